@@ -1,0 +1,41 @@
+"""Partita splits things into groups, and proves how good the answer is.
+
+The names in `__all__` are the public interface. Each is imported when first used, so that importing Partita is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from partita.instances.generators.territory import generate_territory as generate_territory
+    from partita.instances.territory import read_territory as read_territory
+    from partita.problems.errors import InputError as InputError
+    from partita.problems.errors import InputWarning as InputWarning
+    from partita.problems.result import Result as Result
+    from partita.report.folder import load as load
+    from partita.solving import evaluate as evaluate
+    from partita.solving import solve as solve
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "InputError": "problems.errors",
+    "InputWarning": "problems.errors",
+    "Result": "problems.result",
+    "evaluate": "solving",
+    "generate_territory": "instances.generators.territory",
+    "load": "report.folder",
+    "read_territory": "instances.territory",
+    "solve": "solving",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'partita' has no attribute {name!r}")
+    return getattr(import_module(f"partita.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
