@@ -1,0 +1,105 @@
+"""What all problems share: the user's rows, and the forms of an answer and of its evaluation."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+
+from partita.problems.arrays import Ints
+from partita.problems.errors import InputError, listing
+
+
+@dataclass(frozen=True, eq=False)
+class Roster:
+    """The user's rows, which travel with a problem so that its outputs can give them back whole."""
+
+    table: pd.DataFrame
+    """Every row and column as given, indexed by the ids as text."""
+    unassigned: Mapping[str, str] = field(default_factory=dict)
+    """The rows that take no part, with the reason."""
+    source: Mapping[str, Any] = field(default_factory=dict)
+    """The files and columns that were read."""
+    notes: tuple[str, ...] = ()
+    """Choices made while reading."""
+    warnings: tuple[str, ...] = ()
+    inputs: tuple[str, ...] = ()
+    """The full paths of the files read, which no output may replace. They are not saved."""
+
+    def __post_init__(self) -> None:
+        if not self.table.index.is_unique:
+            repeated = self.table.index[self.table.index.duplicated()].unique()
+            raise InputError(f"Ids must be unique, but these repeat: {listing(repeated)}.")
+
+    @cached_property
+    def ids(self) -> pd.Index:
+        """The ids of the rows that take part, in input order. A problem's arrays follow this order."""
+        return self.table.index[~self.table.index.isin(list(self.unassigned))]
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A plan's value by the problem's definition, and each rule that it breaks, in words."""
+
+    objective: float
+    violations: tuple[str, ...] = ()
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    """Further measures that belong to the kind of problem."""
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """What a method returns. It holds no objective value: the evaluator works that out."""
+
+    groups: Ints | None
+    """A group number for each unit, or None if the method has nothing to show."""
+    bound: float | None = None
+    """A proven lower bound on the objective of any valid answer."""
+    infeasible: str | None = None
+    """The proof, in words, that no valid answer exists."""
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Problem(ABC):
+    """Frozen data that asks for a partition, and that can judge one."""
+
+    kind: ClassVar[str]
+    label_column: ClassVar[str]
+    roster: Roster
+
+    @property
+    def n(self) -> int:
+        """The number of units that take part."""
+        return len(self.roster.ids)
+
+    @abstractmethod
+    def label(self, groups: Ints) -> np.ndarray:
+        """The labels that users see, for a method's group numbers."""
+
+    @abstractmethod
+    def evaluate(self, labels: pd.Series) -> Evaluation:
+        """Judge a plan: a label or a missing value for each of `roster.ids`, in that order."""
+
+    @abstractmethod
+    def infeasibility(self) -> str | None:
+        """A quick proof that no valid answer exists, if the data gives one."""
+
+    @abstractmethod
+    def settings(self) -> dict[str, Any]:
+        """Everything but the arrays, as JSON values."""
+
+    @abstractmethod
+    def arrays(self) -> dict[str, np.ndarray]:
+        """The numeric data, to be saved with a result."""
+
+    @classmethod
+    @abstractmethod
+    def restore(cls, roster: Roster, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Self:
+        """The problem that gave these `settings` and `arrays`."""

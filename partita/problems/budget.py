@@ -1,0 +1,129 @@
+"""The one stopping rule of a run: time, iterations and Ctrl-C. It also carries the run's progress outwards."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a run, as a progress display needs it."""
+
+    phase: str = "starting"
+    seconds: float = 0.0
+    objective: float | None = None
+    bound: float | None = None
+
+
+class Clock:
+    """Seconds since a run began. It stands still while any thread has paused it, as the compiler does."""
+
+    def __init__(self) -> None:
+        self._origin = self._paused_at = time.perf_counter()
+        self._pauses, self._lock = 0, threading.Lock()
+
+    def __call__(self) -> float:
+        with self._lock:
+            return (self._paused_at if self._pauses else time.perf_counter()) - self._origin
+
+    def pause(self) -> None:
+        with self._lock:
+            if not self._pauses:
+                self._paused_at = time.perf_counter()
+            self._pauses += 1
+
+    def resume(self) -> None:
+        with self._lock:
+            if self._pauses == 1:
+                self._origin += time.perf_counter() - self._paused_at
+            self._pauses = max(0, self._pauses - 1)
+
+
+@dataclass
+class Monitor:
+    """What all parts of one run share: its clock, its Ctrl-C flag, and the best figures so far."""
+
+    listener: Callable[[Progress], None] | None = None
+    clock: Clock = field(default_factory=Clock)
+    interrupted: bool = False
+    latest: Progress = field(default_factory=Progress)
+    history: list[Progress] = field(default_factory=list)
+
+    def report(self, phase: str, objective: float | None = None, bound: float | None = None) -> None:
+        """Record the current phase, and the value of a valid answer or a proven bound if there is one."""
+        last = self.latest
+        objective = min((value for value in (objective, last.objective) if value is not None), default=None)
+        bound = max((value for value in (bound, last.bound) if value is not None), default=None)
+        self.latest = Progress(phase, self.clock(), objective, bound)
+        if (objective, bound) != (last.objective, last.bound):
+            self.history.append(self.latest)
+        if self.listener:
+            self.listener(self.latest)
+
+    @contextmanager
+    def catching_interrupt(self) -> Iterator[None]:
+        """Inside the block, the first Ctrl-C ends the run in good order. A second one raises as usual."""
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            if self.interrupted:
+                raise KeyboardInterrupt
+            self.interrupted = True
+
+        previous = signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)
+
+
+@dataclass(frozen=True)
+class Budget:
+    """How much a method may spend. It stops at whichever limit comes first."""
+
+    seconds: float = math.inf
+    iterations: int | None = None
+    monitor: Monitor = field(default_factory=Monitor)
+    started: float = 0.0
+
+    @property
+    def elapsed(self) -> float:
+        return self.monitor.clock() - self.started
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left: infinite without a time limit, and 0 after Ctrl-C."""
+        return 0.0 if self.monitor.interrupted else max(0.0, self.seconds - self.elapsed)
+
+    def exhausted(self, iterations_done: int = 0) -> bool:
+        return self.remaining == 0 or (self.iterations is not None and iterations_done >= self.iterations)
+
+    def spent(self, iterations_done: int) -> float:
+        """The part used, from 0 to 1. With an iteration limit it ignores the clock, so that runs repeat."""
+        if self.iterations is not None:
+            return min(1.0, iterations_done / self.iterations)
+        return min(1.0, self.elapsed / self.seconds) if self.seconds else 1.0
+
+    def part(self, share: float = 1.0, at_most: float = math.inf) -> "Budget":
+        """A budget that starts now, with `share` of the remaining time but no more than `at_most` seconds."""
+        return replace(self, seconds=min(self.remaining * share, at_most), started=self.monitor.clock())
+
+
+@dataclass(frozen=True)
+class Run:
+    """What every method is given beside its problem and its parameters."""
+
+    budget: Budget
+    seed: int = 0
+    threads: int = 1
+    solver: str | None = None
+
+    def part(self, share: float = 1.0, at_most: float = math.inf) -> "Run":
+        """The same run, on a part of the remaining time."""
+        return replace(self, budget=self.budget.part(share, at_most))

@@ -1,0 +1,63 @@
+"""What Partita raises and warns with, and the phrases that its messages share."""
+
+import difflib
+import math
+from collections.abc import Iterable, Sequence
+from importlib import import_module
+from numbers import Integral
+from typing import Any
+
+
+class InputError(ValueError):
+    """The input or a setting cannot be used. The message says where, what, and what to do."""
+
+
+class InputWarning(UserWarning):
+    """The input was usable, but something was done about it that its owner should know."""
+
+
+def listing(names: Iterable[object], most: int = 8) -> str:
+    """'a, b, c and 4 more'."""
+    texts = [str(name) for name in names]
+    shown = ", ".join(texts[:most])
+    return shown if len(texts) <= most else f"{shown} and {len(texts) - most:,} more"
+
+
+def count(number: int, singular: str, plural: str = "") -> str:
+    """'1 row', '1,200 rows'."""
+    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+
+
+def suggestion(name: str, choices: Sequence[str]) -> str:
+    """A sentence that offers the choice nearest to a mistaken name, or else lists the choices."""
+    folded = {choice.casefold(): choice for choice in choices}
+    near = difflib.get_close_matches(name.casefold(), folded, n=1, cutoff=0.5)
+    return f'Did you mean "{folded[near[0]]}"?' if near else f"Choose from: {listing(choices, 15)}."
+
+
+def whole_number(name: str, value: object, least: int = 1) -> int:
+    """`value` as an int, if it is a whole number of at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} is {value!r}. Give a whole number, {least} or more.")
+    return int(value)
+
+
+def share(name: str, value: Any) -> float:
+    """A share of 0 or more, given as 0.05 or as "5%"."""
+    text = str(value).strip()
+    try:
+        number = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        number = math.nan
+    if not 0 <= number < math.inf:
+        raise InputError(f'{name} is "{value}". Give a number of 0 or more, such as 0.05 or 5%.')
+    return number
+
+
+def import_extra(module: str, extra: str) -> Any:
+    """A module that comes with an optional extra."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        raise InputError(f'This needs {package}. Install it with: pip install "partita[{extra}]"') from error

@@ -1,0 +1,31 @@
+"""An activity to balance, and the band that it allows a territory."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from partita.problems.arrays import Floats, frozen
+from partita.problems.errors import InputError
+
+SLACK = 1e-9
+"""Rounding allowed in total / target, so that a territory exactly on a limit is within it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Activity:
+    """An amount per unit, whose total in each territory must be within 1 ± `tolerance` of the target."""
+
+    name: str
+    values: Floats
+    tolerance: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", frozen(self.values, np.float64))
+        if not 0 <= self.tolerance < np.inf:
+            raise InputError(f'The tolerance of "{self.name}" is {self.tolerance}. Give 0 or more: 0.05 means ±5%.')
+        if not (self.values >= 0).all() or not 0 < self.values.sum() < np.inf:
+            raise InputError(f'Activity "{self.name}" needs finite values of 0 or more, and not all 0.')
+
+    def loads(self, p: int) -> Floats:
+        """Each unit's amount as a share of one territory's target."""
+        return self.values * (p / self.values.sum())

@@ -1,0 +1,124 @@
+"""The data of a territory design problem, checked once and then frozen."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from partita.problems.arrays import Floats, Ints, frozen
+from partita.problems.base import Evaluation, Problem, Roster
+from partita.problems.errors import InputError, suggestion, whole_number
+from partita.problems.graph import components, simple_edges
+from partita.problems.space import Space
+from partita.problems.territory import evaluation, obstacles
+from partita.problems.territory.balance import Activity
+
+OBJECTIVES = ("median", "inertia", "center", "diameter")
+
+
+class Shapes(NamedTuple):
+    """The units' polygons, in the coordinates of their positions. A polygon's first ring is its outer one."""
+
+    corners: Floats  # [corner, axis]
+    starts: Ints  # [ring]: its corners are starts[ring] up to starts[ring + 1]
+    polygons: Ints  # [ring]
+    owners: Ints  # [polygon]: its unit
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TerritoryProblem(Problem):
+    """Units to divide into `p` connected territories that balance each activity. Made by `read_territory`."""
+
+    kind = "territory"
+    label_column = "territory"
+
+    roster: Roster
+    space: Space
+    edges: Ints
+    activities: tuple[Activity, ...]
+    p: int
+    objective: str
+    weights: Floats
+    shapes: Shapes | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "edges", frozen(simple_edges(self.edges), np.int64))
+        object.__setattr__(self, "weights", frozen(self.weights, np.float64))
+        object.__setattr__(self, "p", whole_number("p", self.p))
+        if self.objective not in OBJECTIVES:
+            raise InputError(f'There is no objective "{self.objective}". {suggestion(self.objective, OBJECTIVES)}')
+        if {len(self.space), len(self.weights), *(len(a.values) for a in self.activities)} != {self.n}:
+            raise InputError(f"Locations, weights and activities each need a value for all {self.n:,} units.")
+        if not (self.weights >= 0).all() or not self.weights.sum() < np.inf:
+            raise InputError("Weights must be finite numbers of 0 or more.")
+        if len(self.edges) and not 0 <= self.edges.min() <= self.edges.max() < self.n:
+            raise InputError("An edge names a unit that does not exist.")
+
+    def __repr__(self) -> str:
+        balance = {activity.name: activity.tolerance for activity in self.activities}
+        return f"TerritoryProblem(n={self.n}, p={self.p}, objective={self.objective!r}, balance={balance})"
+
+    @property
+    def is_sum(self) -> bool:
+        """Whether the objective adds up over territories, rather than taking the worst."""
+        return self.objective in ("median", "inertia")
+
+    @property
+    def power(self) -> int:
+        """The power of distance in the objective."""
+        return 2 if self.objective == "inertia" else 1
+
+    @cached_property
+    def loads(self) -> Floats:
+        """Units by activities: each amount as a share of one territory's target."""
+        loads = np.reshape([activity.loads(self.p) for activity in self.activities], (-1, self.n))
+        return frozen(loads.T, np.float64)
+
+    @cached_property
+    def tolerances(self) -> Floats:
+        return frozen([activity.tolerance for activity in self.activities], np.float64)
+
+    @cached_property
+    def components(self) -> Ints:
+        """For each unit, the part of the adjacency graph that it lies in."""
+        return components(self.n, self.edges)
+
+    def label(self, groups: Ints) -> np.ndarray:
+        return pd.factorize(groups)[0] + 1
+
+    def evaluate(self, labels: pd.Series) -> Evaluation:
+        return evaluation.evaluate(self, labels)
+
+    def infeasibility(self) -> str | None:
+        return obstacles.infeasibility(self)
+
+    def settings(self) -> dict[str, Any]:
+        balance = {activity.name: activity.tolerance for activity in self.activities}
+        return {"p": self.p, "objective": self.objective, "balance": balance, "geographic": self.space.geographic}
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        optional = {"positions": self.space.positions, "matrix": self.space.matrix}
+        return {
+            "edges": self.edges,
+            "weights": self.weights,
+            "activities": np.array([activity.values for activity in self.activities]),
+            **{name: array for name, array in optional.items() if array is not None},
+            **(self.shapes._asdict() if self.shapes else {}),
+        }
+
+    @classmethod
+    def restore(cls, roster: Roster, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Self:
+        balance = zip(settings["balance"].items(), arrays["activities"], strict=True)
+        return cls(
+            roster=roster,
+            space=Space(arrays.get("positions"), settings["geographic"], arrays.get("matrix")),
+            edges=arrays["edges"],
+            activities=tuple(Activity(name, values, tolerance) for (name, tolerance), values in balance),
+            p=settings["p"],
+            objective=settings["objective"],
+            weights=arrays["weights"],
+            shapes=Shapes(*(arrays[name] for name in Shapes._fields)) if "corners" in arrays else None,
+        )

@@ -1,0 +1,108 @@
+"""What the data alone proves: limits on the sizes of territories, and reasons why no valid plan can exist."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from partita.problems.arrays import Ints
+from partita.problems.errors import count, listing
+from partita.problems.territory.balance import SLACK
+
+if TYPE_CHECKING:
+    from partita.problems.territory.data import TerritoryProblem
+
+
+def infeasibility(problem: TerritoryProblem) -> str | None:
+    """The first proof that applies, in words, with what would help."""
+    proofs = (_too_few_units, _oversized_units, _unbalanced_components, _crowded_heavy_units, _impossible_sizes)
+    return next((reason for proof in proofs if (reason := proof(problem))), None)
+
+
+def size_limits(problem: TerritoryProblem) -> tuple[int, int]:
+    """The least and the most units that a valid territory can hold."""
+    least, most = 1, problem.n
+    for loads, tolerance in zip(np.sort(problem.loads, axis=0).T, problem.tolerances + 2 * SLACK, strict=True):
+        least = max(least, int(np.searchsorted(np.cumsum(loads[::-1]), 1 - tolerance)) + 1)
+        most = min(most, int(np.searchsorted(np.cumsum(loads), 1 + tolerance, side="right")))
+    others = problem.p - 1
+    return max(least, problem.n - others * most), min(most, problem.n - others * least)
+
+
+def territories_per_component(problem: TerritoryProblem) -> tuple[Ints, Ints]:
+    """The least and the most territories that each connected part of the map can be divided into."""
+    most = np.bincount(problem.components)
+    least = np.ones_like(most)
+    for loads, tolerance in zip(problem.loads.T, problem.tolerances + 2 * SLACK, strict=True):
+        totals = np.bincount(problem.components, loads)
+        least = np.maximum(least, np.ceil(totals / (1 + tolerance)).astype(int))
+        if tolerance < 1:
+            most = np.minimum(most, np.floor(totals / (1 - tolerance))).astype(int)
+    return least, most
+
+
+def _too_few_units(problem: TerritoryProblem) -> str | None:
+    if problem.p <= problem.n:
+        return None
+    return f"{problem.p:,} territories cannot be made of {count(problem.n, 'unit')}. Ask for fewer."
+
+
+def _oversized_units(problem: TerritoryProblem) -> str | None:
+    findings = []
+    for activity, loads in zip(problem.activities, problem.loads.T, strict=True):
+        oversized = np.flatnonzero(loads > 1 + activity.tolerance + SLACK)
+        if len(oversized):
+            oversized = oversized[np.argsort(-loads[oversized], kind="stable")]
+            names = listing((f"{problem.roster.ids[unit]} ({loads[unit]:.1%})" for unit in oversized), 20)
+            findings.append(
+                f"A territory may hold {1 + activity.tolerance:.1%} of the target for {activity.name}, and "
+                f"{count(len(oversized), 'unit alone holds', 'units each hold')} more: {names}."
+            )
+    if not findings:
+        return None
+    return " ".join([*findings, "Split such units, ask for fewer territories, or raise the tolerance."])
+
+
+def _unbalanced_components(problem: TerritoryProblem) -> str | None:
+    least, most = territories_per_component(problem)
+    advice = "Allow bridges or add edges between the parts, or change p or the tolerance."
+    if len(least) > problem.p:
+        return f"The map has {len(least):,} separate parts, more than the {problem.p:,} territories. {advice}"
+    if len(stuck := np.flatnonzero(least > most)):
+        members = problem.roster.ids[problem.components == stuck[np.argmin(most[stuck])]]
+        return (
+            f"The part of the map made of {count(len(members), 'unit')} ({listing(members)}) is separate from the "
+            f"rest, and no whole number of balanced territories adds up to its activities. {advice}"
+        )
+    if not least.sum() <= problem.p <= most.sum():
+        return (
+            f"Balanced within themselves, the {len(least):,} separate parts of the map make between {least.sum():,} "
+            f"and {most.sum():,} territories of this size, not {problem.p:,}. {advice}"
+        )
+    return None
+
+
+def _crowded_heavy_units(problem: TerritoryProblem) -> str | None:
+    """Some territory holds k + 1 of the k·p + 1 heaviest units, so the lightest k + 1 of those must fit in one."""
+    for activity, loads in zip(problem.activities, problem.loads.T, strict=True):
+        order = np.argsort(-loads, kind="stable")
+        for k in range(1, min(3, (problem.n - 1) // problem.p) + 1):
+            heaviest = order[: k * problem.p + 1]
+            if (together := loads[heaviest[-(k + 1) :]].sum()) > 1 + activity.tolerance + SLACK:
+                return (
+                    f"Some territory must hold {k + 1} of the {len(heaviest):,} units with the most {activity.name} "
+                    f"({listing(problem.roster.ids[heaviest])}), and any {k + 1} of them make {together:.1%} of its "
+                    "target or more. Change the number of territories, or raise the tolerance."
+                )
+    return None
+
+
+def _impossible_sizes(problem: TerritoryProblem) -> str | None:
+    least, most = size_limits(problem)
+    if least <= most:
+        return None
+    return (
+        f"The tolerances leave no way to share {problem.n:,} units among {problem.p:,} territories: one would need at "
+        f"least {least:,} units and could hold at most {max(most, 0):,}. Change p, or raise the tolerance."
+    )

@@ -1,0 +1,67 @@
+"""From a method's answer to a Result. The evaluator alone decides the objective, the violations and the status."""
+
+import platform
+from collections.abc import Mapping
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from partita.problems.base import Answer, Evaluation, Problem
+from partita.problems.result import PROOF_GAP, Result
+
+_SOLVER_TOLERANCE = 1e-6
+_LIBRARIES = ("partita", "numpy", "numba", "scipy", "pandas")
+
+
+class BrokenProofError(RuntimeError):
+    """A valid answer contradicts a bound or a proof of infeasibility. That is a bug, and never the user's."""
+
+
+def judge(problem: Problem, answer: Answer, **run: Any) -> Result:
+    """The Result of an answer. `run` holds its fields that describe the run."""
+    ids = problem.roster.ids
+    labels = pd.Series(None if answer.groups is None else problem.label(answer.groups), index=ids).convert_dtypes()
+    evaluation = None if answer.groups is None else problem.evaluate(labels)
+    return conclude(problem, labels, evaluation, answer, run)
+
+
+def conclude(
+    problem: Problem, labels: pd.Series, evaluation: Evaluation | None, answer: Answer, run: Mapping[str, Any]
+) -> Result:
+    """The Result of evaluated labels, with the bound or the proof that `answer` brings."""
+    status, bound = _status(evaluation, answer)
+    return Result(
+        problem=problem,
+        status=status,
+        objective=evaluation.objective if evaluation else None,
+        bound=bound,
+        labels=labels.reindex(problem.roster.table.index).rename(problem.label_column),
+        violations=evaluation.violations if evaluation else ("No answer was found.",),
+        reason=answer.infeasible,
+        versions=versions(),
+        details={**(evaluation.figures if evaluation else {}), **answer.details},
+        **run,
+    )
+
+
+def is_proof(objective: float | None, bound: float | None) -> bool:
+    """Whether the bound shows that nothing beats `objective`."""
+    return objective is not None and bound is not None and objective - bound <= PROOF_GAP * abs(objective)
+
+
+@cache
+def versions() -> dict[str, str]:
+    return {"python": platform.python_version(), **{name: version(name) for name in _LIBRARIES}}
+
+
+def _status(evaluation: Evaluation | None, answer: Answer) -> tuple[str, float | None]:
+    bound = None if answer.bound is None else float(answer.bound)
+    if evaluation is None or not evaluation.valid:
+        return ("infeasible", None) if answer.infeasible else ("unknown", bound)
+    objective = evaluation.objective
+    if answer.infeasible or (bound is not None and bound > objective + _SOLVER_TOLERANCE * max(abs(objective), 1e-3)):
+        claim = answer.infeasible or f"the bound {bound}"
+        raise BrokenProofError(f"A valid answer of value {objective} contradicts this: {claim}")
+    return ("optimal", objective) if is_proof(objective, bound) else ("feasible", bound)
