@@ -1,0 +1,87 @@
+"""What a territory's shape costs: the pull of its middle on each unit, and its best centre."""
+
+import numpy as np
+
+from partita.compiled import inlined, kernel
+from partita.heuristics.territory.plan import WEIGHT, Plan, scan_from_point, scan_members
+from partita.heuristics.territory.units import MEDIAN, Units, is_sum, squared_distance, squared_gap
+
+_CENTERS_TRIED = 1000
+
+
+@inlined
+def pull(units: Units, plan: Plan, unit: int, territory: int) -> float:
+    """The cost of `unit` in `territory`: to its centre once snapped, and to its anchor before."""
+    if plan.tally[0].snapped:
+        squared = squared_distance(units, unit, plan.center[territory])
+    else:
+        squared = squared_gap(units.point, unit, plan.anchor, territory)
+    return units.weight[unit] * (np.sqrt(squared) if units.objective == MEDIAN else squared)
+
+
+@kernel
+def cost_around(units: Units, plan: Plan, center: int, territory: int) -> float:
+    """The territory's sum with this centre, or for min-max objectives its largest squared distance to it."""
+    scan_members(units, plan, center, territory)
+    if not is_sum(units):
+        return largest_scanned(plan, territory)
+    total = 0.0
+    for slot in range(plan.size[territory]):
+        squared = plan.scan[slot]
+        total += plan.packed[territory, WEIGHT, slot] * (np.sqrt(squared) if units.objective == MEDIAN else squared)
+    return total
+
+
+@kernel
+def move_anchor(units: Units, plan: Plan, territory: int, toward_median: bool) -> float:
+    """Put the anchor on the centroid, or a Weiszfeld step nearer the geometric median.
+
+    Returns the members' mean squared distance to where it was.
+    """
+    anchor, packed, size = plan.anchor, plan.packed, plan.size[territory]
+    scan_from_point(plan, anchor[territory, 0], anchor[territory, 1], anchor[territory, 2], territory)
+    spread = np.float32(0)
+    for slot in range(size):
+        spread += plan.scan[slot]
+    softening = np.float32(0.01 * spread / size + 1e-20)
+    mass = x = y = z = np.float32(0)
+    for slot in range(size):
+        share = packed[territory, WEIGHT, slot]
+        if toward_median:
+            share /= np.sqrt(plan.scan[slot] + softening)
+        mass += share
+        x += share * packed[territory, 0, slot]
+        y += share * packed[territory, 1, slot]
+        z += share * packed[territory, 2, slot]
+    anchor[territory, 0], anchor[territory, 1], anchor[territory, 2] = x / mass, y / mass, z / mass
+    return spread / size
+
+
+@kernel
+def settle_center(units: Units, plan: Plan, territory: int) -> float:
+    """Choose the best centre, and return its `cost_around`. A huge territory walks downhill from a sample."""
+    size = plan.size[territory]
+    best, least = plan.member[territory, 0], np.inf
+    for slot in range(0, size, 1 + size * size // _CENTERS_TRIED**2):
+        cost = cost_around(units, plan, plan.member[territory, slot], territory)
+        if cost < least:
+            best, least = plan.member[territory, slot], cost
+    previous = -1
+    while size >= _CENTERS_TRIED and best != previous:
+        previous = best
+        for arc in range(units.first_arc[previous], units.first_arc[previous + 1]):
+            if plan.label[units.head[arc]] == territory:
+                cost = cost_around(units, plan, units.head[arc], territory)
+                if cost < least:
+                    best, least = units.head[arc], cost
+    plan.center[territory] = best
+    return least
+
+
+@inlined
+def largest_scanned(plan: Plan, territory: int) -> float:
+    # Non-negative floats rank as their bits do, and a maximum of integers vectorises.
+    largest = np.int32(0)
+    for slot in range(plan.size[territory]):
+        largest = max(largest, np.float32(plan.scan[slot]).view(np.int32))
+    return np.int32(largest).view(np.float32)  # type: ignore[return-value]

@@ -1,0 +1,194 @@
+"""The plan under search, with everything that is kept up to date as units move."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from partita.compiled import inlined, kernel
+from partita.heuristics.territory.units import Units
+from partita.problems.arrays import Floats, Ints
+
+WEIGHT, BLAME = 3, 4
+_MEMBER_CELLS = 1_000_000
+
+# Counters, as one record so that kernels can change them in place.
+_TALLY = np.dtype(
+    [
+        ("border", np.int64),  # arcs between territories
+        ("unbalanced", np.int64),  # (territory, activity) pairs outside the tolerance
+        ("cost", np.float64),  # the objective with the present centres, for sums once they are snapped
+        ("snapped", np.bool_),  # whether units are pulled to centres, rather than to anchors
+        ("limit", np.float32),  # for min-max objectives, the squared distance beyond which a charge applies
+        ("visit", np.int64),  # the latest stamp of a connectivity test
+    ],
+    align=True,
+)
+
+
+class Plan(NamedTuple):
+    label: Ints  # [unit]: its territory
+    size: Ints  # [territory]
+    member: Ints  # [territory, slot]
+    slot: Ints  # [unit]
+    packed: Floats  # [territory, (x, y, z, weight, blame), slot]: contiguous, so that scans vectorise
+    load: Floats  # [territory, activity]
+    center: Ints  # [territory]: a member, which does not leave
+    anchor: Floats  # [territory, axis]: its middle, anywhere in space
+    blame: Floats  # [unit]: what a distance beyond the limit costs at this end, 1 or more
+    far: Ints  # [territory]: units (center) or pairs (diameter) beyond the limit
+    border: Ints  # the arcs between territories, in no order
+    border_slot: Ints  # [arc]
+    tally: np.ndarray
+    scan: Floats  # scratch: a squared distance per slot
+    seen: Ints  # scratch: a stamp per unit
+    cargo: Ints  # scratch: units that move together
+    trail: Ints  # scratch: the units of a move that may be taken back
+    parent: Ints  # scratch: a search tree
+
+
+def empty_plan(units: Units, labels: Ints, p: int) -> Plan:
+    """Room for a plan that starts as `labels`. Memory is linear in the number of units."""
+    n, arcs = len(labels), len(units.head)
+    slots = min(n, max(2 * int(np.bincount(labels).max()), _MEMBER_CELLS // p))
+    return Plan(
+        label=labels.astype(np.int32),
+        size=np.zeros(p, np.int32),
+        member=np.empty((p, slots), np.int32),
+        slot=np.empty(n, np.int32),
+        packed=np.empty((p, 5, slots), np.float32),
+        load=np.zeros((p, len(units.tolerance))),
+        center=np.zeros(p, np.int32),
+        anchor=np.zeros((p, 3), np.float32),
+        blame=np.ones(n, np.float32),
+        far=np.zeros(p, np.int64),
+        border=np.empty(arcs, np.int32),
+        border_slot=np.empty(arcs, np.int32),
+        tally=np.zeros(1, _TALLY),
+        scan=np.empty(slots, np.float32),
+        seen=np.zeros(n, np.int64),
+        cargo=np.empty(n + 1, np.int32),
+        trail=np.empty(n, np.int32),
+        parent=np.empty(n, np.int32),
+    )
+
+
+@kernel
+def index_plan(units: Units, plan: Plan) -> None:
+    """Work out members, loads and borders from the labels."""
+    tally = plan.tally[0]
+    tally.border, tally.unbalanced = 0, 0
+    for territory in range(len(plan.size)):
+        plan.size[territory] = 0
+        for activity in range(len(units.tolerance)):
+            plan.load[territory, activity] = 0.0
+            tally.unbalanced += excess(units, activity, 0.0) > 0
+    for unit in range(len(plan.label)):
+        _join(units, plan, unit, plan.label[unit])
+    for arc in range(len(units.head)):
+        if plan.label[units.tail[arc]] != plan.label[units.head[arc]]:
+            _open_border(plan, arc)
+
+
+@kernel
+def relabel(units: Units, plan: Plan, unit: int, target: int) -> None:
+    """Move `unit` to territory `target`."""
+    source = plan.label[unit]
+    _leave(units, plan, unit, source)
+    _join(units, plan, unit, target)
+    for arc in range(units.first_arc[unit], units.first_arc[unit + 1]):
+        across = plan.label[units.head[arc]]
+        if across == source:
+            _open_border(plan, arc)
+            _open_border(plan, units.twin[arc])
+        elif across == target:
+            _close_border(plan, arc)
+            _close_border(plan, units.twin[arc])
+
+
+@inlined
+def set_blame(plan: Plan, unit: int, blame: float) -> None:
+    plan.blame[unit] = plan.packed[plan.label[unit], BLAME, plan.slot[unit]] = blame
+
+
+@inlined
+def excess(units: Units, activity: int, load: float) -> float:
+    """How far a territory's load lies outside the tolerance."""
+    return max(abs(load - 1.0) - units.tolerance[activity], 0.0)
+
+
+@inlined
+def imbalance_of(units: Units, plan: Plan, territory: int) -> float:
+    """The sum of squared excesses, which favours many small misses over one large."""
+    total = 0.0
+    for activity in range(len(units.tolerance)):
+        total += excess(units, activity, plan.load[territory, activity]) ** 2
+    return total
+
+
+@inlined
+def scan_members(units: Units, plan: Plan, origin: int, territory: int) -> None:
+    """Fill `plan.scan` with the squared distance of each member of `territory` to the unit `origin`."""
+    if len(units.matrix):
+        row = units.row[origin]
+        for slot in range(plan.size[territory]):
+            plan.scan[slot] = units.matrix[row, units.row[plan.member[territory, slot]]]
+    else:
+        x, y, z = units.point[origin, 0], units.point[origin, 1], units.point[origin, 2]
+        scan_from_point(plan, x, y, z, territory)
+
+
+@inlined
+def scan_from_point(plan: Plan, x: float, y: float, z: float, territory: int) -> None:
+    """Fill `plan.scan` with the squared straight distance of each member of `territory` to a point."""
+    packed, scan = plan.packed, plan.scan
+    for slot in range(plan.size[territory]):
+        dx, dy, dz = packed[territory, 0, slot] - x, packed[territory, 1, slot] - y, packed[territory, 2, slot] - z
+        scan[slot] = dx * dx + dy * dy + dz * dz
+
+
+@inlined
+def _join(units: Units, plan: Plan, unit: int, territory: int) -> None:
+    plan.label[unit] = territory
+    _seat(units, plan, unit, territory, plan.size[territory])
+    plan.size[territory] += 1
+    _add_load(units, plan, unit, territory, 1.0)
+
+
+@inlined
+def _leave(units: Units, plan: Plan, unit: int, territory: int) -> None:
+    plan.size[territory] -= 1
+    _seat(units, plan, plan.member[territory, plan.size[territory]], territory, plan.slot[unit])
+    _add_load(units, plan, unit, territory, -1.0)
+
+
+@inlined
+def _seat(units: Units, plan: Plan, unit: int, territory: int, slot: int) -> None:
+    plan.member[territory, slot], plan.slot[unit] = unit, slot
+    for axis in range(3):
+        plan.packed[territory, axis, slot] = units.point[unit, axis]
+    plan.packed[territory, WEIGHT, slot] = units.weight[unit]
+    plan.packed[territory, BLAME, slot] = plan.blame[unit]
+
+
+@inlined
+def _add_load(units: Units, plan: Plan, unit: int, territory: int, sign: float) -> None:
+    for activity in range(len(units.tolerance)):
+        before = plan.load[territory, activity]
+        after = before + sign * units.load[unit, activity]
+        plan.load[territory, activity] = after
+        plan.tally[0].unbalanced += int(excess(units, activity, after) > 0) - int(excess(units, activity, before) > 0)
+
+
+@inlined
+def _open_border(plan: Plan, arc: int) -> None:
+    tally = plan.tally[0]
+    plan.border[tally.border], plan.border_slot[arc] = arc, tally.border
+    tally.border += 1
+
+
+@inlined
+def _close_border(plan: Plan, arc: int) -> None:
+    tally = plan.tally[0]
+    tally.border -= 1
+    last = plan.border[tally.border]
+    plan.border[plan.border_slot[arc]], plan.border_slot[last] = last, plan.border_slot[arc]

@@ -1,0 +1,106 @@
+"""A territory problem, or a region of one, as the plain arrays that kernels read."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from partita.compiled import entry, inlined
+from partita.problems.arrays import Floats, Ints
+from partita.problems.graph import adjacency_matrix
+from partita.problems.territory import OBJECTIVES, SLACK, TerritoryProblem
+
+MEDIAN, INERTIA, CENTER, DIAMETER = (OBJECTIVES.index(name) for name in ("median", "inertia", "center", "diameter"))
+
+_LEAST_WEIGHT = 1e-3  # of the mean, so that units without weight still join a territory nearby
+
+
+class Units(NamedTuple):
+    """Lengths are scaled to about 1, weights to a mean of 1, and activities to a target of 1."""
+
+    objective: int
+    point: Floats  # [unit, axis]
+    weight: Floats  # [unit]
+    load: Floats  # [unit, activity]
+    tolerance: Floats  # [activity]
+    first_arc: Ints  # [unit]: its arcs are first_arc[unit] up to first_arc[unit + 1]
+    tail: Ints  # [arc]
+    head: Ints  # [arc]
+    twin: Ints  # [arc]: the same edge, the other way round
+    matrix: Floats  # [row of centre, row of unit]: the user's distances squared, or empty
+    row: Ints  # [unit]: its place in the whole problem
+
+
+def units_of(problem: TerritoryProblem) -> tuple[Units, float]:
+    """The problem as `Units`, and the factor that turns their costs into the problem's."""
+    points = problem.space.points - problem.space.points.mean(axis=0)
+    length = float(np.abs(points).max()) or 1.0
+    weights = problem.weights if problem.is_sum else np.ones(problem.n)
+    mean_weight = float(weights.mean())
+    graph = adjacency_matrix(problem.n, problem.edges)
+    tails = np.repeat(np.arange(problem.n), np.diff(graph.indptr))
+    matrix = np.empty((0, 0)) if problem.space.matrix is None else problem.space.matrix.T
+    if problem.objective == "diameter":
+        matrix = np.maximum(matrix, matrix.T)
+    units = Units(
+        objective=OBJECTIVES.index(problem.objective),
+        point=np.ascontiguousarray(points / length, dtype=np.float32),
+        weight=np.maximum(weights / (mean_weight or 1.0), _LEAST_WEIGHT).astype(np.float32),
+        load=problem.loads.copy(),
+        tolerance=problem.tolerances + SLACK / 2,
+        first_arc=graph.indptr.astype(np.int32),
+        tail=tails.astype(np.int32),
+        head=graph.indices.astype(np.int32),
+        twin=np.lexsort((tails, graph.indices)).astype(np.int32),
+        matrix=np.square(matrix / length, dtype=np.float32, order="C"),
+        row=np.arange(problem.n, dtype=np.int32),
+    )
+    return units, mean_weight * length**problem.power if problem.is_sum else length
+
+
+def region_of(units: Units, members: Ints) -> Units:
+    """The given units alone, with the edges among them. Targets stay those of the whole problem."""
+    first_arc, tail, head, twin = _induced_arcs(units, members)
+    kept = {name: getattr(units, name)[members] for name in ("point", "weight", "load", "row")}
+    return units._replace(first_arc=first_arc, tail=tail, head=head, twin=twin, **kept)
+
+
+@entry
+def _induced_arcs(units: Units, members: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+    place = np.full(len(units.row), -1, np.int32)
+    most = 0
+    for new, unit in enumerate(members):
+        place[unit] = new
+        most += units.first_arc[unit + 1] - units.first_arc[unit]
+    first_arc = np.zeros(len(members) + 1, np.int32)
+    tail, head, twin = np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most, np.int32)
+    renumbered = np.empty(len(units.head), np.int32)
+    arcs = 0
+    for new, unit in enumerate(members):
+        for arc in range(units.first_arc[unit], units.first_arc[unit + 1]):
+            if place[units.head[arc]] >= 0:
+                tail[arcs], head[arcs], twin[arcs] = new, place[units.head[arc]], units.twin[arc]
+                renumbered[arc] = arcs
+                arcs += 1
+        first_arc[new + 1] = arcs
+    for arc in range(arcs):
+        twin[arc] = renumbered[twin[arc]]
+    return first_arc, tail[:arcs], head[:arcs], twin[:arcs]
+
+
+@inlined
+def is_sum(units: Units) -> bool:
+    return units.objective <= INERTIA
+
+
+@inlined
+def squared_gap(points: Floats, a: int, others: Floats, b: int) -> float:
+    """The squared length of the straight line from `points[a]` to `others[b]`."""
+    x, y, z = points[a, 0] - others[b, 0], points[a, 1] - others[b, 1], points[a, 2] - others[b, 2]
+    return x * x + y * y + z * z
+
+
+@inlined
+def squared_distance(units: Units, unit: int, center: int) -> float:
+    if len(units.matrix):
+        return units.matrix[units.row[center], units.row[unit]]
+    return squared_gap(units.point, unit, units.point, center)
