@@ -1,0 +1,1 @@
+"""Files and frames become problems here. So do the generated examples."""

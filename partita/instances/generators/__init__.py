@@ -1,0 +1,1 @@
+"""Synthetic instances of any size, as the tables that the readers take."""

@@ -1,0 +1,59 @@
+"""Numbers as people write them: decimal commas, thousands separators, currency signs, per cent, brackets."""
+
+import math
+import re
+import unicodedata
+from numbers import Number
+from typing import Any
+
+MARKS = (".", ",")
+_CURRENCY = re.compile(r"^(USD|EUR|GBP|CHF|JPY|INR|[A-Z]{1,2}(?=\$))|(USD|EUR|GBP|CHF|JPY|INR|kr\.?|zł|Kč)$")
+_GAP = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+
+
+def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
+    decimal, thousands = re.escape(decimal), re.escape(thousands)
+    whole = rf"(\d+|[1-9]\d{{0,2}}({thousands}\d{{3}})+|[1-9]\d?(,\d\d)+,\d{{3}})"
+    return re.compile(rf"[+-]?({whole}({decimal}\d*)?|{decimal}\d+)([eE][+-]?\d+)?", re.ASCII)
+
+
+_GRAMMARS = (_grammar(".", ","), _grammar(",", "."))
+_PLAIN = re.compile(r"-?\d+", re.ASCII)
+
+
+def readings(cell: Any) -> tuple[float, float]:
+    """The cell's value if the decimal mark is a point, and if it is a comma. NaN where it then is no finite number."""
+    if not isinstance(cell, str):
+        value = _finite(cell) if isinstance(cell, Number) and not isinstance(cell, complex) else math.nan
+        return value, value
+    if _PLAIN.fullmatch(cell):
+        return _finite(cell), _finite(cell)
+    text, factor = _bare(cell)
+    point = _finite(text.replace(",", "")) if _GRAMMARS[0].fullmatch(text) else math.nan
+    comma = _finite(text.replace(".", "").replace(",", ".")) if _GRAMMARS[1].fullmatch(text) else math.nan
+    return point / factor, comma / factor
+
+
+def is_number(cell: Any) -> bool:
+    return not all(map(math.isnan, readings(cell)))
+
+
+def _finite(value: Any) -> float:
+    number = float(value)
+    return number if math.isfinite(number) else math.nan
+
+
+def _bare(cell: str) -> tuple[str, int]:
+    """The digits, marks and sign of a cell, and what to divide them by."""
+    text = cell.strip()
+    if _GRAMMARS[0].fullmatch(text):
+        return text, 1
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
+    text = _CURRENCY.sub("", text.removeprefix("'"))
+    text = "".join(sign for sign in text if unicodedata.category(sign) != "Sc" and sign != "°").strip()
+    text = re.sub(r"^([+-])\s+", r"\1", _GAP.sub("", text))
+    if text.startswith("(") and text.endswith(")"):
+        return text[1:-1].strip(), -1
+    if text.endswith("-") and text[0] != "-":
+        return text[:-1].strip(), -1
+    return (text[:-1].strip(), 100) if text.endswith("%") else (text, 1)

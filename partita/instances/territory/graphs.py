@@ -1,0 +1,57 @@
+"""Graphs whose nodes carry the data: networkx objects, GraphML, and networkx's two JSON layouts."""
+
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from partita.instances.files import Reading, read_bytes, unreadable_as
+from partita.instances.table import Table, as_text, table_of_frame
+from partita.instances.territory.layer import Layer
+from partita.problems.errors import InputError, listing
+
+
+def read_graphml(path: Path, reading: Reading) -> Layer:
+    content = read_bytes(path, reading)
+    with unreadable_as(path, "GraphML"):
+        graph = nx.parse_graphml(content)
+    for _, data in graph.nodes(data=True):
+        if data:
+            data.update(graph.graph.get("node_default", {}) | data)
+    return layer_of_graph(graph, str(path), reading)
+
+
+def layer_of_json(content: Any, path: Path, reading: Reading) -> Layer:
+    with unreadable_as(path, "a networkx graph in JSON"):
+        nodes = [as_text(node["id"]) for node in content["nodes"]]
+        if "adjacency" in content:
+            graph = nx.adjacency_graph(content)
+        else:
+            graph = nx.node_link_graph(content, edges="links" if "links" in content else "edges")
+    if len(repeated := pd.Index(nodes)[pd.Index(nodes).duplicated()]):
+        raise InputError(f"{path} has duplicate node ids: {listing(repeated)}. Make them unique.")
+    return layer_of_graph(graph, str(path), reading)
+
+
+def layer_of_graph(graph: nx.Graph, name: str, reading: Reading) -> Layer:
+    """A node's key is its id, unless the user names an attribute. A `pos` attribute gives x and y."""
+    records = [_record(data) for _, data in graph.nodes(data=True)]
+    if any(records) and (bare := [node for node, record in zip(graph, records, strict=True) if not record]):
+        raise InputError(
+            f"{name}: an edge or a node names unknown ids, which have no data: {listing(bare)}. Add or remove them."
+        )
+    keys = [as_text(node) for node in graph]
+    frame = pd.DataFrame(records, index=keys, dtype=object)
+    frame.index.name = "node" if "id" in frame else "id"
+    position = {node: at for at, node in enumerate(graph)}
+    edges = np.array([(position[a], position[b]) for a, b in graph.edges()], dtype=np.int64).reshape(-1, 2)
+    return Layer(Table(name, table_of_frame(frame, name, reading).cells, reading, row_word="node"), edges)
+
+
+def _record(data: dict[Any, Any]) -> dict[Any, Any]:
+    record = {key: value for key, value in data.items() if key != "geometry"}
+    if np.shape(record.get("pos")) == (2,) and not {"x", "y"} & record.keys():
+        record["x"], record["y"] = record.pop("pos")
+    return record
