@@ -1,0 +1,1 @@
+"""What a result looks like: tables, plots, the HTML report, and the folder that holds them."""

@@ -1,0 +1,156 @@
+"""A map of labelled units: its areas, dots and colours, for matplotlib and for the report."""
+
+from __future__ import annotations
+
+import colorsys
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from partita.problems.arrays import Floats, Ints, groups
+from partita.problems.graph import simple_edges
+from partita.problems.space import Space
+from partita.problems.territory import Shapes
+from partita.report.outlines import Cells
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_PALETTE = (
+    "#3b76af", "#ef8636", "#519e3e", "#c53a32", "#8d69b8", "#4bbccb",
+    "#d57dbe", "#bcbd45", "#84584e", "#1d3f72", "#f2c53d", "#1f7a6d",
+)  # fmt: skip
+_NO_GROUP = "#b8b8b8"
+_MOST_NAMES = 250
+_SVG_SIDE = 100_000
+
+
+def colour(number: int) -> str:
+    """The palette, and beyond it hues a golden angle apart."""
+    if number < len(_PALETTE):
+        return _PALETTE[number] if number >= 0 else _NO_GROUP
+    red, green, blue = colorsys.hls_to_rgb(number * 0.382 % 1, (0.35, 0.5, 0.68)[number % 3], 0.6)
+    return f"#{int(255 * red):02x}{int(255 * green):02x}{int(255 * blue):02x}"
+
+
+def distinct_colours(count: int, touching: Ints) -> list[str]:
+    """A colour for each group that none of its neighbours has, with the palette used evenly."""
+    neighbours: list[list[int]] = [[] for _ in range(count)]
+    for a, b in simple_edges(touching[(touching >= 0).all(axis=1)]).tolist():
+        neighbours[a].append(b)
+        neighbours[b].append(a)
+    chosen, uses = [-1] * count, [0] * len(_PALETTE)
+    for group in sorted(range(count), key=lambda group: -len(neighbours[group])):
+        taken = {chosen[other] for other in neighbours[group]}
+        if taken.issuperset(range(len(uses))):
+            uses.append(0)
+        chosen[group] = min((k for k in range(len(uses)) if k not in taken), key=uses.__getitem__)
+        uses[chosen[group]] += 1
+    return [colour(number) for number in chosen]
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """Units in groups numbered from 0, or −1 for none. With `edges` the groups are drawn as areas, else as dots."""
+
+    space: Space
+    numbers: Ints
+    names: Sequence[str]
+    centers: Ints
+    edges: Ints | None = None
+    shapes: Shapes | None = None
+
+    @cached_property
+    def unit_rings(self) -> dict[int, list[Floats]]:
+        """The rings of each unit that has a polygon."""
+        rings = defaultdict(list)
+        if shapes := self.shapes:
+            parts = np.split(self.space.project(shapes.corners), shapes.starts[1:-1])
+            for unit, ring in zip(shapes.owners[shapes.polygons].tolist(), parts, strict=True):
+                rings[unit].append(ring)
+        return rings
+
+    @cached_property
+    def _land(self) -> tuple[dict[int, list[Floats]], Ints]:
+        if self.edges is None or self.shapes:
+            return {}, np.empty((0, 2), dtype=np.int64)
+        return Cells(self.space.flat).outlines(self.numbers)
+
+    @cached_property
+    def colours(self) -> list[str]:
+        """By group. The last is for units without one."""
+        if self.edges is None:
+            return [*map(colour, range(len(self.names))), _NO_GROUP]
+        touching = np.concatenate([self.numbers[self.edges], self._land[1]])
+        return [*distinct_colours(len(self.names), touching), _NO_GROUP]
+
+    def areas(self) -> list[tuple[int, int, list[Floats]]]:
+        """(group, unit or −1, rings) for all that is filled."""
+        polygons = [(int(self.numbers[unit]), unit, rings) for unit, rings in self.unit_rings.items()]
+        return polygons + [(group, -1, rings) for group, rings in self._land[0].items()]
+
+    def dots(self) -> list[tuple[int, Floats]]:
+        """(group, positions) for the units that have no polygon."""
+        bare = np.setdiff1d(np.arange(len(self.numbers)), list(self.unit_rings))
+        return [(int(self.numbers[bare[part[0]]]), self.space.flat[bare[part]]) for part in groups(self.numbers[bare])]
+
+    @property
+    def dot_size(self) -> float:
+        return float(np.clip(160 / np.sqrt(len(self.numbers)), 1.2, 8))
+
+    def draw(self, ax: Axes) -> None:
+        from matplotlib.collections import PathCollection
+        from matplotlib.path import Path
+
+        areas = self.areas()
+        paths = [
+            Path.make_compound_path(*(Path(np.vstack([r, r[:1]]), closed=True) for r in rings)) for *_, rings in areas
+        ]
+        fills = [(self.colours[group], 0.85 if self.shapes else 0.35) for group, *_ in areas]
+        ax.add_collection(
+            PathCollection(paths, facecolors=fills, edgecolors="white", linewidths=0.3 if self.shapes else 1.2)
+        )
+        for group, points in self.dots():
+            ax.scatter(*points.T, s=(0.7 * self.dot_size) ** 2, color=self.colours[group], linewidths=0)
+        for group, center in enumerate(self.centers if len(self.centers) <= _MOST_NAMES else ()):
+            box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": self.colours[group], "alpha": 0.9}
+            ax.annotate(self.names[group], tuple(self.space.flat[center]), ha="center", va="center", size=8, bbox=box)
+        ax.autoscale_view()
+        ax.set_aspect("equal")
+        ax.set_axis_off()
+
+    def svg(self, hover: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
+        """What the report's map macro needs. `hover` gives each unit's details, by their names."""
+        areas = self.areas()
+        everything = np.concatenate([self.space.flat, *(ring for *_, rings in areas for ring in rings)])
+        low, high = everything.min(axis=0), everything.max(axis=0)
+        scale = _SVG_SIDE / (float((high - low).max()) or 1.0)
+
+        def pixels(points: Floats) -> Ints:
+            return np.rint((points - [low[0], high[1]]) * [scale, -scale]).astype(np.int64)
+
+        places, margin = pixels(self.space.flat), _SVG_SIDE // 40
+        named = self.centers if len(self.centers) <= _MOST_NAMES else self.centers[:0]
+        return {
+            "box": [-margin, -margin, *(np.rint((high - low) * scale).astype(int) + 2 * margin).tolist()],
+            "areas": [
+                (group, unit, "".join(_ring_path(pixels(ring)) for ring in rings)) for group, unit, rings in areas
+            ],
+            "dots": [
+                (group, "".join(f"M{x} {y}h0" for x, y in pixels(points).tolist())) for group, points in self.dots()
+            ],
+            "names": list(zip(self.names, places[named].tolist(), strict=False)),
+            "colours": self.colours,
+            "dot_size": round(self.dot_size, 1),
+            "units": {"x": places[:, 0].tolist(), "y": places[:, 1].tolist(), "details": list(hover.items())},
+        }
+
+
+def _ring_path(ring: Ints) -> str:
+    steps = np.diff(ring, axis=0)
+    moves = " ".join(map(str, steps[steps.any(axis=1)].ravel().tolist()))
+    return f"M{ring[0, 0]} {ring[0, 1]}l{moves}z" if moves else ""

@@ -1,0 +1,103 @@
+"""Each kind of problem has a View, which knows how to show its results."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, cast
+
+import pandas as pd
+
+from partita.problems.base import Problem
+from partita.problems.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Shown = TypeVar("Shown", bound=Problem)
+
+VIEWS = {"territory": "partita.report.territory:TerritoryView"}
+
+
+class View(ABC, Generic[Shown]):
+    """The tables, the plot and the page of one result. Its page is the template named after the problem."""
+
+    problem_class: ClassVar[type[Problem]]
+
+    def __init__(self, result: Result) -> None:
+        self.result, self.problem = result, cast(Shown, result.problem)
+
+    @cached_property
+    def labels(self) -> pd.Series:
+        """The labels of the units that take part."""
+        return self.result.labels.reindex(self.problem.roster.ids)
+
+    @property
+    @abstractmethod
+    def title(self) -> str:
+        """What was made, such as "12 territories for 1,828 units"."""
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        return self.summarise()
+
+    @abstractmethod
+    def summarise(self) -> pd.DataFrame:
+        """A row per group, indexed by its label."""
+
+    @abstractmethod
+    def draw(self, ax: Axes) -> None:
+        """The result's main plot."""
+
+    def assignment(self) -> pd.DataFrame:
+        """The user's rows and columns, with the label, and the reason where there is none."""
+        table = self.problem.roster.table
+        added = {self.problem.label_column: self.result.labels}
+        if unassigned := self.result.unassigned:
+            added["unassigned"] = pd.Series(unassigned).reindex(table.index)
+        table = table.assign(**{unused_name(name, table): values for name, values in added.items()})
+        return table.reset_index(drop=table.index.name in table)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables to write, by the stem of their file."""
+        return {"assignment": self.assignment(), "summary": self.summary.reset_index()}
+
+    def documents(self) -> dict[str, str]:
+        """Further text files to write, by name."""
+        return {}
+
+    def answer(self) -> dict[str, Any]:
+        """The answer's part of result.json."""
+        labels = self.result.labels.dropna()
+        return {"labels": dict(zip(labels.index, labels.tolist(), strict=True)), "unassigned": self.result.unassigned}
+
+    @classmethod
+    def restore(cls, problem: Any, record: Mapping[str, Any], **fields: Any) -> Result:
+        """The Result whose `answer` is in `record`."""
+        labels = pd.Series(record["labels"], dtype=object, name=problem.label_column).convert_dtypes()
+        return Result(problem=problem, labels=labels.reindex(problem.roster.table.index), **fields)
+
+
+def view_of(result: Result) -> View[Any]:
+    return resolve_name(VIEWS[result.problem.kind])(result)
+
+
+def plot(result: Result, ax: Axes | None) -> Axes:
+    import matplotlib.pyplot as plt
+
+    if ax is None:
+        _, ax = plt.subplots(figsize=(8, 6.5), layout="constrained")
+    view = view_of(result)
+    with plt.rc_context({"text.parse_math": False}):  # a $ in a name is a dollar sign
+        ax.set_title(view.title if result.valid else f"{view.title} (not valid)")
+        view.draw(ax)
+    return ax
+
+
+def unused_name(name: str, table: pd.DataFrame) -> str:
+    """`name`, with "new_" before it for as long as the table has a column so called."""
+    while name.casefold() in {str(column).casefold() for column in table.columns}:
+        name = f"new_{name}"
+    return name

@@ -1,0 +1,74 @@
+"""A result in plain words, and numbers as people read them."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from partita.problems.result import Result
+
+_SHARE_ENDINGS = ("deviation", "share", "gap", "imbalance", "improvement")
+
+
+def verdict(result: Result) -> str:
+    """Whether the answer is valid, and how far from optimal it can be."""
+    if result.status == "infeasible":
+        return "No valid answer exists. That is proven, and this is the closest attempt."
+    if not result.valid:
+        if result.method == "evaluate":
+            return "This answer is not valid."
+        return "No valid answer was found, though one may exist. This is the closest attempt."
+    if result.status == "optimal":
+        return "The answer is valid, and proven optimal."
+    if result.gap is None:
+        return "The answer is valid. No bound was computed, so its distance from the optimum is not known."
+    return f"The answer is valid, and the optimum is at most {rounded_up(result.gap)} better."
+
+
+def findings(result: Result) -> list[str]:
+    """What a reader must know next: the proof of infeasibility, the tolerance reached, and an interruption."""
+    lines = [result.reason] if result.reason else []
+    if not result.valid and (reached := result.details.get("tolerance_reached")):
+        named = ", ".join(f"{name} ±{rounded_up(value)}" for name, value in reached.items())
+        lines.append(f"Least tolerance reached: {named}.")
+    if result.interrupted:
+        lines.append("The run was interrupted, and this is the best answer up to then.")
+    return lines
+
+
+def key_figures(result: Result) -> dict[str, str]:
+    figures = {
+        "status": result.status,
+        "objective": number(result.objective, 8),
+        "bound": number(result.bound, 8),
+        "gap": "" if result.gap is None else rounded_up(result.gap),
+        "method": result.method,
+        "seconds": "" if result.method == "evaluate" else f"{result.seconds:.1f}",
+    }
+    return {name: text for name, text in figures.items() if text}
+
+
+def rounded_up(share: float) -> str:
+    """A share in per cent, never understated."""
+    return f"{math.ceil(share * 10_000 - 1e-7) / 100:.2f}%"
+
+
+def number(value: Any, digits: int = 5) -> str:
+    """A number with thousands separators, and at most `digits` significant ones beyond the whole part."""
+    if value is None or pd.isna(value):
+        return ""
+    if not value or not 1e-4 <= abs(value) < 1e15:
+        return f"{value:.{digits}g}"
+    text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def cell(value: Any, column: str) -> str:
+    """A table's value as text. Columns of shares are known by their names' endings."""
+    if pd.api.types.is_bool(value):
+        return "yes" if value else "no"
+    if not pd.api.types.is_number(value) or pd.isna(value):
+        return "" if pd.isna(value) else str(value)
+    if column.endswith(_SHARE_ENDINGS):
+        return f"{value:+.2%}" if column.endswith("deviation") else f"{value:.2%}"
+    return number(value)
