@@ -1,0 +1,25 @@
+PYTHON ?= python3
+DATA ?= ../shared/data
+BIN = .venv/bin
+
+.PHONY: demo test lint bench
+
+demo: .venv/installed-geo  ## Design territories for a generated city
+	$(BIN)/partita demo
+
+test: .venv/installed-dev  ## Run the tests; those that need DATA skip without it
+	PARTITA_DATA=$(DATA) $(BIN)/python -m pytest
+
+lint: .venv/installed-dev  ## Check style, types and the direction of imports
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/installed-bench  ## Measure again, into docs/benchmarks.md; ONLY="name ..." picks tables
+	$(BIN)/python -m benchmarks --data $(DATA) $(ONLY)
+
+.venv/installed-%: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@

@@ -1,0 +1,45 @@
+"""The commands, gathered, and the exit status for whatever ends them."""
+
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from partita import __version__
+from partita.cli import generate, problems, tour
+from partita.cli.flags import with_flag_groups
+from partita.cli.terminal import BAD_INPUT, INTERRUPTED, tell
+from partita.problems.errors import InputError, InputWarning
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (problems.territory, tour.methods, tour.demo):
+    app.command()(with_flag_groups(command))
+app.add_typer(generate.app, name="generate")
+
+
+@app.callback(invoke_without_command=True)
+def partita(version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False) -> None:
+    """Split things into groups, and prove how good the answer is.
+
+    Exit status: 0 a valid answer, 2 bad input or usage, 3 no valid answer, 130 Ctrl-C.
+    """
+    if version:
+        print(f"partita {__version__}")
+        raise typer.Exit
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)  # each command prints them in its own way
+            app(arguments, prog_name="partita")
+    except InputError as error:
+        tell(f"Error: {error}", "red")
+        sys.exit(BAD_INPUT)
+    except MemoryError:
+        tell("Error: this needs more memory than is free. Try --method heuristic, or a smaller problem.", "red")
+        sys.exit(BAD_INPUT)
+    except KeyboardInterrupt:
+        os._exit(INTERRUPTED)

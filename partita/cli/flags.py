@@ -1,0 +1,91 @@
+"""The flags that several commands share, each declared once."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from partita.problems.errors import InputError
+
+Text = str | None
+
+
+@dataclass(frozen=True)
+class FileFlags:
+    sheet: Annotated[Text, Option(help="The sheet of a workbook, or the layer of a map file.", metavar="NAME")] = None
+    decimal: Annotated[Text, Option(help="The decimal mark, for numbers such as 1,234.", metavar=".|,")] = None
+    encoding: Annotated[Text, Option(help="The text encoding, if it is guessed wrongly.", metavar="NAME")] = None
+
+
+@dataclass(frozen=True)
+class PlaceFlags:
+    id: Annotated[Text, Option("--id", help="The column of ids.", metavar="COL")] = None
+    x: Annotated[Text, Option("--x", help="The column of x, on a plane.", metavar="COL")] = None
+    y: Annotated[Text, Option("--y", help="The column of y.", metavar="COL")] = None
+    lat: Annotated[Text, Option(help="The column of latitudes.", metavar="COL")] = None
+    lon: Annotated[Text, Option(help="The column of longitudes.", metavar="COL")] = None
+    distances: Annotated[Path | None, Option(help="A matrix of distances or travel times.", metavar="FILE")] = None
+
+
+@dataclass(frozen=True)
+class MapFlags:
+    balance: Annotated[list[str] | None, Option(help="The activities to balance.", metavar="COL[:TOL],...")] = None
+    tolerance: Annotated[Text, Option(help="For activities without their own. [default: 0.05]", metavar="TOL")] = None
+    weight: Annotated[Text, Option(help="A column that weighs each unit's distance.", metavar="COL")] = None
+    edges: Annotated[Path | None, Option(help="Adjacency as pairs of ids (from,to).", metavar="FILE")] = None
+    adjacency: Annotated[str, Option(help="Polygons touch along a line, or at a point.", metavar="rook|queen")] = "rook"
+    bridges: Annotated[bool, Option(help="Link islands to the nearest land.")] = True
+
+    def options(self) -> dict[str, Any]:
+        balance = self.balance and (self.balance[0] if len(self.balance) == 1 else ",".join(self.balance))
+        return vars(self) | {"balance": balance or None}
+
+
+@dataclass(frozen=True)
+class RunFlags:
+    method: Annotated[str, Option(help="See `partita methods`.", metavar="NAME")] = "auto"
+    time_limit: Annotated[float | None, Option(help="[default: about 10; none for exact]", metavar="SECONDS")] = None
+    iterations: Annotated[int | None, Option(help="Stop after so many, with a repeatable answer.", metavar="N")] = None
+    seed: Annotated[int, Option(help="The seed of all random choices.", metavar="N")] = 0
+    threads: Annotated[int | None, Option(help="[default: all]", metavar="N")] = None
+    solver: Annotated[Text, Option(help="[default: whichever suits the model]", metavar="highs|scip")] = None
+    settings: Annotated[list[str] | None, Option("--set", help="A parameter of the method.", metavar="NAME=VALUE")] = (
+        None
+    )
+    evaluate: Annotated[Text, Option(help="Score this plan instead of solving.", metavar="COL|FILE")] = None
+    out: Annotated[Path | None, Option(help="The folder for the result and its report.", metavar="DIR")] = None
+    json: Annotated[bool, Option("--json", help="Print result.json, and nothing else, on standard output.")] = False
+    quiet: Annotated[bool, Option("--quiet", "-q", help="Print only warnings and errors.")] = False
+
+    def parameters(self) -> dict[str, str]:
+        return assignments("--set", self.settings or [])
+
+
+def assignments(flag: str, items: list[str]) -> dict[str, str]:
+    """NAME=VALUE pairs, from repeats of a flag or separated by commas."""
+    pairs = [pair.partition("=") for item in items for pair in item.split(",") if pair.strip()]
+    for name, equals, _ in pairs:
+        if not equals:
+            raise InputError(f'{flag} "{name}" has no value. Write it as NAME=VALUE.')
+    return {name.strip(): value.strip() for name, _, value in pairs}
+
+
+def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer the fields of each dataclass argument as flags, and hand the command the dataclass."""
+    arguments = inspect.signature(command).parameters
+    groups = {name: argument.annotation for name, argument in arguments.items() if is_dataclass(argument.annotation)}
+    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    flat = [entry for name in arguments for entry in (members[name].values() if name in groups else [arguments[name]])]
+
+    @wraps(command)
+    def expanded(**values: Any) -> None:
+        built = {name: group(**{flag: values.pop(flag) for flag in members[name]}) for name, group in groups.items()}
+        command(**values, **built)
+
+    expanded.__signature__ = inspect.Signature([entry.replace(kind=entry.KEYWORD_ONLY) for entry in flat])  # type: ignore[attr-defined]
+    expanded.__annotations__ = {entry.name: entry.annotation for entry in flat}
+    return expanded

@@ -1,0 +1,84 @@
+"""What every solving command does once it has its problem: solve or evaluate, write, tell, and exit."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+import typer
+
+from partita.cli.flags import RunFlags
+from partita.cli.terminal import INTERRUPTED, NO_VALID_ANSWER, live_progress, say, show_table, tell
+
+if TYPE_CHECKING:
+    from partita.problems.base import Problem
+    from partita.problems.result import Result
+
+_MOST_VIOLATIONS = 8
+
+
+def run_command(problem: Problem, flags: RunFlags) -> NoReturn:
+    introduce(problem, flags)
+    finish(answer(problem, flags), flags)
+
+
+def introduce(problem: Problem, flags: RunFlags) -> None:
+    """Say how the input was read, and make sure before any long run that its result can be written."""
+    from partita.report.folder import FILES
+    from partita.report.writing import check_targets
+
+    for note in () if flags.quiet else problem.roster.notes:
+        tell(note, "dim")
+    for warning in problem.roster.warnings:
+        tell(f"Warning: {warning}", "yellow")
+    if flags.out:
+        plan = [flags.evaluate, Path(flags.evaluate, "result.json")] if flags.evaluate else []
+        check_targets(flags.out, FILES, [*problem.roster.inputs, *plan])
+
+
+def answer(problem: Problem, flags: RunFlags) -> Result:
+    from partita import methods, solving
+
+    if flags.evaluate is not None:
+        return solving.evaluate(problem, flags.evaluate)
+    parameters = flags.parameters()
+    methods.find(problem.kind, flags.method).parameter_class().parse(
+        parameters, flags.method
+    )  # not solve's own keywords
+    with live_progress(flags.quiet) as progress:
+        return solving.solve(
+            problem,
+            flags.method,
+            time_limit=flags.time_limit,
+            iterations=flags.iterations,
+            seed=flags.seed,
+            threads=flags.threads,
+            solver=flags.solver,
+            progress=progress,
+            **parameters,
+        )
+
+
+def finish(result: Result, flags: RunFlags) -> NoReturn:
+    from partita.report import words
+    from partita.report.folder import result_json
+
+    if flags.out:
+        result.save(flags.out)
+    if flags.json:
+        print((flags.out / "result.json").read_text(encoding="utf-8") if flags.out else result_json(result), end="")
+    elif not flags.quiet:
+        show_table(result.summary().reset_index())
+        say("\n" + "  ".join(f"{name} {text}" for name, text in words.key_figures(result).items()))
+        if result.valid:
+            say(words.verdict(result), "bold green")
+    for line in [*([] if result.valid else [words.verdict(result)]), *words.findings(result), *_violations(result)]:
+        tell(line, "" if result.valid else "red")
+    if not flags.quiet and not flags.json:
+        say(f"Open {flags.out / 'report.html'} to see it." if flags.out else "Nothing was saved: --out DIR does that.")
+    raise typer.Exit(INTERRUPTED if result.interrupted else 0 if result.valid else NO_VALID_ANSWER)
+
+
+def _violations(result: Result) -> list[str]:
+    more = len(result.violations) - _MOST_VIOLATIONS
+    return [f"  {line}" for line in (*result.violations[:_MOST_VIOLATIONS], *([f"… and {more} more."] * (more > 0)))]

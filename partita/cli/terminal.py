@@ -1,0 +1,86 @@
+"""What the terminal shows: messages, the live progress line and tables. Users' text is never taken for markup."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+from rich.text import Text
+
+from partita.problems.text import printable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from partita.problems.budget import Progress
+
+BAD_INPUT, NO_VALID_ANSWER, INTERRUPTED = 2, 3, 130
+_MOST_ROWS = 40
+
+
+def tell(message: str, style: str = "") -> None:
+    """A line on standard error."""
+    Console(stderr=True, soft_wrap=True).print(Text(printable(message), style))
+
+
+def say(message: str, style: str = "") -> None:
+    """A line on standard output."""
+    Console(soft_wrap=True).print(Text(printable(message), style))
+
+
+def show_table(frame: pd.DataFrame) -> None:
+    """The first rows, and as many columns as the terminal has room for."""
+    from partita.report.words import cell
+
+    console = Console(soft_wrap=True)
+    columns = [
+        [str(name), *(cell(value, str(name)) for value in values[:_MOST_ROWS])] for name, values in frame.items()
+    ]
+    columns = [[printable(text).replace("\n", " ")[:40] for text in column] for column in columns]
+    lines, shown = [""] * len(columns[0]), 0
+    for column in columns:
+        width = max(map(len, column))
+        if shown and len(lines[0]) + width > (console.width if console.is_terminal else 160):
+            break
+        lines, shown = [f"{line}{text:>{width}}  " for line, text in zip(lines, column, strict=True)], shown + 1
+    for at, line in enumerate(lines):
+        console.print(Text(line.rstrip(), "" if at else "bold"))
+    if shown < len(columns) or len(frame) > _MOST_ROWS:
+        console.print(Text("… and more: --out writes the whole table.", "dim"))
+
+
+@contextmanager
+def live_progress(quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
+    """A listener that keeps one line up to date on a terminal. Elsewhere it writes a line every few seconds."""
+    console = Console(stderr=True)
+    if quiet:
+        yield None
+    elif console.is_terminal:
+        from rich import progress
+
+        columns = (progress.SpinnerColumn(), progress.TimeElapsedColumn(), progress.TextColumn("{task.description}"))
+        with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as display:
+            task = display.add_task("starting", total=None)
+            yield lambda state: display.update(task, description=_describe(state))
+    else:
+        due = [5.0]
+
+        def log(state: Progress) -> None:
+            if state.seconds >= due[0]:
+                due[0] = max(state.seconds + 5, 1.3 * state.seconds)
+                tell(f"{state.seconds:.0f} s  {_describe(state)}")
+
+        yield log
+
+
+def _describe(state: Progress) -> str:
+    from partita.report.words import number
+
+    parts = [state.phase, "no valid answer yet" if state.objective is None else f"best {number(state.objective, 6)}"]
+    if state.bound is not None:
+        parts.append(f"bound {number(state.bound, 6)}")
+        if state.objective:
+            parts.append(f"gap {max(0.0, 1 - state.bound / state.objective):.2%}")
+    return "  ".join(parts)

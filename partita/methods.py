@@ -1,0 +1,48 @@
+"""The table of methods. A new method is one file and one row here. Nothing is imported until it is used."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any
+
+from partita.problems.errors import InputError, suggestion
+from partita.problems.parameters import Parameters
+
+if TYPE_CHECKING:
+    from partita.problems.base import Answer
+    from partita.problems.budget import Run
+
+
+@dataclass(frozen=True)
+class Method:
+    """`function` takes (problem, run), and its parameters if it has a class for them, and returns an Answer."""
+
+    problem: str
+    name: str
+    about: str
+    function: str
+    parameters: str | None = None
+    ends_by_itself: bool = False
+    """If not, it gets a default time limit."""
+
+    def parameter_class(self) -> type[Parameters]:
+        return resolve_name(f"partita.{self.parameters}") if self.parameters else Parameters
+
+    def bind(self, parameters: Parameters) -> Callable[[Any, Run], Answer]:
+        function = resolve_name(f"partita.{self.function}")
+        return (lambda problem, run: function(problem, run, parameters)) if self.parameters else function
+
+
+METHODS = (
+    Method("territory", "auto", "The tuned search.", "heuristics.territory:heuristic"),
+    Method("territory", "heuristic", "The tuned search alone.", "heuristics.territory:heuristic"),
+)
+
+
+def find(problem: str, name: str) -> Method:
+    offered = {method.name: method for method in METHODS if method.problem == problem}
+    if name not in offered:
+        raise InputError(f'There is no method "{name}" for {problem}. {suggestion(name, list(offered))}')
+    return offered[name]
