@@ -1,0 +1,81 @@
+"""Optima of tiny cases by trying everything, straight from the definitions. Nothing here uses Partita's own code."""
+
+from functools import cache
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+import partita as pt
+
+
+def partitions(items, parts):
+    """Every way to split a tuple into so many non-empty tuples."""
+    if parts == 1:
+        yield [items]
+    elif len(items) >= parts:
+        first, rest = items[0], items[1:]
+        for others in partitions(rest, parts - 1):
+            yield [(first,), *others]
+        for others in partitions(rest, parts):
+            for at in range(parts):
+                yield [*others[:at], (first, *others[at]), *others[at + 1 :]]
+
+
+class TinyMap:
+    """A seeded random case of up to 10 units, on a sparse graph that ignores where they lie."""
+
+    def __init__(self, seed, objective, n=None):
+        rng = np.random.default_rng(seed)
+        self.n, self.p, self.objective = n or int(rng.integers(6, 11)), int(rng.integers(2, 4)), objective
+        self.table = pd.DataFrame({"x": rng.uniform(0, 100, self.n), "y": rng.uniform(0, 100, self.n)})
+        self.table[["a", "b", "w"]] = rng.integers(1, 10, (self.n, 3))
+        self.graph = nx.random_labeled_tree(self.n, seed=seed)
+        self.graph.add_edges_from(rng.integers(self.n, size=(self.n // 2 + 2, 2)).tolist())
+        self.tolerance = float(rng.choice([0.08, 0.2, 0.3, 0.5]))
+        points = self.table[["x", "y"]].to_numpy()
+        self.own_matrix = seed % 4 == 3  # neither symmetric nor metric
+        self.distance = np.linalg.norm(points[:, None] - points, axis=2)
+        self.distance *= rng.uniform(0.3, 3, self.distance.shape) if self.own_matrix else 1
+        self.weighted = seed % 2 == 1 and objective in ("median", "inertia")
+        self.cost, self.is_balanced, self.is_connected = map(cache, (self._cost, self._is_balanced, self._is_connected))
+
+    def options(self):
+        return {
+            "balance": ["a", "b"],
+            "tolerance": self.tolerance,
+            "weight": "w" if self.weighted else None,
+            "edges": list(self.graph.edges),
+            "distances": self.distance if self.own_matrix else None,
+        }
+
+    def problem(self, **more):
+        return pt.read_territory(self.table, self.p, objective=self.objective, **self.options() | more)
+
+    def _cost(self, members):
+        block = self.distance[np.ix_(members, members)]
+        weights = self.table["w"].to_numpy()[list(members)] if self.weighted else np.ones(len(members))
+        by_center = {"median": weights @ block, "inertia": weights @ block**2, "center": block.max(axis=0)}
+        return block.max() if self.objective == "diameter" else by_center[self.objective].min()
+
+    def deviation(self, members, column):
+        values = self.table[column].to_numpy()
+        return abs(values[list(members)].sum() * self.p / values.sum() - 1)
+
+    def _is_balanced(self, members):
+        return all(self.deviation(members, column) <= self.tolerance + 1e-12 for column in "ab")
+
+    def _is_connected(self, members):
+        return nx.is_connected(self.graph.subgraph(members))
+
+    def value(self, plan):
+        return (sum if self.objective in ("median", "inertia") else max)(self.cost(members) for members in plan)
+
+    def plans(self, connected=True):
+        for plan in partitions(tuple(range(self.n)), self.p):
+            if all(self.is_balanced(part) and (not connected or self.is_connected(part)) for part in plan):
+                yield plan
+
+    def optimum(self, connected=True):
+        """The least value, or None if there is no valid plan."""
+        return min(map(self.value, self.plans(connected)), default=None)
