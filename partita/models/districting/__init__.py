@@ -1,0 +1,1 @@
+"""Exact territory design: the model, its cuts, its bounds, and the fixing of its variables."""

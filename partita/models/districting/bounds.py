@@ -1,0 +1,132 @@
+"""Lower bounds for territory design, at any size. They relax connectivity, and keep the balance."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from partita.models.districting.dispersion import disperse
+from partita.models.districting.instance import Districting
+from partita.models.relaxation import Relaxation
+from partita.models.relaxation.costs import Costs
+from partita.models.relaxation.layout import unit_costs
+from partita.problems.arrays import Bools, Floats, Ints, groups
+from partita.problems.budget import Budget
+from partita.problems.space import arc_length
+
+MOST_TABULATED = 1500
+"""Units. Beyond this, distances come from the points, and on the globe are chords, which are never longer than arcs."""
+
+_ROUNDING = 1e-12
+
+
+def tabulated(instance: Districting) -> bool:
+    return instance.n <= MOST_TABULATED or instance.problem.space.matrix is not None
+
+
+def costs_of(instance: Districting, allowed: Bools | None = None) -> Costs:
+    """The instance's costs and limits, without the [unit, centre] pairs that are not allowed."""
+    problem, (fewest, most) = instance.problem, instance.sizes
+    loads, limits = instance.loads, instance.limits
+    if len(limits) and most < 100:  # in larger territories, rounding their size to whole units gains nothing
+        loads, limits = np.column_stack([loads, np.full(instance.n, 1 / most)]), np.vstack([limits, [fewest / most, 1]])
+    table = None
+    if allowed is not None or tabulated(instance):
+        table = (instance.costs if allowed is None else np.where(allowed, instance.costs, np.inf)).T
+    weights = problem.weights[instance.members] if problem.is_sum else np.ones(instance.n)
+    return unit_costs(table, problem.space.points[instance.members], weights, problem.power == 2, loads, limits)
+
+
+def sum_relaxation(instance: Districting, labels: Ints) -> Relaxation:
+    """The relaxation of `median` or `inertia`, with first prices from a plan.
+
+    A unit at the rim of a round territory costs 1.5 times the mean distance, or twice the mean square. That is about
+    what each unit is worth, and it is smoothed over the nearest territories.
+    """
+    problem, (centers, costs) = instance.problem, instance.centers_and_costs(labels)
+    weights, points = problem.weights[instance.members], problem.space.points[instance.members]
+    rim = (1 + problem.power / 2) * costs / np.maximum([weights[part].sum() for part in groups(labels)], 1e-300)
+    gaps, near = KDTree(points[centers]).query(points, k=list(range(1, min(len(centers), 6) + 1)))
+    closeness = 1 / (gaps**2 + 2 * rim[near[:, :1]] ** (2 / problem.power) + 1e-100) ** 2
+    return Relaxation(
+        costs_of(instance), instance.p, weights * (closeness * rim[near]).sum(axis=1) / closeness.sum(axis=1), centers
+    )
+
+
+def nearest_neighbour_bound(instance: Districting) -> float:
+    """A quick one: all units but p have their centre, or a fellow member, no nearer than their nearest unit."""
+    problem = instance.problem
+    if instance.n <= instance.p:
+        return 0.0
+    if tabulated(instance):
+        nearest = np.partition(instance.costs, 1, axis=1)[:, 1]
+    else:
+        points = problem.space.points[instance.members]
+        nearest = KDTree(points).query(points, k=2)[0][:, 1] ** problem.power
+        nearest *= problem.weights[instance.members] if problem.is_sum else 1
+    others = np.sort(nearest)[: -instance.p]
+    return float(others.sum() if problem.is_sum else others.max()) * (1 - _ROUNDING)
+
+
+class ReachBounds:
+    """Bounds for `center` and `diameter`, by showing that no plan stays within a given distance."""
+
+    def __init__(self, instance: Districting) -> None:
+        self.instance, self.costs = instance, costs_of(instance)
+        self.price = np.ones(instance.n)
+        self.far_apart = np.zeros(0, dtype=np.int64)
+        self.enough = 1e-7 * instance.n
+        """Costs are all 0, so a relaxation whose bound reaches this has no plan."""
+
+    def by_dispersion(self, budget: Budget, steps: int) -> float:
+        """Two of any p + 1 units share a territory. Its radius is at least half their distance, if that is a metric."""
+        instance, is_diameter = self.instance, self.instance.problem.objective == "diameter"
+        if instance.n <= instance.p or not (is_diameter or instance.problem.space.matrix is None):
+            return 0.0
+        self.far_apart = np.zeros(instance.p + 1, dtype=np.int64)
+        with budget.alarm() as stop:
+            least = self._real(disperse(self.costs, self.far_apart, steps, stop))
+        return least if is_diameter else least / 2 * (1 - _ROUNDING)
+
+    def relaxation(self, reach: float, allowed: Bools | None = None, rank: Floats | None = None) -> Relaxation:
+        """The relaxation of plans within `reach`. For `diameter`, a territory's centre is its member of least `rank`."""
+        costs = self.costs if allowed is None else costs_of(self.instance, allowed)
+        costs = costs._replace(reach=float(reach), rank=costs.rank if rank is None else rank)
+        relaxation = Relaxation(costs, self.instance.p, np.ones(self.instance.n), np.arange(self.instance.p))
+        relaxation.price[:] = self.price
+        return relaxation
+
+    def refutes(self, relaxation: Relaxation, budget: Budget, steps: int) -> bool:
+        relaxation.converge(budget, 0.01 * self.instance.n, self.enough, steps, patience=12)
+        if math.isfinite(relaxation.bound):
+            self.price = relaxation.price.copy()
+        return relaxation.bound >= self.enough / 2
+
+    def by_bisection(self, low: float, high: float, budget: Budget, steps: int, found: Callable[[float], None]) -> None:
+        """Report ever higher bounds between `low` and `high`, the value of a plan."""
+        is_diameter = self.instance.problem.objective == "diameter"
+        rank = self.costs.point[np.ptp(self.costs.point, axis=1).argmax()].copy() if is_diameter else None
+        for left in range(7, 0, -1):
+            if budget.exhausted() or low >= high:
+                return
+            reach = low + (high - low) * (0.05 if is_diameter and left == 7 else 0.45)
+            if self.refutes(self.relaxation(reach, rank=rank), budget.part(1 / math.sqrt(left)), steps):
+                low = self._next_distance(reach)
+                found(low)
+            elif is_diameter and left == 7:  # dispersion has done better
+                return
+            else:
+                high = reach
+
+    def _next_distance(self, reach: float) -> float:
+        if not len(self.costs.table):
+            return reach * (1 - _ROUNDING)
+        return float(self.costs.table.min(where=self.costs.table > reach, initial=np.inf))
+
+    def _real(self, distance: float) -> float:
+        if len(self.costs.table):
+            return distance
+        return float(arc_length(np.array(distance)) if self.instance.problem.space.geographic else distance) * (
+            1 - _ROUNDING
+        )

@@ -1,0 +1,23 @@
+"""What ties a Pyomo model to the problem that it was built for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from partita.models.bridge import LazyCuts
+from partita.problems.base import Answer, Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """Each of Partita's models carries one, as `model.partita`."""
+
+    problem: Problem
+    answer: Callable[[], Answer]
+    """Reads the solution that the model's variables hold."""
+    objective: Any
+    """The expression that equals the problem's objective. If the user replaces it, a solver's bound says nothing."""
+    lazy: LazyCuts | None = None
+    complete: Callable[[], Any] | None = None
+    """Builds an equivalent of the model's lazy cuts into a block, for files that other solvers read."""
+    solver: str = "highs"

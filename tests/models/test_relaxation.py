@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+
+import partita as pt
+from partita.compiled import by_reference, entry
+from partita.models.districting import bounds
+from partita.models.districting.instance import Districting
+from partita.models.relaxation.knapsack import empty_knapsack, solve_knapsack
+from partita.problems.budget import Budget
+from partita.problems.territory import OBJECTIVES
+
+
+@entry
+def solved(sack, columns):
+    return solve_knapsack(by_reference(sack), columns)
+
+
+@given(st.integers(0, 10_000), st.integers(1, 4), st.integers(1, 40), st.sampled_from([0, 0.05, 0.3]))
+def test_the_knapsack_equals_a_general_solver(seed, rows, n, tolerance):
+    rng = np.random.default_rng(seed)
+    costs, loads = rng.integers(-5, 9, n).astype(float), rng.integers(0, 4, (rows, n)) / 8
+    sack = empty_knapsack(n, rows)
+    sack.cost[rows:], sack.load[:, rows:], sack.room[:], sack.most[:rows] = costs, loads, 1 + tolerance, 2 * tolerance
+    limits = np.repeat([1 + tolerance, tolerance - 1], rows)
+    expected = linprog(costs, np.vstack([loads, -loads]), limits, bounds=(0, 1))
+    assert solved(sack, n + rows) == expected.success
+    if expected.success:
+        dual = sack.dual
+        assert costs @ sack.x[rows:] == pytest.approx(expected.fun, abs=1e-7)
+        assert np.minimum(costs + dual @ loads, 0).sum() - dual.sum() - tolerance * abs(dual).sum() == pytest.approx(
+            expected.fun, abs=1e-7
+        )
+
+
+@pytest.mark.parametrize("objective", ["median", "inertia"])
+@pytest.mark.parametrize("table", [True, False])
+def test_skipping_blocks_changes_no_bound(objective, table, monkeypatch):
+    monkeypatch.setattr(bounds, "MOST_TABULATED", 10**6 * table)
+    units = pt.generate_territory(500, layout="clustered")
+    problem = pt.read_territory(units, 12, balance="sales,workload", weight="customers", objective=objective)
+    instance, plan = Districting.in_spatial_order(problem), pt.solve(problem, "heuristic", iterations=2)
+    relaxation = bounds.sum_relaxation(instance, plan.labels.to_numpy(int)[instance.members])
+    relaxation.converge(Budget(), plan.objective, steps=60)
+    bound, costs, duals = relaxation.penalties(plan.objective).bound, relaxation.costs, relaxation._market.dual
+    reduced = instance.costs.T - relaxation.price + duals @ costs.load
+    values = np.minimum(reduced, 0).sum(axis=1) + np.maximum(reduced.diagonal(), 0)
+    values -= np.where(duals > 0, duals * costs.high, duals * costs.low).sum(axis=1)
+    assert bound == pytest.approx(relaxation.price.sum() + np.sort(values)[:12].sum())
+    assert 0.7 * plan.objective < bound < plan.objective
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_bounds_use_the_balance(objective):
+    """Nine units in ten lie in one spot, so that balance forces the territories across the map."""
+    units = pt.generate_territory(60)
+    units.loc[:53, ["x", "y"]] /= 50
+    results = [
+        pt.solve(pt.read_territory(units, 6, balance=balance, objective=objective), iterations=100)
+        for balance in ("workload:0.2", None)
+    ]
+    assert results[0].bound > 1.2 * results[1].objective
