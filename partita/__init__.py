@@ -7,7 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from partita import models as models
     from partita.instances.generators.territory import generate_territory as generate_territory
+    from partita.instances.pmedian import read_pmedian as read_pmedian
     from partita.instances.territory import read_territory as read_territory
     from partita.problems.errors import InputError as InputError
     from partita.problems.errors import InputWarning as InputWarning
@@ -25,13 +27,17 @@ _HOMES = {
     "evaluate": "solving",
     "generate_territory": "instances.generators.territory",
     "load": "report.folder",
+    "read_pmedian": "instances.pmedian",
     "read_territory": "instances.territory",
     "solve": "solving",
 }
-__all__ = list(_HOMES)
+_PACKAGES = ("models",)
+__all__ = [*_HOMES, *_PACKAGES]
 
 
 def __getattr__(name: str) -> Any:
+    if name in _PACKAGES:
+        return import_module(f"partita.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'partita' has no attribute {name!r}")
     return getattr(import_module(f"partita.{_HOMES[name]}"), name)

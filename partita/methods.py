@@ -35,9 +35,18 @@ class Method:
         return (lambda problem, run: function(problem, run, parameters)) if self.parameters else function
 
 
+_AUTO = "The best answer and the best bound in the time given. It stops at a proof."
+_HEURISTIC = "The tuned search alone, with no bound."
+_EXACT = "Runs to a proof, or to the time limit."
+
 METHODS = (
-    Method("territory", "auto", "The tuned search.", "heuristics.territory:heuristic"),
-    Method("territory", "heuristic", "The tuned search alone.", "heuristics.territory:heuristic"),
+    Method("territory", "auto", _AUTO, "hybrid.territory.auto:auto"),
+    Method("territory", "heuristic", _HEURISTIC, "heuristics.territory:heuristic"),
+    Method("territory", "exact", _EXACT, "hybrid.territory.exact:exact", ends_by_itself=True),
+    Method("territory", "hybrid", "The search, with a solver as its oracle.", "hybrid.territory.hybrid:hybrid"),
+    Method("pmedian", "auto", _AUTO, "hybrid.pmedian:auto"),
+    Method("pmedian", "heuristic", _HEURISTIC, "heuristics.pmedian:heuristic"),
+    Method("pmedian", "exact", _EXACT, "hybrid.pmedian:exact", ends_by_itself=True),
 )
 
 

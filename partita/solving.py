@@ -1,24 +1,20 @@
 """The two verbs that all problems share: solve, and evaluate."""
 
-import math
-import os
 import sys
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import cache
-from numbers import Real
 from typing import Any
 
 from partita import methods
 from partita.compiled import watching_compiler
 from partita.instances.plans import read_plan
 from partita.problems.base import Answer, Problem
-from partita.problems.budget import Budget, Monitor, Progress, Run
-from partita.problems.errors import InputError, suggestion, whole_number
+from partita.problems.budget import Progress, Run
+from partita.problems.errors import InputError
 from partita.problems.result import Result
 from partita.problems.verdict import conclude, judge
 
-SOLVERS = ("highs", "scip")
 _SECONDS_IF_INFEASIBLE = 3.0  # for the closest answer, once the data has shown that none is valid
 
 
@@ -47,7 +43,7 @@ def solve(
         time_limit = 10.0 + problem.n // 2500
     reason = problem.infeasibility()
     function = methods.find(problem.kind, "heuristic").bind(chosen) if reason else entry.bind(chosen)
-    run = _new_run(time_limit, iterations, seed, threads, solver, progress)
+    run = Run.checked(time_limit, iterations, seed, threads, solver, progress)
     monitor = run.budget.monitor
     with monitor.catching_interrupt(), watching_compiler(monitor.clock.pause, monitor.clock.resume, _announce):
         if reason:
@@ -78,33 +74,11 @@ def evaluate(problem: Problem, labels: Any) -> Result:
     return conclude(problem, plan, problem.evaluate(plan), Answer(None), {"method": "evaluate"})
 
 
-def available_threads() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def _check_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         raise InputError(
             f"A {type(problem).__name__} is not a problem. Make one with a reader, such as read_territory."
         )
-
-
-def _new_run(
-    time_limit: float | None,
-    iterations: int | None,
-    seed: int,
-    threads: int | None,
-    solver: str | None,
-    progress: Callable[[Progress], None] | None,
-) -> Run:
-    if time_limit is not None and not (isinstance(time_limit, Real) and 0 < time_limit < math.inf):
-        raise InputError(f"The time limit is {time_limit!r}. Give a number of seconds above 0.")
-    if solver is not None and solver not in SOLVERS:
-        raise InputError(f'There is no solver "{solver}". {suggestion(solver, SOLVERS)}')
-    rounds = None if iterations is None else whole_number("The number of iterations", iterations)
-    cores = available_threads() if threads is None else whole_number("The number of threads", threads)
-    budget = Budget(time_limit or math.inf, rounds, Monitor(progress))
-    return Run(budget, whole_number("The seed", seed, least=0), cores, solver)
 
 
 @cache

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 import warnings
 from typing import Annotated
 
@@ -14,7 +15,7 @@ from partita.cli.terminal import BAD_INPUT, INTERRUPTED, tell
 from partita.problems.errors import InputError, InputWarning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (problems.territory, tour.methods, tour.demo):
+for command in (problems.territory, problems.pmedian, tour.methods, tour.demo):
     app.command()(with_flag_groups(command))
 app.add_typer(generate.app, name="generate")
 
@@ -35,6 +36,9 @@ def main(arguments: list[str] | None = None) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)  # each command prints them in its own way
             app(arguments, prog_name="partita")
+    except SystemExit as ending:
+        _leave_solvers_behind(ending)
+        raise
     except InputError as error:
         tell(f"Error: {error}", "red")
         sys.exit(BAD_INPUT)
@@ -43,3 +47,11 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(BAD_INPUT)
     except KeyboardInterrupt:
         os._exit(INTERRUPTED)
+
+
+def _leave_solvers_behind(ending: SystemExit) -> None:
+    """Python waits for its threads. A solver that has overrun its deadline would hold up the finished command."""
+    for thread in threading.enumerate():
+        if thread.name.startswith("solver") and sys.stdout is sys.__stdout__:
+            sys.stdout.flush()
+            os._exit(ending.code if isinstance(ending.code, int) else 0)

@@ -32,7 +32,8 @@ def territory(
 
 
 def write(table: pd.DataFrame, out: Path | None) -> None:
-    from partita.report.writing import staged, write_csv
+    from partita.problems.files import staged
+    from partita.report.spreadsheets import write_csv
 
     if out is None:
         table.to_csv(sys.stdout, index=False, lineterminator="\n")

@@ -17,15 +17,21 @@ if TYPE_CHECKING:
 _MOST_VIOLATIONS = 8
 
 
-def run_command(problem: Problem, flags: RunFlags) -> NoReturn:
+def run_command(problem: Problem, flags: RunFlags, model_file: Path | None = None) -> NoReturn:
     introduce(problem, flags)
+    if model_file:
+        from partita import models
+
+        models.write(getattr(models, problem.kind)(problem), model_file)
+        if not flags.quiet:
+            tell(f"Wrote the model to {model_file}.")
     finish(answer(problem, flags), flags)
 
 
 def introduce(problem: Problem, flags: RunFlags) -> None:
     """Say how the input was read, and make sure before any long run that its result can be written."""
+    from partita.problems.files import check_targets
     from partita.report.folder import FILES
-    from partita.report.writing import check_targets
 
     for note in () if flags.quiet else problem.roster.notes:
         tell(note, "dim")

@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -48,7 +49,7 @@ def entry(function: Function) -> Function:
     dispatcher = numba.njit(nogil=True, _nrt=True, **_OPTIONS)(function)
     configured = numba.config.CACHE_DIR
     root = Path(configured) if configured else user_cache_path("partita")
-    numba.config.CACHE_DIR = str(root / _fingerprint(Path(inspect.getfile(function)).parent))
+    numba.config.CACHE_DIR = str(root / _fingerprint(Path(inspect.getfile(function))))
     with suppress(RuntimeError):  # no folder is writable: compile in every process
         dispatcher.enable_caching()
     numba.config.CACHE_DIR = configured
@@ -56,15 +57,20 @@ def entry(function: Function) -> Function:
 
 
 @cache
-def _fingerprint(package: Path) -> str:
-    """Digest of the kernels that a function in `package` can call.
+def _fingerprint(file: Path) -> str:
+    """Digest of the kernels that a function in `file` can call, and of how they are compiled.
 
     numba only watches the file of the cached function, and would serve stale code after a change to one it calls.
     """
-    folders = [Path(__file__).parent, package.parent, package]
-    sources = [file.read_bytes() for folder in folders for file in sorted(folder.glob("*.py"))]
-    kernels = [source for source in sources if b"partita.compiled" in source or b"from numba" in source]
-    return hashlib.sha256(b"".join(kernels)).hexdigest()[:16]
+    sources = {path: path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))}
+    waiting = [file]
+    while waiting:
+        path = waiting.pop()
+        if path not in sources and path.is_file() and b"partita.compiled" in (source := path.read_bytes()):
+            sources[path] = source
+            modules = re.findall(r"^from partita\.([\w.]+) import", source.decode(), re.MULTILINE)
+            waiting += [Path(__file__).parents[1] / f"{module.replace('.', '/')}.py" for module in modules]
+    return hashlib.sha256(b"".join(sources.values())).hexdigest()[:16]
 
 
 class _Hooks(event.Listener):  # type: ignore[misc]

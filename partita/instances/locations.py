@@ -86,8 +86,8 @@ def _stranded(positions: Floats, suspects: Bools) -> bool:
     others = positions[~suspects]
     if not suspects.any() or len(others) < 3:
         return False
-    spacing = np.ptp(others, axis=0).max() / np.sqrt(len(others))
-    return bool(np.hypot(*others.T).min() > 5 * spacing)
+    spacing = np.ptp(np.quantile(others, [0.1, 0.9], axis=0), axis=0).max() / np.sqrt(len(others))
+    return bool(np.hypot(*others.T).min() > 8 * spacing)
 
 
 def _check_range(table: Table, axes: Axes, positions: Floats) -> None:

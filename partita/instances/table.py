@@ -168,10 +168,10 @@ def read_cells(source: Any, reading: Reading) -> Table | Grid:
 def table_of_frame(frame: pd.DataFrame, name: str, reading: Reading) -> Table:
     """A named index becomes a column too. Values that cannot be compared, such as lists, become text."""
     cells = pd.DataFrame(frame).set_axis(_distinct(frame.columns), axis=1)
-    for column in cells.columns[cells.dtypes == np.dtype(object)]:
-        cells[column] = cells[column].map(lambda cell: cell if pd.api.types.is_scalar(cell) else str(cell))
     if frame.index.name is not None and str(frame.index.name) not in cells:
         cells.insert(0, str(frame.index.name), frame.index)
+    for column in cells.columns[cells.dtypes == np.dtype(object)]:
+        cells[column] = cells[column].map(lambda cell: cell if pd.api.types.is_scalar(cell) else str(cell))
     if cells.empty:
         raise InputError(f"{name} has no rows, or no columns.")
     return Table(name, cells, reading)

@@ -87,9 +87,9 @@ class Problem(ABC):
     def evaluate(self, labels: pd.Series) -> Evaluation:
         """Judge a plan: a label or a missing value for each of `roster.ids`, in that order."""
 
-    @abstractmethod
     def infeasibility(self) -> str | None:
         """A quick proof that no valid answer exists, if the data gives one."""
+        return None
 
     @abstractmethod
     def settings(self) -> dict[str, Any]:

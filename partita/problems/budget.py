@@ -1,12 +1,21 @@
 """The one stopping rule of a run: time, iterations and Ctrl-C. It also carries the run's progress outwards."""
 
 import math
+import os
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from numbers import Real
+
+import numpy as np
+
+from partita.problems.arrays import Bools
+from partita.problems.errors import InputError, suggestion, whole_number
+
+SOLVERS = ("highs", "scip")
 
 
 @dataclass(frozen=True)
@@ -52,15 +61,17 @@ class Monitor:
     interrupted: bool = False
     latest: Progress = field(default_factory=Progress)
     history: list[Progress] = field(default_factory=list)
+    _lock: threading.Lock = field(default_factory=threading.Lock)
 
     def report(self, phase: str, objective: float | None = None, bound: float | None = None) -> None:
         """Record the current phase, and the value of a valid answer or a proven bound if there is one."""
-        last = self.latest
-        objective = min((value for value in (objective, last.objective) if value is not None), default=None)
-        bound = max((value for value in (bound, last.bound) if value is not None), default=None)
-        self.latest = Progress(phase, self.clock(), objective, bound)
-        if (objective, bound) != (last.objective, last.bound):
-            self.history.append(self.latest)
+        with self._lock:
+            last = self.latest
+            objective = min((value for value in (objective, last.objective) if value is not None), default=None)
+            bound = max((value for value in (bound, last.bound) if value is not None), default=None)
+            self.latest = Progress(phase, self.clock(), objective, bound)
+            if (objective, bound) != (last.objective, last.bound):
+                self.history.append(self.latest)
         if self.listener:
             self.listener(self.latest)
 
@@ -91,6 +102,8 @@ class Budget:
     iterations: int | None = None
     monitor: Monitor = field(default_factory=Monitor)
     started: float = 0.0
+    halts: tuple[threading.Event, ...] = ()
+    """Any of these ends the budget early, as a proof in another thread does."""
 
     @property
     def elapsed(self) -> float:
@@ -99,7 +112,9 @@ class Budget:
     @property
     def remaining(self) -> float:
         """Seconds left: infinite without a time limit, and 0 after Ctrl-C."""
-        return 0.0 if self.monitor.interrupted else max(0.0, self.seconds - self.elapsed)
+        if self.monitor.interrupted or any(halt.is_set() for halt in self.halts):
+            return 0.0
+        return max(0.0, self.seconds - self.elapsed)
 
     def exhausted(self, iterations_done: int = 0) -> bool:
         return self.remaining == 0 or (self.iterations is not None and iterations_done >= self.iterations)
@@ -110,8 +125,25 @@ class Budget:
             return min(1.0, iterations_done / self.iterations)
         return min(1.0, self.elapsed / self.seconds) if self.seconds else 1.0
 
+    @contextmanager
+    def alarm(self) -> Iterator[Bools]:
+        """A flag for compiled code to watch, which turns true when the time is up."""
+        flag, over = np.array([self.remaining == 0]), threading.Event()
+
+        def watch() -> None:
+            while not flag[0] and not over.wait(0.02):
+                flag[0] = self.remaining == 0
+
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            yield flag
+        finally:
+            over.set()
+
     def part(self, share: float = 1.0, at_most: float = math.inf) -> "Budget":
         """A budget that starts now, with `share` of the remaining time but no more than `at_most` seconds."""
+        if self.iterations is not None:  # the parts of a repeatable run end by their counts
+            share, at_most = 1.0, math.inf
         return replace(self, seconds=min(self.remaining * share, at_most), started=self.monitor.clock())
 
 
@@ -124,6 +156,43 @@ class Run:
     threads: int = 1
     solver: str | None = None
 
+    @classmethod
+    def checked(
+        cls,
+        time_limit: float | None = None,
+        iterations: int | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+        solver: str | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> "Run":
+        """A run that starts now, from a user's arguments."""
+        if time_limit is not None and not (isinstance(time_limit, Real) and 0 < time_limit < math.inf):
+            raise InputError(f"The time limit is {time_limit!r}. Give a number of seconds above 0.")
+        if solver is not None and solver not in SOLVERS:
+            raise InputError(f'There is no solver "{solver}". {suggestion(solver, SOLVERS)}')
+        rounds = None if iterations is None else whole_number("The number of iterations", iterations)
+        cores = available_threads() if threads is None else whole_number("The number of threads", threads)
+        budget = Budget(time_limit or math.inf, rounds, Monitor(progress))
+        return cls(budget, whole_number("The seed", seed, least=0), cores, solver)
+
+    @property
+    def repeatable(self) -> bool:
+        """Whether the answer must not depend on the clock or the threads."""
+        return self.budget.iterations is not None
+
+    def iterating(self, iterations: int | None) -> "Run":
+        """The same run, with another limit on iterations."""
+        return replace(self, budget=replace(self.budget, iterations=iterations))
+
+    def until(self, halt: threading.Event) -> "Run":
+        """The same run, which also ends once `halt` is set."""
+        return replace(self, budget=replace(self.budget, halts=(*self.budget.halts, halt)))
+
     def part(self, share: float = 1.0, at_most: float = math.inf) -> "Run":
         """The same run, on a part of the remaining time."""
         return replace(self, budget=self.budget.part(share, at_most))
+
+
+def available_threads() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

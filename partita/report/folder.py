@@ -15,10 +15,11 @@ import pandas as pd
 
 from partita.problems.base import Problem, Roster
 from partita.problems.errors import InputError
+from partita.problems.files import staged
 from partita.problems.result import Result
 from partita.report.page import page
+from partita.report.spreadsheets import write_csv
 from partita.report.views import VIEWS, View, view_of
-from partita.report.writing import staged, write_csv
 
 FORMAT = 1
 FILES = ("result.json", "problem.npz", "report.html", "assignment.csv", "summary.csv", "edges.csv")

@@ -12,7 +12,7 @@ from partita.report.views import View
 
 def page(view: View[Any]) -> str:
     result = view.result
-    return render(f"{result.problem.kind}.html", view=view, result=result, problem=result.problem)
+    return render(view.template, view=view, result=result, problem=result.problem)
 
 
 def render(template: str, **values: Any) -> str:

@@ -27,6 +27,7 @@ MEANINGS = {
 
 class TerritoryView(View[TerritoryProblem]):
     problem_class = TerritoryProblem
+    template = "territory.html"
 
     @property
     def title(self) -> str:

@@ -18,13 +18,18 @@ if TYPE_CHECKING:
 
 Shown = TypeVar("Shown", bound=Problem)
 
-VIEWS = {"territory": "partita.report.territory:TerritoryView"}
+VIEWS = {
+    "territory": "partita.report.territory:TerritoryView",
+    "pmedian": "partita.report.pmedian:PMedianView",
+    "assignment": "partita.report.pmedian:AssignmentView",
+}
 
 
 class View(ABC, Generic[Shown]):
-    """The tables, the plot and the page of one result. Its page is the template named after the problem."""
+    """The tables, the plot and the page of one result."""
 
     problem_class: ClassVar[type[Problem]]
+    template: ClassVar[str]
 
     def __init__(self, result: Result) -> None:
         self.result, self.problem = result, cast(Shown, result.problem)

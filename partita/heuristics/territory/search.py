@@ -1,6 +1,7 @@
 """The search as a whole: many layouts first, then the best of them redrawn in whole and in part."""
 
 import math
+from collections.abc import Callable
 from enum import Enum, auto
 
 import numpy as np
@@ -30,6 +31,7 @@ _SHARES = {Kind.LAYOUT: 0.3, Kind.REHEAT: 0.25, Kind.RECOLOR: 0.25, Kind.REGION:
 _EXPLORATION = 0.15  # the part of the budget that goes to layouts alone
 _PROPOSALS_PER_SECOND = 5e6  # nominal: to size tasks by the clock would make runs unrepeatable
 _NOMINAL_SECONDS = 20.0  # the horizon that sizes tasks under an iteration limit
+_LONGEST_SECONDS = 600.0
 _FEWEST_SWEEPS, _MOST_SWEEPS = 100, 4000
 _LARGEST_REGION, _MOST_UNITS_RECOLORED = 20, 6000
 _ALL_STAGES = 200  # of recolouring: more than ever succeed
@@ -51,7 +53,7 @@ class Search:
 
     def __init__(self, problem: TerritoryProblem, seed: int) -> None:
         self.problem, self.iterations = problem, 0
-        self.units, self._factor = units_of(problem)
+        self.units, self.factor = units_of(problem)
         self.elite = Elite(problem.is_sum, room=8)
         self._rng = np.random.default_rng(seed)
         self._parts = problem.components.astype(np.int32), share_out(problem)
@@ -66,16 +68,18 @@ class Search:
     def value(self) -> float | None:
         """The best plan's objective in single precision, or None if that plan is unbalanced."""
         best = self.elite.plans[0]
-        return None if best.imbalance.any() else self.elite.value(best) * self._factor
+        return None if best.imbalance.any() else self.elite.value(best) * self.factor
 
     def offer(self, labels: Ints) -> None:
         """Take in a connected plan with labels from 0 to p − 1."""
         self.elite.offer(score(self.units, labels, self.problem.p))
 
-    def run(self, run: Run) -> None:
-        """Search until the budget is spent. One iteration is one redrawing."""
+    def run(self, run: Run, observe: Callable[[Region | None, Scored], None] | None = None) -> None:
+        """Search until the budget is spent. One iteration is one redrawing, which `observe` gets to see."""
 
         def absorb(outcome: Outcome) -> None:
+            if observe:
+                observe(*outcome)
             self.elite.absorb(*outcome)
             run.budget.monitor.report("search", self.value)
 
@@ -88,7 +92,7 @@ class Search:
         region = None if kind == Kind.LAYOUT else self._region(kind, spent)
         n, p = (len(region.members), len(region.territories)) if region else (self.problem.n, self.problem.p)
         border = 8 * math.sqrt(n * p)  # arcs, were the territories squares
-        seconds = budget.seconds if budget.iterations is None else _NOMINAL_SECONDS
+        seconds = min(budget.seconds, _LONGEST_SECONDS) if budget.iterations is None else _NOMINAL_SECONDS
         affordable = seconds * _PROPOSALS_PER_SECOND * (0.005 if kind == Kind.REGION else 0.1) / border
         sweeps = min(affordable, _MOST_SWEEPS) * log_uniform(self._rng, 0.1, 1) if number or self.iterations else 0
         sweeps = max(_FEWEST_SWEEPS, int(sweeps))

@@ -1,51 +1,20 @@
 """The `.dat` files of the districting literature: units, edges, then p and the tolerances."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from partita.instances.files import Reading, read_text
+from partita.instances.lines import Lines
 from partita.instances.table import Table
 from partita.instances.territory.layer import Layer
-from partita.problems.errors import InputError
 
 _ACTIVITIES = ("w1", "w2", "w3")
 
 
-class Lines:
-    """The non-empty lines of a file of whitespace-separated fields, taken in order."""
-
-    def __init__(self, path: Path, text: str) -> None:
-        numbered = [(number, line.split()) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
-        self.path, self.left, self.number = path, len(numbered), 0
-        self._lines: Iterator[tuple[int, list[str]]] = iter(numbered)
-
-    def take(self, fields: int, what: str) -> list[str]:
-        """The next line, which must have at least so many fields."""
-        if not self.left:
-            raise InputError(f"{self.path} ends where {what} should follow. Check that the file is whole.")
-        self.left -= 1
-        self.number, line = next(self._lines)
-        if len(line) < fields:
-            raise self.error(f'expected {what}, but found "{" ".join(line)}"')
-        return line
-
-    def count(self, text: str, what: str) -> int:
-        """A number of lines to come."""
-        if not (text.isascii() and text.isdigit() and len(text) < 18):
-            raise self.error(f'expected {what}, but found "{text}"')
-        if int(text) > self.left:
-            raise self.error(f"{what} is {int(text):,}, but only {self.left:,} lines follow")
-        return int(text)
-
-    def error(self, fault: str) -> InputError:
-        return InputError(f"{self.path}, line {self.number}: {fault}. Correct the file.")
-
-
 def read_dat(path: Path, reading: Reading) -> Layer:
-    lines = Lines(path, read_text(path, reading))
+    lines = Lines(path, map(str.split, read_text(path, reading).splitlines()))
     units = {}
     for _ in range(lines.count(" ".join(lines.take(1, "the number of units")), "the number of units")):
         fields = lines.take(6, "a unit (id x y w1 w2 w3)")

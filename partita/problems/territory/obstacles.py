@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from partita.problems.arrays import Ints
+from partita.problems.arrays import Floats, Ints
 from partita.problems.errors import count, listing
 from partita.problems.territory.balance import SLACK
 
@@ -20,14 +20,13 @@ def infeasibility(problem: TerritoryProblem) -> str | None:
     return next((reason for proof in proofs if (reason := proof(problem))), None)
 
 
-def size_limits(problem: TerritoryProblem) -> tuple[int, int]:
-    """The least and the most units that a valid territory can hold."""
-    least, most = 1, problem.n
-    for loads, tolerance in zip(np.sort(problem.loads, axis=0).T, problem.tolerances + 2 * SLACK, strict=True):
-        least = max(least, int(np.searchsorted(np.cumsum(loads[::-1]), 1 - tolerance)) + 1)
-        most = min(most, int(np.searchsorted(np.cumsum(loads), 1 + tolerance, side="right")))
-    others = problem.p - 1
-    return max(least, problem.n - others * most), min(most, problem.n - others * least)
+def size_limits(loads: Floats, tolerances: Floats, p: int) -> tuple[int, int]:
+    """The least and the most units that a valid territory can hold, when `p` share units with these loads."""
+    n, least, most = len(loads), 1, len(loads)
+    for rising, tolerance in zip(np.sort(loads, axis=0).T, tolerances + 2 * SLACK, strict=True):
+        least = max(least, int(np.searchsorted(np.cumsum(rising[::-1]), 1 - tolerance)) + 1)
+        most = min(most, int(np.searchsorted(np.cumsum(rising), 1 + tolerance, side="right")))
+    return max(least, n - (p - 1) * most), min(most, n - (p - 1) * least)
 
 
 def territories_per_component(problem: TerritoryProblem) -> tuple[Ints, Ints]:
@@ -99,7 +98,7 @@ def _crowded_heavy_units(problem: TerritoryProblem) -> str | None:
 
 
 def _impossible_sizes(problem: TerritoryProblem) -> str | None:
-    least, most = size_limits(problem)
+    least, most = size_limits(problem.loads, problem.tolerances, problem.p)
     if least <= most:
         return None
     return (

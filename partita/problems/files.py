@@ -1,4 +1,4 @@
-"""Writing files safely: whole or not at all, never over an input, and with users' text kept as text."""
+"""Writing files safely: whole or not at all, and never over an input."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -6,11 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import numpy as np
-import pandas as pd
-
 from partita.problems.errors import InputError
-from partita.problems.text import guarded
 
 
 def check_targets(folder: Path, names: Iterable[str], inputs: Iterable[str | Path]) -> None:
@@ -46,19 +42,3 @@ def staged(folder: Path, inputs: Iterable[str | Path] = ()) -> Iterator[Path]:
         raise InputError(
             f"{folder} cannot be written: {error.strerror or error}. Free some space, or choose another place."
         ) from error
-
-
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    columns = {at: _guarded_column(table.iloc[:, at]) for at in range(table.shape[1])}
-    header = [guarded(str(name)) for name in table.columns]
-    pd.DataFrame(columns, copy=False).to_csv(path, index=False, header=header, lineterminator="\n")
-
-
-def _guarded_column(column: pd.Series) -> pd.Series:
-    if pd.api.types.is_numeric_dtype(column):
-        return column
-    codes, distinct = pd.factorize(column)
-    if not any(isinstance(cell, str) and guarded(cell) != cell for cell in distinct):
-        return column
-    cells = [guarded(cell) if isinstance(cell, str) else cell for cell in distinct]
-    return pd.Series(np.array([*cells, None], dtype=object)[codes], index=column.index, dtype=object)

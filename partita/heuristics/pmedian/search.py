@@ -1,0 +1,117 @@
+"""Variable neighbourhood search: shake the best medians by k swaps, descend, and widen k while that fails."""
+
+from copy import copy
+
+import numpy as np
+
+from partita.compiled import by_reference, entry, kernel
+from partita.heuristics.chance import Stream, below, new_stream
+from partita.heuristics.pipeline import Task, run_tasks
+from partita.heuristics.pmedian.swaps import Medians, Sites, descend, empty_medians, sites_of, start, swap
+from partita.problems.arrays import Bools, Floats, Ints
+from partita.problems.base import Answer
+from partita.problems.budget import Run
+from partita.problems.pmedian import PMedianProblem
+
+_SHAKES = 150  # in one iteration
+_WIDEST = 8
+_RESTART_EVERY = 4
+
+
+def heuristic(problem: PMedianProblem, run: Run) -> Answer:
+    search = Search(problem.costs, problem.p, run.seed)
+    search.run(run)
+    return Answer(problem.served_by(search.medians), details={"iterations": search.iterations})
+
+
+class Search:
+    """On any matrix of costs by [unit, site]. On a small one, a call of `improve` takes microseconds per shake."""
+
+    def __init__(self, costs: Floats, p: int, seed: int) -> None:
+        self.sites, self._rng, self.iterations = sites_of(costs), np.random.default_rng(seed), 0
+        self.medians: Ints = self._rng.permutation(costs.shape[1])[:p]
+        self.value = np.inf
+
+    def twin(self, seed: int) -> "Search":
+        """Another search on the same costs, for another thread."""
+        other = copy(self)
+        other._rng = np.random.default_rng(seed)
+        return other
+
+    def run(self, run: Run) -> None:
+        """Search until the budget is spent. Most iterations go on from the best medians, and some start anew."""
+
+        def propose(number: int) -> Task[tuple[float, Ints]]:
+            first, stream = self.medians, new_stream(self._rng)
+            if number % _RESTART_EVERY == _RESTART_EVERY - 1:
+                first = self._rng.permutation(self.sites.cost.shape[1])[: len(first)]
+            return lambda stop: self._vary(first, _SHAKES, stream, stop)
+
+        def absorb(outcome: tuple[float, Ints]) -> None:
+            self._keep(*outcome)
+            run.budget.monitor.report("search", self.value)
+
+        self.iterations += run_tasks(run, propose, absorb)
+
+    def improve(self, medians: Ints, shakes: int = 0) -> None:
+        """Search from the given medians, in this thread."""
+        self._keep(*self._vary(medians, shakes, new_stream(self._rng), np.zeros(1, np.bool_)))
+
+    def _keep(self, value: float, medians: Ints) -> None:
+        if value <= self.value:
+            self.medians, self.value = medians, value
+
+    def _vary(self, first: Ints, shakes: int, stream: Stream, stop: Bools) -> tuple[float, Ints]:
+        best = first.astype(np.int64)
+        return _search(self.sites, empty_medians(self.sites, first), best, shakes, stream, stop), best
+
+
+@entry
+def _search(sites: Sites, medians: Medians, best: Ints, shakes: int, stream: Stream, stop: Bools) -> float:
+    sites, medians = by_reference(sites), by_reference(medians)
+    start(sites, medians)
+    least, width = np.inf, 0
+    for _ in range(1 + (shakes if len(best) < len(medians.slot) else 0)):
+        _shake(sites, medians, width, stream)
+        value = descend(sites, medians)
+        width = 1 if value < least else width % min(_WIDEST, len(best)) + 1
+        if value <= least:
+            least = value
+            for slot in range(len(best)):
+                best[slot] = medians.site[slot]
+        if stop[0]:
+            break
+        _go_back(sites, medians, best)
+    return least
+
+
+@kernel
+def _shake(sites: Sites, medians: Medians, swaps: int, stream: Stream) -> None:
+    """Swap at random around one unit, so that the swaps bear on each other. One median may come from afar."""
+    n, m = sites.cost.shape
+    around, nearby = sites.order[below(stream, n)], min(m, 4 + 2 * (swaps + 1) * m // len(medians.site))
+    for count in range(swaps):
+        entering = around[below(stream, nearby)]
+        leaving = medians.slot[around[0]]
+        for rank in range(below(stream, nearby), m):
+            leaving = medians.slot[around[rank]]
+            if leaving >= 0:
+                break
+        if leaving < 0 or (count == 0 and below(stream, 2)):
+            leaving = below(stream, len(medians.site))
+        if medians.slot[entering] < 0:
+            swap(sites, medians, leaving, entering)
+
+
+@kernel
+def _go_back(sites: Sites, medians: Medians, best: Ints) -> None:
+    """Return to the medians of `best`, in whatever slots."""
+    slot = 0
+    for site in best:
+        while medians.slot[site] < 0:
+            wanted = False
+            for other in best:
+                wanted |= other == medians.site[slot]
+            if not wanted:
+                swap(sites, medians, slot, site)
+            slot += 1

@@ -1,0 +1,1 @@
+"""Territory design with bounds and solvers."""

@@ -1,0 +1,38 @@
+"""`auto`: the search first, then a bound beside it, and a proof or the hybrid search where the case is small enough."""
+
+import numpy as np
+
+from partita.hybrid.sharing import alongside
+from partita.hybrid.territory.effort import Effort
+from partita.hybrid.territory.exact import proof_of
+from partita.hybrid.territory.hybrid import improve
+from partita.hybrid.territory.recombination import Pool
+from partita.problems.base import Answer
+from partita.problems.budget import Run
+from partita.problems.territory import TerritoryProblem
+
+_FIRST_SECONDS_PER_UNIT = 0.005
+_PROVABLE_UNITS = 160  # in 10 seconds; ten times as long reaches a third further
+_HYBRID_TERRITORY_SIZE = 40
+
+
+def auto(problem: TerritoryProblem, run: Run) -> Answer:
+    if problem.p >= problem.n:
+        return Answer(np.arange(problem.n), bound=0.0)
+    effort = Effort(problem, run)
+    pool = Pool(effort) if problem.n <= _HYBRID_TERRITORY_SIZE * problem.p and not run.repeatable else None
+
+    def search(run: Run) -> None:
+        effort.explore(run, pool.observe if pool else None)
+
+    search(run.part(0.3, at_most=_FIRST_SECONDS_PER_UNIT * problem.n))
+    proof, run = proof_of(effort), run.until(effort.standing.settled)
+    alongside(run, proof.relax, search, share=0.6)
+    if run.repeatable:
+        return effort.answer()
+    if problem.n <= _PROVABLE_UNITS * (run.budget.seconds / 10) ** 0.125 and not run.budget.exhausted():
+        alongside(run, proof.close, search, share=0.8 if pool else 1.0)
+    if pool:
+        improve(effort, pool, run)
+    search(run.part())
+    return effort.answer()

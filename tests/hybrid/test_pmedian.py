@@ -1,0 +1,83 @@
+import json
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import partita as pt
+from partita.heuristics.chance import new_stream
+from partita.heuristics.pmedian import search, swaps
+from partita.hybrid import pmedian
+
+
+def random_costs(seed, n=12, m=9):
+    costs = np.random.default_rng(seed).uniform(0, 30, (n, m))
+    return costs.round() if seed % 2 else costs
+
+
+def optimum(costs, p):
+    return min(costs[:, sites].min(axis=1).sum() for sites in combinations(range(costs.shape[1]), p))
+
+
+@given(st.integers(0, 10_000), st.integers(1, 9), st.sampled_from(["heuristic", "auto", "exact"]))
+def test_methods_equal_enumeration(seed, p, method):
+    costs = random_costs(seed)
+    result = pt.solve(pt.read_pmedian(costs, p), method, **({"iterations": 2} if method == "heuristic" else {}))
+    assert result.objective == pytest.approx(optimum(costs, p))
+    assert result.status == ("feasible" if method == "heuristic" else "optimal")
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_the_model_equals_enumeration(solver):
+    result = pt.models.solve(pt.models.pmedian(pt.read_pmedian(random_costs(0), 3)), solver=solver)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(random_costs(0), 3)))
+
+
+@pytest.mark.parametrize("finish", ["branching", "solver"])
+def test_proofs_find_the_optimum_without_the_search(finish, monkeypatch):
+    monkeypatch.setattr(search.Search, "run", lambda *_: None)
+    monkeypatch.setattr(pmedian.Prover, "_try", lambda *_: None)
+    monkeypatch.setattr(pmedian, "_SOLVER_PAIRS" if finish == "branching" else "_NODES_BEFORE_SOLVER", 0)
+    for seed in range(6):
+        costs = random_costs(seed, 40, 16)
+        result = pt.solve(pt.read_pmedian(costs, 4), "exact", threads=1)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(costs, 4)))
+
+
+@pytest.mark.parametrize("p", [1, 3, 14])
+def test_kept_profits_equal_recomputation(p):
+    costs, chosen = random_costs(2, 40, 30), np.arange(p)
+    sites = swaps.sites_of(costs)
+    state = swaps.empty_medians(sites, chosen)
+    search._search(sites, state, chosen.copy(), 30, new_stream(np.random.default_rng(0)), np.zeros(1, bool))
+    before = costs[:, state.site].min(axis=1).sum()
+    for slot in range(p):
+        for site in np.setdiff1d(np.arange(30), state.site):
+            after = costs[:, [*np.delete(state.site, slot), site]].min(axis=1).sum()
+            assert state.gain[site] - state.loss[slot] + state.extra[slot, site] == pytest.approx(before - after)
+
+
+def test_or_library_files_and_their_last_repeated_edge(partita, tmp_path):
+    (tmp_path / "g.txt").write_text(" 4 4 1\n 1 2 1\n 2 3 1\n 3 4 1\n 2 1 7\n")
+    record = json.loads(partita("pmedian", tmp_path / "g.txt", "--json").out)
+    assert (record["status"], record["objective"], list(record["labels"])) == ("optimal", 10, list("1234"))
+
+
+def test_matrices_and_points_save_and_load(tmp_path):
+    pd.DataFrame([[5, 1], [2, 9], [3, 4]], index=list("abc"), columns=["north", "south"]).to_csv(tmp_path / "m.csv")
+    matrix = pt.solve(pt.read_pmedian(tmp_path / "m.csv", 2))
+    assert matrix.labels.to_dict() == {"a": "south", "b": "north", "c": "north"}
+    assert not pt.evaluate(pt.read_pmedian(tmp_path / "m.csv", 1), matrix).valid
+    points = pt.solve(pt.read_pmedian(pt.generate_territory(50), 4, weight="sales"))
+    for result in (matrix, points):
+        result.save(tmp_path / "out")
+        assert pt.load(tmp_path / "out").summary().equals(result.summary())
+        assert result.plot().get_title().endswith("units")
+
+
+def test_proves_a_known_optimum(data):
+    result = pt.solve(pt.read_pmedian(data / "pmedian/pmed2.txt.gz"), "exact")
+    assert (result.status, result.objective) == ("optimal", 4093)

@@ -1,0 +1,100 @@
+import numpy as np
+import pytest
+
+import partita as pt
+from partita.heuristics.territory.score import score
+from partita.hybrid.territory import proof, reaches, sums
+from partita.hybrid.territory.effort import Effort
+from partita.hybrid.territory.exact import proof_of
+from partita.hybrid.territory.recombination import Pool
+from partita.hybrid.territory.resolving import Resolver
+from partita.problems.budget import Run
+from partita.problems.territory import OBJECTIVES
+from tests.enumeration import TinyMap
+
+
+def labels_of(plan, n):
+    return np.array([next(at for at, part in enumerate(plan) if unit in part) for unit in range(n)], dtype=np.int32)
+
+
+def effort_from(case, plan, run):
+    """A run that knows only this plan."""
+    effort = Effort(case.problem(), run)
+    effort.search.offer(labels_of(plan, case.n))
+    effort.catch_up()
+    return effort
+
+
+@pytest.mark.parametrize("method", ["exact", "auto"])
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_proofs_equal_enumeration(objective, method):
+    for seed in range(10, 22):
+        case = TinyMap(seed, objective)
+        result = pt.solve(
+            case.problem(), method, solver=("highs", "scip")[seed // 2 % 2], threads=1 + seed % 2, time_limit=60
+        )
+        optimum = case.optimum()
+        assert result.status == ("infeasible" if optimum is None else "optimal")
+        assert optimum is None or result.objective == result.bound == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("branching", [True, False])
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_from_the_worst_plan_no_bound_passes_the_optimum(objective, branching, monkeypatch):
+    for module in (sums, reaches):
+        monkeypatch.setattr(module, "SMALL_MODEL", 0 if branching else proof.SMALL_MODEL)
+    monkeypatch.setattr(sums, "_WIDEST_GAP", 1)
+    for seed in range(30, 42):
+        case, run = TinyMap(seed, objective, n=8), Run.checked()
+        if (optimum := case.optimum()) is not None:
+            effort = effort_from(case, max(case.plans(), key=case.value), run)
+            prover = proof_of(effort)
+            prover.relax(run)
+            assert effort.standing.bound <= optimum * (1 + 1e-12)
+            prover.close(run)
+            assert (effort.standing.value, effort.standing.bound) == pytest.approx((optimum, optimum))
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_each_oracle_improves_a_poor_plan(objective):
+    case, run = (
+        next(
+            case for seed in range(99) if len(list((case := TinyMap(seed, objective, n=9)).plans())) > 9 and case.p == 2
+        ),
+        Run.checked(),
+    )
+    worst = max(case.plans(), key=case.value)
+    effort = effort_from(case, worst, run)
+    Resolver(effort, 0).resolve(run)
+    assert effort.standing.value < case.value(worst)
+
+    effort = effort_from(case, worst, run)
+    pool = Pool(effort)
+    for plan in case.plans():
+        pool.observe(None, score(effort.search.units, labels_of(plan, case.n), case.p))
+    assert pool.recombine(run)
+    assert not effort.problem.is_sum or effort.standing.value == pytest.approx(case.optimum())
+
+
+@pytest.mark.parametrize("method", ["auto", "hybrid"])
+def test_iterations_make_runs_repeatable(method):
+    problem = pt.read_territory(pt.generate_territory(90), 6, balance="sales")
+    one, two = (pt.solve(problem, method, iterations=12, threads=threads) for threads in (1, 2))
+    assert one.labels.equals(two.labels)
+    assert one.bound == two.bound
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_auto_always_has_a_bound(objective):
+    problem = pt.read_territory(pt.generate_territory(2000), 9, balance="sales", objective=objective)
+    result = pt.solve(problem, time_limit=0.01)
+    assert 0 < result.bound < result.objective
+
+
+def test_proves_oklahoma(data):
+    options = {"id": "GEOID20", "balance": "P0010001:0.01", "weight": "P0010001", "objective": "inertia"}
+    problem = pt.read_territory(
+        data / "territory/oklahoma-counties.json", 5, distances=data / "territory/oklahoma-miles.csv", **options
+    )
+    result = pt.solve(problem, "exact")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(8408524436.39, rel=1e-10))
