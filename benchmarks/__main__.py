@@ -1,0 +1,38 @@
+"""Run the benchmarks, and write each table between its markers in docs/benchmarks.md."""
+
+import argparse
+import re
+from pathlib import Path
+
+from benchmarks import pmedian, proofs, territory
+from benchmarks.bench import Bench
+
+TABLES = {table.__name__: table for module in (territory, proofs, pmedian) for table in module.TABLES}
+PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"any of: {', '.join(TABLES)} (default: all)")
+    parser.add_argument("--data", type=Path, required=True, help="the folder that holds reference.csv")
+    parser.add_argument("--resume", action="store_true", help="keep the runs that an earlier call finished")
+    parser.add_argument("--page", type=Path, default=PAGE, help="the Markdown file to update")
+    options = parser.parse_args()
+    if unknown := set(options.tables) - set(TABLES):
+        parser.error(f"there is no table {unknown.pop()}")
+    if not (options.data / "reference.csv").is_file():
+        parser.error(f"{options.data} has no reference.csv: name the data folder with DATA=... or --data")
+    for name in options.tables or TABLES:
+        table = TABLES[name](Bench(options.data.resolve(), Path(__file__).parent / "runs" / name, options.resume))
+        print(f"\n{name}\n{table}\n", flush=True)
+        publish(options.page, name, table)
+
+
+def publish(page: Path, name: str, table: str) -> None:
+    text, block = page.read_text(encoding="utf-8"), f"<!-- {name} -->\n{table}\n<!-- end -->"
+    text, found = re.subn(rf"<!-- {name} -->.*?<!-- end -->", lambda _: block, text, flags=re.DOTALL)
+    page.write_text(text if found else f"{text}\n{block}\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
