@@ -8,8 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from partita import models as models
+    from partita.instances.generators.hcp import generate_hcp as generate_hcp
+    from partita.instances.generators.segment import generate_segment as generate_segment
     from partita.instances.generators.territory import generate_territory as generate_territory
+    from partita.instances.hcp import read_hcp as read_hcp
     from partita.instances.pmedian import read_pmedian as read_pmedian
+    from partita.instances.segment import read_segment as read_segment
     from partita.instances.territory import read_territory as read_territory
     from partita.problems.errors import InputError as InputError
     from partita.problems.errors import InputWarning as InputWarning
@@ -25,9 +29,13 @@ _HOMES = {
     "InputWarning": "problems.errors",
     "Result": "problems.result",
     "evaluate": "solving",
+    "generate_hcp": "instances.generators.hcp",
+    "generate_segment": "instances.generators.segment",
     "generate_territory": "instances.generators.territory",
     "load": "report.folder",
+    "read_hcp": "instances.hcp",
     "read_pmedian": "instances.pmedian",
+    "read_segment": "instances.segment",
     "read_territory": "instances.territory",
     "solve": "solving",
 }

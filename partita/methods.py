@@ -11,7 +11,7 @@ from partita.problems.errors import InputError, suggestion
 from partita.problems.parameters import Parameters
 
 if TYPE_CHECKING:
-    from partita.problems.base import Answer
+    from partita.problems.base import Answer, Problem
     from partita.problems.budget import Run
 
 
@@ -44,10 +44,37 @@ METHODS = (
     Method("territory", "heuristic", _HEURISTIC, "heuristics.territory:heuristic"),
     Method("territory", "exact", _EXACT, "hybrid.territory.exact:exact", ends_by_itself=True),
     Method("territory", "hybrid", "The search, with a solver as its oracle.", "hybrid.territory.hybrid:hybrid"),
+    Method("segment", "auto", _AUTO, "hybrid.segment.proof:auto"),
+    Method("segment", "heuristic", _HEURISTIC, "heuristics.segment:heuristic"),
+    Method("segment", "exact", _EXACT, "hybrid.segment.proof:exact", ends_by_itself=True),
+    Method("segment", "hybrid", "The search, with a solver as its oracle.", "hybrid.segment.hybrid:hybrid"),
+    Method(
+        "segment", "mpm", "Published: p-means from GRASP centroids.",
+        "heuristics.segment.mpm:mpm", "heuristics.segment.mpm:Seeding", ends_by_itself=True,
+    ),
+    Method(
+        "segment", "vns", "Published: mpm, and then insertions and interchanges.",
+        "heuristics.segment.vns:vns", "heuristics.segment.mpm:Seeding", ends_by_itself=True,
+    ),
+    Method(
+        "segment", "igacs", "Published: vns inside an iterated greedy search.",
+        "heuristics.segment.igacs:igacs", "heuristics.segment.igacs:Greedy", ends_by_itself=True,
+    ),
+    Method("hcp", "auto", _AUTO, "hybrid.hcp.proof:auto"),
+    Method("hcp", "heuristic", _HEURISTIC, "heuristics.hcp:heuristic"),
+    Method("hcp", "exact", _EXACT, "hybrid.hcp.proof:exact", "hybrid.hcp.proof:Exact", ends_by_itself=True),
+    Method(
+        "hcp", "constructive", "Published: p-median on the people, and then in each group.",
+        "hybrid.hcp.constructive:constructive", ends_by_itself=True,
+    ),
+    Method("hcp", "vns", "Published: shaking and three descents.", "hybrid.hcp.vns:vns", "hybrid.hcp.vns:Descents"),
+    Method("hcp", "hpm", "Published: heterogeneous p-median.", "hybrid.hcp.hpm:hpm", "hybrid.hcp.hpm:Weighing"),
     Method("pmedian", "auto", _AUTO, "hybrid.pmedian:auto"),
     Method("pmedian", "heuristic", _HEURISTIC, "heuristics.pmedian:heuristic"),
     Method("pmedian", "exact", _EXACT, "hybrid.pmedian:exact", ends_by_itself=True),
-)
+)  # fmt: skip
+
+_COMPLETIONS = {"hcp": "hybrid.hcp.completion:complete"}
 
 
 def find(problem: str, name: str) -> Method:
@@ -55,3 +82,10 @@ def find(problem: str, name: str) -> Method:
     if name not in offered:
         raise InputError(f'There is no method "{name}" for {problem}. {suggestion(name, list(offered))}')
     return offered[name]
+
+
+def complete(problem: Problem, answer: Answer) -> Answer:
+    """Add what follows from an answer's groups but takes a search, for the problems that have such a part."""
+    if problem.kind not in _COMPLETIONS or answer.groups is None:
+        return answer
+    return resolve_name(f"partita.{_COMPLETIONS[problem.kind]}")(problem, answer)

@@ -1,10 +1,13 @@
 """The two verbs that all problems share: solve, and evaluate."""
 
+import inspect
 import sys
 from collections.abc import Callable
 from dataclasses import asdict, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
+
+import pandas as pd
 
 from partita import methods
 from partita.compiled import watching_compiler
@@ -12,6 +15,7 @@ from partita.instances.plans import read_plan
 from partita.problems.base import Answer, Problem
 from partita.problems.budget import Progress, Run
 from partita.problems.errors import InputError
+from partita.problems.knee import knee
 from partita.problems.result import Result
 from partita.problems.verdict import conclude, judge
 
@@ -40,38 +44,59 @@ def solve(
     entry = methods.find(problem.kind, method)
     chosen = entry.parameter_class().parse(parameters, method)
     if time_limit is None and iterations is None and not entry.ends_by_itself:
-        time_limit = 10.0 + problem.n // 2500
-    reason = problem.infeasibility()
-    function = methods.find(problem.kind, "heuristic").bind(chosen) if reason else entry.bind(chosen)
+        time_limit = (10.0 + problem.n // 2500) * max(1, len(problem.sweep)) ** 0.5
     run = Run.checked(time_limit, iterations, seed, threads, solver, progress)
+    settings = {"time_limit": time_limit, "iterations": iterations, "threads": run.threads, "solver": solver}
+    facts = {"method": method, "seed": run.seed, "settings": settings | {"parameters": asdict(chosen)}}
     monitor = run.budget.monitor
     with monitor.catching_interrupt(), watching_compiler(monitor.clock.pause, monitor.clock.resume, _announce):
-        if reason:
-            closest = function(problem, run.part(at_most=_SECONDS_IF_INFEASIBLE + problem.n / 5000))
-            answer = replace(closest, infeasible=reason, bound=None)
-        else:
-            answer = function(problem, run)
+        once = partial(_solve_once, function=entry.bind(chosen), facts=facts)
+        return _sweep(problem, run, once) if problem.sweep else once(problem, run)
+
+
+def _solve_once(problem: Problem, run: Run, function: Callable[[Any, Run], Answer], facts: dict[str, Any]) -> Result:
+    monitor = run.budget.monitor
+    if reason := problem.infeasibility():
+        search = methods.find(problem.kind, "heuristic")
+        briefly = run.part(at_most=_SECONDS_IF_INFEASIBLE + problem.n / 5000)
+        answer = replace(search.bind(search.parameter_class()())(problem, briefly), infeasible=reason, bound=None)
+    else:
+        answer = function(problem, run)
+    answer = methods.complete(problem, answer)
     history = [[step.seconds, step.objective, step.bound] for step in monitor.history]
-    limits = {"time_limit": time_limit, "iterations": iterations, "threads": run.threads, "solver": solver}
-    result = judge(
-        problem,
-        replace(answer, details={**answer.details, "history": history}),
-        method=method,
-        seed=run.seed,
-        interrupted=monitor.interrupted,
-        settings={**limits, "parameters": asdict(chosen)},
-    )
-    return replace(result, seconds=monitor.clock())
+    answer = replace(answer, details={**answer.details, "history": history})
+    result = judge(problem, answer, interrupted=monitor.interrupted, **facts)
+    return replace(result, seconds=run.budget.elapsed)
 
 
-def evaluate(problem: Problem, labels: Any) -> Result:
+def _sweep(problem: Problem, run: Run, once: Callable[[Problem, Run], Result]) -> Result:
+    """Solve for each number of groups, on equal shares of the time, and return the result at the elbow."""
+    monitor, results = run.budget.monitor, dict[int, Result]()
+    for done, groups in enumerate(problem.sweep):
+        if results and monitor.interrupted:
+            break
+        monitor.start_over()
+        results[groups] = once(problem.resized(groups), run.part(1 / (len(problem.sweep) - done)))
+    valid = {groups: result for groups, result in results.items() if result.valid} or results
+    elbow = list(valid.values())[knee(list(valid), [result.objective or 0.0 for result in valid.values()])]
+    return replace(elbow, sweep=results, seconds=run.budget.elapsed, interrupted=monitor.interrupted)
+
+
+def evaluate(problem: Problem, labels: Any, **further: Any) -> Result:
     """Score a plan from anywhere: its value, and what it violates.
 
     `labels` is a Series or a mapping by id, a sequence in input order, the name of a column, or the path of a file.
+    For hcp, `medians` may give {group: {object: its median}}; without it, each group gets its best medians.
     """
     _check_problem(problem)
     plan = read_plan(problem, labels)
-    return conclude(problem, plan, problem.evaluate(plan), Answer(None), {"method": "evaluate"})
+    if problem.sweep:
+        problem = problem.resized(min(problem.sweep, key=lambda groups: abs(groups - plan.nunique())))
+    if unknown := further.keys() - inspect.signature(problem.evaluate).parameters.keys():
+        raise InputError(f'A plan for {problem.kind} has no "{unknown.pop()}". Give its labels alone.')
+    groups, names = pd.factorize(plan, sort=True)
+    answer = methods.complete(problem, Answer(groups))
+    return conclude(problem, plan, problem.further(answer, names.tolist()) | further, answer, {"method": "evaluate"})
 
 
 def _check_problem(problem: object) -> None:

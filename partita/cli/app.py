@@ -15,7 +15,15 @@ from partita.cli.terminal import BAD_INPUT, INTERRUPTED, tell
 from partita.problems.errors import InputError, InputWarning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (problems.territory, problems.pmedian, tour.methods, tour.demo):
+for command in (
+    problems.territory,
+    problems.segment,
+    problems.assign,
+    problems.hcp,
+    problems.pmedian,
+    tour.methods,
+    tour.demo,
+):
     app.command()(with_flag_groups(command))
 app.add_typer(generate.app, name="generate")
 

@@ -12,6 +12,7 @@ from typer import Option
 from partita.problems.errors import InputError
 
 Text = str | None
+Texts = list[str] | None
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class PlaceFlags:
 
 @dataclass(frozen=True)
 class MapFlags:
-    balance: Annotated[list[str] | None, Option(help="The activities to balance.", metavar="COL[:TOL],...")] = None
+    balance: Annotated[Texts, Option(help="The activities to balance.", metavar="COL[:TOL],...")] = None
     tolerance: Annotated[Text, Option(help="For activities without their own. [default: 0.05]", metavar="TOL")] = None
     weight: Annotated[Text, Option(help="A column that weighs each unit's distance.", metavar="COL")] = None
     edges: Annotated[Path | None, Option(help="Adjacency as pairs of ids (from,to).", metavar="FILE")] = None
@@ -53,9 +54,7 @@ class RunFlags:
     seed: Annotated[int, Option(help="The seed of all random choices.", metavar="N")] = 0
     threads: Annotated[int | None, Option(help="[default: all]", metavar="N")] = None
     solver: Annotated[Text, Option(help="[default: whichever suits the model]", metavar="highs|scip")] = None
-    settings: Annotated[list[str] | None, Option("--set", help="A parameter of the method.", metavar="NAME=VALUE")] = (
-        None
-    )
+    settings: Annotated[Texts, Option("--set", help="A parameter of the method.", metavar="NAME=VALUE")] = None
     evaluate: Annotated[Text, Option(help="Score this plan instead of solving.", metavar="COL|FILE")] = None
     out: Annotated[Path | None, Option(help="The folder for the result and its report.", metavar="DIR")] = None
     json: Annotated[bool, Option("--json", help="Print result.json, and nothing else, on standard output.")] = False

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -31,13 +32,68 @@ def territory(
     write(partita.generate_territory(n, layout=layout, seed=seed), out)
 
 
-def write(table: pd.DataFrame, out: Path | None) -> None:
+@app.command()
+def segment(
+    n: Annotated[int, Option("-n", "--n", "--customers", help="The number of customers.", metavar="N")] = 1000,
+    products: Annotated[int, Option(help="The number of products.", metavar="N")] = 50,
+    layout: Annotated[str, Option(help="How they lie.", metavar="uniform|clustered|city")] = "uniform",
+    seed: Seed = 0,
+    out: Out = None,
+) -> None:
+    """Customers with x, y, contract, store, and volumes sku_1, sku_2 and so on."""
+    write(partita.generate_segment(n, products=products, layout=layout, seed=seed), out)
+
+
+@app.command()
+def hcp(
+    m: Annotated[int, Option("-m", "--m", "--people", help="The number of people.", metavar="N")] = 150,
+    n: Annotated[int, Option("-n", "--n", "--objects", help="The number of objects.", metavar="N")] = 18,
+    groups: Annotated[int, Option(help="The number of planted groups.", metavar="G")] = 2,
+    spread: Annotated[int, Option(help="Groups have 5 ± so many clusters.", metavar="N")] = 1,
+    noise: Annotated[float, Option(help="The variance of the error in dissimilarities.", metavar="V")] = 0.0,
+    cluster_noise: Annotated[float, Option(help="The same for the clusters expected.", metavar="V")] = 0.0,
+    design: Annotated[bool, Option("--design", help="Write the 27 cases of the design into the folder --out.")] = False,
+    seed: Seed = 0,
+    out: Out = None,
+) -> None:
+    """Stacked matrices with planted groups. Their truth is written beside them, as FILE.truth.csv."""
+    import pandas as pd
+
+    from partita.instances.generators.hcp import hcp_design
+
+    cases = {
+        out: {
+            "m": m,
+            "n": n,
+            "groups": groups,
+            "spread": spread,
+            "noise": noise,
+            "cluster_noise": cluster_noise,
+            "seed": seed,
+        }
+    }
+    if design:
+        folder = out or Path("hcp-design")
+        cases = {
+            folder / f"case{case['seed']:02}.csv": case | {"seed": 27 * seed + case["seed"]} for case in hcp_design()
+        }
+        write(
+            pd.DataFrame({"file": Path(str(file)).name, **case} for file, case in cases.items()), folder / "design.csv"
+        )
+    for file, case in cases.items():
+        planted = partita.generate_hcp(**case)  # type: ignore[arg-type]
+        write(planted.table, file)
+        if file:
+            write(planted.truth, file.with_suffix(".truth.csv"))
+
+
+def write(table: pd.DataFrame, out: Path | None, inputs: Iterable[str | Path] = ()) -> None:
     from partita.problems.files import staged
     from partita.report.spreadsheets import write_csv
 
     if out is None:
-        table.to_csv(sys.stdout, index=False, lineterminator="\n")
+        write_csv(table, sys.stdout)
         return
-    with staged(out.parent) as stage:
+    with staged(out.parent, inputs) as stage:
         write_csv(table, stage / out.name)
     tell(f"Wrote {len(table):,} rows to {out}.")

@@ -1,14 +1,17 @@
 """A command per problem. Each turns its flags into a call of the problem's reader."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import partita
-from partita.cli.flags import FileFlags, MapFlags, PlaceFlags, RunFlags
+from partita.cli.flags import FileFlags, MapFlags, PlaceFlags, RunFlags, Text, Texts, assignments
+from partita.cli.generate import Out, write
 from partita.cli.running import run_command
+from partita.cli.terminal import tell
 
+Volumes = Annotated[Path | None, Option(help="Volumes as rows of customer, product, volume.", metavar="FILE")]
 ModelFile = Annotated[Path | None, Option(help="Also export the exact model.", metavar="FILE.lp|FILE.mps")]
 
 
@@ -25,6 +28,82 @@ def territory(
 ) -> None:
     """Design connected, balanced and compact territories."""
     problem = partita.read_territory(file, p, objective=objective, **on_map.options(), **vars(places), **vars(files))
+    run_command(problem, run, write_model)
+
+
+def segment(
+    *,
+    file: Annotated[Path, Argument(help="A table with a row per customer.")],
+    p: Annotated[str, Option("-p", help="The number of segments, or a range to compare.", metavar="N|A-B")],
+    mix: Annotated[Texts, Option(help="The columns of volumes, one per product.", metavar="'GLOB'|COL,...")] = None,
+    volumes: Volumes = None,
+    volume: Annotated[Text, Option(help="The column of volumes in that file.", metavar="COL")] = None,
+    category: Annotated[Texts, Option(help="Columns in which customers are alike or not.", metavar="COL,...")] = None,
+    numeric: Annotated[Texts, Option(help="Columns of numbers.", metavar="COL,...")] = None,
+    weights: Annotated[Texts, Option(help="Of location, mix or a column. [default: 1]", metavar="TERM=W,...")] = None,
+    scale: Annotated[str, Option(help="Divide each term by its mean, or not.", metavar="mean|none")] = "mean",
+    min_size: Annotated[int, Option(help="The fewest customers in a segment.", metavar="N")] = 1,
+    max_size: Annotated[int | None, Option(help="The most customers in a segment.", metavar="N")] = None,
+    places: PlaceFlags,
+    files: FileFlags,
+    write_model: ModelFile = None,
+    run: RunFlags,
+) -> None:
+    """Segment customers by location, product mix, categories and numbers."""
+    terms: dict[str, Any] = {"mix": mix, "volumes": volumes, "volume": volume, "category": category, "numeric": numeric}
+    terms |= {"weights": assignments("--weights", weights or []), "scale": scale}
+    problem = partita.read_segment(
+        file, p, min_size=min_size, max_size=max_size, **terms, **vars(places), **vars(files)
+    )
+    run_command(problem, run, write_model)
+
+
+def assign(
+    *,
+    result: Annotated[Path, Argument(help="The folder that `partita segment --out` wrote.")],
+    file: Annotated[Path, Argument(help="New customers, with the same columns.")],
+    volumes: Volumes = None,
+    id: Annotated[Text, Option("--id", help="The column of ids.", metavar="COL")] = None,
+    files: FileFlags,
+    out: Out = None,
+) -> None:
+    """Put new customers into the segments of a saved result."""
+    from partita.instances.newcomers import read_newcomers
+    from partita.report.views import labelled
+
+    saved = partita.load(result)
+    new = read_newcomers(saved.problem, file, volumes, id, **vars(files))
+    for warning in new.roster.warnings:
+        tell(f"Warning: {warning}", "yellow")
+    write(labelled(new.roster, new.segments(saved.labels)), out, [*new.roster.inputs, *result.glob("*")])
+
+
+def hcp(
+    *,
+    file: Annotated[
+        list[Path], Argument(help="Card sorts or stacked matrices; or a matrix per person, or their folder.")
+    ],
+    groups: Annotated[str, Option(help="The number of groups, or a range to compare.", metavar="G|A-B")],
+    dissimilarity: Annotated[
+        str, Option(help="Between cards in different piles.", metavar="binary|pile-size")
+    ] = "binary",
+    clusters: Annotated[
+        Text, Option(help="How many each person expects. [default: their piles]", metavar="N|COL|FILE")
+    ] = None,
+    layout: Annotated[
+        Text, Option(help="wide, wide-by-person, long, piles or stacked. [default: detected]", metavar="NAME")
+    ] = None,
+    id: Annotated[Text, Option("--id", help="The column of people.", metavar="COL")] = None,
+    card: Annotated[Text, Option(help="The column of cards, in a long sort.", metavar="COL")] = None,
+    pile: Annotated[Text, Option(help="The column of piles, in a long sort.", metavar="COL")] = None,
+    names: Annotated[Path | None, Option(help="The names of numbered cards, one per line.", metavar="FILE")] = None,
+    files: FileFlags,
+    write_model: ModelFile = None,
+    run: RunFlags,
+) -> None:
+    """Group people who see objects alike, and cluster the objects for each group."""
+    options = {"dissimilarity": dissimilarity, "clusters": clusters, "layout": layout, "names": names, **vars(files)}
+    problem = partita.read_hcp(file[0] if len(file) == 1 else file, groups, id=id, card=card, pile=pile, **options)
     run_command(problem, run, write_model)
 
 

@@ -48,9 +48,8 @@ def answer(problem: Problem, flags: RunFlags) -> Result:
     if flags.evaluate is not None:
         return solving.evaluate(problem, flags.evaluate)
     parameters = flags.parameters()
-    methods.find(problem.kind, flags.method).parameter_class().parse(
-        parameters, flags.method
-    )  # not solve's own keywords
+    # Checked here, or a name such as "seed" would be taken for one of solve's own keywords.
+    methods.find(problem.kind, flags.method).parameter_class().parse(parameters, flags.method)
     with live_progress(flags.quiet) as progress:
         return solving.solve(
             problem,
@@ -68,12 +67,16 @@ def answer(problem: Problem, flags: RunFlags) -> Result:
 def finish(result: Result, flags: RunFlags) -> NoReturn:
     from partita.report import words
     from partita.report.folder import result_json
+    from partita.report.views import view_of
 
     if flags.out:
         result.save(flags.out)
     if flags.json:
         print((flags.out / "result.json").read_text(encoding="utf-8") if flags.out else result_json(result), end="")
     elif not flags.quiet:
+        if result.sweep:
+            show_table(view_of(result).sweep)
+            say("\nThe answer at the elbow:")
         show_table(result.summary().reset_index())
         say("\n" + "  ".join(f"{name} {text}" for name, text in words.key_figures(result).items()))
         if result.valid:

@@ -38,7 +38,8 @@ def show_table(frame: pd.DataFrame) -> None:
     columns = [
         [str(name), *(cell(value, str(name)) for value in values[:_MOST_ROWS])] for name, values in frame.items()
     ]
-    columns = [[printable(text).replace("\n", " ")[:40] for text in column] for column in columns]
+    columns = [[printable(text).replace("\n", " ") for text in column] for column in columns]
+    columns = [[text if len(text) <= 40 else f"{text[:39]}…" for text in column] for column in columns]
     lines, shown = [""] * len(columns[0]), 0
     for column in columns:
         width = max(map(len, column))

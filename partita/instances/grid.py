@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import median_high
 from typing import Any
 
-from partita.instances.files import Reading, decode, unreadable_as
+from partita.instances.files import Reading, decode, read_bytes, unreadable_as
 from partita.problems.errors import InputError, listing, suggestion
 
 MOST_CELLS = 50_000_000
@@ -107,10 +107,23 @@ def _sheet(content: bytes, path: Path, reading: Reading) -> Grid:
             if str(wanted).casefold() not in known:
                 raise InputError(f'{path} has no sheet "{wanted}". {suggestion(str(wanted), names)}')
             name = known[str(wanted).casefold()]
-        sheet = book.get_sheet_by_name(name)
-        if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > MOST_CELLS:
-            raise _too_large(path)
-        return Grid(str(path), [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)])
+        return _grid_of(book.get_sheet_by_name(name), str(path))
+
+
+def all_sheets(path: Path) -> dict[str, Grid]:
+    """The sheets of a workbook that are not empty, by name."""
+    from python_calamine import CalamineWorkbook
+
+    with unreadable_as(path, "a workbook"):
+        book = CalamineWorkbook.from_filelike(BytesIO(read_bytes(path, Reading())))
+        sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+        return {name: _grid_of(sheet, f'{path}, sheet "{name}"') for name, sheet in sheets.items() if sheet.height}
+
+
+def _grid_of(sheet: Any, name: str) -> Grid:
+    if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > MOST_CELLS:
+        raise _too_large(name)
+    return Grid(name, [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)])
 
 
 def _cell(value: Any) -> Any:
@@ -119,7 +132,7 @@ def _cell(value: Any) -> Any:
     return int(value) if float(value).is_integer() else value
 
 
-def _too_large(path: Path) -> InputError:
+def _too_large(path: Path | str) -> InputError:
     return InputError(
         f"{path} has more than {MOST_CELLS:,} cells, the limit. Drop the rows or columns that are not needed."
     )

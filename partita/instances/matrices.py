@@ -25,7 +25,9 @@ class Matrix:
 
 
 def read_matrix(source: Any, reading: Reading) -> Matrix:
-    if not is_path(source) and not isinstance(source, pd.DataFrame):
+    if isinstance(source, Grid):
+        return matrix_of(source, reading)
+    if _is_array(source):
         try:
             source = pd.DataFrame(np.asarray(source))
         except ValueError as error:

@@ -72,7 +72,7 @@ def identify(table: Table, id: str | None) -> Rows:
     else:
         ids = table.texts(column)
         ids[totals & (ids == "")] = "total"
-        _check_ids(table, column, ids)
+        check_ids(table, column, ids, "Make the ids unique, or name another column with --id.")
         if id is None:
             table.reading.notes.append(f'Ids: column "{column}".')
     rows = Rows(table, pd.Index(ids, dtype=object, name=column or "id"), column)
@@ -102,14 +102,14 @@ def _positions(table: Table) -> np.ndarray:
     return np.array([str(number) for number in range(1, len(table) + 1)], dtype=object)
 
 
-def _check_ids(table: Table, column: str, ids: np.ndarray) -> None:
+def check_ids(table: Table, column: str, ids: np.ndarray, advice: str) -> None:
     if len(empty := np.flatnonzero(ids == "")):
         raise InputError(f"{table.place(empty[0], column)}: the id is empty. Fill it in, or drop the row.")
     if len(repeats := np.flatnonzero(pd.Index(ids).duplicated())):
         first = table.cells.index[np.argmax(ids == ids[repeats[0]])]
         raise InputError(
             f'{table.place(repeats[0], column)}: duplicate id "{ids[repeats[0]]}", also in {table.row_word} {first}. '
-            "Make the ids unique, or name another column with --id."
+            + advice
         )
 
 

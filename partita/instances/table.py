@@ -103,8 +103,8 @@ class Table:
             rare, usual = np.isnan(values).argmax(axis=0)[np.argsort(np.isnan(values).sum(axis=0))]
             texts = self.texts(column)
             raise InputError(
-                f'{self.place(rare, column)}: "{texts[rare]}" has another decimal mark than "{texts[usual]}" in the same '
-                "column. Write them alike."
+                f'{self.place(rare, column)}: "{texts[rare]}" has another decimal mark than "{texts[usual]}" in the '
+                "same column. Write them alike."
             )
         if not fits.all() or not len(differing := np.flatnonzero(values[:, 0] != values[:, 1])):
             return int(fits.argmax())

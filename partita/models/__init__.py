@@ -11,13 +11,21 @@ if TYPE_CHECKING:
     from partita.models.classic import assignment as assignment
     from partita.models.classic import pmedian as pmedian
     from partita.models.districting.model import territory as territory
+    from partita.models.grouping.model import hcp as hcp
+    from partita.models.grouping.subproblems import hcp_clustering as hcp_clustering
+    from partita.models.grouping.subproblems import hcp_grouping as hcp_grouping
+    from partita.models.segmenting.model import segment as segment
     from partita.models.using import solve as solve
     from partita.models.using import write as write
 
 _HOMES = {
     "allocation": "classic",
     "assignment": "classic",
+    "hcp": "grouping.model",
+    "hcp_clustering": "grouping.subproblems",
+    "hcp_grouping": "grouping.subproblems",
     "pmedian": "classic",
+    "segment": "segmenting.model",
     "solve": "using",
     "territory": "districting.model",
     "write": "using",

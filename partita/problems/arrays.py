@@ -19,6 +19,11 @@ def frozen(values: Any, dtype: type[Scalar]) -> NDArray[Scalar]:
     return array
 
 
+def by_first_member(labels: Ints) -> Ints:
+    """The labels that occur, in the order of their first positions."""
+    return labels[np.sort(np.unique(labels, return_index=True)[1])]
+
+
 def groups(labels: Ints) -> list[Ints]:
     """The positions that carry each label, for the labels that occur, in rising order."""
     order = np.argsort(labels, kind="stable")

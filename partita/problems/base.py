@@ -1,7 +1,7 @@
 """What all problems share: the user's rows, and the forms of an answer and of its evaluation."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -11,6 +11,7 @@ import pandas as pd
 
 from partita.problems.arrays import Ints
 from partita.problems.errors import InputError, listing
+from partita.problems.result import Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +66,8 @@ class Answer:
     infeasible: str | None = None
     """The proof, in words, that no valid answer exists."""
     details: Mapping[str, Any] = field(default_factory=dict)
+    rest: Ints | None = None
+    """For problems whose answer is more than the groups: medians by [group, object], or plans by [point, unit]."""
 
 
 class Problem(ABC):
@@ -72,7 +75,10 @@ class Problem(ABC):
 
     kind: ClassVar[str]
     label_column: ClassVar[str]
+    result_class: ClassVar[type[Result]] = Result
     roster: Roster
+    sweep: tuple[int, ...] = ()
+    """The numbers of groups to compare, if the user gave several."""
 
     @property
     def n(self) -> int:
@@ -83,9 +89,20 @@ class Problem(ABC):
     def label(self, groups: Ints) -> np.ndarray:
         """The labels that users see, for a method's group numbers."""
 
+    def further(self, answer: Answer, names: Sequence[Any] | None = None) -> dict[str, Any]:
+        """The fields that `result_class` adds for an answer's `rest`. `evaluate` takes them as keywords.
+
+        `names` are the labels of the groups, if the user chose them.
+        """
+        return {}
+
     @abstractmethod
     def evaluate(self, labels: pd.Series) -> Evaluation:
         """Judge a plan: a label or a missing value for each of `roster.ids`, in that order."""
+
+    def resized(self, groups: int) -> Self:
+        """The same data, to go into one of the numbers of groups in `sweep`."""
+        raise NotImplementedError(f"{self.kind} has no sweep")
 
     def infeasibility(self) -> str | None:
         """A quick proof that no valid answer exists, if the data gives one."""

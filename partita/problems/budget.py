@@ -58,10 +58,14 @@ class Monitor:
 
     listener: Callable[[Progress], None] | None = None
     clock: Clock = field(default_factory=Clock)
-    interrupted: bool = False
+    interruption: threading.Event = field(default_factory=threading.Event)
     latest: Progress = field(default_factory=Progress)
     history: list[Progress] = field(default_factory=list)
     _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    @property
+    def interrupted(self) -> bool:
+        return self.interruption.is_set()
 
     def report(self, phase: str, objective: float | None = None, bound: float | None = None) -> None:
         """Record the current phase, and the value of a valid answer or a proven bound if there is one."""
@@ -75,6 +79,10 @@ class Monitor:
         if self.listener:
             self.listener(self.latest)
 
+    def start_over(self) -> None:
+        """Forget the figures, for another problem on the same clock."""
+        self.latest, self.history = Progress(), []
+
     @contextmanager
     def catching_interrupt(self) -> Iterator[None]:
         """Inside the block, the first Ctrl-C ends the run in good order. A second one raises as usual."""
@@ -85,7 +93,7 @@ class Monitor:
         def interrupt(*_: object) -> None:
             if self.interrupted:
                 raise KeyboardInterrupt
-            self.interrupted = True
+            self.interruption.set()
 
         previous = signal.signal(signal.SIGINT, interrupt)
         try:
@@ -188,6 +196,11 @@ class Run:
     def until(self, halt: threading.Event) -> "Run":
         """The same run, which also ends once `halt` is set."""
         return replace(self, budget=replace(self.budget, halts=(*self.budget.halts, halt)))
+
+    def unwatched(self) -> "Run":
+        """The same run, for a subproblem whose figures are not those of the whole."""
+        monitor = self.budget.monitor
+        return replace(self, budget=replace(self.budget, monitor=Monitor(None, monitor.clock, monitor.interruption)))
 
     def part(self, share: float = 1.0, at_most: float = math.inf) -> "Run":
         """The same run, on a part of the remaining time."""

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections.abc import Iterable, Sequence
 from importlib import import_module
 from numbers import Integral
@@ -61,3 +62,19 @@ def import_extra(module: str, extra: str) -> Any:
     except ImportError as error:
         package = module.partition(".")[0]
         raise InputError(f'This needs {package}. Install it with: pip install "partita[{extra}]"') from error
+
+
+def group_numbers(name: str, value: Any, most: int, of: str) -> tuple[int, ...]:
+    """One number of groups or several, given as 4, "2-6", "2,4,8" or a range."""
+    if isinstance(value, str):
+        spans = [re.fullmatch(r"\s*(\d{1,9})\s*(?:[-–]\s*(\d{1,9})\s*)?", part) for part in value.split(",")]
+        ends = [(int(span[1]), int(span[2] or span[1])) for span in spans if span]
+        if len(ends) < len(spans) or any(low > high for low, high in ends):
+            raise InputError(f'{name} is "{value}". Give a number such as 4, or a range such as 2-6.')
+        value = [number for low, high in ends for number in (*range(low, min(high, most + 1)), high)]
+    numbers = sorted({whole_number(name, number) for number in (value if isinstance(value, Iterable) else [value])})
+    if not numbers or numbers[-1] > most:
+        raise InputError(
+            f"{name} is {numbers[-1] if numbers else 'empty'}, but there are {most:,} {of}. Ask for fewer."
+        )
+    return tuple(numbers)

@@ -43,6 +43,8 @@ class Result:
     versions: Mapping[str, str] = field(default_factory=dict)
     details: Mapping[str, Any] = field(default_factory=dict)
     """Further figures from the evaluator and the method."""
+    sweep: Mapping[int, Result] = field(default_factory=dict)
+    """If several numbers of groups were compared, the result for each. This result is the one at the elbow."""
 
     def __repr__(self) -> str:
         figures = {"objective": self.objective, "bound": self.bound, "gap": self.gap}

@@ -46,6 +46,14 @@ class Space:
         straight = cdist(self.points[origins], self.points[destinations])
         return arc_length(straight) if self.geographic else straight
 
+    def center(self, units: Ints) -> Floats:
+        """The mean of their positions. On the globe, the 180th meridian is no seam."""
+        assert self.positions is not None
+        if not self.geographic:
+            return self.positions[units].mean(axis=0)
+        x, y, z = _on_unit_sphere(self.positions[units]).mean(axis=0)
+        return np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+
     @cached_property
     def points(self) -> Floats:
         """Three coordinates per unit, between which straight lines stand in for the real distances.
@@ -71,9 +79,8 @@ class Space:
         """
         if not self.geographic or self.positions is None:
             return positions
-        x, y, z = _on_unit_sphere(self.positions).mean(axis=0)
-        longitude, latitude = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
-        up = _on_unit_sphere(np.degrees([[longitude, latitude]]))[0]
+        middle = self.center(np.arange(len(self.positions)))
+        longitude, up = np.radians(middle[0]), _on_unit_sphere(middle[None])[0]
         east = np.array([-np.sin(longitude), np.cos(longitude), 0.0])
         local = _on_unit_sphere(positions) @ np.column_stack([east, np.cross(up, east), up])
         return 2 * EARTH_RADIUS_KM * local[:, :2] / np.maximum(1 + local[:, 2:], 1e-9)

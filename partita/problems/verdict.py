@@ -21,18 +21,18 @@ class BrokenProofError(RuntimeError):
 
 def judge(problem: Problem, answer: Answer, **run: Any) -> Result:
     """The Result of an answer. `run` holds its fields that describe the run."""
-    ids = problem.roster.ids
-    labels = pd.Series(None if answer.groups is None else problem.label(answer.groups), index=ids).convert_dtypes()
-    evaluation = None if answer.groups is None else problem.evaluate(labels)
-    return conclude(problem, labels, evaluation, answer, run)
+    labels = pd.Series(None if answer.groups is None else problem.label(answer.groups), index=problem.roster.ids)
+    further = {} if answer.groups is None else problem.further(answer)
+    return conclude(problem, labels.convert_dtypes(), further, answer, run)
 
 
 def conclude(
-    problem: Problem, labels: pd.Series, evaluation: Evaluation | None, answer: Answer, run: Mapping[str, Any]
+    problem: Problem, labels: pd.Series, further: Mapping[str, Any], answer: Answer, run: Mapping[str, Any]
 ) -> Result:
-    """The Result of evaluated labels, with the bound or the proof that `answer` brings."""
+    """The Result of a plan in the user's terms, with the bound or the proof that `answer` brings."""
+    evaluation = None if answer.groups is None else problem.evaluate(labels, **further)
     status, bound = _status(evaluation, answer)
-    return Result(
+    return problem.result_class(
         problem=problem,
         status=status,
         objective=evaluation.objective if evaluation else None,
@@ -42,6 +42,7 @@ def conclude(
         reason=answer.infeasible,
         versions=versions(),
         details={**(evaluation.figures if evaluation else {}), **answer.details},
+        **further,
         **run,
     )
 

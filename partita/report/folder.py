@@ -22,7 +22,17 @@ from partita.report.spreadsheets import write_csv
 from partita.report.views import VIEWS, View, view_of
 
 FORMAT = 1
-FILES = ("result.json", "problem.npz", "report.html", "assignment.csv", "summary.csv", "edges.csv")
+FILES = (
+    "result.json",
+    "problem.npz",
+    "report.html",
+    "assignment.csv",
+    "summary.csv",
+    "edges.csv",
+    "clusters.csv",
+    "profile.csv",
+    "sweep.csv",
+)
 _PLAIN_FIELDS = (
     "method",
     "status",
@@ -39,24 +49,28 @@ _MOST_UNPACKED_BYTES = 4 * 2**30
 
 
 def result_json(result: Result, view: View[Any] | None = None, files: tuple[str, ...] = ()) -> str:
+    roster, view = result.problem.roster, view or view_of(result)
     record = {
         "format": FORMAT,
         "problem": result.problem.kind,
-        **{name: getattr(result, name) for name in _PLAIN_FIELDS[:4]},
-        "gap": result.gap,
-        "violations": result.violations,
-        **{name: getattr(result, name) for name in _PLAIN_FIELDS[4:]},
-        "settings": {
-            "problem": result.problem.settings(),
-            "input": result.problem.roster.source,
-            "run": result.settings,
-        },
-        "notes": result.problem.roster.notes,
-        "warnings": result.problem.roster.warnings,
+        **_figures(result),
+        "settings": {"problem": result.problem.settings(), "input": roster.source, "run": result.settings},
+        "notes": roster.notes,
+        "warnings": roster.warnings,
         "files": files,
-        **(view or view_of(result)).answer(),
+        **view.answer(),
     }
+    if result.sweep:
+        rows = zip(result.sweep.items(), view.sweep["improvement"], view.sweep["elbow"], strict=True)
+        record["sweep"] = [
+            {"groups": groups, "improvement": saved, "elbow": elbow, **_figures(other), **view_of(other).answer()}
+            for (groups, other), saved, elbow in rows
+        ]
     return json.dumps(plain(record), indent=1, allow_nan=False) + "\n"
+
+
+def _figures(result: Result) -> dict[str, Any]:
+    return {name: getattr(result, name) for name in (*_PLAIN_FIELDS[:4], "gap", "violations", *_PLAIN_FIELDS[4:])}
 
 
 def plain(value: Any) -> Any:
@@ -99,10 +113,13 @@ def load(folder: str | PathLike[str]) -> Result:
             )
         view = resolve_name(VIEWS[record["problem"]])
         problem = _load_problem(view.problem_class, record, folder / "problem.npz")
-        fields = {name: record[name] for name in _PLAIN_FIELDS}
-        return view.restore(
-            problem, record, violations=tuple(record["violations"]), settings=record["settings"]["run"], **fields
-        )
+
+        def restore(problem: Problem, part: Mapping[str, Any], **more: Any) -> Result:
+            fields = {name: part[name] for name in _PLAIN_FIELDS} | {"violations": tuple(part["violations"])}
+            return view.restore(problem, part, settings=record["settings"]["run"], **fields, **more)
+
+        sweep = {part["groups"]: restore(problem.resized(part["groups"]), part) for part in record.get("sweep", ())}
+        return restore(problem, record, sweep=sweep)
     except InputError:
         raise
     except (

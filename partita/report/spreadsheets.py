@@ -1,6 +1,7 @@
 """Tables for spreadsheets, with users' text kept as text."""
 
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from partita.problems.text import guarded
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
+def write_csv(table: pd.DataFrame, path: Path | TextIO) -> None:
     columns = {at: _guarded_column(table.iloc[:, at]) for at in range(table.shape[1])}
     header = [guarded(str(name)) for name in table.columns]
     pd.DataFrame(columns, copy=False).to_csv(path, index=False, header=header, lineterminator="\n")

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, cast
 
 import pandas as pd
 
-from partita.problems.base import Problem
+from partita.problems.base import Problem, Roster
 from partita.problems.result import Result
+from partita.report.curve import Curve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,6 +21,8 @@ Shown = TypeVar("Shown", bound=Problem)
 
 VIEWS = {
     "territory": "partita.report.territory:TerritoryView",
+    "segment": "partita.report.segment:SegmentView",
+    "hcp": "partita.report.hcp:HCPView",
     "pmedian": "partita.report.pmedian:PMedianView",
     "assignment": "partita.report.pmedian:AssignmentView",
 }
@@ -57,17 +60,32 @@ class View(ABC, Generic[Shown]):
         """The result's main plot."""
 
     def assignment(self) -> pd.DataFrame:
-        """The user's rows and columns, with the label, and the reason where there is none."""
-        table = self.problem.roster.table
-        added = {self.problem.label_column: self.result.labels}
-        if unassigned := self.result.unassigned:
-            added["unassigned"] = pd.Series(unassigned).reindex(table.index)
-        table = table.assign(**{unused_name(name, table): values for name, values in added.items()})
-        return table.reset_index(drop=table.index.name in table)
+        return labelled(self.problem.roster, self.result.labels)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables to write, by the stem of their file."""
-        return {"assignment": self.assignment(), "summary": self.summary.reset_index()}
+        tables = {"assignment": self.assignment(), "summary": self.summary.reset_index()}
+        return tables | ({"sweep": self.sweep} if self.result.sweep else {})
+
+    @cached_property
+    def sweep(self) -> pd.DataFrame:
+        """A row per number of groups, with the share of the objective that it saves over the one before."""
+        results = self.result.sweep
+        table = pd.DataFrame({f"{self.problem.label_column}s": list(results)})
+        for name in ("status", "objective", "bound", "gap"):
+            table[name] = [getattr(result, name) for result in results.values()]
+        table.insert(3, "improvement", 1 - table["objective"] / table["objective"].shift().replace(0, None))
+        return table.assign(
+            elbow=[result.labels.nunique() == self.result.labels.nunique() for result in results.values()]
+        )
+
+    @cached_property
+    def elbow(self) -> Curve | None:
+        table = self.sweep.dropna(subset="objective")
+        if not table["elbow"].any():
+            return None
+        sizes, values = table.iloc[:, 0].tolist(), table["objective"].tolist()
+        return Curve(table.columns[0], "objective", sizes, values, int(table["elbow"].argmax()), "elbow")
 
     def documents(self) -> dict[str, str]:
         """Further text files to write, by name."""
@@ -82,7 +100,7 @@ class View(ABC, Generic[Shown]):
     def restore(cls, problem: Any, record: Mapping[str, Any], **fields: Any) -> Result:
         """The Result whose `answer` is in `record`."""
         labels = pd.Series(record["labels"], dtype=object, name=problem.label_column).convert_dtypes()
-        return Result(problem=problem, labels=labels.reindex(problem.roster.table.index), **fields)
+        return problem.result_class(problem=problem, labels=labels.reindex(problem.roster.table.index), **fields)
 
 
 def view_of(result: Result) -> View[Any]:
@@ -99,6 +117,15 @@ def plot(result: Result, ax: Axes | None) -> Axes:
         ax.set_title(view.title if result.valid else f"{view.title} (not valid)")
         view.draw(ax)
     return ax
+
+
+def labelled(roster: Roster, labels: pd.Series) -> pd.DataFrame:
+    """The user's rows and columns, with the label, and the reason where there is none."""
+    table, added = roster.table, {str(labels.name): labels}
+    if roster.unassigned:
+        added["unassigned"] = pd.Series(dict(roster.unassigned)).reindex(table.index)
+    table = table.assign(**{unused_name(name, table): values for name, values in added.items()})
+    return table.reset_index(drop=table.index.name in table)
 
 
 def unused_name(name: str, table: pd.DataFrame) -> str:

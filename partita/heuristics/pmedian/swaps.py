@@ -14,7 +14,7 @@ from partita.problems.arrays import Floats, Ints
 
 class Sites(NamedTuple):
     cost: Floats  # [unit, site]
-    order: Ints  # [unit, rank]: its sites, cheapest first
+    order: Ints  # [unit, rank]: its sites, cheapest first. It may have no rows.
     beyond: float  # more than any cost: what a second median costs when there is only one
 
 
@@ -109,7 +109,7 @@ def _book(sites: Sites, medians: Medians, unit: int, sign: float) -> None:
     near, next_best = medians.first_cost[unit], medians.second_cost[unit]
     costs, gain, extra = sites.cost[unit], medians.gain, medians.extra[medians.first[unit]]
     medians.loss[medians.first[unit]] += sign * (next_best - near)
-    if len(medians.site) < 12:  # so many sites are near that a pass over all, which vectorises, is quicker
+    if len(medians.site) < 12 or not len(sites.order):  # with many sites near, a vectorised pass over all is quicker
         for site in range(len(costs)):
             gain[site] += sign * max(near - costs[site], 0.0)
             extra[site] += sign * max(next_best - max(costs[site], near), 0.0)

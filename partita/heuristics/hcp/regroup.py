@@ -1,0 +1,162 @@
+"""People into groups whose clusterings are fixed: a quick stand-in for the model W(e).
+
+A group's members must on average expect at least as many clusters as it has. A shortfall is fined, lightly at first,
+so that it is made up by those who lose least by moving.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from partita.compiled import inlined, kernel
+from partita.heuristics.chance import Stream, below, uniform
+from partita.heuristics.hcp.state import Grouping, People, move, slack
+from partita.problems.arrays import Floats, Ints
+
+_ROUNDS = 40
+_GROWTH = 1.4
+
+
+class Draft(NamedTuple):
+    """The groups as they are being changed. Pooled matrices only follow at the end."""
+
+    group: Ints  # [person]
+    size: Ints  # [group]
+    slack: Ints  # [group]
+    fine: Floats  # [group]: per unit of shortfall
+    cheapest: Ints  # [source, kind, target]: who loses least by that move, or −1
+    change: Floats  # [source, kind, target]: what they lose
+
+
+def new_draft(people: People, groups: int) -> Draft:
+    shape = (groups, int(people.kind.max()) + 1, groups)
+    whole = (np.zeros(size, np.int64) for size in (len(people.kind), groups, groups))
+    return Draft(*whole, np.zeros(groups), np.zeros(shape, np.int64), np.zeros(shape))  # type: ignore[call-arg, arg-type]
+
+
+@kernel
+def regroup(people: People, state: Grouping, draft: Draft, first_fine: float, stream: Stream) -> None:
+    """A group that still falls short at the end loses a median when it is next refitted."""
+    groups = len(state.size)
+    for person in range(len(state.group)):
+        draft.group[person] = state.group[person]
+    for group in range(groups):
+        draft.size[group], draft.slack[group], draft.fine[group] = state.size[group], slack(state, group), first_fine
+    for attempt in range(_ROUNDS):
+        _move_singly(people, state, draft, stream)
+        short = False
+        for group in range(groups):
+            if draft.slack[group] < 0:
+                short, draft.fine[group] = True, draft.fine[group] * (1 + 2 * (_GROWTH - 1) * uniform(stream))
+        if not short or attempt == _ROUNDS - 1:
+            break
+    for group in range(groups):
+        draft.fine[group] = 4 * people.step * state.order.shape[1]
+    while _move_in_pairs(people, state, draft):
+        pass
+    for person in range(len(state.group)):
+        if draft.group[person] != state.group[person]:
+            move(people, state, person, draft.group[person])
+
+
+@inlined
+def _fine_change(draft: Draft, group: int, added: int) -> float:
+    return draft.fine[group] * (max(0, -draft.slack[group] - added) - max(0, -draft.slack[group]))
+
+
+@inlined
+def _shift(people: People, state: Grouping, draft: Draft, person: int, target: int) -> None:
+    source, draft.group[person] = draft.group[person], target
+    draft.size[source], draft.size[target] = draft.size[source] - 1, draft.size[target] + 1
+    draft.slack[source] -= people.expects[person] - state.medians[source]
+    draft.slack[target] += people.expects[person] - state.medians[target]
+
+
+@kernel
+def _move_singly(people: People, state: Grouping, draft: Draft, stream: Stream) -> None:
+    """One pass, in which each person takes the move that pays most."""
+    m = len(draft.group)
+    person = below(stream, m)
+    for _ in range(m):
+        person = person + 1 if person + 1 < m else 0
+        source, expects = draft.group[person], people.expects[person]
+        if draft.size[source] == 1:
+            continue
+        best = state.cost[source, person] - _fine_change(draft, source, state.medians[source] - expects)
+        best, chosen = best - 1e-9 * people.step, -1
+        for target in range(len(draft.size)):
+            there = state.cost[target, person] + _fine_change(draft, target, expects - state.medians[target])
+            if there < best and target != source:
+                best, chosen = there, target
+        if chosen >= 0:
+            _shift(people, state, draft, person, chosen)
+
+
+@kernel
+def _list_moves(people: People, state: Grouping, draft: Draft) -> None:
+    groups, kinds, _ = draft.change.shape
+    for source in range(groups):
+        for kind in range(kinds):
+            for target in range(groups):
+                draft.cheapest[source, kind, target], draft.change[source, kind, target] = -1, np.inf
+    for person in range(len(draft.group)):
+        source, kind = draft.group[person], people.kind[person]
+        for target in range(groups):
+            change = state.cost[target, person] - state.cost[source, person]
+            if change < draft.change[source, kind, target] and target != source:
+                draft.cheapest[source, kind, target], draft.change[source, kind, target] = person, change
+
+
+@kernel
+def _move_in_pairs(people: People, state: Grouping, draft: Draft) -> bool:
+    """Make the best move, or the best two. One of any two that pay must pay alone or lessen a shortfall."""
+    _list_moves(people, state, draft)
+    groups, kinds, _ = draft.change.shape
+    best, first, first_target, second, second_target = -1e-9 * people.step, -1, -1, -1, -1
+    for source in range(groups):
+        for kind in range(kinds):
+            for target in range(groups):
+                person, change = draft.cheapest[source, kind, target], draft.change[source, kind, target]
+                if person < 0 or (change >= 0 and draft.slack[source] >= 0 and draft.slack[target] >= 0):
+                    continue
+                change += _fines(people, state, draft, person, target)
+                _shift(people, state, draft, person, target)
+                more, other, other_target = _best_sequel(people, state, draft, person, source)
+                _shift(people, state, draft, person, source)
+                if change + more < best:
+                    best, first, first_target, second, second_target = (
+                        change + more,
+                        person,
+                        target,
+                        other,
+                        other_target,
+                    )
+    for person, target in ((first, first_target), (second, second_target)):
+        if person >= 0:
+            _shift(people, state, draft, person, target)
+    return first >= 0
+
+
+@inlined
+def _fines(people: People, state: Grouping, draft: Draft, person: int, target: int) -> float:
+    source, expects = draft.group[person], people.expects[person]
+    leaving = _fine_change(draft, source, state.medians[source] - expects)
+    return leaving + _fine_change(draft, target, expects - state.medians[target])
+
+
+@kernel
+def _best_sequel(people: People, state: Grouping, draft: Draft, moved: int, left: int) -> tuple[float, int, int]:
+    """The best move, if any, into or out of the two groups that `moved` has changed. No group may end up empty."""
+    groups, kinds, _ = draft.change.shape
+    entered, emptied = draft.group[moved], draft.size[left] == 0
+    best, chosen, chosen_target = np.inf if emptied else 0.0, -1, -1
+    for source in range(groups):
+        for target in range(groups if draft.size[source] > 1 else 0):
+            if target == left or (not emptied and (source in (left, entered) or target == entered)):
+                for kind in range(kinds):
+                    person = draft.cheapest[source, kind, target]
+                    if person >= 0 and person != moved:
+                        change = draft.change[source, kind, target] + _fines(people, state, draft, person, target)
+                        if change < best:
+                            best, chosen, chosen_target = change, person, target
+    return best, chosen, chosen_target

@@ -1,0 +1,75 @@
+"""Walks on all cores, from fresh starts and from the best answers so far."""
+
+import threading
+
+import numpy as np
+
+from partita.heuristics.chance import new_stream
+from partita.heuristics.hcp.regroup import new_draft
+from partita.heuristics.hcp.state import new_bench, new_grouping, people_of
+from partita.heuristics.hcp.walk import Solution, walk
+from partita.heuristics.pipeline import Task, run_tasks
+from partita.problems.arrays import Bools, Ints
+from partita.problems.base import Answer
+from partita.problems.budget import Run
+from partita.problems.hcp import HCPProblem
+
+_ELITE = 6
+_FRESH_SHARE = 0.3
+_KICKS_PER_GROUP = 40
+
+
+def heuristic(problem: HCPProblem, run: Run) -> Answer:
+    search = Search(problem, run.seed)
+    search.run(run)
+    return Answer(search.best.group, rest=search.best.median_of, details={"iterations": search.iterations})
+
+
+class Search:
+    def __init__(self, problem: HCPProblem, seed: int) -> None:
+        self.problem, self.people, self.iterations = problem, people_of(problem), 0
+        self._rng, self._elite = np.random.default_rng(seed), list[tuple[float, Solution]]()
+
+    @property
+    def best(self) -> Solution:
+        return self._elite[0][1]
+
+    def run(self, run: Run) -> None:
+        """Search until the budget is spent, or until nothing is left to gain."""
+        perfect = threading.Event()
+
+        def absorb(outcome: tuple[float, Solution]) -> None:
+            self._keep(*outcome)
+            run.budget.monitor.report("search", self._elite[0][0])
+            if self._elite[0][0] < 1e-9 * self.people.step and not run.repeatable:
+                perfect.set()
+
+        self.iterations += run_tasks(run.until(perfect), lambda _: self._propose(), absorb)
+
+    def offer(self, groups: Ints, median_of: Ints, value: float) -> None:
+        """Take in an answer from elsewhere."""
+        order = np.argsort(median_of != np.arange(median_of.shape[1]), axis=1, kind="stable")
+        self._keep(value, Solution(groups.astype(np.int64), order, median_of))
+
+    def _propose(self) -> Task[tuple[float, Solution]]:
+        rng, people, groups, n = self._rng, self.people, self.problem.groups, len(self.problem.objects)
+        elite = self._elite
+        if elite and rng.random() > _FRESH_SHARE:
+            group, order, _ = elite[min(rng.integers(len(elite), size=2))][1]
+        else:
+            group, order = rng.permutation(self.problem.n) % groups, rng.random((groups, n)).argsort(axis=1)
+        temperature = people.step * (self.problem.n / groups) ** 0.5 * np.exp(rng.uniform(-2.5, 0.5))
+        stream = new_stream(rng)
+
+        def task(stop: Bools) -> tuple[float, Solution]:
+            current, best = (Solution(group.copy(), order.copy(), order.copy()) for _ in range(2))
+            state, room = new_grouping(people, group, order), (new_bench(n), new_draft(people, groups))
+            kicks = _KICKS_PER_GROUP * groups
+            return max(0.0, walk(people, state, *room, current, best, kicks, temperature, stream, stop)), best
+
+        return task
+
+    def _keep(self, value: float, solution: Solution) -> None:
+        """The elite holds one answer per value, the newest."""
+        others = [entry for entry in self._elite if abs(entry[0] - value) > 1e-9 * self.people.step]
+        self._elite = sorted([(value, solution), *others], key=lambda entry: entry[0])[:_ELITE]

@@ -1,0 +1,165 @@
+"""People in groups, each group's clustering, and what that costs every person."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from partita.compiled import by_reference, inlined, kernel
+from partita.heuristics.chance import Stream, below
+from partita.heuristics.pmedian.swaps import Medians, Sites, descend, empty_medians, start
+from partita.problems.arrays import Bools, Floats, Ints
+from partita.problems.hcp import HCPProblem
+
+
+class People(NamedTuple):
+    matrix: Floats  # [person, object, median]
+    by_pair: Floats  # [object, median, person]
+    expects: Ints  # [person]
+    kind: Ints  # [person]: the rank of what they expect among the distinct values
+    beyond: float  # more than any entry of any group's pooled matrix
+    step: float  # a usual dissimilarity
+
+
+class Grouping(NamedTuple):
+    group: Ints  # [person]
+    size: Ints  # [group]
+    expected: Ints  # [group]: the sum of what the members expect
+    pooled: Floats  # [group, object, median]
+    medians: Ints  # [group]: how many it has, which for a while may be more than it is allowed
+    order: Ints  # [group, rank]: all objects, the medians first
+    median_of: Ints  # [group, object]
+    cost: Floats  # [group, person]
+    stale: Bools  # [group]: whether its members have changed since it was clustered
+
+
+class Bench(NamedTuple):
+    """Room for one p-median descent."""
+
+    medians: Medians
+    no_order: Ints
+    own: Floats  # [object, median]: one person's matrix
+
+
+def people_of(problem: HCPProblem) -> People:
+    matrices, largest = problem.matrices, float(problem.matrices.max())
+    step = float(matrices.sum()) / max(1, np.count_nonzero(matrices)) or 1.0
+    kind = np.unique(problem.clusters, return_inverse=True)[1]
+    by_pair = np.array(matrices.transpose(1, 2, 0), order="C")
+    return People(matrices, by_pair, problem.clusters, kind, 2 * problem.n * largest + step, step)
+
+
+def new_grouping(people: People, group: Ints, order: Ints) -> Grouping:
+    """With the medians still to be fitted, from the first objects of `order`."""
+    (groups, n), m = order.shape, len(group)
+    member = (group == np.arange(groups)[:, None]).astype(np.int64)
+    pooled = np.tensordot(member.astype(float), people.matrix, 1)
+    size, expected, unknown = member.sum(axis=1), member @ people.expects, np.full((groups, n), -1)
+    cost, stale = np.zeros((groups, m)), np.ones(groups, np.bool_)
+    return Grouping(group.copy(), size, expected, pooled, expected // size, order.copy(), unknown, cost, stale)
+
+
+def new_bench(n: int) -> Bench:
+    no_order = np.zeros((0, 0), np.int32)
+    return Bench(empty_medians(Sites(np.zeros((n, n)), no_order, 1.0), np.arange(n)), no_order, np.zeros((n, n)))
+
+
+@inlined
+def slack(state: Grouping, group: int) -> int:
+    """Negative if the group has more medians than its members allow."""
+    return state.expected[group] - state.medians[group] * state.size[group]
+
+
+@kernel
+def move(people: People, state: Grouping, person: int, target: int) -> None:
+    source = state.group[person]
+    state.group[person] = target
+    for group, sign in ((source, -1), (target, 1)):
+        state.size[group] += sign
+        state.expected[group] += sign * people.expects[person]
+        state.stale[group] = True
+        for row in range(state.pooled.shape[1]):
+            pooled, own = state.pooled[group, row], people.matrix[person, row]
+            for column in range(len(own)):
+                pooled[column] += sign * own[column]
+
+
+@kernel
+def total(state: Grouping) -> float:
+    value = 0.0
+    for person in range(len(state.group)):
+        value += state.cost[state.group[person], person]
+    return value
+
+
+@kernel
+def refit(people: People, state: Grouping, bench: Bench, stream: Stream) -> None:
+    """Give every group the number of medians that is due, and cluster those anew that have changed."""
+    for group in range(len(state.size)):
+        due = state.expected[group] // state.size[group]
+        if state.stale[group] or due != state.medians[group]:
+            state.medians[group] = due
+            cluster(people, state, bench, group, state.pooled[group], stream)
+
+
+@kernel
+def cluster(people: People, state: Grouping, bench: Bench, group: int, matrix: Floats, stream: Stream) -> None:
+    """Descend on `matrix` from the group's present medians. Ties fall at random, which crosses plateaus."""
+    order, p, room = state.order[group], state.medians[group], bench.medians
+    for site in range(len(order)):
+        room.gain[site] = room.loss[site] = 0.0
+        for slot in range(p):
+            room.extra[slot, site] = 0.0
+    medians = by_reference(Medians(order[:p], *room[1:]))
+    sites = by_reference(Sites(matrix, bench.no_order, people.beyond))
+    start(sites, medians)
+    descend(sites, medians)
+    placed = p
+    for item in range(len(order)):
+        median = item
+        if room.slot[item] < 0:
+            other = p + below(stream, placed - p + 1)
+            order[placed], order[other], placed = order[other], item, placed + 1
+            median, tied = order[room.first[item]], 1
+            for slot in range(room.first[item] + 1, p):
+                if matrix[item, order[slot]] == room.first_cost[item]:
+                    tied += 1
+                    median = median if below(stream, tied) else order[slot]
+        set_median(people, state, group, item, median)
+    state.stale[group] = False
+
+
+@kernel
+def set_median(people: People, state: Grouping, group: int, item: int, median: int) -> None:
+    before = state.median_of[group, item]
+    if median != before:
+        state.median_of[group, item] = median
+        cost, new, old, known = (
+            state.cost[group],
+            people.by_pair[item, median],
+            people.by_pair[item, before],
+            before >= 0,
+        )
+        for person in range(len(cost)):
+            cost[person] += new[person] - known * old[person]
+
+
+@kernel
+def restore(people: People, state: Grouping, group_of: Ints, order: Ints, median_of: Ints) -> None:
+    """Return to an answer that `record` took."""
+    for person in range(len(group_of)):
+        if state.group[person] != group_of[person]:
+            move(people, state, person, group_of[person])
+    for group in range(len(order)):
+        state.medians[group], state.stale[group] = state.expected[group] // state.size[group], False
+        for item in range(order.shape[1]):
+            state.order[group, item] = order[group, item]
+            set_median(people, state, group, item, median_of[group, item])
+
+
+@kernel
+def record(state: Grouping, group_of: Ints, order: Ints, median_of: Ints) -> None:
+    for person in range(len(group_of)):
+        group_of[person] = state.group[person]
+    for group in range(len(order)):
+        for item in range(order.shape[1]):
+            order[group, item], median_of[group, item] = state.order[group, item], state.median_of[group, item]

@@ -1,0 +1,108 @@
+"""The modified p-means of Huerta-Muñoz, Ríos-Mercado and Ruiz (2017): Pseudocode 2."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from partita.compiled import entry
+from partita.heuristics.segment.state import Customers, by_matrix
+from partita.problems.arrays import Floats, Ints
+from partita.problems.base import Answer
+from partita.problems.budget import Run
+from partita.problems.errors import InputError
+from partita.problems.parameters import Parameters, parameter
+from partita.problems.segment import SegmentProblem
+
+_MOST_STEPS = 100
+
+
+@dataclass(frozen=True)
+class Seeding(Parameters):
+    strategy: str = parameter(
+        "auto",
+        "Centroids far apart by 1: distance, 2: least cost, 3: summed cost. auto is 1, or 2 for categories alone.",
+        choices=("auto", "1", "2", "3"),
+    )
+    beta: float = parameter(0.2, "The width of the candidate list: 0 is greedy, and 1 is random.", most=1)
+    starts: int = parameter(50, "How often centroids are drawn.", least=1)
+
+
+def mpm(problem: SegmentProblem, run: Run, parameters: Seeding) -> Answer:
+    labels, starts = best_start(
+        problem, by_matrix(problem), run, parameters, run.budget.iterations or parameters.starts
+    )
+    return Answer(labels, details={"iterations": starts})
+
+
+def best_start(
+    problem: SegmentProblem, customers: Customers, run: Run, parameters: Seeding, starts: int
+) -> tuple[Ints, int]:
+    if problem.min_size > 1 or problem.max_size is not None:
+        raise InputError("The published methods know no limits on sizes. Use --method auto, heuristic or exact.")
+    grasp, rng = _Grasp(problem, customers.matrix, parameters), np.random.default_rng(run.seed)
+    least, best, done = np.inf, np.zeros(problem.n, np.int64), 0
+    while not done or (done < starts and not run.budget.exhausted()):
+        labels, done = np.zeros_like(best), done + 1
+        if (value := _p_medoids(customers.matrix, grasp.centroids(rng), labels)) < least:
+            least, best = value, labels
+            run.budget.monitor.report("p-means", value)
+    return best, done
+
+
+class _Grasp:
+    def __init__(self, problem: SegmentProblem, matrix: Floats, parameters: Seeding) -> None:
+        self.p, self.beta, self.strategy, space = problem.p, parameters.beta, parameters.strategy, problem.space
+        if self.strategy == "auto":
+            only_categories = all(term.kind == "category" for term in problem.terms if term.weight)
+            self.strategy = "2" if space is None or only_categories else "1"
+        self.row: Callable[[int], Floats] = matrix.__getitem__
+        if self.strategy == "1":
+            if space is None:
+                raise InputError("Strategy 1 needs a location. Use --set strategy=2 or 3.")
+            everybody = np.arange(problem.n)
+            self.row = lambda at: space.distances(everybody[at : at + 1], everybody)[0]
+        self.farthest = np.array([self.row(at).max() for at in range(problem.n)])
+
+    def centroids(self, rng: np.random.Generator) -> Ints:
+        """A pair that is nearly the farthest apart, and then each time one nearly the farthest from those chosen."""
+        far = (1 - self.beta) * self.farthest.max()
+        chosen = [int(rng.choice(np.flatnonzero(self.farthest >= far)))]
+        merit = self.row(chosen[0]).astype(float)
+        while len(chosen) < self.p:
+            merit[chosen] = np.nan
+            if len(chosen) > 1:
+                far = np.nanmax(merit) - self.beta * (np.nanmax(merit) - np.nanmin(merit))
+            chosen.append(int(rng.choice(np.flatnonzero(merit >= min(far, np.nanmax(merit))))))
+            merit = (np.add if self.strategy == "3" else np.minimum)(merit, self.row(chosen[-1]))
+        return np.array(chosen)
+
+
+@entry
+def _p_medoids(matrix: Floats, centroids: Ints, labels: Ints) -> float:
+    """Assign to the nearest centroid, and move each centroid to its segment's most central member, until none moves."""
+    n, value = len(labels), 0.0
+    nearest, members = np.empty(n, np.float32), np.empty(n, np.int64)
+    for _ in range(_MOST_STEPS):
+        for segment in range(len(centroids)):
+            for customer in range(n):
+                if not segment or matrix[centroids[segment], customer] < nearest[customer]:
+                    labels[customer], nearest[customer] = segment, matrix[centroids[segment], customer]
+        for segment in range(len(centroids)):
+            labels[centroids[segment]] = segment
+        value, moved = 0.0, False
+        for segment in range(len(centroids)):
+            size, least, before = 0, np.inf, centroids[segment]
+            for customer in range(n):
+                members[size], size = customer, size + (labels[customer] == segment)
+            for member in members[:size]:
+                row, cost = matrix[member], 0.0
+                for other in members[:size]:
+                    cost += row[other]
+                value += cost / 2
+                if cost < least or (cost == least and member == before):
+                    least, centroids[segment] = cost, member
+            moved |= centroids[segment] != before
+        if not moved:
+            break
+    return value

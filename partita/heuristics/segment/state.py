@@ -1,0 +1,173 @@
+"""Customers in segments, with what it takes to price a move at once.
+
+Only distances need a table by segment and customer. All other terms are one squared distance between sparse rows of
+features, which follows from each segment's sums.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from partita.compiled import by_reference, entry, inlined, kernel
+from partita.problems.arrays import Bools, Floats, Ints
+from partita.problems.segment import SegmentProblem
+from partita.problems.space import EARTH_RADIUS_KM
+
+OUTSIDE, CHEAPEST = -1, -2  # targets that are not segments
+_NO_MATRIX = np.zeros((0, 0), np.float32)
+
+
+class Customers(NamedTuple):
+    point: Floats  # [axis, customer], scaled to cost; empty without a location, or with a matrix
+    bend: float  # turns chords into arcs on the globe
+    matrix: Floats  # [customer, customer], or empty
+    start: Ints  # [customer]: where its features begin
+    column: Ints
+    value: Floats
+    square: Floats  # [customer]: of its features
+    width: int  # the number of features
+    least: int  # customers in a segment
+    most: int
+
+
+class Segments(NamedTuple):
+    label: Ints  # [customer], or −1
+    size: Ints  # [segment]
+    squares: Floats  # [segment]
+    sums: Floats  # [feature, segment]
+    table: Floats  # [segment, customer]: the sum of its distances to the members
+    cost: Floats  # [segment]: where `price` leaves its figures
+
+    def copy(self) -> "Segments":
+        return Segments(*(array.copy() for array in self))  # type: ignore[arg-type]
+
+
+def customers_of(problem: SegmentProblem, chosen: Ints) -> Customers:
+    """The chosen customers, with the size limits in proportion."""
+    features, space, factor = problem.features[chosen], problem.space, problem.distance_factor
+    point, bend, matrix = np.zeros((3, 0), np.float32), 0.0, _NO_MATRIX
+    if space is not None and factor and space.matrix is None:
+        point = np.array((space.points[chosen] - space.points.mean(axis=0)).T * factor, np.float32, order="C")
+        bend = space.geographic / (2 * EARTH_RADIUS_KM * factor) ** 2
+    elif space is not None and factor:
+        block = space.distances(chosen, chosen)
+        matrix = np.array(factor / 2 * (block + block.T), np.float32, order="C")
+    least, most = problem.sizes
+    sizes = max(1, least * len(chosen) // problem.n), -(-most * len(chosen) // problem.n)
+    sparse = (features.indptr.astype(np.int64), features.indices.astype(np.int32), features.data.astype(float))
+    return Customers(
+        point, bend, matrix, *sparse, features.power(2).sum(axis=1).astype(float), features.shape[1], *sizes
+    )
+
+
+def by_matrix(problem: SegmentProblem) -> Customers:
+    """All terms in one matrix, so that the table holds each customer's whole cost in each segment."""
+    sparse = (np.zeros(problem.n + 1, np.int64), np.zeros(0, np.int32), np.zeros(0))
+    return Customers(
+        np.zeros((3, 0), np.float32), 0.0, problem.cost_matrix(), *sparse, np.zeros(problem.n), 0, *problem.sizes
+    )
+
+
+def empty_segments(customers: Customers, p: int) -> Segments:
+    n, located = len(customers.square), max(customers.point.shape[1], len(customers.matrix))
+    tables = (np.zeros(p), np.zeros((customers.width, p)), np.zeros((p, located)), np.zeros(p))
+    return Segments(np.full(n, -1), np.zeros(p, np.int64), *tables)
+
+
+@kernel
+def price(customers: Customers, state: Segments, customer: int) -> None:
+    """Put into `state.cost` the customer's cost with the other members of each segment."""
+    cost, size, squares, square = state.cost, state.size, state.squares, customers.square[customer]
+    for segment in range(len(cost)):
+        cost[segment] = size[segment] * square + squares[segment]
+    for at in range(customers.start[customer], customers.start[customer + 1]):
+        sums, twice = state.sums[customers.column[at]], 2 * customers.value[at]
+        for segment in range(len(cost)):
+            cost[segment] -= twice * sums[segment]
+    table = state.table
+    for segment in range(len(cost) if table.shape[1] else 0):
+        cost[segment] += table[segment, customer]
+
+
+@kernel
+def move(customers: Customers, state: Segments, customer: int, target: int) -> None:
+    """Either end may be −1, for outside."""
+    source, state.label[customer] = state.label[customer], target
+    for segment, sign in ((source, -1), (target, 1)):
+        if segment >= 0:
+            state.size[segment] += sign
+            state.squares[segment] += sign * customers.square[customer]
+            for at in range(customers.start[customer], customers.start[customer + 1]):
+                state.sums[customers.column[at], segment] += sign * customers.value[at]
+    if state.table.shape[1] and source != target:
+        _shift_distances(customers, state, customer, source, target)
+
+
+@inlined
+def _shift_distances(customers: Customers, state: Segments, customer: int, source: int, target: int) -> None:
+    """One vectorised pass. If an end is outside, the row next to the other end's is changed by nothing."""
+    rows = len(state.size)
+    left, entered = (
+        state.table[source if source >= 0 else (target + 1) % rows],
+        state.table[target if target >= 0 else (source + 1) % rows],
+    )
+    leaving, entering = 1.0 * (source >= 0), 1.0 * (target >= 0)
+    if len(customers.matrix):
+        row = customers.matrix[customer]
+        for other in range(len(row)):
+            left[other] -= leaving * row[other]
+            entered[other] += entering * row[other]
+        return
+    xs, ys, zs, bend = customers.point[0], customers.point[1], customers.point[2], np.float32(customers.bend)
+    x, y, z = xs[customer], ys[customer], zs[customer]
+    for other in range(len(xs)):
+        squared = (xs[other] - x) ** 2 + (ys[other] - y) ** 2 + (zs[other] - z) ** 2
+        sine = bend * squared  # squared; below, the start of the series of arcsin(s) / s
+        distance = np.sqrt(squared) * (np.float32(1) + sine * (np.float32(1 / 6) + sine * np.float32(3 / 40)))
+        left[other] -= leaving * distance
+        entered[other] += entering * distance
+
+
+@entry
+def place(customers: Customers, state: Segments, chosen: Ints, targets: Ints, stop: Bools) -> int:
+    """Move each to its target, or to the CHEAPEST segment that has room. Returns how many were moved."""
+    customers, state = by_reference(customers), by_reference(state)
+    for done in range(len(chosen)):
+        if stop[0]:
+            return done
+        target = targets[done]
+        if target == CHEAPEST:
+            price(customers, state, chosen[done])
+            for segment in range(len(state.size)):
+                if state.size[segment] < customers.most and (target < 0 or state.cost[segment] < state.cost[target]):
+                    target = segment
+        move(customers, state, chosen[done], target)
+    return len(chosen)
+
+
+@entry
+def _price_all(customers: Customers, state: Segments, costs: Floats) -> None:
+    customers, state = by_reference(customers), by_reference(state)
+    for customer in range(len(costs)):
+        price(customers, state, customer)
+        for segment in range(costs.shape[1]):
+            costs[customer, segment] = state.cost[segment]
+
+
+def all_costs(customers: Customers, state: Segments) -> Floats:
+    """By [customer, segment]."""
+    _price_all(customers, state, costs := np.zeros((len(state.label), len(state.size))))
+    return costs
+
+
+def put(customers: Customers, state: Segments, chosen: Ints, targets: Ints | int) -> None:
+    """`place`, to the end."""
+    place(customers, state, chosen.astype(np.int64), np.zeros(len(chosen), np.int64) + targets, np.zeros(1, np.bool_))
+
+
+def segment_costs(state: Segments) -> Floats:
+    costs = state.size * state.squares - np.einsum("ij,ij->j", state.sums, state.sums)
+    costs[costs < 1e-12 * state.size * state.squares] = 0
+    if state.table.shape[1]:
+        costs += np.bincount(state.label, state.table[state.label, np.arange(len(state.label))], len(costs)) / 2
+    return np.maximum(costs, 0)

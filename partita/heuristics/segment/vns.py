@@ -1,0 +1,99 @@
+"""The local search of Huerta-Muñoz, Ríos-Mercado and Ruiz (2017): insertion, then interchange (Pseudocodes 3 to 5)."""
+
+import numpy as np
+
+from partita.compiled import by_reference, entry
+from partita.heuristics.segment.mpm import Seeding, best_start
+from partita.heuristics.segment.state import Customers, Segments, by_matrix, empty_segments, move, put, segment_costs
+from partita.problems.arrays import Floats, Ints
+from partita.problems.base import Answer
+from partita.problems.budget import Run
+from partita.problems.segment import SegmentProblem
+
+_IDLE_ROUNDS = 3
+
+
+def vns(problem: SegmentProblem, run: Run, parameters: Seeding) -> Answer:
+    search = LocalSearch(problem, run, parameters)
+    return Answer(search.state.label, details={"phases": search.phases})
+
+
+class LocalSearch:
+    """Starts from `mpm`, and improves that once."""
+
+    def __init__(self, problem: SegmentProblem, run: Run, parameters: Seeding) -> None:
+        self.customers, self.run, self.rng = by_matrix(problem), run, np.random.default_rng([run.seed, 1])
+        self.state, self._dearest = empty_segments(self.customers, problem.p), self.customers.matrix.max(axis=1)
+        self._tiny, self.phases = 1e-7 * float(self._dearest.max()), dict[str, dict[str, float]]()
+        labels, _ = best_start(problem, self.customers, run.part(0.5), parameters, parameters.starts)
+        put(self.customers, self.state, np.arange(problem.n), labels)
+        self.note("mpm", float(segment_costs(self.state).sum()))
+        self.note("vns", self.improve(self.state))
+
+    def note(self, phase: str, value: float) -> None:
+        self.phases[phase] = {"objective": value, "seconds": self.run.budget.elapsed}
+        self.run.budget.monitor.report(phase, value)
+
+    def improve(self, state: Segments) -> float:
+        """Until three rounds have saved nothing. Returns the value reached."""
+        p, idle, room = len(state.size), 0, (np.zeros(len(state.label)), np.zeros(len(state.size)))
+        while idle < _IDLE_ROUNDS and not self.run.budget.exhausted():
+            moves = _insertion(self.customers, state, self._by_segment(state, p), self._tiny)
+            chosen = self._by_segment(state, -(-p // 2))
+            moves += _interchange(self.customers, state, chosen, state.label[chosen], self._dearest, *room, self._tiny)
+            idle += not moves
+        return float(segment_costs(state).sum())
+
+    def _by_segment(self, state: Segments, segments: int) -> Ints:
+        """The members of so many random segments, one segment after the other and in random order within each."""
+        order = self.rng.permutation(len(state.label))
+        turn = self.rng.permutation(len(state.size))[state.label[order]]
+        return order[np.argsort(turn, kind="stable")[: np.count_nonzero(turn < segments)]]
+
+
+@entry
+def _insertion(customers: Customers, state: Segments, chosen: Ints, tiny: float) -> int:
+    """Each goes to the first segment found in which it costs less."""
+    customers, state, moves = by_reference(customers), by_reference(state), 0
+    for customer in chosen:
+        source = state.label[customer]
+        for target in range(len(state.size) if state.size[source] > 1 else 0):
+            if state.table[source, customer] - state.table[target, customer] > tiny:
+                move(customers, state, customer, target)
+                moves += 1
+                break
+    return moves
+
+
+@entry
+def _interchange(
+    customers: Customers,
+    state: Segments,
+    chosen: Ints,
+    sources: Ints,
+    dearest: Floats,
+    gain: Floats,
+    most: Floats,
+    tiny: float,
+) -> int:
+    """Each swaps with the first customer found for whom that pays. Where none can, the scan is skipped."""
+    customers, state = by_reference(customers), by_reference(state)
+    label, table, swaps, known = state.label, state.table, 0, -1
+    for at in range(len(chosen)):
+        customer, source = chosen[at], sources[at]
+        if known != source:  # what each other customer would gain by coming to `source`, and the most in each segment
+            known, most[:] = source, -np.inf
+            for other in range(len(label)):
+                gain[other] = table[label[other], other] - table[source, other] if label[other] != source else -np.inf
+                most[label[other]] = max(most[label[other]], gain[other])
+        hope = -np.inf
+        for target in range(len(most)):
+            state.cost[target] = table[source, customer] - table[target, customer]
+            hope = max(hope, state.cost[target] + most[target] + 2 * dearest[customer])
+        for other in range(len(label) if hope > tiny and label[customer] == source else 0):
+            if state.cost[label[other]] + gain[other] + 2 * customers.matrix[customer, other] > tiny:
+                move(customers, state, customer, label[other])
+                move(customers, state, other, source)
+                swaps, known = swaps + 1, -1
+                break
+    return swaps

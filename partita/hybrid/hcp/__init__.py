@@ -1,0 +1,1 @@
+"""Heterogeneous clustering with p-median searches, bounds and solvers."""

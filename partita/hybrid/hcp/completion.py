@@ -1,0 +1,26 @@
+"""What every answer is completed with: medians for groups that came without, and the clustering of everybody pooled."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from partita.hybrid.hcp.clustering import proven, searched
+from partita.problems.arrays import groups
+from partita.problems.base import Answer
+from partita.problems.budget import Run
+from partita.problems.hcp import HCPProblem
+
+_SECONDS_PER_GROUP = 10.0
+
+
+def complete(problem: HCPProblem, answer: Answer) -> Answer:
+    assert answer.groups is not None
+    median_of, everybody = answer.rest, np.arange(problem.n)
+    if median_of is None:
+        parts = [members for members in groups(answer.groups) if answer.groups[members[0]] >= 0]
+        runs = (Run.checked(_SECONDS_PER_GROUP, threads=1) for _ in parts)
+        median_of = np.array([proven(problem, part, problem.medians_for(part), next(runs))[0] for part in parts])
+    pooled = searched(problem.pooled(everybody), problem.medians_for(everybody), np.random.default_rng(0), 300)
+    pooled = median_of[0] if problem.groups == len(median_of) == 1 else pooled
+    details = {"pooled": {"objective": float(problem.costs(pooled).sum()), "medians": problem.named(pooled)}}
+    return replace(answer, rest=median_of, details={**answer.details, **details})

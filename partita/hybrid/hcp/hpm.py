@@ -1,0 +1,74 @@
+"""The baseline: the heterogeneous p-median model, as Santi, Aloise and Blanchard (2016) describe it, in the same frame.
+
+A group's number of medians is free, and each member pays for its difference from what they expect. The groups found
+get the medians that are due to them, so that the answer is valid; the model's own clusterings are in the details.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from partita.hybrid.hcp.clustering import searched, value_of
+from partita.hybrid.hcp.constructive import constructive
+from partita.hybrid.hcp.shaking import Point, search, shaken
+from partita.problems.arrays import Floats, Ints
+from partita.problems.base import Answer
+from partita.problems.budget import Run
+from partita.problems.hcp import HCPProblem
+from partita.problems.parameters import Parameters, parameter
+
+
+@dataclass(frozen=True)
+class Weighing(Parameters):
+    weight: float = parameter(1.0, "What one median too many or too few costs a person, in mean dissimilarities.")
+    t_max: int = parameter(10, "The most people that one shake moves.", least=1)
+
+
+def hpm(problem: HCPProblem, run: Run, parameters: Weighing) -> Answer:
+    model, first = _Model(problem, parameters.weight, run.seed), constructive(problem, run)
+    assert first.groups is not None
+    assert first.rest is not None
+    start, descents = model.point(first.groups, first.rest), (model.recluster, model.regroup)
+    best, shakes = search(start, model.shake, descents, parameters.t_max, run.unwatched())
+    parts = [best.groups == group for group in range(problem.groups)]
+    due = np.array([searched(problem.pooled(members), problem.medians_for(members), model.rng) for members in parts])
+    own = problem.further(Answer(best.groups, rest=best.median_of))["medians"]
+    details = {"iterations": shakes, "hpm_objective": best.value, "hpm_medians": {str(g): own[g] for g in own}}
+    return Answer(best.groups, rest=due, details=details)
+
+
+class _Model:
+    def __init__(self, problem: HCPProblem, weight: float, seed: int) -> None:
+        self.problem, self.weight = problem, weight * float(problem.matrices.mean())
+        self.rng = np.random.default_rng([seed, 1])
+
+    def point(self, groups: Ints, median_of: Ints) -> Point:
+        medians = (median_of == np.arange(median_of.shape[1])).sum(axis=1)
+        fines = self.weight * np.abs(medians[groups] - self.problem.clusters).sum()
+        return Point(groups, median_of, value_of(self.problem, groups, median_of) + fines)
+
+    def shake(self, point: Point, moves: int) -> Point:
+        return self.point(shaken(point.groups, moves, self.rng), point.median_of)
+
+    def recluster(self, point: Point) -> Point:
+        """Each group takes the best of its clustering and new ones with as many medians, one fewer, or one more."""
+        median_of = point.median_of.copy()
+        for group, own in enumerate(median_of):
+            pooled, medians = self.problem.pooled(members := point.groups == group), len(set(own.tolist()))
+            sizes = range(max(1, medians - 1), min(len(own), medians + 1) + 1)
+            candidates = [own, *(searched(pooled, size, self.rng, shakes=5) for size in sizes)]
+            own[:] = candidates[int(np.argmin([self._costs(candidate) @ members for candidate in candidates]))]
+        return self.point(point.groups, median_of)
+
+    def regroup(self, point: Point) -> Point:
+        """Everybody joins the group that costs them least, unless their own would be left empty."""
+        costs, groups = np.column_stack([self._costs(own) for own in point.median_of]), point.groups.copy()
+        for person in np.flatnonzero(costs.min(axis=1) < costs[np.arange(len(groups)), groups]):
+            if (groups == groups[person]).sum() > 1:
+                groups[person] = costs[person].argmin()
+        return self.point(groups, point.median_of)
+
+    def _costs(self, median_of: Ints) -> Floats:
+        return self.problem.costs(median_of) + self.weight * np.abs(
+            len(set(median_of.tolist())) - self.problem.clusters
+        )

@@ -1,0 +1,142 @@
+"""`auto` and `exact`: the search, the oracle's polish, a bound, and branching on people or one of the models."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from partita.heuristics.hcp import Search
+from partita.hybrid.hcp.clustering import proven, value_of
+from partita.hybrid.hcp.shaking import descend
+from partita.hybrid.hcp.vns import Descents, Steps
+from partita.hybrid.sharing import alongside
+from partita.hybrid.standing import Standing
+from partita.models.grouping.bounds import block_bounds
+from partita.models.grouping.branching import Branching
+from partita.problems.arrays import Ints
+from partita.problems.base import Answer
+from partita.problems.budget import Run
+from partita.problems.hcp import HCPProblem
+from partita.problems.parameters import Parameters, parameter
+
+_FIRST_ITERATIONS = 16
+_PROVABLE_PEOPLE = 45
+_POLISHED_CHOICES = 20_000  # people times groups
+_POLISH_NODES = 100
+
+
+@dataclass(frozen=True)
+class Exact(Parameters):
+    formulation: str = parameter(
+        "branching",
+        "Branch and bound over people, or a Pyomo model: qcqp, fortet, rlt, eigen or dc.",
+        choices=("branching", "qcqp", "fortet", "rlt", "eigen", "dc"),
+    )
+
+
+def auto(problem: HCPProblem, run: Run) -> Answer:
+    effort = Effort(problem, run)
+    run = run.until(effort.standing.settled)
+    if run.repeatable:
+        effort.bound(run)
+        effort.polish(run)
+        return effort.answer()
+    alongside(run, effort.bound, effort.explore, share=0.1 if problem.n <= _PROVABLE_PEOPLE else 0.35)
+    if problem.n <= _PROVABLE_PEOPLE:
+        alongside(run, effort.branch, effort.explore, share=0.85)
+    effort.explore(run.part(0.5))
+    alongside(run, effort.polish, effort.explore, share=0.8)
+    effort.explore(run.part())
+    return effort.answer()
+
+
+def exact(problem: HCPProblem, run: Run, parameters: Exact) -> Answer:
+    if parameters.formulation != "branching":
+        return _by_model(problem, run, parameters.formulation)
+    effort = Effort(problem, run)
+    run = run.until(effort.standing.settled)
+    effort.bound(run.part(0.2, at_most=0.01 * problem.n if run.budget.seconds == math.inf else 0.05 * problem.n))
+    if run.threads == 1:
+        effort.branch(run)
+    else:
+        alongside(run, effort.branch, effort.explore)
+    return effort.answer()
+
+
+def _by_model(problem: HCPProblem, run: Run, formulation: str) -> Answer:
+    from partita.models.bridge import Session
+    from partita.models.grouping.model import hcp, start_from
+
+    model, effort = hcp(problem, formulation), Effort(problem, run, shortcuts=False)
+    standing = effort.standing
+    start_from(model, *effort.best)
+    outcome = Session(model).solve(
+        run, warm=True, on_bound=lambda bound: standing.prove(bound - 1e-6 * abs(bound), "solver")
+    )
+    if outcome.objective is not None:
+        found = model.partita.answer()
+        effort.offer(found.groups, found.rest, "solver")
+    standing.prove(math.inf if outcome.status == "optimal" else outcome.bound - 1e-6 * abs(outcome.bound), "solver")
+    return effort.answer()
+
+
+class Effort:
+    """One run's search and standing. It starts with a short search; one group is a p-median problem, solved at once."""
+
+    def __init__(self, problem: HCPProblem, run: Run, shortcuts: bool = True) -> None:
+        whole = problem.matrices.max() < 1e6 and all((matrix == matrix.round()).all() for matrix in problem.matrices)
+        self.problem, self.search = problem, Search(problem, run.seed)
+        self.standing = Standing(run.budget.monitor, whole=bool(whole))
+        self.explore(run if run.repeatable else run.part(0.2).iterating(_FIRST_ITERATIONS))
+        if problem.groups == 1 and shortcuts:
+            everybody = np.arange(problem.n)
+            median_of, bound = proven(problem, everybody, problem.medians_for(everybody), run.part(0.8))
+            self.offer(np.zeros(problem.n, np.int64), median_of[None], "p-median")
+            self.standing.prove(bound, "p-median")
+
+    @property
+    def best(self) -> tuple[Ints, Ints]:
+        """The standing holds the groups and the medians in one array, so that they change together."""
+        both, m = self.standing.groups, self.problem.n
+        assert both is not None
+        return both[:m], both[m:].reshape(self.problem.groups, -1)
+
+    def offer(self, groups: Ints, median_of: Ints, phase: str) -> None:
+        value = value_of(self.problem, groups, median_of)
+        if self.standing.offer(np.append(groups, median_of), value, phase) and phase != "search":
+            self.search.offer(groups, median_of, value)
+
+    def explore(self, run: Run) -> None:
+        if not self.search.iterations or not run.budget.exhausted():
+            self.search.run(run)
+        self._catch_up()
+
+    def bound(self, run: Run) -> None:
+        if not run.budget.exhausted():
+            block_bounds(self.problem, self.best[0], run.budget, partial(self.standing.prove, phase="bound"))
+
+    def polish(self, run: Run) -> None:
+        """The published descents, with W(e) solved beyond its root."""
+        if self.problem.n * self.problem.groups <= _POLISHED_CHOICES and not run.budget.exhausted():
+            steps = Steps(self.problem, run, Descents(), _POLISH_NODES)
+            point = descend(steps.point(*self.best), (steps.recluster, steps.regroup, steps.add_median), run)
+            self.offer(point.groups, point.median_of, "oracle")
+
+    def branch(self, run: Run) -> None:
+        def cutoff() -> float:
+            self._catch_up()
+            return self.standing.cutoff
+
+        offer = partial(self.offer, phase="branching")
+        if not run.budget.exhausted() and Branching(self.problem).close(run.budget, cutoff, offer):
+            self.standing.prove(math.inf, "branching")
+
+    def answer(self) -> Answer:
+        groups, median_of = self.best
+        answer = self.standing.answer()
+        return replace(answer, groups=groups, rest=median_of, details={"iterations": self.search.iterations})
+
+    def _catch_up(self) -> None:
+        best = self.search.best
+        self.offer(best.group, best.median_of, "search")

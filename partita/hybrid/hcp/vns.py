@@ -1,0 +1,122 @@
+"""The variable neighbourhood search of Santi, Aloise and Blanchard (2016), with the model W(e) as its oracle."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from partita.hybrid.hcp.clustering import proven, searched, value_of
+from partita.hybrid.hcp.constructive import constructive
+from partita.hybrid.hcp.shaking import Point, is_better, search, shaken
+from partita.problems.arrays import Ints
+from partita.problems.base import Answer
+from partita.problems.budget import Run
+from partita.problems.hcp import HCPProblem
+from partita.problems.parameters import Parameters, parameter
+
+if TYPE_CHECKING:
+    from partita.models.grouping.subproblems import Regrouping
+
+_MOST_REMEMBERED = 20_000
+
+
+@dataclass(frozen=True)
+class Descents(Parameters):
+    descent1: bool = parameter(True, "Cluster the objects anew in each group that has changed.")
+    descent2: bool = parameter(True, "Regroup the people by W(e).")
+    descent3: bool = parameter(True, "Try one more median in each group.")
+    pmedian: str = parameter("heuristic", "How descent 1 solves M(z).", choices=("heuristic", "exact"))
+    t_max: int = parameter(10, "The most people that one shake moves.", least=1)
+
+
+def vns(problem: HCPProblem, run: Run, parameters: Descents) -> Answer:
+    steps, first = Steps(problem, run, parameters), constructive(problem, run)
+    assert first.groups is not None
+    assert first.rest is not None
+    switches = {
+        steps.recluster: parameters.descent1,
+        steps.regroup: parameters.descent2,
+        steps.add_median: parameters.descent3,
+    }
+    start = steps.point(first.groups, first.rest)
+    best, shakes = search(start, steps.shake, [step for step, on in switches.items() if on], parameters.t_max, run)
+    return Answer(best.groups, rest=best.median_of, details={"iterations": shakes, "constructive": start.value})
+
+
+class Steps:
+    """Both subproblems are remembered, since the descents come back to the same ones again and again."""
+
+    def __init__(self, problem: HCPProblem, run: Run, parameters: Descents, nodes: int = 1) -> None:
+        self.problem, self.run, self.parameters, self.nodes = problem, run, parameters, nodes
+        self._rng = np.random.default_rng([run.seed, 1])
+        self._clusterings: dict[tuple[bytes, int], Ints] = {}
+        self._without_gain: dict[bytes, float] = {}
+
+    def point(self, groups: Ints, median_of: Ints) -> Point:
+        """Groups whose number of medians is not the one due are clustered anew."""
+        median_of = median_of.copy()
+        for group, own in enumerate(median_of):
+            if len(set(own.tolist())) != self.problem.medians_for(groups == group):
+                own[:] = self._clustering(groups == group)
+        return Point(groups, median_of, value_of(self.problem, groups, median_of))
+
+    def shake(self, point: Point, moves: int) -> Point:
+        return self.point(shaken(point.groups, moves, self._rng), point.median_of)
+
+    def recluster(self, point: Point) -> Point:
+        """Descent 1."""
+        median_of = point.median_of.copy()
+        for group, own in enumerate(median_of):
+            other = self._clustering(members := point.groups == group)
+            if (other != own).any() and self.problem.costs(other) @ members < self.problem.costs(own) @ members:
+                own[:] = other
+        return self.point(point.groups, median_of)
+
+    def regroup(self, point: Point) -> Point:
+        """Descent 2."""
+        return self._regrouped(point.median_of, point)
+
+    def add_median(self, point: Point) -> Point:
+        """Descent 3, which is Algorithm 3."""
+        best = point
+        for group in range(self.problem.groups):
+            if self.problem.medians_for(members := point.groups == group) < self.problem.clusters.max():
+                median_of = point.median_of.copy()
+                median_of[group] = self._clustering(members, more=1)
+                best = self._regrouped(median_of, best)
+        return best
+
+    def _clustering(self, members: np.ndarray, more: int = 0) -> Ints:
+        medians = self.problem.medians_for(members) + more
+        if (key := (np.packbits(members).tobytes(), medians)) not in self._clusterings:
+            if len(self._clusterings) > _MOST_REMEMBERED:
+                self._clusterings.clear()
+            if self.parameters.pmedian == "exact":
+                self._clusterings[key] = proven(self.problem, np.flatnonzero(members), medians, self.run.iterating(1))[
+                    0
+                ]
+            else:
+                self._clusterings[key] = searched(self.problem.pooled(members), medians, self._rng)
+        return self._clusterings[key]
+
+    def _regrouped(self, median_of: Ints, best: Point) -> Point:
+        """The optimum of W(e) if the root node proves it and it beats `best`, and otherwise `best`."""
+        key, cutoff = median_of.tobytes(), best.value * (1 - 1e-9)
+        if cutoff <= self._without_gain.get(key, 0.0) or self.run.budget.exhausted():
+            return best
+        groups = self._oracle.solve(median_of, self.run, cutoff, self.nodes, proven=self.nodes == 1)
+        if groups is None:
+            self._without_gain[key] = cutoff
+            return best
+        self._without_gain[key] = value_of(self.problem, groups, median_of) * (1 - 1e-9)
+        candidate = self.point(groups, median_of)
+        return candidate if is_better(candidate, best) else best
+
+    @cached_property
+    def _oracle(self) -> Regrouping:
+        from partita.models.grouping.subproblems import Regrouping
+
+        return Regrouping(self.problem)

@@ -1,0 +1,1 @@
+"""Customer segmentation with bounds and solvers."""

@@ -1,0 +1,61 @@
+"""One run on a segmentation: the search, and the best answer and bound that it shares with the models."""
+
+import math
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from partita.heuristics.segment import Search
+from partita.heuristics.segment.state import customers_of, empty_segments, put
+from partita.hybrid.standing import Standing
+from partita.models.segmenting.bounds import company_bounds
+from partita.problems.arrays import Ints
+from partita.problems.base import Answer
+from partita.problems.budget import Run
+from partita.problems.segment import SegmentProblem
+
+
+class Effort:
+    """The search's figures are rounded, so an answer counts at the evaluator's value."""
+
+    def __init__(self, problem: SegmentProblem, run: Run) -> None:
+        self.problem, self.standing = problem, Standing(run.budget.monitor)
+        self.search, self._seen = Search(customers_of(problem, np.arange(problem.n)), problem.p, run.seed), math.inf
+
+    @property
+    def labels(self) -> Ints:
+        assert self.standing.groups is not None
+        return self.standing.groups
+
+    def explore(self, run: Run) -> None:
+        if not self.search.iterations or not run.budget.exhausted():
+            self.search.run(run)
+        self.catch_up()
+        if self.problem.p == 1:
+            self.standing.prove(math.inf, "bound")
+
+    def catch_up(self) -> None:
+        value, state = self.search.elite[0]
+        if value < self._seen:
+            self._seen = value
+            self._consider(state.label, "search")
+
+    def offer(self, labels: Ints, phase: str) -> None:
+        """Take in an answer from a model, and pass it on to the search."""
+        if self._consider(labels, phase):
+            state = empty_segments(self.search.customers, self.problem.p)
+            put(self.search.customers, state, np.arange(len(labels)), labels)
+            self.search.keep(state)
+
+    def bound(self, run: Run) -> None:
+        if not run.budget.exhausted():
+            company_bounds(self.problem, self.standing.value, run.budget, partial(self.standing.prove, phase="bound"))
+
+    def answer(self) -> Answer:
+        self.standing.details["iterations"] = self.search.iterations
+        return self.standing.answer()
+
+    def _consider(self, labels: Ints, phase: str) -> bool:
+        evaluation = self.problem.evaluate(pd.Series(labels, index=self.problem.roster.ids))
+        return evaluation.valid and self.standing.offer(labels.copy(), evaluation.objective, phase)

@@ -1,0 +1,69 @@
+"""`auto` and `exact`: the search, a bound, and column generation where a proof is in reach."""
+
+import math
+from functools import partial
+
+from partita.heuristics.segment import heuristic
+from partita.hybrid.segment.effort import Effort
+from partita.hybrid.sharing import alongside
+from partita.models.memory import fits
+from partita.problems.base import Answer
+from partita.problems.budget import Run
+from partita.problems.errors import InputError
+from partita.problems.segment import SegmentProblem
+
+MOST_BOUNDED = 10_000
+MOST_EXACT = 1000
+_PROVABLE_SIZE = 25  # customers per segment, in some seconds
+_FIRST_ITERATIONS = 24
+
+
+def auto(problem: SegmentProblem, run: Run) -> Answer:
+    if problem.n > MOST_BOUNDED:
+        return heuristic(problem, run)
+    effort = Effort(problem, run)
+    effort.explore(run if run.repeatable else run.part(0.2).iterating(_FIRST_ITERATIONS))
+    run = run.until(effort.standing.settled)
+    alongside(run, effort.bound, effort.explore, share=0.6)
+    if run.repeatable:
+        return effort.answer()
+    if problem.n <= min(_PROVABLE_SIZE * problem.p, MOST_EXACT / 4):
+        alongside(run, partial(_prove, effort), effort.explore)
+    effort.explore(run.part())
+    return effort.answer()
+
+
+def exact(problem: SegmentProblem, run: Run) -> Answer:
+    if problem.n > MOST_EXACT:
+        raise InputError(
+            f"The exact method takes up to {MOST_EXACT:,} customers, not {problem.n:,}. "
+            "Use --method auto, which proves a bound, or heuristic."
+        )
+    effort = Effort(problem, run)
+    effort.explore(run if run.repeatable else run.part(0.2).iterating(_FIRST_ITERATIONS + problem.n))
+    run = run.until(effort.standing.settled)
+    effort.bound(run.part(0.1))
+    _prove(effort, run)
+    return effort.answer()
+
+
+def _prove(effort: Effort, run: Run) -> None:
+    """Should too many segments be within the gap, as among many equal customers, the compact model takes over."""
+    from partita.models.bridge import Session
+    from partita.models.segmenting.columns import Columns
+    from partita.models.segmenting.model import chosen_segments, segment
+
+    standing, problem = effort.standing, effort.problem
+    if run.budget.exhausted():
+        return
+    columns = Columns(problem, effort.labels, standing.value)
+    if not columns.converge(run, standing.cutoff, partial(standing.prove, phase="pricing")) or run.budget.exhausted():
+        return
+    finished, labels = columns.close(run, standing.cutoff)
+    if not finished and not run.budget.exhausted() and fits(8 * problem.n**2 * problem.p):
+        outcome = Session(model := segment(problem)).solve(run, cutoff=standing.cutoff)
+        finished, labels = outcome.finished, labels if outcome.objective is None else chosen_segments(model)
+    if labels is not None:
+        effort.offer(labels, "solver")
+    if finished:
+        standing.prove(math.inf, "solver")

@@ -1,0 +1,72 @@
+"""People with planted groups and clusters, by the factors of Santi, Aloise and Blanchard (2016)."""
+
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from partita.problems.errors import InputError, share, whole_number
+from partita.problems.hcp import check_size
+
+_USUAL_CLUSTERS = 5
+
+
+class Planted(NamedTuple):
+    table: pd.DataFrame
+    """Stacked matrices: individual, object, the clusters expected, and a column per object."""
+    truth: pd.DataFrame
+    """A row per individual: their group, and the cluster of each object in it."""
+
+
+def generate_hcp(
+    m: int = 150,
+    n: int = 18,
+    groups: int = 2,
+    *,
+    spread: int = 1,
+    noise: float = 0.0,
+    cluster_noise: float = 0.0,
+    seed: int = 0,
+) -> Planted:
+    """`m` people in equal groups. Each group puts `n` objects into 5 ± `spread` clusters of about equal size.
+
+    Dissimilarities are 0 within a cluster and 1 across. `noise` and `cluster_noise` are the variances of normal errors
+    that are added, before rounding, to them and to the clusters that a person expects.
+    """
+    m, n, groups = whole_number("m", m), whole_number("n", n, least=2), whole_number("The number of groups", groups)
+    if groups > m:
+        raise InputError(f"{m:,} people cannot fill {groups:,} groups. Ask for fewer.")
+    check_size(m, n)
+    rng, spread = (
+        np.random.default_rng(whole_number("The seed", seed, least=0)),
+        whole_number("spread", spread, least=0),
+    )
+    offsets = np.rint(np.linspace(-spread, spread, groups)) if groups > 1 else np.zeros(1)
+    sizes = np.clip(_USUAL_CLUSTERS + offsets.astype(int), 1, n)
+    group = rng.permutation(m) % groups
+    cluster = np.array([rng.permutation(n) % size for size in sizes])[group]
+    deviation = share("noise", noise) ** 0.5
+    apart = [np.triu((own[:, None] != own) + rng.normal(0, deviation, (n, n)) > 0.5, 1) for own in cluster]
+    expected = np.rint(sizes[group] + rng.normal(0, share("cluster_noise", cluster_noise) ** 0.5, m)).clip(1, n)
+    people, objects = [f"p{k}" for k in range(1, m + 1)], [f"o{i}" for i in range(1, n + 1)]
+    names = {"individual": np.repeat(people, n), "object": objects * m, "clusters": np.repeat(expected.astype(int), n)}
+    entries = pd.DataFrame(np.concatenate([own | own.T for own in apart]).astype(np.int8), columns=objects)
+    truth = pd.DataFrame({"individual": people, "group": group + 1}).join(pd.DataFrame(cluster + 1, columns=objects))
+    return Planted(pd.DataFrame(names).join(entries), truth)
+
+
+def hcp_design() -> list[dict[str, Any]]:
+    """The arguments of `generate_hcp` for 27 cases: six columns of the orthogonal array L27. n repeats one level."""
+    return [
+        {
+            "m": (150, 300, 450)[a],
+            "n": (18, 30, 18)[c],
+            "groups": (2, 6, 10)[b],
+            "spread": (a + b) % 3,
+            "noise": (0.0, 0.05, 0.1)[(a + b + c) % 3],
+            "cluster_noise": (0.0, 0.5, 1.0)[(a + 2 * b + 2 * c) % 3],
+            "seed": case,
+        }
+        for case, (a, b, c) in enumerate(product(range(3), repeat=3), 1)
+    ]

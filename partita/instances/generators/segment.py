@@ -1,0 +1,37 @@
+"""Customers of a beverage distributor, in the manner of Huerta-Muñoz, Ríos-Mercado and Ruiz (2017)."""
+
+import numpy as np
+import pandas as pd
+
+from partita.instances.generators.places import scatter
+from partita.instances.grid import MOST_CELLS
+from partita.problems.errors import InputError, whole_number
+
+_CONTRACTS, _STORES, _TASTES = 35, 40, 12
+_ORDER_LINES = 25
+
+
+def generate_segment(n: int = 1000, *, products: int = 50, layout: str = "uniform", seed: int = 0) -> pd.DataFrame:
+    """A table of id, x, y, contract, store, and the volumes sku_1, sku_2 and so on.
+
+    Places lie in the unit square, so that the terms are of one order of size unscaled. A few types of contract and of
+    store are common and many are rare, and what a customer buys depends on its type of store.
+    """
+    rng, n = np.random.default_rng(whole_number("The seed", seed, least=0)), whole_number("n", n)
+    if n * (whole_number("The number of products", products) + 5) > MOST_CELLS:
+        raise InputError(f"That would be more than {MOST_CELLS:,} cells, the limit. Ask for fewer.")
+    places = scatter(n, layout, rng)
+    x, y = ((places - places.min(axis=0)) / (np.ptp(places, axis=0).max() or 1.0)).round(6).T
+    contract, store = (rng.choice(kinds, n, p=_falling(kinds, 1.2)) for kinds in (_CONTRACTS, _STORES))
+    tastes = rng.dirichlet(0.05 + 0.4 * products * _falling(products, 0.7), _TASTES)
+    taste = np.where(rng.random(n) < 0.7, store % _TASTES, rng.integers(_TASTES, size=n))
+    lines = rng.multinomial(1 + rng.poisson(_ORDER_LINES, n), tastes[taste]).astype(np.int32)
+    lines *= rng.integers(1, 9, lines.shape, dtype=np.int32)
+    names = {"id": [f"c{number}" for number in range(1, n + 1)], "x": x, "y": y}
+    kinds = {"contract": [f"C{kind + 1}" for kind in contract], "store": [f"S{kind + 1}" for kind in store]}
+    return pd.DataFrame(names | kinds).join(pd.DataFrame(lines, columns=[f"sku_{at + 1}" for at in range(products)]))
+
+
+def _falling(kinds: int, power: float) -> np.ndarray:
+    weights = np.arange(1, kinds + 1) ** -power
+    return weights / weights.sum()

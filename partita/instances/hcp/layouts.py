@@ -1,0 +1,107 @@
+"""Which layout a source has."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partita.instances.files import Reading, is_path, read_bytes, suffix_of, unreadable_as
+from partita.instances.grid import Grid, all_sheets
+from partita.instances.hcp import sorts, stacks
+from partita.instances.hcp.views import Views
+from partita.instances.numerals import is_number
+from partita.instances.table import Table, as_text, read_cells, table_of_grid
+from partita.problems.errors import InputError, suggestion
+
+LAYOUTS = ("wide", "wide-by-person", "long", "piles", "stacked")
+_TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet")
+
+
+@dataclass(frozen=True)
+class Hints:
+    layout: str | None = None
+    person: str | None = None
+    card: str | None = None
+    pile: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.layout not in (None, *LAYOUTS):
+            raise InputError(f'There is no layout "{self.layout}". {suggestion(str(self.layout), LAYOUTS)}')
+
+    def allow(self, layout: str) -> bool:
+        return self.layout in (None, layout)
+
+
+def read_views(source: Any, hints: Hints, reading: Reading) -> Views:
+    if parts := _parts(source, reading):
+        return stacks.separate(parts, reading)
+    if is_path(source) and suffix_of(Path(source)) == ".npy":
+        with unreadable_as(source, "an array"):
+            source = np.load(BytesIO(read_bytes(Path(source), reading)), allow_pickle=False)
+    if isinstance(source, pd.DataFrame):
+        source = source.reset_index() if source.index.nlevels > 1 else source
+    elif not is_path(source):
+        return stacks.of_array(source)
+    found = read_cells(source, reading)
+    return _of_table(found, hints) if isinstance(found, Table) else _of_grid(found, hints, reading)
+
+
+def _parts(source: Any, reading: Reading) -> dict[str, Any] | None:
+    """By person, if the source has a separate matrix for each: a mapping, files, a folder, or a workbook's sheets."""
+    if isinstance(source, Mapping):
+        return {as_text(person): matrix for person, matrix in source.items()}
+    if is_path(source) and Path(source).is_dir():
+        files = sorted(file for file in Path(source).iterdir() if suffix_of(file) in _TABLE_ENDINGS)
+        if not (source := [file for file in files if not file.name.startswith((".", "~"))]):
+            raise InputError("The folder has no tables. Give a file, or a folder with a matrix per person.")
+    if isinstance(source, list | tuple) and source and all(map(is_path, source)):
+        names = [Path(Path(file).name.removesuffix(".gz")).stem for file in source]
+        return dict(zip(names if len(set(names)) == len(names) else map(str, source), source, strict=True))
+    if isinstance(source, list | tuple) and all(isinstance(part, pd.DataFrame) for part in source):
+        return {str(at): part for at, part in enumerate(source)}
+    if is_path(source) and reading.sheet is None and suffix_of(Path(source)) in (".xlsx", ".xls", ".xlsm", ".ods"):
+        sheets = all_sheets(Path(source))
+        if len(sheets) > 1 and sum(map(_is_matrix, sheets.values())) > len(sheets) / 2:
+            reading.files.append(str(source))
+            return sheets
+    return None
+
+
+def _is_matrix(grid: Grid) -> bool:
+    rows = [row for row in grid.rows if row.count("") < len(row)]
+    return len(rows) > 1 and all(at <= len(row) and row[-at] == 0 for at, row in enumerate(rows[:0:-1][:3], 1))
+
+
+def _of_grid(grid: Grid, hints: Hints, reading: Reading) -> Views:
+    if hints.layout == "piles" or (hints.layout is None and sorts.looks_like_piles(grid)):
+        return sorts.pile_lines(grid, reading)
+    first = grid.rows[grid.first_of_table()]
+    if hints.allow("stacked") and all(map(is_number, first)):
+        bare = table_of_grid(grid, Reading(decimal=reading.decimal), [str(at + 1) for at in range(len(first))])
+        if views := stacks.unnamed_stack(bare):
+            return views
+    return _of_table(table_of_grid(grid, reading), hints)
+
+
+def _of_table(table: Table, hints: Hints) -> Views:
+    if hints.allow("stacked") and not hints.pile:
+        if found := stacks.stacked_columns(table, hints.person):
+            return stacks.stacked(table, *found)
+        if views := stacks.unnamed_stack(table):
+            return views
+    if hints.allow("long") and (columns := sorts.long_columns(table, hints.person, hints.card, hints.pile)):
+        return sorts.long_sort(table, columns)
+    if hints.layout in ("long", "stacked", "piles") or hints.pile or hints.card:
+        needs = "a column of people, one of objects, and one named after each object"
+        needs = needs if hints.layout == "stacked" else "three columns: name them with --id, --card and --pile"
+        raise InputError(f"{table.name} does not have that layout. It needs {needs}.")
+    if len(table.columns) == 1:
+        raise InputError(
+            f"{table.name} is a plain list, and not a sort. If it names the cards, give the sort as the file, and this "
+            "list with --names."
+        )
+    return sorts.wide_sort(table, None if hints.layout is None else hints.layout == "wide-by-person")

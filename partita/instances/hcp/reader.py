@@ -1,0 +1,140 @@
+"""From card sorts or matrices to a problem of heterogeneous clustering."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from numbers import Number
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partita.instances.files import Reading, is_path, read_text
+from partita.instances.hcp.layouts import Hints, read_views
+from partita.instances.hcp.views import Views
+from partita.instances.numerals import is_number, readings
+from partita.instances.rows import Rows
+from partita.instances.table import Table, as_text, read_table
+from partita.problems.arrays import Floats, Ints
+from partita.problems.errors import InputError, count, group_numbers, listing
+from partita.problems.hcp import HCPProblem, matrices_of
+
+
+def read_hcp(
+    source: Any,
+    groups: int | str | Iterable[int],
+    *,
+    dissimilarity: str = "binary",
+    clusters: Any = None,
+    layout: str | None = None,
+    id: str | None = None,
+    card: str | None = None,
+    pile: str | None = None,
+    names: Any = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> HCPProblem:
+    """Read card sorts or matrices from a file, a DataFrame, an m × n × n array, or a folder, list or dict of matrices.
+
+    `groups` is a number, or a range to compare such as "1-6". `clusters` is how many each person expects: one number, a
+    column, a sequence, a mapping or a file of person and number; in a sort it defaults to the piles. `names` renames
+    the objects: a mapping, or a file with a name per line. docs/hcp.md describes the layouts.
+    """
+    reading = Reading(sheet, decimal, encoding)
+    views = read_views(source, Hints(layout, id, card, pile), reading)
+    views = views if names is None else replace(views, objects=_renamed(views.objects, names, reading))
+    sizes = f"{count(len(views.people), 'person', 'people')} and {count(len(views.objects), 'object')}"
+    reading.notes.append(f"Layout: {views.layout}; {sizes}. --layout chooses another.")
+    expected = _expected(views, clusters, reading)
+    people = pd.DataFrame({"individual": views.people, **_own_columns(views), "clusters": expected})
+    rows = Rows(Table("The input", people, reading), views.people.rename("individual"), "individual")
+    if views.sorts is None:
+        sorts, matrices = None, _without_diagonal(views, reading)
+    else:
+        rows.set_aside((views.sorts < 0).all(axis=1), "sorted no cards")
+        matrices = matrices_of(sorts := views.sorts[rows.taking_part], dissimilarity)
+    numbers = group_numbers("The number of groups", groups, len(matrices), "people")
+    roster = rows.roster({"layout": views.layout})
+    rule, sweep = None if sorts is None else dissimilarity, numbers if len(numbers) > 1 else ()
+    return HCPProblem(roster, views.objects, matrices, expected[rows.taking_part], numbers[-1], sorts, rule, sweep)
+
+
+def _without_diagonal(views: Views, reading: Reading) -> Floats:
+    assert views.matrices is not None
+    matrices, own = np.ascontiguousarray(views.matrices), np.arange(len(views.objects))
+    if nonzero := np.count_nonzero(matrices[:, own, own]):
+        reading.warnings.append(
+            f"In {count(nonzero, 'case')} an object's dissimilarity to itself was not 0, and was set to 0. "
+            "If these are similarities, turn them into dissimilarities first."
+        )
+        matrices[:, own, own] = 0
+    matrices.flags.writeable = False
+    return matrices
+
+
+def _own_columns(views: Views) -> dict[str, np.ndarray]:
+    """The further columns that say one thing about each person, such as their age."""
+    if (table := views.table) is None or views.person_column is None:
+        return {}
+    skipped, people = {views.person_column, "individual", *views.objects}, table.texts(views.person_column)
+    values = {name: pd.Series(table.texts(name)).groupby(people) for name in table.columns if name not in skipped}
+    return {name: own.first()[views.people].to_numpy() for name, own in values.items() if own.nunique().max() == 1}
+
+
+def _expected(views: Views, clusters: Any, reading: Reading) -> Ints:
+    if clusters is None and views.sorts is not None:
+        return views.sorts.max(axis=1) + 1
+    if clusters is None and (clusters := views.table and views.table.find(["clusters"])) is None:
+        raise InputError("Matrices do not say how many clusters each person expects. Give --clusters N, or a column.")
+    given = _by_person(views, clusters, reading).reindex(views.people)
+    values, n = np.array([readings(cell)[0] for cell in given]), len(views.objects)
+    if len(bad := np.flatnonzero(~((values >= 1) & (values <= n) & (values % 1 == 0)))):
+        cell = as_text(given.iloc[bad[0]])
+        raise InputError(
+            f'For person "{views.people[bad[0]]}", the number of clusters is {cell or "missing"}. '
+            f"Give a whole number from 1 to {n}."
+        )
+    return values.astype(np.int64)
+
+
+def _by_person(views: Views, clusters: Any, reading: Reading) -> pd.Series:
+    if isinstance(clusters, Number) or (isinstance(clusters, str) and is_number(clusters)):
+        return pd.Series(clusters, index=views.people, dtype=object)
+    if isinstance(clusters, Mapping | pd.Series):
+        return pd.Series({as_text(person): number for person, number in clusters.items()}, dtype=object)
+    if not is_path(clusters):
+        if len(numbers := list(clusters)) != len(views.people):
+            raise InputError(
+                f"There are {len(numbers)} numbers of clusters for {len(views.people)} people. Give one each."
+            )
+        return pd.Series(numbers, index=views.people, dtype=object)
+    if views.table and views.person_column and (views.table.find([str(clusters)]) or not Path(clusters).exists()):
+        table, person, column = views.table, views.person_column, views.table.column(clusters)
+    else:
+        table = read_table(clusters, own := Reading(decimal=reading.decimal))
+        reading.files += own.files
+        person, column = table.columns[0], table.find(["clusters"]) or table.columns[-1]
+    cells = pd.Series(table.texts(column), index=table.texts(person)).loc[lambda cells: cells != ""].groupby(level=0)
+    if len(torn := cells.nunique().loc[lambda counts: counts > 1]):
+        raise InputError(
+            f'{table.name}, column "{column}": several numbers are given for {listing(torn.index)}. Keep one.'
+        )
+    return cells.first()
+
+
+def _renamed(objects: pd.Index, names: Any, reading: Reading) -> pd.Index:
+    """A line that ends in "(7)" names card 7. Other lines are counted from 1."""
+    if is_path(names):
+        lines = [line.strip() for line in read_text(Path(names), reading).splitlines() if line.strip()]
+        names = {key[1] if (key := re.search(r"\((\w+)\)$", line)) else at: line for at, line in enumerate(lines, 1)}
+    known = {as_text(key): as_text(name) for key, name in dict(names).items()}
+    if unnamed := [name for name in objects if name not in known]:
+        reading.warnings.append(f"No name is given for {count(len(unnamed), 'object')}: {listing(unnamed)}.")
+    renamed = pd.Index([known.get(name, name) for name in objects], dtype=object)
+    if not renamed.is_unique:
+        raise InputError(
+            f"Several objects are named {listing(renamed[renamed.duplicated()])}. Make the names distinct."
+        )
+    return renamed

@@ -1,0 +1,132 @@
+"""A matrix per person: stacked in one table, in separate files or sheets, or in one array."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partita.instances.files import Reading
+from partita.instances.hcp.views import PERSON, Views, named_like
+from partita.instances.matrices import read_matrix
+from partita.instances.table import Table
+from partita.problems.arrays import Floats
+from partita.problems.errors import InputError, listing
+from partita.problems.hcp import check_size
+
+
+def stacked_columns(table: Table, person: str | None) -> tuple[str, str, list[str]] | None:
+    """The columns of people and of objects, and the objects' own, if a column lists the names of other columns."""
+    for column in table.columns[:4]:
+        names = set(table.texts(column))
+        own = [name for name in table.columns if name in names and name != column]
+        if len(own) >= max(2, len(names) / 2) and len(table) > len(names):
+            others = [name for name in table.columns if name != column and name not in own]
+            if found := [table.column(person)] if person else named_like(table, PERSON) or others:
+                return found[0], column, own
+    return None
+
+
+def stacked(table: Table, person: str, column: str, objects: list[str]) -> Views:
+    """A row per person and object. Rows and columns are joined by name."""
+    (who, people), names = pd.factorize(table.texts(person)), table.texts(column)
+    row, n = pd.Index(objects).get_indexer(names), len(objects)
+    check_size(len(people), n)
+    if len(bad := np.flatnonzero((row < 0) | pd.Index(who * n + row).duplicated() | (people[who] == ""))):
+        at = bad[0]
+        fault = "has no column, so the matrix is not square" if row[at] < 0 else "has a second row, or nobody is named"
+        raise InputError(
+            f'{table.place(at)}: for person "{people[who[at]]}", object "{names[at]}" {fault}. Correct it.'
+        )
+    matrices = np.full((len(people), n, n), np.nan)
+    for at, name in enumerate(objects):
+        matrices[who, row, at] = _entries(table, name, people[who], names)
+    if len(lacking := np.argwhere(np.isnan(matrices[:, :, 0]))):
+        k, i = lacking[0]
+        raise InputError(
+            f'{table.name}: person "{people[k]}" has no row for "{objects[i]}", so the matrix is not square. Add it.'
+        )
+    layout = f'stacked matrices: people in "{person}", and objects in "{column}"'
+    return Views(layout, pd.Index(people, dtype=object), pd.Index(objects, dtype=object), None, matrices, table, person)
+
+
+def _entries(table: Table, column: str, people: np.ndarray, rows: np.ndarray) -> Floats:
+    values = table.readings(column)
+    if len(bad := np.flatnonzero(np.isnan(values).all(axis=1) | (values < 0).any(axis=1))):
+        at, cell = bad[0], table.texts(column)[bad[0]]
+        raise _bad_entry(table.place(at, column), people[at], rows[at], column, f'"{cell}"' if cell else "missing")
+    return table.numbers(column)
+
+
+def _bad_entry(place: str, person: str, row: str, column: str, value: str) -> InputError:
+    return InputError(
+        f'{place}: for person "{person}", the dissimilarity of "{row}" to "{column}" is {value}. '
+        "Give a number, 0 or more."
+    )
+
+
+def unnamed_stack(table: Table) -> Views | None:
+    """Square matrices below each other with no names beside them, known by their diagonals of zeros."""
+    repeated_header = np.all([table.texts(column) == column for column in table.columns], axis=0)
+    table, n = table.only(~repeated_header), len(table.columns)
+    if n < 2 or len(table) % n or len(table) == 0:
+        return None
+    if not all(
+        (table.readings(column, slice(at, None, n)) == 0).any(axis=1).all() for at, column in enumerate(table.columns)
+    ):
+        return None
+    people, names = np.divmod(np.arange(len(table)), n)
+    rows = np.array(table.columns, dtype=object)[names]
+    values = np.column_stack([_entries(table, column, people + 1, rows) for column in table.columns])
+    return replace(
+        of_array(values.reshape(-1, n, n)), layout="stacked matrices", objects=pd.Index(table.columns, dtype=object)
+    )
+
+
+def of_array(source: Any) -> Views:
+    """People and objects are numbered from 0, as the array's indices are."""
+    try:
+        matrices = np.array(source, dtype=float)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"The matrices are not an array of numbers: {error}") from error
+    if matrices.ndim != 3 or matrices.shape[1] != matrices.shape[2] or not matrices.size:
+        raise InputError(f"The array has shape {matrices.shape}. Give a square matrix per person: m × n × n.")
+    check_size(*matrices.shape[:2])
+    if len(bad := np.argwhere(~np.isfinite(matrices) | (matrices < 0))):
+        raise _bad_entry("The array", *map(str, bad[0]), f"{matrices[tuple(bad[0])]:g}".replace("nan", "missing"))  # type: ignore[call-arg]
+    people, objects = (pd.Index(map(str, range(size)), dtype=object) for size in matrices.shape[:2])
+    return Views("an array of matrices", people, objects, matrices=matrices)
+
+
+def separate(sources: Mapping[str, Any], reading: Reading) -> Views:
+    """Objects are joined by name where the matrices have names, and otherwise by position."""
+    matrices, objects = [], None
+    for person, source in sources.items():
+        try:
+            matrix = read_matrix(source, reading)
+        except InputError as error:
+            raise InputError(f'Person "{person}": {error}') from error
+        height, width = matrix.values.shape
+        where = f'Person "{person}": {matrix.name}'
+        if height != width:
+            raise InputError(
+                f"{where} is {height} × {width}. Give a square matrix, with a row and a column per object."
+            )
+        columns = pd.Index(map(str, range(1, width + 1))) if matrix.column_ids is None else matrix.column_ids
+        rows = matrix.row_ids if matrix.row_ids is not None and matrix.row_ids.isin(columns).any() else columns
+        objects = columns if objects is None else objects
+        if len(odd := objects.symmetric_difference(columns).union(objects.symmetric_difference(rows))):
+            raise InputError(
+                f"{where} differs from the first matrix in these objects: {listing(odd)}. Use the same for all."
+            )
+        check_size(len(sources), width)
+        matrices.append(matrix.values[np.ix_(rows.get_indexer(objects), columns.get_indexer(objects))])
+    if objects is None:
+        raise InputError("There are no matrices. Give one per person.")
+    return Views(
+        "a matrix per person",
+        pd.Index(list(sources), dtype=object),
+        objects.astype(object),
+        matrices=np.array(matrices),
+    )

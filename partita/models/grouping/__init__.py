@@ -1,0 +1,1 @@
+"""Heterogeneous clustering: Pyomo models, bounds, and branching on people."""

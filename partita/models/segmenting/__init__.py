@@ -1,0 +1,1 @@
+"""Customer segmentation: Pyomo models, pricing for column generation, and a bound."""

@@ -1,0 +1,95 @@
+"""Set partitioning by column generation.
+
+The master is kept in its dual form, so that a new segment is a new constraint, and the prices can be held in a box. For
+any prices, their sum less p times the largest profit of a segment is a bound. A better answer can only consist of
+segments whose profit is within the gap of the largest, and those are few enough to list.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from partita.models.bridge import Session
+from partita.models.partitioning import chosen_sets, set_partitioning
+from partita.models.segmenting.pricing import Pricing
+from partita.problems.arrays import Bools, Floats, Ints
+from partita.problems.budget import Run
+from partita.problems.segment import SegmentProblem
+
+_TINY = 1e-7  # costs are scaled so that a customer's is about 1
+_MOST_LISTED = 60_000
+
+
+class Columns:
+    """Starts from a good answer. If the relaxation is tight, each price lies between the customer's two best costs."""
+
+    def __init__(self, problem: SegmentProblem, labels: Ints, value: float) -> None:
+        everybody, self.p, self.unit = np.arange(problem.n), problem.p, value / problem.n
+        self.costs = problem.pair_costs(everybody, everybody) / self.unit
+        np.fill_diagonal(self.costs, 0)
+        self.pricing, self._segments = Pricing(self.costs, *problem.sizes), labels == np.arange(problem.p)[:, None]
+        table = self._segments @ self.costs
+        own, other = table[labels, everybody], np.where(self._segments, np.inf, table).min(axis=0)
+        self._box = np.sort([own, np.minimum(other, own + table.max())], axis=0)
+        self._known: set[bytes] = set()
+        self.model = model = pyo.ConcreteModel("prices")
+        model.price, model.profit = pyo.Var(everybody.tolist()), pyo.Var()
+        model.objective = pyo.Objective(expr=problem.p * model.profit - pyo.quicksum(model.price.values()))
+        model.at_most_the_largest = pyo.ConstraintList()
+        self._session, self.prices, self.largest, self.bound = Session(model), own, np.inf, -np.inf
+        self._add(self._segments)
+
+    def converge(self, run: Run, cutoff: float, on_bound: Callable[[float], None]) -> bool:
+        """Raise the bound until it reaches `cutoff` or is that of the relaxation. Returns whether it did so in time."""
+        margin, last = 0.0, -np.inf
+        with run.budget.alarm() as stop:
+            while self._solve_within(margin, run, stop):
+                on_bound(self.bound * self.unit)
+                if self.bound * self.unit >= cutoff or self.bound < last + _TINY:
+                    return True
+                margin, last = 0.03 + 2 * margin, self.bound
+        return False
+
+    def close(self, run: Run, cutoff: float) -> tuple[bool, Ints | None]:
+        """Whether all answers below `cutoff` were gone through, and the best of them if there is one."""
+        with run.budget.alarm() as stop:
+            threshold = self.largest - (cutoff / self.unit - self.bound) - _TINY
+            listed = self.pricing.above(self.prices, threshold, _MOST_LISTED, stop, rising=False)
+        if listed is None or not listed.any(axis=0).all():
+            return listed is not None, None
+        sets = [np.flatnonzero(inside) for inside in listed]
+        model = set_partitioning(len(self.prices), self.p, sets, 100 * self._cost(listed))
+        outcome = Session(model).solve(run, cutoff=100 * cutoff / self.unit)
+        return outcome.finished, None if outcome.objective is None else chosen_sets(model, sets)
+
+    def _solve_within(self, margin: float, run: Run, stop: Bools) -> bool:
+        for price, low, high in zip(self.model.price.values(), *self._box, strict=True):
+            price.bounds = (low - margin, high + margin)
+        starts = np.vstack([self._segments, np.eye(len(self.costs), dtype=bool)])
+        while self._session.solve(run).status == "optimal":
+            prices, profit = np.array([price.value for price in self.model.price.values()]), self.model.profit.value
+            climbed = self.pricing.improved(starts, prices)
+            if self._add(climbed[self.pricing.profit(climbed, prices) > profit + _TINY]):
+                continue
+            if (better := self.pricing.above(prices, profit, 50, stop, rising=True)) is None:
+                return False
+            largest = self.pricing.profit(better, prices).max(initial=profit)
+            if (bound := prices.sum() - self.p * largest) > self.bound:
+                self.prices, self.largest, self.bound = prices, largest, bound
+            if largest <= profit + _TINY or not self._add(better):
+                return True
+        return False
+
+    def _cost(self, sets: Bools) -> Floats:
+        return -self.pricing.profit(sets, np.zeros(sets.shape[1]))
+
+    def _add(self, sets: Bools) -> int:
+        before, model = len(self._known), self.model
+        for inside, cost in zip(sets, self._cost(sets).tolist(), strict=True):
+            if inside.tobytes() not in self._known:
+                self._known.add(inside.tobytes())
+                paid: Any = pyo.quicksum(model.price[i] for i in np.flatnonzero(inside).tolist())
+                model.at_most_the_largest.add(paid - model.profit <= cost)
+        return len(self._known) - before

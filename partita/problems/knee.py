@@ -1,0 +1,12 @@
+"""Where a falling curve bends: the elbow of a sweep, or the knee of a front."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+
+def knee(xs: Sequence[float], ys: Sequence[float]) -> int:
+    """The index of the point that lies farthest below the chord between the two ends. If none does, the lowest."""
+    x, y = np.asarray(xs, dtype=float), np.asarray(ys, dtype=float)
+    below = np.interp(x, x[[0, -1]], y[[0, -1]]) - y
+    return int(below.argmax() if below.max() > 1e-12 * np.abs(y).max() else y.argmin())

@@ -1,0 +1,166 @@
+"""Customers go into segments within which they differ least."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array, hstack
+
+from partita.problems.arrays import Floats, Ints
+from partita.problems.base import Evaluation, Problem, Roster
+from partita.problems.errors import InputError, count, listing, whole_number
+from partita.problems.result import Result
+from partita.problems.segment.terms import LOCATION, Term
+from partita.problems.space import Space
+
+MOST_FOR_MATRIX = 15_000
+_SPARSE_PARTS = ("data", "indices", "indptr")
+
+
+class SegmentResult(Result):
+    def assign(self, customers: Any, volumes: Any = None, **reading: Any) -> pd.Series:
+        """The segment to which each new customer adds least. They need the columns that this result was made from."""
+        from partita.instances.newcomers import read_newcomers
+
+        return read_newcomers(self.problem, customers, volumes, **reading).segments(self.labels)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SegmentProblem(Problem):
+    """Made by `read_segment`."""
+
+    kind = "segment"
+    label_column = "segment"
+    result_class = SegmentResult
+
+    roster: Roster
+    p: int
+    terms: tuple[Term, ...]
+    space: Space | None = None
+    scale: str = "mean"
+    min_size: int = 1
+    max_size: int | None = None
+    sweep: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        least, fewest = whole_number("The least size", self.min_size), min(self.sweep, default=self.p)
+        if whole_number("p", self.p) * least > self.n:
+            raise InputError(
+                f"{self.p:,} segments of at least {least:,} need {self.p * least:,} customers, and there are "
+                f"{self.n:,}. Lower -p or --min-size."
+            )
+        if self.max_size is not None and whole_number("The greatest size", self.max_size) * fewest < self.n:
+            raise InputError(
+                f"{fewest:,} segments of at most {self.max_size:,} cannot hold {self.n:,} customers. "
+                "Raise -p or --max-size."
+            )
+
+    def __repr__(self) -> str:
+        return f"SegmentProblem(customers={self.n}, p={self.sweep or self.p}, terms={[t.name for t in self.terms]})"
+
+    def resized(self, groups: int) -> Self:
+        return replace(self, p=groups, sweep=())
+
+    @property
+    def sizes(self) -> tuple[int, int]:
+        """The least and the most customers that a segment can have, given what the others take."""
+        most = min(self.max_size or self.n, self.n - (self.p - 1) * self.min_size)
+        return max(self.min_size, self.n - (self.p - 1) * most), most
+
+    @property
+    def distance_factor(self) -> float:
+        return sum(term.factor for term in self.terms if term.kind == LOCATION)
+
+    @cached_property
+    def features(self) -> csr_array:
+        """A row per customer, such that two cost `distance_factor` × distance + the squared distance of their rows."""
+        blocks = [
+            term.factor**0.5
+            * (csr_array(term.values.toarray() - term.values.mean()) if term.kind == "numeric" else term.values)
+            for term in self.terms
+            if term.weight
+        ]
+        return csr_array(hstack(blocks, format="csr"))
+
+    def pair_costs(self, rows: Ints, columns: Ints) -> Floats:
+        """For searches and models. The evaluator does not use this."""
+        own, theirs = self.features[rows], self.features[columns]
+        dense = theirs.nnz > 0.05 * len(columns) * theirs.shape[1]
+        products = own.toarray() @ theirs.toarray().T if dense else (own @ theirs.T).toarray()
+        squares = own.power(2).sum(axis=1)[:, None] + theirs.power(2).sum(axis=1)
+        costs = squares - 2 * products
+        costs[costs < 1e-14 * squares] = 0
+        if self.space is not None and self.distance_factor:
+            there = self.space.distances(rows, columns)
+            back = there if self.space.matrix is None else self.space.distances(columns, rows).T
+            costs += self.distance_factor / 2 * (there + back)
+        return costs
+
+    def cost_matrix(self) -> Floats:
+        """All pairs, in single precision."""
+        if self.n > MOST_FOR_MATRIX:
+            raise InputError(
+                f"This method keeps the cost of every pair, and takes up to {MOST_FOR_MATRIX:,} customers, not "
+                f"{self.n:,}. Use --method auto or heuristic."
+            )
+        matrix, everybody = np.empty((self.n, self.n), np.float32), np.arange(self.n)
+        for rows in np.array_split(everybody, 1 + self.n // 400):
+            matrix[rows] = self.pair_costs(rows, everybody)
+        return matrix
+
+    def label(self, groups: Ints) -> np.ndarray:
+        """Segments are numbered from 1, the largest first."""
+        numbers = pd.factorize(groups)[0]
+        return np.argsort(np.argsort(-np.bincount(numbers), kind="stable"))[numbers] + 1
+
+    def evaluate(self, labels: pd.Series) -> Evaluation:
+        parts, violations = dict.fromkeys((term.name for term in self.terms), 0.0), []
+        if len(lost := labels.index[labels.isna()]):
+            violations.append(f"No segment is given for {count(len(lost), 'customer')}: {listing(lost)}.")
+        if labels.nunique() != self.p:
+            violations.append(f"The answer has {count(labels.nunique(), 'segment')}, not {self.p:,}.")
+        for label, members in labels.groupby(labels).indices.items():
+            for term in self.terms:
+                parts[term.name] += float(term.sums(self.space, members, members).sum()) / 2
+            if not self.min_size <= len(members) <= (self.max_size or self.n):
+                limit = (
+                    f"fewer than {self.min_size:,}" if len(members) < self.min_size else f"more than {self.max_size:,}"
+                )
+                violations.append(f"Segment {label} has {count(len(members), 'customer')}, {limit}.")
+        return Evaluation(sum(parts.values()), tuple(violations), {"terms": parts})
+
+    def settings(self) -> dict[str, Any]:
+        terms = [{name: value for name, value in vars(term).items() if name != "values"} for term in self.terms]
+        sizes = {"min_size": self.min_size, "max_size": self.max_size}
+        return {
+            "p": self.p,
+            "scale": self.scale,
+            **sizes,
+            "geographic": bool(self.space and self.space.geographic),
+            "terms": terms,
+        }
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        terms = {
+            f"{part}{at}": getattr(term.values, part) for at, term in enumerate(self.terms) for part in _SPARSE_PARTS
+        }
+        places = {name: getattr(self.space, name, None) for name in ("positions", "matrix")}
+        return terms | {name: values for name, values in places.items() if values is not None}
+
+    @classmethod
+    def restore(cls, roster: Roster, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Self:
+        terms = []
+        for at, term in enumerate(settings["terms"]):
+            values = csr_array(
+                tuple(arrays[f"{part}{at}"] for part in _SPARSE_PARTS), (len(roster.ids), len(term["levels"]))
+            )
+            values.check_format(full_check=True)
+            terms.append(Term(**term | {"values": values, "levels": tuple(term["levels"])}))
+        placed = "positions" in arrays or "matrix" in arrays
+        space = Space(arrays.get("positions"), settings["geographic"], arrays.get("matrix")) if placed else None
+        return cls(
+            roster, settings["p"], tuple(terms), space, settings["scale"], settings["min_size"], settings["max_size"]
+        )
