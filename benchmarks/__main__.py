@@ -2,12 +2,15 @@
 
 import argparse
 import re
+import shutil
 from pathlib import Path
 
-from benchmarks import pmedian, proofs, territory
+from benchmarks import hcp, pmedian, proofs, segment, studies, territory
 from benchmarks.bench import Bench
 
-TABLES = {table.__name__: table for module in (territory, proofs, pmedian) for table in module.TABLES}
+TABLES = {
+    table.__name__: table for module in (territory, proofs, pmedian, segment, hcp, studies) for table in module.TABLES
+}
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 
 
@@ -23,7 +26,10 @@ def main() -> None:
     if not (options.data / "reference.csv").is_file():
         parser.error(f"{options.data} has no reference.csv: name the data folder with DATA=... or --data")
     for name in options.tables or TABLES:
-        table = TABLES[name](Bench(options.data.resolve(), Path(__file__).parent / "runs" / name, options.resume))
+        folder = Path(__file__).parent / "runs" / name
+        if not options.resume:
+            shutil.rmtree(folder, ignore_errors=True)
+        table = TABLES[name](Bench(options.data.resolve(), folder))
         print(f"\n{name}\n{table}\n", flush=True)
         publish(options.page, name, table)
 

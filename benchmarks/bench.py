@@ -1,86 +1,88 @@
-"""Running the `partita` command as a user would, one process per run, and setting figures as Markdown."""
+"""What the tables share: the data folder, running a study, and Markdown."""
 
-import hashlib
-import json
-import os
-import shlex
-import subprocess
 import sys
-import time
-from collections.abc import Callable, Iterable, Mapping
+import tomllib
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-THREADS = 2
-Record = dict[str, Any]
+import partita as pt
+from partita.study.known import options_of
+from partita.study.results import VALID
 
-# A child's peak memory starts at its parent's, so a small process stands in between.
-_MEASURED = """
-import resource, subprocess, sys
-code = subprocess.call(sys.argv[1:])
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
-sys.exit(code)
-"""
+THREADS = 2
+DU = {"balance": "w1,w2", "tolerance": 0.05}
 
 
 @dataclass(frozen=True)
 class Bench:
     data: Path
-    runs: Path
-    resume: bool
+    folder: Path
 
-    def references(self, problem: str, containing: str = "") -> list[Any]:
-        """The rows of reference.csv for a problem, whose file and options together contain some text."""
+    def references(self, problem: str, containing: str = "") -> list[dict[str, Any]]:
+        """As instances: the rows of reference.csv for a problem whose file and options together match a pattern."""
         rows = pd.read_csv(self.data / "reference.csv", keep_default_na=False)
-        chosen = (rows["problem"] == problem) & (rows["file"] + " " + rows["options"]).str.contains(containing)
-        return list(rows[chosen].itertuples())
+        names = (rows["file"] + " " + rows["options"]).str.strip()
+        chosen = rows.assign(name=names)[(rows["problem"] == problem) & names.str.contains(containing)]
+        self.folder.mkdir(parents=True, exist_ok=True)
+        rows.assign(instance=names)[["instance", "value", "kind"]].to_csv(self.folder / "known.csv", index=False)
+        return [self.file(row.file, row.name, **options_of(row.options)) for row in chosen.itertuples()]
 
-    def scratch(self, name: str) -> Path:
-        self.runs.mkdir(parents=True, exist_ok=True)
-        return self.runs.resolve() / name
+    def file(self, path: str, name: str = "", **options: Any) -> dict[str, Any]:
+        files = {key: str(self.data / options[key]) for key in options.keys() & {"distances", "edges"}}
+        return {"file": self.data / path, "name": name or path, "options": options | files}
 
-    def run(self, command: str, environment: Mapping[str, str] | None = None) -> Record:
-        """result.json of a command that is run in the data folder, with the process's `wall` time and `peak_mb`."""
-        return self.once(f"{command} {environment or ''}", lambda: self._process(command, environment or {}))
+    def du(self, n: int, number: int, **options: Any) -> dict[str, Any]:
+        name = " ".join(map(str, (f"DU{n}-{number}", *options.values())))
+        return self.file(f"territory/du/{'2' * (n < 150)}DU{n}-05-{number}.dat", name, **DU | options)
 
-    def once(self, key: str, measure: Callable[[], Record]) -> Record:
-        """Take a measurement and store it, or when resuming use the stored one."""
-        stored = self.scratch(hashlib.sha256(key.encode()).hexdigest()[:16] + ".json")
-        if not (self.resume and stored.exists()):
-            record = measure()
-            stored.write_text(json.dumps(record | {"key": key}))
-            print(key, *(record.get(name) for name in ("status", "objective", "bound", "seconds")), file=sys.stderr)
-        return json.loads(stored.read_text())
+    def study(self, problem: str, instances: Any, methods: Any, part: str = "study", **settings: Any) -> pd.DataFrame:
+        """The runs of a study, each with its `trace`, whether it is `valid`, and its `known` value."""
+        known = {"known": str(self.folder / "known.csv")} if (self.folder / "known.csv").exists() else {}
+        design = {
+            "problem": problem,
+            "instances": instances,
+            "methods": methods,
+            "threads": THREADS,
+            **known,
+            **settings,
+        }
+        return runs_of(pt.study.run(design, self.folder / part, progress=_tell))
 
-    def _process(self, command: str, environment: Mapping[str, str]) -> Record:
-        arguments = [sys.executable, "-m", "partita", *shlex.split(command), "--threads", str(THREADS), "--json"]
-        output, errors = self.scratch("output"), self.scratch("errors")
-        started = time.perf_counter()
-        with output.open("w") as out, errors.open("w") as err:
-            command_line = [sys.executable, "-c", _MEASURED, *arguments]
-            process = subprocess.run(
-                command_line, cwd=self.data, env={**os.environ, **environment}, stdout=out, stderr=err
-            )
-        if process.returncode not in (0, 3):
-            raise RuntimeError(f"partita {command} failed:\n{errors.read_text()}")
-        measured = {"wall": time.perf_counter() - started, "peak_mb": int(errors.read_text().split()[-1]) / 1024}
-        return json.loads(output.read_text()) | measured
+    def paper(self, name: str) -> pt.study.Study:
+        """The study that redoes a paper's main experiment."""
+        return pt.study.run(paper_settings(name), self.folder / name, progress=_tell)
 
 
-def is_valid(record: Record) -> bool:
-    return record["status"] in ("optimal", "feasible")
+def paper_settings(name: str) -> dict[str, Any]:
+    return tomllib.loads((Path(__file__).parent / "papers" / f"{name}.toml").read_text(encoding="utf-8"))
 
 
-def seconds_to(record: Record, value: float = float("inf")) -> float:
-    """When the run first held a valid answer of at most `value`."""
-    steps = record["details"]["history"]
-    return min((at for at, objective, _ in steps if objective is not None and objective <= value), default=float("nan"))
+def runs_of(study: pt.study.Study) -> pd.DataFrame:
+    runs, cases = study.runs, study.index["instances"]
+    known = pd.Series([(cases[name]["known"] or {}).get("value") for name in runs["instance"]], dtype=float)
+    return runs.assign(
+        trace=study.traces, valid=runs["status"].isin(VALID), proven=runs["status"] == "optimal", known=known
+    )
+
+
+def seconds_to(run: Any, value: float = float("inf")) -> float:
+    """When a run first held a valid answer of at most `value`."""
+    return min((at for at, objective in run.trace if objective <= value), default=float("nan"))
+
+
+def listed(values: Iterable[float], form: str) -> str:
+    return ", ".join(format(value, form) for value in values).replace("nan", "never")
 
 
 def markdown(rows: Iterable[Mapping[str, Any]]) -> str:
     table = pd.DataFrame(list(rows), dtype=object).fillna("")
     lines = [list(table.columns), ["---"] * table.shape[1], *table.astype(str).to_numpy().tolist()]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def _tell(done: int, total: int, run: dict[str, Any]) -> None:
+    print(f"[{done}/{total}]", *run.values(), file=sys.stderr)

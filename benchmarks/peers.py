@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from itertools import count
 
@@ -10,7 +10,6 @@ import networkx as nx
 import numpy as np
 
 import partita as pt
-from benchmarks.bench import Record
 from partita.problems.graph import adjacency_matrix
 from partita.problems.territory import TerritoryProblem
 
@@ -51,24 +50,15 @@ def tree_partition(problem: TerritoryProblem, seed: int) -> list[int]:
 PARTITIONERS = {"pymetis": metis, "GerryChain": tree_partition}
 
 
-def try_partitioner(library: str, problem: TerritoryProblem, seconds: float) -> Callable[[], Record]:
-    """A measurement: restart the library for `seconds` of its own time, and keep its best plan, a valid one if any."""
-
-    def measure() -> Record:
-        results, spent = [], 0.0
-        for seed in count():
-            started, labels = time.perf_counter(), None
-            with warnings.catch_warnings(action="ignore"):
-                try:
-                    labels = PARTITIONERS[library](problem, seed)
-                except RuntimeError:  # GerryChain found no balanced cut
-                    labels = None
-            spent += time.perf_counter() - started
-            if labels is not None:
-                results.append(pt.evaluate(problem, labels))
-            if spent > seconds or len(results) == 200:
-                break
-        best = min(((not result.valid, result.objective) for result in results), default=(True, None))
-        return {"plans": len(results), "valid": sum(result.valid for result in results), "objective": best[1]}
-
-    return measure
+def restarted(problem: TerritoryProblem, time_limit: float, library: str) -> list[int]:
+    """Restart a library for `time_limit` seconds of its own time, and keep its best plan, a valid one if any."""
+    results, spent = [], 0.0
+    for seed in count():
+        started, labels = time.perf_counter(), None
+        with warnings.catch_warnings(action="ignore"), suppress(RuntimeError):  # GerryChain found no balanced cut
+            labels = PARTITIONERS[library](problem, seed)
+        spent += time.perf_counter() - started
+        results += [pt.evaluate(problem, labels)] if labels else []
+        if spent > time_limit or len(results) == 200:
+            break
+    return min(results, key=lambda result: (not result.valid, result.objective)).labels.tolist()

@@ -1,54 +1,41 @@
 """p-median on the 40 OR-Library files, beside the kmedoids package."""
 
 import time
-from functools import partial
 from itertools import count
-from statistics import median
+from typing import Any
 
-import partita as pt
-from benchmarks.bench import Bench, Record, markdown, seconds_to
+from benchmarks.bench import Bench, markdown, seconds_to
+
+
+def faster_pam(problem: Any, time_limit: float) -> Any:
+    import kmedoids
+
+    costs, started, best = problem.costs.copy(), time.perf_counter(), None
+    for seed in count():
+        found = kmedoids.fasterpam(costs, problem.p, random_state=seed, n_cpu=1)
+        best = found if best is None or found.loss < best.loss else best
+        if time.perf_counter() - started > time_limit:
+            break
+    return problem.sites[best.medoids[best.labels]]
 
 
 def or_library(bench: Bench) -> str:
-    reached: dict[str, list[float]] = {
-        "heuristic, 2 s": [],
-        "FasterPAM, restarted for 2 s": [],
-        "exact, 60 s (proofs)": [],
-    }
-    for known in bench.references("pmedian"):
-        quick = bench.run(f"pmedian {known.file} --method heuristic --time-limit 2")
-        theirs = bench.once(f"FasterPAM {known.file}", partial(_faster_pam, bench, known.file, known.value))
-        proof = bench.run(f"pmedian {known.file} --method exact --time-limit 60")
-        if proof["status"] == "optimal" and proof["objective"] != known.value:
-            raise AssertionError(f"{known.file}: proved {proof['objective']}, but the optimum is {known.value}")
-        times = (
-            seconds_to(quick, known.value),
-            theirs["seconds"],
-            proof["seconds"] if proof["status"] == "optimal" else 61,
-        )
-        for found, seconds, limit in zip(reached.values(), times, (2, 2, 60), strict=True):
-            found += [seconds] if seconds <= limit else []
+    methods = [
+        "heuristic",
+        {"function": faster_pam, "label": "FasterPAM, restarted"},
+        {"name": "exact", "time_limit": 60},
+    ]
+    runs = bench.study("pmedian", bench.references("pmedian"), methods, time_limit=2)
+    runs["first"] = [run.seconds if run.method == "exact" else seconds_to(run, run.known) for run in runs.itertuples()]
     return markdown(
-        {
-            "method": name,
-            "optima of 40": len(found),
-            "median seconds": f"{median(found):.2f}",
-            "slowest": f"{max(found):.2f}",
-        }
-        for name, found in reached.items()
+        {"method": method, "optima of 40": (own["objective"] == own["known"]).sum(), "proofs": own["proven"].sum()}
+        | (
+            {}
+            if "PAM" in method
+            else {"median seconds": f"{own['first'].median():.2f}", "slowest": f"{own['first'].max():.2f}"}
+        )
+        for method, own in runs.groupby("method", sort=False)
     )
-
-
-def _faster_pam(bench: Bench, file: str, optimum: float) -> Record:
-    import kmedoids
-
-    problem = pt.read_pmedian(bench.data / file)
-    costs, started = problem.costs.copy(), time.perf_counter()
-    for seed in count():
-        loss = kmedoids.fasterpam(costs, problem.p, random_state=seed, n_cpu=1).loss
-        if loss <= optimum or time.perf_counter() - started > 2:
-            break
-    return {"seconds": time.perf_counter() - started}
 
 
 TABLES = (or_library,)

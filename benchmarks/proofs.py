@@ -1,124 +1,111 @@
 """Territory proofs and bounds: what `exact` proves, what `auto` bounds, and where `hybrid` beats the search alone."""
 
-from collections import defaultdict
-from functools import partial
-from statistics import fmean, geometric_mean
+from statistics import geometric_mean
+from typing import Any
 
 import partita as pt
-from benchmarks.bench import Bench, Record, markdown
+from benchmarks.bench import Bench, listed, markdown
 
-DU = "--balance w1,w2 --tolerance 0.05"
-COLD_SECONDS = 60
-
-
-def du_file(n: int, number: int) -> str:
-    return f"territory/du/{'2' * (n < 150)}DU{n}-05-{number}.dat"
+OBJECTIVES = ("median", "center")
 
 
 def small_proofs(bench: Bench) -> str:
     rows = []
-    for objective in ("median", "center"):
+    for objective in OBJECTIVES:
         for n, solver in ((60, "highs"), (60, "scip"), (80, "highs"), (100, "highs")):
-            options = f"{DU} --objective {objective} --method exact --solver {solver} --time-limit 120"
-            runs = [bench.run(f"territory {du_file(n, number)} {options}") for number in range(1, 6)]
-            seconds = ", ".join(f"{run['seconds']:.1f}" for run in runs)
-            proven = sum(run["status"] == "optimal" for run in runs)
-            rows.append(
-                {"objective": objective, "units": n, "solver": solver, "proven": f"{proven} of 5", "seconds": seconds}
-            )
-    known = bench.references("territory", "oklahoma")[0]
-    run = bench.run(f"territory {known.file} {known.options} --method exact --time-limit 120")
-    return f"{markdown(rows)}\n\nOklahoma: {run['status']} at {run['objective']:,.2f} in {run['seconds']:.1f} s."
+            cases = [bench.du(n, number, objective=objective) for number in range(1, 6)]
+            runs = bench.study("territory", cases, "exact", f"{objective}-{n}-{solver}", solver=solver, time_limit=120)
+            proven = {"proven": f"{runs['proven'].sum()} of 5", "seconds": listed(runs["seconds"], ".1f")}
+            rows.append({"objective": objective, "units": n, "solver": solver} | proven)
+    run = bench.study("territory", bench.references("territory", "oklahoma"), "exact", time_limit=120).iloc[0]
+    return f"{markdown(rows)}\n\nOklahoma: {run.status} at {run.objective:,.2f} in {run.seconds:.1f} s."
+
+
+def cold(problem: Any, time_limit: float) -> pt.Result:
+    """The same model with no start, no fixing and no bisection."""
+    return pt.models.solve(pt.models.territory(problem), time_limit=time_limit, solver="highs")
 
 
 def against_cold_start(bench: Bench) -> str:
-    def cold(file: str, objective: str) -> Record:
-        problem = pt.read_territory(bench.data / file, balance="w1,w2", tolerance=0.05, objective=objective)
-        result = pt.models.solve(pt.models.territory(problem), time_limit=COLD_SECONDS, solver="highs")
-        return {"status": result.status, "seconds": result.seconds}
-
-    rows, all_ratios = [], []
-    for objective, n, files in (("median", 60, 5), ("median", 80, 2), ("median", 100, 2), ("center", 60, 1)):
-        ratios, proven = [], 0
-        for file in (du_file(n, number) for number in range(1, files + 1)):
-            ours = bench.run(f"territory {file} {DU} --objective {objective} --method exact --solver highs")
-            theirs = bench.once(f"cold {file} {objective}", partial(cold, file, objective))
-            ratios.append(theirs["seconds"] / ours["seconds"])
-            proven += theirs["status"] == "optimal"
-        all_ratios += ratios
-        rows.append(
-            {
-                "objective": objective,
-                "units": n,
-                "proven cold": f"{proven} of {files}",
-                "speed-up": f"{geometric_mean(ratios):.1f}",
-            }
-        )
-    return f"{markdown(rows)}\n\nGeometric mean over all: {geometric_mean(all_ratios):.1f}."
+    cases = [
+        bench.du(n, number, objective=objective)
+        for objective in OBJECTIVES
+        for n in (60, 80, 100)
+        for number in (1, 2, 3)
+    ]
+    runs = bench.study("territory", cases, ["exact", cold], time_limit=30, threads=1, solver="highs")
+    seconds = runs.pivot(index="instance", columns="method", values="seconds")
+    ratios, kinds = (
+        seconds["cold"] / seconds["exact"],
+        seconds.index.str.extract(r"DU(\d+)-\d (\w+)").set_axis(seconds.index),
+    )
+    rows = [
+        {
+            "objective": objective,
+            "units": n,
+            "cold runs cut off": (seconds["cold"][own.index] >= 30).sum(),
+            "speed-up": f"{geometric_mean(own):.1f}",
+        }
+        for (objective, n), own in ratios.groupby([kinds[1], kinds[0].astype(int)])
+    ]
+    return f"{markdown(rows)}\n\nGeometric mean over all: {geometric_mean(ratios):.1f}."
 
 
 def larger_proofs(bench: Bench) -> str:
-    rows = []
-    for n in (120, 150, 200):
-        row: Record = {"units": n}
-        for objective in ("median", "center"):
-            options = f"{DU} --objective {objective} --method exact --time-limit 600"
-            runs = [bench.run(f"territory {du_file(n, number)} {options}") for number in (1, 2)]
-            row[objective] = ", ".join(
-                f"proven in {run['seconds']:.0f} s" if run["status"] == "optimal" else f"gap {run['gap']:.2%}"
-                for run in runs
-            )
-        rows.append(row)
-    return markdown(rows)
+    sizes = (200, 150, 120)
+    cases = [bench.du(n, number, objective=objective) for n in sizes for objective in OBJECTIVES for number in (1, 2)]
+    runs = bench.study("territory", cases, "exact", time_limit=600, threads=1)
+    runs["text"] = [
+        f"proven in {run.seconds:.0f} s" if run.proven else f"gap {run.gap_to_bound:.2%}" for run in runs.itertuples()
+    ]
+    return markdown(
+        {"units": n} | {name: ", ".join(own["text"][own["instance"].str.endswith(name)]) for name in OBJECTIVES}
+        for n, own in runs.groupby("size")
+    )
 
 
 def proven_gaps(bench: Bench) -> str:
-    cases = [(f"{du_file(n, number)} {DU}", "median") for n in (150, 200) for number in range(1, 6)]
-    cases += [(known.file, "median") for known in bench.references("territory", "/dl/del-n(?:1000|2500)-")]
-    largest = bench.references("territory", "n10000-k100")[0].file
-    cases += [(largest, objective) for objective in ("median", "inertia", "center", "diameter")]
-    gaps = defaultdict(list)
-    for options, objective in cases:
-        run = bench.run(f"territory {options} --objective {objective} --time-limit 30")
-        gaps[len(run["labels"]), objective].append(run["gap"])
+    files = [case["file"].relative_to(bench.data) for case in bench.references("territory", "/dl/del-n(?:1000|2500)-")]
+    largest = bench.references("territory", "n10000-k100")[0]["file"].relative_to(bench.data)
+    cases = [bench.du(n, number, objective="median") for n in (150, 200) for number in range(1, 6)]
+    cases += [bench.file(str(file), f"{file.name} median") for file in files]
+    cases += [
+        bench.file(str(largest), f"large {name}", objective=name)
+        for name in ("median", "inertia", "center", "diameter")
+    ]
+    runs = bench.study("territory", cases, "auto", time_limit=30)
     return markdown(
         {
             "units": f"{n:,}",
             "objective": objective,
-            "files": len(found),
-            "proven optimal": found.count(0),
-            "mean gap": f"{fmean(found):.2%}",
-            "worst gap": f"{max(found):.2%}",
+            "files": len(own),
+            "proven optimal": own["proven"].sum(),
+            "mean gap": f"{own['gap_to_bound'].mean():.2%}",
+            "worst gap": f"{own['gap_to_bound'].max():.2%}",
         }
-        for (n, objective), found in gaps.items()
+        for (n, objective), own in runs.groupby(["size", runs["instance"].str.split().str[-1]], sort=False)
     )
 
 
 def hybrid_against_heuristic(bench: Bench) -> str:
-    georgia = "polygons/georgia/G_utm.shp --id AreaKey --balance TotPop90:0.01 -p"
-    cases = {f"DU{n}": [f"{du_file(n, number)} {DU}" for number in (1, 2, 3)] for n in (150, 200)}
-    cases |= {f"Georgia, 1%, p = {p}": [f"{georgia} {p} --seed {seed}" for seed in range(3)] for p in (8,)}
-    file = bench.references("territory", "n1000-k16")[0].file
-    cases["dl, 1,000 units, p = 50"] = [f"{file} -p 50 --seed {seed}" for seed in range(3)]
+    georgia = bench.file("polygons/georgia/G_utm.shp", id="AreaKey", balance="TotPop90:0.01", p=8)
+    groups = {
+        "DU150": ([bench.du(150, number) for number in (1, 2, 3)], 1),
+        "DU200": ([bench.du(200, number) for number in (1, 2, 3)], 1),
+        "Georgia, p = 8, 1%": ([georgia], 3),
+        "DU200, p = 20, 1%": ([bench.du(200, number, p=20, tolerance=0.01) for number in (1, 2, 3)], 1),
+        "DU200, p = 40, 5%": ([bench.du(200, number, p=40) for number in (1, 2, 3)], 1),
+        "dl, 1,000 units, p = 50": ([bench.file("territory/dl/del-n1000-k16-s3985.dat.gz", p=50)], 3),
+    }
     rows = []
-    for name, commands in cases.items():
-        changes = []
-        for options in commands:
-            hybrid, alone = (
-                bench.run(f"territory {options} --method {method} --time-limit 10")
-                for method in ("hybrid", "heuristic")
-            )
-            changes.append(hybrid["objective"] / alone["objective"] - 1)
-        wins, losses = sum(change < -1e-9 for change in changes), sum(change > 1e-9 for change in changes)
-        rows.append(
-            {
-                "case": name,
-                "runs": len(changes),
-                "hybrid better": wins,
-                "worse": losses,
-                "mean change": f"{fmean(changes):+.3%}",
-            }
+    for part, (name, (cases, seeds)) in enumerate(groups.items()):
+        runs = bench.study("territory", cases, ["hybrid", "heuristic"], str(part), time_limit=10, seeds=seeds)
+        values = runs.assign(value=runs["objective"].where(runs["valid"], float("inf"))).pivot(
+            index=["instance", "seed"], columns="method", values="value"
         )
+        change = values["hybrid"] / values["heuristic"] - 1
+        counts = {"runs": len(change), "hybrid better": (change < -1e-9).sum(), "worse": (change > 1e-9).sum()}
+        rows.append({"case": name, **counts, "mean change": f"{change[change.abs() < 1].mean():+.2%}"})
     return markdown(rows)
 
 

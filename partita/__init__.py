@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from partita import models as models
+    from partita import study as study
     from partita.instances.generators.hcp import generate_hcp as generate_hcp
     from partita.instances.generators.segment import generate_segment as generate_segment
     from partita.instances.generators.territory import generate_territory as generate_territory
@@ -39,7 +40,7 @@ _HOMES = {
     "read_territory": "instances.territory",
     "solve": "solving",
 }
-_PACKAGES = ("models",)
+_PACKAGES = ("models", "study")
 __all__ = [*_HOMES, *_PACKAGES]
 
 

@@ -9,10 +9,10 @@ from typing import Annotated
 import typer
 
 from partita import __version__
-from partita.cli import generate, problems, tour
+from partita.cli import generate, problems, studies, tour
 from partita.cli.flags import with_flag_groups
 from partita.cli.terminal import BAD_INPUT, INTERRUPTED, tell
-from partita.problems.errors import InputError, InputWarning
+from partita.problems.errors import BrokenProofError, InputError, InputWarning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -21,6 +21,8 @@ for command in (
     problems.assign,
     problems.hcp,
     problems.pmedian,
+    studies.study,
+    studies.tune,
     tour.methods,
     tour.demo,
 ):
@@ -50,6 +52,9 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         tell(f"Error: {error}", "red")
         sys.exit(BAD_INPUT)
+    except BrokenProofError as error:
+        tell(f"STOPPED: {error}", "bold red")
+        sys.exit(1)
     except MemoryError:
         tell("Error: this needs more memory than is free. Try --method heuristic, or a smaller problem.", "red")
         sys.exit(BAD_INPUT)

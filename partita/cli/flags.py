@@ -13,6 +13,7 @@ from partita.problems.errors import InputError
 
 Text = str | None
 Texts = list[str] | None
+Scheduler = Annotated[Text, Option(help="Run on this Dask cluster.", metavar="ADDRESS")]
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,8 @@ class RunFlags:
     threads: Annotated[int | None, Option(help="[default: all]", metavar="N")] = None
     solver: Annotated[Text, Option(help="[default: whichever suits the model]", metavar="highs|scip")] = None
     settings: Annotated[Texts, Option("--set", help="A parameter of the method.", metavar="NAME=VALUE")] = None
+    scheduler: Scheduler = None
+    restarts: Annotated[int | None, Option(help="Solve with so many seeds, and keep the best.", metavar="N")] = None
     evaluate: Annotated[Text, Option(help="Score this plan instead of solving.", metavar="COL|FILE")] = None
     out: Annotated[Path | None, Option(help="The folder for the result and its report.", metavar="DIR")] = None
     json: Annotated[bool, Option("--json", help="Print result.json, and nothing else, on standard output.")] = False

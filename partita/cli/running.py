@@ -50,18 +50,15 @@ def answer(problem: Problem, flags: RunFlags) -> Result:
     parameters = flags.parameters()
     # Checked here, or a name such as "seed" would be taken for one of solve's own keywords.
     methods.find(problem.kind, flags.method).parameter_class().parse(parameters, flags.method)
+    settings = {
+        name: getattr(flags, name) for name in ("time_limit", "iterations", "seed", "threads", "solver")
+    } | parameters
+    if flags.scheduler or flags.restarts is not None:
+        from partita.study import spread
+
+        return spread(problem, flags.method, scheduler=flags.scheduler, restarts=flags.restarts, **settings)
     with live_progress(flags.quiet) as progress:
-        return solving.solve(
-            problem,
-            flags.method,
-            time_limit=flags.time_limit,
-            iterations=flags.iterations,
-            seed=flags.seed,
-            threads=flags.threads,
-            solver=flags.solver,
-            progress=progress,
-            **parameters,
-        )
+        return solving.solve(problem, flags.method, progress=progress, **settings)
 
 
 def finish(result: Result, flags: RunFlags) -> NoReturn:

@@ -100,6 +100,10 @@ class Problem(ABC):
     def evaluate(self, labels: pd.Series) -> Evaluation:
         """Judge a plan: a label or a missing value for each of `roster.ids`, in that order."""
 
+    def best_of(self, results: Sequence[Result]) -> Result:
+        """The best valid one, or else the closest."""
+        return min(results, key=lambda result: (result.objective is None, len(result.violations), result.objective))
+
     def resized(self, groups: int) -> Self:
         """The same data, to go into one of the numbers of groups in `sweep`."""
         raise NotImplementedError(f"{self.kind} has no sweep")

@@ -13,6 +13,10 @@ class InputError(ValueError):
     """The input or a setting cannot be used. The message says where, what, and what to do."""
 
 
+class BrokenProofError(RuntimeError):
+    """A valid answer contradicts a bound or a proof of infeasibility. That is a bug, and never the user's."""
+
+
 class InputWarning(UserWarning):
     """The input was usable, but something was done about it that its owner should know."""
 

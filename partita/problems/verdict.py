@@ -1,7 +1,8 @@
 """From a method's answer to a Result. The evaluator alone decides the objective, the violations and the status."""
 
 import platform
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -9,14 +10,11 @@ from typing import Any
 import pandas as pd
 
 from partita.problems.base import Answer, Evaluation, Problem
+from partita.problems.errors import BrokenProofError
 from partita.problems.result import PROOF_GAP, Result
 
 _SOLVER_TOLERANCE = 1e-6
 _LIBRARIES = ("partita", "numpy", "numba", "scipy", "pandas")
-
-
-class BrokenProofError(RuntimeError):
-    """A valid answer contradicts a bound or a proof of infeasibility. That is a bug, and never the user's."""
 
 
 def judge(problem: Problem, answer: Answer, **run: Any) -> Result:
@@ -45,6 +43,18 @@ def conclude(
         **further,
         **run,
     )
+
+
+def combine(results: Sequence[Result]) -> Result:
+    """The best of several results for one problem, with the best bound or the proof of any."""
+    best = results[0].problem.best_of(results)
+    bound = max((result.bound for result in results if result.bound is not None), default=None)
+    reason = next((result.reason for result in results if result.reason), None)
+    if bound is None and reason is None:
+        return best
+    evaluation = None if best.objective is None else Evaluation(best.objective, best.violations)
+    status, bound = _status(evaluation, Answer(None, bound, reason))
+    return replace(best, status=status, bound=bound, reason=reason)
 
 
 def is_proof(objective: float | None, bound: float | None) -> bool:

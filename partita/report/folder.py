@@ -111,15 +111,8 @@ def load(folder: str | PathLike[str]) -> Result:
             raise InputError(
                 f"{folder} has format {record['format']}, and this version reads {FORMAT}. Upgrade Partita."
             )
-        view = resolve_name(VIEWS[record["problem"]])
-        problem = _load_problem(view.problem_class, record, folder / "problem.npz")
-
-        def restore(problem: Problem, part: Mapping[str, Any], **more: Any) -> Result:
-            fields = {name: part[name] for name in _PLAIN_FIELDS} | {"violations": tuple(part["violations"])}
-            return view.restore(problem, part, settings=record["settings"]["run"], **fields, **more)
-
-        sweep = {part["groups"]: restore(problem.resized(part["groups"]), part) for part in record.get("sweep", ())}
-        return restore(problem, record, sweep=sweep)
+        kind = resolve_name(VIEWS[record["problem"]]).problem_class
+        return restore(_load_problem(kind, record, folder / "problem.npz"), record)
     except InputError:
         raise
     except (
@@ -135,6 +128,18 @@ def load(folder: str | PathLike[str]) -> Result:
         raise InputError(
             f"{folder} is damaged ({type(error).__name__}: {error}). Get a new copy, or solve again."
         ) from error
+
+
+def restore(problem: Problem, record: Mapping[str, Any]) -> Result:
+    """The Result for `problem` that `result_json` has made this record of."""
+
+    def of_part(problem: Problem, part: Mapping[str, Any], **more: Any) -> Result:
+        fields = {name: part[name] for name in _PLAIN_FIELDS} | {"violations": tuple(part["violations"])}
+        view = resolve_name(VIEWS[problem.kind])
+        return view.restore(problem, part, settings=record["settings"]["run"], **fields, **more)
+
+    sweep = {part["groups"]: of_part(problem.resized(part["groups"]), part) for part in record.get("sweep", ())}
+    return of_part(problem, record, sweep=sweep)
 
 
 def _listed_files(folder: Path) -> set[str]:

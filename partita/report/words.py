@@ -69,6 +69,8 @@ def cell(value: Any, column: str) -> str:
         return "yes" if value else "no"
     if not pd.api.types.is_number(value) or pd.isna(value):
         return "" if pd.isna(value) else str(value)
+    if math.isinf(value):
+        return "∞"
     if column.endswith(_SHARE_ENDINGS):
         return f"{value:+.2%}" if column.endswith("deviation") else f"{value:.2%}"
     return number(value)

@@ -90,7 +90,7 @@ class ReachBounds:
         return least if is_diameter else least / 2 * (1 - _ROUNDING)
 
     def relaxation(self, reach: float, allowed: Bools | None = None, rank: Floats | None = None) -> Relaxation:
-        """The relaxation of plans within `reach`. For `diameter`, a territory's centre is its member of least `rank`."""
+        """The relaxation of plans within `reach`. For `diameter`, a centre is the member of least `rank`."""
         costs = self.costs if allowed is None else costs_of(self.instance, allowed)
         costs = costs._replace(reach=float(reach), rank=costs.rank if rank is None else rank)
         relaxation = Relaxation(costs, self.instance.p, np.ones(self.instance.n), np.arange(self.instance.p))

@@ -6,7 +6,6 @@ segments whose profit is within the gap of the largest, and those are few enough
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -33,7 +32,8 @@ class Columns:
         table = self._segments @ self.costs
         own, other = table[labels, everybody], np.where(self._segments, np.inf, table).min(axis=0)
         self._box = np.sort([own, np.minimum(other, own + table.max())], axis=0)
-        self._known: set[bytes] = set()
+        self._starts = np.vstack([self._segments, np.eye(problem.n, dtype=bool)])
+        self._known, self._sets, self._set_costs = set[bytes](), list[Bools](), list[float]()
         self.model = model = pyo.ConcreteModel("prices")
         model.price, model.profit = pyo.Var(everybody.tolist()), pyo.Var()
         model.objective = pyo.Objective(expr=problem.p * model.profit - pyo.quicksum(model.price.values()))
@@ -45,8 +45,7 @@ class Columns:
         """Raise the bound until it reaches `cutoff` or is that of the relaxation. Returns whether it did so in time."""
         margin, last = 0.0, -np.inf
         with run.budget.alarm() as stop:
-            while self._solve_within(margin, run, stop):
-                on_bound(self.bound * self.unit)
+            while self._solve_within(margin, run, stop, on_bound):
                 if self.bound * self.unit >= cutoff or self.bound < last + _TINY:
                     return True
                 margin, last = 0.03 + 2 * margin, self.bound
@@ -64,23 +63,36 @@ class Columns:
         outcome = Session(model).solve(run, cutoff=100 * cutoff / self.unit)
         return outcome.finished, None if outcome.objective is None else chosen_sets(model, sets)
 
-    def _solve_within(self, margin: float, run: Run, stop: Bools) -> bool:
+    def _solve_within(self, margin: float, run: Run, stop: Bools, on_bound: Callable[[float], None]) -> bool:
         for price, low, high in zip(self.model.price.values(), *self._box, strict=True):
             price.bounds = (low - margin, high + margin)
-        starts = np.vstack([self._segments, np.eye(len(self.costs), dtype=bool)])
-        while self._session.solve(run).status == "optimal":
-            prices, profit = np.array([price.value for price in self.model.price.values()]), self.model.profit.value
-            climbed = self.pricing.improved(starts, prices)
-            if self._add(climbed[self.pricing.profit(climbed, prices) > profit + _TINY]):
+        centre, estimate = self._box.mean(axis=0), -np.inf
+        while (outcome := self._session.solve(run)).status == "optimal":
+            corner, profit = np.array([price.value for price in self.model.price.values()]), self.model.profit.value
+            for pull in (0.1, 0.3, 1.0):  # corners of the master swing wildly: ask nearer to the best prices so far
+                prices = centre + pull * (corner - centre)
+                found = self.pricing.improved(np.vstack([self._starts, self._sets[-len(corner) :]]), prices)
+                if (value := prices.sum() - self.p * self._largest_known(found, prices)) > estimate:
+                    centre, estimate = prices, value
+                if added := self._add(found[self.pricing.profit(found, corner) > profit + _TINY]):
+                    break
+            assert outcome.objective is not None
+            if added and estimate < -outcome.objective - _TINY:
                 continue
-            if (better := self.pricing.above(prices, profit, 50, stop, rising=True)) is None:
+            largest = self._largest_known(found, centre)
+            if (better := self.pricing.above(centre, largest, 50, stop, rising=True)) is None:
                 return False
-            largest = self.pricing.profit(better, prices).max(initial=profit)
-            if (bound := prices.sum() - self.p * largest) > self.bound:
-                self.prices, self.largest, self.bound = prices, largest, bound
-            if largest <= profit + _TINY or not self._add(better):
+            added, largest = added + self._add(better), self._largest_known(better, centre)
+            if (estimate := centre.sum() - self.p * largest) > self.bound:
+                self.prices, self.largest, self.bound = centre, largest, estimate
+                on_bound(self.bound * self.unit)
+            if not added or estimate >= -outcome.objective - _TINY:
                 return True
         return False
+
+    def _largest_known(self, found: Bools, prices: Floats) -> float:
+        known = np.array(self._sets) @ prices - self._set_costs
+        return float(self.pricing.profit(found, prices).max(initial=known.max()))
 
     def _cost(self, sets: Bools) -> Floats:
         return -self.pricing.profit(sets, np.zeros(sets.shape[1]))
@@ -90,6 +102,8 @@ class Columns:
         for inside, cost in zip(sets, self._cost(sets).tolist(), strict=True):
             if inside.tobytes() not in self._known:
                 self._known.add(inside.tobytes())
-                paid: Any = pyo.quicksum(model.price[i] for i in np.flatnonzero(inside).tolist())
+                self._sets.append(inside)
+                self._set_costs.append(cost)
+                paid = pyo.quicksum(model.price[i] for i in np.flatnonzero(inside).tolist())
                 model.at_most_the_largest.add(paid - model.profit <= cost)
         return len(self._known) - before

@@ -1,0 +1,112 @@
+"""Customer segmentation: the known value, the paper's tables, other libraries, proofs and scale."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import partita as pt
+from benchmarks import process
+from benchmarks.bench import Bench, listed, markdown, paper_settings, runs_of, seconds_to
+
+PAPER = "segmentation-iterated-greedy"
+
+
+def iowa_segments(bench: Bench) -> str:
+    runs = bench.study("segment", bench.references("segment"), "heuristic", time_limit=3, seeds=5)
+    seconds = listed((seconds_to(run, run.known + 0.002) for run in runs.itertuples()), ".2f")
+    return markdown(
+        [
+            {
+                "known": f"{runs['known'][0]:,.4f}",
+                "worst of 5 seeds": f"{runs['objective'].max():,.4f}",
+                "seconds to the known": seconds,
+            }
+        ]
+    )
+
+
+def _coordinates(problem: Any, with_categories: bool) -> np.ndarray:
+    """Each term's values, weighted as in the objective."""
+    terms = [term for term in problem.terms if term.weight and (with_categories or term.kind != "category")]
+    blocks = [problem.space.positions if term.kind == "location" else term.values.toarray() for term in terms]
+    return np.hstack(
+        [np.zeros((problem.n, 1)), *(term.factor**0.5 * block for term, block in zip(terms, blocks, strict=True))]
+    )
+
+
+def k_means(problem: Any, seed: int) -> Any:
+    from sklearn.cluster import KMeans
+
+    return KMeans(problem.p, n_init=10, random_state=seed).fit_predict(_coordinates(problem, with_categories=True))
+
+
+def k_prototypes(problem: Any, seed: int) -> Any:
+    """It has one weight for all categories, and needs both kinds of column: without one, k-modes or k-means stands in."""
+    from kmodes.kmodes import KModes
+    from kmodes.kprototypes import KPrototypes
+
+    categories = [term for term in problem.terms if term.weight and term.kind == "category"]
+    if not categories:
+        return k_means(problem, seed)
+    numbers, codes = (
+        _coordinates(problem, with_categories=False),
+        np.column_stack([term.values.indices for term in categories]),
+    )
+    if not numbers.any():
+        return KModes(problem.p, n_init=1, random_state=seed).fit_predict(codes)
+    model = KPrototypes(
+        problem.p, max_iter=10, gamma=np.mean([2 * term.factor for term in categories]), n_init=1, random_state=seed
+    )
+    return model.fit_predict(
+        np.hstack([numbers, codes]), categorical=list(numbers.shape[1] + np.arange(len(categories)))
+    )
+
+
+def segment_cases(bench: Bench) -> str:
+    published, settings = runs_of(bench.paper(PAPER)), paper_settings(PAPER)
+    shared = {name: settings[name] for name in ("options", "grid")}
+    peers = bench.study("segment", settings["instances"], [k_means, k_prototypes], "peers", threads=1, **shared)
+    ours = bench.study(
+        "segment", settings["instances"], ["heuristic", {"name": "auto", "time_limit": 10}], time_limit=3, **shared
+    )
+    runs = pd.concat([published, peers, ours], ignore_index=True)
+    runs["weights"] = runs["instance"].str.extract(r"weights=(.*)\)")[0].str.replace("/", ", ")
+    runs["gap"] = runs["objective"] / runs.groupby("weights")["objective"].transform("min") - 1
+    rows = [
+        {"method": method.replace("_", "-")}
+        | {run.weights: f"{run.gap:.2%}" for run in own.itertuples()}
+        | {"mean": f"{own['gap'].mean():.2%}", "most seconds": f"{own['seconds'].max():.1f}"}
+        for method, own in runs.groupby("method", sort=False)
+    ]
+    proven = {
+        run.weights: f"{1 - run.bound / run.objective:.0%}" for run in runs[runs["method"] == "auto"].itertuples()
+    }
+    return markdown([*rows, {"method": "proven gap of auto", **proven}])
+
+
+def segment_proofs(bench: Bench) -> str:
+    sizes = ((150, 15), (60, 4), (30, 4), (45, 4), (100, 10), (200, 40))
+    cases = [{"generate": {"n": n}, "name": str(n), "grid": {"p": p}} for n, p in sizes]
+    runs = bench.study(
+        "segment", cases, "exact", time_limit=600, threads=1, options={"mix": "sku_*", "category": "contract,store"}
+    )
+    return markdown(
+        {
+            "customers": n,
+            "p": p,
+            "outcome": f"proven in {run.seconds:.0f} s" if run.proven else f"gap {run.gap_to_bound:.1%}",
+        }
+        for (n, p), run in sorted(zip(sizes, runs.itertuples(), strict=True), key=lambda pair: pair[0])
+    )
+
+
+def segment_scale(bench: Bench) -> str:
+    bench.folder.mkdir(parents=True, exist_ok=True)
+    pt.generate_segment(100_000, products=200).to_csv(file := bench.folder / "customers.csv", index=False)
+    terms = ("--mix", "sku_*", "--category", "contract,store")
+    run = process.whole_command("segment", file, "-p", 30, *terms, "--out", bench.folder / "out")
+    return markdown([{"customers": "100,000", "products": 200, "p": 30} | process.figures(run)])
+
+
+TABLES = (iowa_segments, segment_cases, segment_proofs, segment_scale)

@@ -1,0 +1,137 @@
+"""The instances of a study: files or generator settings, each read with its options."""
+
+import hashlib
+import inspect
+import json
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from glob import glob
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import partita
+from partita.instances.files import Reading, is_path
+from partita.instances.generators.hcp import Planted, hcp_design
+from partita.instances.table import read_table
+from partita.problems.base import Problem
+from partita.problems.errors import InputError, InputWarning
+from partita.report.folder import plain
+from partita.study.design import Design, as_list, checked_keys, combinations, described
+
+_FILE_OPTIONS = ("edges", "distances", "volumes", "names", "clusters", "start", "centers", "pin", "shares")
+_GENERATORS = {"front": "territory", "pmedian": "territory"}
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    name: str
+    problem: Problem
+    fingerprint: str
+    file: Path | None = None
+    factors: Mapping[str, Any] = field(default_factory=dict)
+    """The generator's settings, and the options that vary."""
+    truth: pd.DataFrame | None = None
+
+
+def read_cases(design: Design) -> list[Case]:
+    """All are read before any run, so that a mistake shows at once."""
+    cases = []
+    for entry in as_list(design.settings["instances"]):
+        entry = _entry(entry)
+        grid = checked_keys(design.settings.get("grid", {}), None, "grid") | checked_keys(
+            entry.get("grid", {}), None, "grid"
+        )
+        options = design.settings["options"] | checked_keys(entry.get("options", {}), None, "options")
+        for name, source, factors in _sources(entry, design):
+            for varied in combinations(grid):
+                cases.append(
+                    _case(
+                        described(entry.get("name", name), varied), source, factors | varied, options | varied, design
+                    )
+                )
+    names = [case.name for case in cases]
+    if len(set(names)) < len(names):
+        raise InputError(
+            f'Two instances are called "{max(names, key=names.count)}". Drop one, or give it its own name.'
+        )
+    return cases
+
+
+def _entry(entry: Any) -> dict[str, Any]:
+    if not isinstance(entry, Mapping):
+        return {"file": entry}
+    own = ("file", "generate", "name", "options", "grid")
+    if "file" in entry or isinstance(entry.get("generate"), Mapping) or entry.get("generate") == "design":
+        return checked_keys(entry, own, "An instance")
+    settings = {key: value for key, value in entry.items() if key not in own}
+    return {key: entry[key] for key in own if key in entry} | {"generate": settings}
+
+
+def _sources(entry: Mapping[str, Any], design: Design) -> Iterator[tuple[str, Any, dict[str, Any]]]:
+    """(name, what the reader takes, factors)."""
+    if "generate" in entry:
+        generate = getattr(partita, f"generate_{_GENERATORS.get(design.problem, design.problem)}")
+        if entry["generate"] == "design" and design.problem == "hcp":
+            choices = hcp_design()
+        else:
+            choices = combinations(checked_keys(entry["generate"], inspect.signature(generate).parameters, "generate"))
+        yield from ((described("generated", settings), generate(**settings), settings) for settings in choices)
+    elif is_path(pattern := entry["file"]):
+        exact = [str(pattern)] if (design.folder / pattern).exists() else []
+        found = exact or sorted(glob(str(pattern), root_dir=design.folder, recursive=True))  # noqa: PTH207
+        if not (files := [name for name in found if not name.endswith(".truth.csv")]):
+            raise InputError(f'No file matches "{pattern}" in {design.folder.resolve()}. Check the instances.')
+        yield from ((name, design.folder / name, {}) for name in files)
+    else:
+        source = entry["file"]
+        yield f"given {fingerprint(source)[:8]}" if isinstance(source, Problem) else "given", source, {}
+
+
+def _case(name: str, source: Any, factors: dict[str, Any], options: dict[str, Any], design: Design) -> Case:
+    truth, file = None, source if isinstance(source, Path) else None
+    if isinstance(source, Planted):
+        source, truth, options = source.table, source.truth, {"groups": source.truth["group"].nunique()} | options
+    elif file and design.problem == "hcp" and file.with_suffix(".truth.csv").is_file():
+        truth = read_table(file.with_suffix(".truth.csv"), Reading()).cells
+    try:
+        problem = (
+            source if isinstance(source, Problem) else read_problem(design.problem, source, options, design.folder)
+        )
+    except InputError as error:
+        raise InputError(f"Instance {name}: {error}") from error
+    if problem.kind != design.problem or problem.sweep:
+        raise InputError(
+            f"Instance {name} must be a {design.problem} problem with one number of groups. Vary it in [grid]."
+        )
+    return Case(name, problem, fingerprint(problem), file, factors, truth)
+
+
+def read_problem(kind: str, source: Any, options: Mapping[str, Any], folder: Path) -> Problem:
+    """With options as the command line names them."""
+    reader, options = getattr(partita, f"read_{kind}"), dict(options)
+    if "no_bridges" in options:
+        options["bridges"] = not options.pop("no_bridges")
+    if isinstance(options.get("weights"), str):
+        options["weights"] = dict(pair.strip().partition("=")[::2] for pair in options["weights"].split(","))
+    for key in _FILE_OPTIONS:
+        if isinstance(options.get(key), str) and (folder / options[key]).exists():
+            options[key] = folder / options[key]
+    signature = inspect.signature(reader)
+    try:
+        signature.bind(source, **checked_keys(options, list(signature.parameters)[1:], "options"))
+    except TypeError as error:
+        raise InputError(f"{error}. Add it under [options].") from error
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        return reader(source, **options)
+
+
+def fingerprint(problem: Problem) -> str:
+    """Changes with anything that a method or the evaluator can see, and with nothing else."""
+    digest = hashlib.sha256(json.dumps(plain([problem.kind, problem.settings(), list(problem.roster.ids)])).encode())
+    for name, array in sorted(problem.arrays().items()):
+        digest.update(f"{name}{np.shape(array)}".encode() + np.ascontiguousarray(array).tobytes())
+    return digest.hexdigest()

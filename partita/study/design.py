@@ -1,0 +1,195 @@
+"""A study file, checked: who runs on what, and within which limits."""
+
+import hashlib
+import inspect
+import tomllib
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from partita import methods
+from partita.instances.files import Reading, is_path, read_text, unreadable_as
+from partita.problems.budget import Run
+from partita.problems.errors import InputError, suggestion, whole_number
+
+MOST_RUNS = 1_000_000
+_LIMITS = ("time_limit", "iterations", "threads", "solver")
+_KEYS = (
+    "problem",
+    "instances",
+    "methods",
+    "seeds",
+    *_LIMITS,
+    "hang_after",
+    "known",
+    "options",
+    "grid",
+    "title",
+    "tune",
+)
+_METHOD_KEYS = ("name", "method", "function", "label", "parameters", "set", "grid", "seeds", "hang_after", *_LIMITS)
+
+
+@dataclass(frozen=True, eq=False)
+class Contender:
+    """A method with one setting of its parameters, or a user's function."""
+
+    label: str
+    method: str | Callable[..., Any]
+    seeds: tuple[int, ...] = (0,)
+    limits: Mapping[str, Any] = field(default_factory=dict)
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    hang_after: float | None = None
+
+    def identity(self) -> dict[str, Any]:
+        """All that its runs depend on. A function is known by its code, and by the values that it refers to."""
+        method = self.method if isinstance(self.method, str) else _digest(self.method)
+        return {"method": method, "limits": dict(self.limits), "parameters": dict(self.parameters)}
+
+
+@dataclass(frozen=True)
+class Design:
+    settings: Mapping[str, Any]
+    folder: Path
+    """What relative paths start from."""
+    contenders: tuple[Contender, ...]
+
+    @property
+    def problem(self) -> str:
+        return self.settings["problem"]
+
+
+def read_design(source: Any) -> Design:
+    """From the path of a TOML file, or a mapping with the same keys."""
+    name, folder = (str(source), Path(source).parent) if is_path(source) else ("The study", Path())
+    if is_path(source):
+        with unreadable_as(source, "TOML"):
+            source = tomllib.loads(read_text(Path(source), Reading()))
+    settings = checked_keys(source, _KEYS, name)
+    options = checked_keys(settings.get("options", {}), None, f"{name}: options")
+    settings |= {key: options.pop(key) for key in _LIMITS if key in options} | {"options": options}
+    for key in _KEYS[:3]:
+        if not settings.get(key):
+            raise InputError(f'{name} has no "{key}". Add it above the first [table].')
+    kinds = list(dict.fromkeys(method.problem for method in methods.METHODS))
+    if settings["problem"] not in kinds:
+        raise InputError(
+            f'{name}: there is no problem "{settings["problem"]}". {suggestion(str(settings["problem"]), kinds)}'
+        )
+    contenders = [contender for entry in as_list(settings["methods"]) for contender in _contenders(entry, settings)]
+    labels = [contender.label for contender in contenders]
+    if len(set(labels)) < len(labels):
+        raise InputError(f'{name}: two methods are called "{max(labels, key=labels.count)}". Give each its own label.')
+    return Design(settings, folder, tuple(contenders))
+
+
+def checked_keys(table: Any, known: Iterable[str] | None, where: str) -> dict[str, Any]:
+    """A table's entries, with the hyphens of the command line as underscores."""
+    if not isinstance(table, Mapping):
+        raise InputError(f"{where} must be a table of names and values, not {table!r}.")
+    entries = {str(key).lstrip("-").replace("-", "_"): value for key, value in table.items()}
+    for key in () if known is None else entries.keys() - set(known):
+        raise InputError(f'{where}: there is no setting "{key}". {suggestion(key, list(known or ()))}')
+    return entries
+
+
+def as_list(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple | range) else [value]
+
+
+def combinations(grid: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Every choice of one value from each list."""
+    lists, size = [as_list(values) for values in grid.values()], 1
+    for values in lists:
+        size *= len(values)
+    if not 0 < size <= MOST_RUNS:
+        raise InputError(f"The grid of {', '.join(grid)} has {size:,} combinations. Give from 1 to {MOST_RUNS:,}.")
+    return [dict(zip(grid, values, strict=True)) for values in product(*lists)]
+
+
+def described(name: str, settings: Mapping[str, Any]) -> str:
+    """'igacs(beta=0.2)'."""
+    texts = (
+        f"{key}={'/'.join(map(str, value.values())) if isinstance(value, Mapping) else value}"
+        for key, value in settings.items()
+    )
+    return f"{name}({', '.join(texts)})" if settings else name
+
+
+def _contenders(entry: Any, settings: Mapping[str, Any]) -> list[Contender]:
+    entry = checked_keys(entry, _METHOD_KEYS, "A method") if isinstance(entry, Mapping) else {"name": entry}
+    method = entry.get("function") or entry.get("method") or entry.get("name")
+    if not (isinstance(method, str) or callable(method)):
+        raise InputError(f"A method needs a name, but this has none: {entry}.")
+    name = method if isinstance(method, str) else getattr(method, "__name__", "function")
+    label = entry.get("label") or (entry.get("name") if entry.get("name") is not method else None)
+    own = {key: entry[key] for key in _LIMITS if key in entry}
+    limits = {"threads": 1} | {key: settings[key] for key in _LIMITS if key in settings} | own
+    Run.checked(**limits)
+    seeds, patience = (
+        _seeds(entry.get("seeds", settings.get("seeds", 1))),
+        entry.get("hang_after", settings.get("hang_after")),
+    )
+    Run.checked(time_limit=patience)
+    given = {
+        key: value
+        for part in ("parameters", "set", "grid")
+        for key, value in checked_keys(entry.get(part, {}), None, part).items()
+    }
+    found = []
+    for chosen in combinations(given):
+        varied = {key: value for key, value in chosen.items() if len(as_list(given[key])) > 1}
+        if isinstance(method, str):
+            parameters = asdict(methods.find(settings["problem"], method).parameter_class().parse(chosen, method))
+        else:
+            parameters = chosen
+        title = (
+            described(str(label), varied)
+            if label
+            else described(name, chosen | own if _repeated(name, settings) else chosen)
+        )
+        found.append(Contender(title, method, seeds, limits, parameters, patience))
+    return found
+
+
+def _repeated(name: str, settings: Mapping[str, Any]) -> bool:
+    names = [
+        entry.get("name", entry.get("method")) if isinstance(entry, Mapping) else entry
+        for entry in as_list(settings["methods"])
+    ]
+    return names.count(name) > 1
+
+
+def _seeds(value: Any) -> tuple[int, ...]:
+    if isinstance(value, list | tuple | range) and value:
+        return tuple(dict.fromkeys(whole_number("A seed", seed, least=0) for seed in value))
+    if whole_number("The number of seeds", value) > MOST_RUNS:
+        raise InputError(f"{value:,} seeds are more than the limit of {MOST_RUNS:,} runs. Ask for fewer.")
+    return tuple(range(value))
+
+
+def _digest(function: Any, seen: tuple[Any, ...] = ()) -> str:
+    """Of a function's code and constants, and of the functions and plain values that it uses from its own module."""
+    import cloudpickle
+
+    if not inspect.isfunction(function):
+        return hashlib.sha256(cloudpickle.dumps(function)).hexdigest()
+    parts, codes, names = [repr(function.__defaults__), repr(function.__kwdefaults__)], [function.__code__], set[str]()
+    while codes:
+        code = codes.pop()
+        codes += filter(inspect.iscode, code.co_consts)
+        names.update(code.co_names)
+        parts.append(repr((code.co_code, code.co_names, [_stable(c) for c in code.co_consts if not inspect.iscode(c)])))
+    used = [function.__globals__[name] for name in sorted(names & function.__globals__.keys())]
+    for value in (*used, *(cell.cell_contents for cell in function.__closure__ or ())):
+        if inspect.isfunction(value) and value.__module__ == function.__module__:
+            parts += [] if value in (*seen, function) else [_digest(value, (*seen, function))]
+        elif not (inspect.ismodule(value) or callable(value)):
+            parts.append(_stable(value) if isinstance(value, set | frozenset) else _digest(value))
+    return hashlib.sha256("".join(parts).encode()).hexdigest()
+
+
+def _stable(value: Any) -> str:
+    return repr(sorted(map(repr, value)) if isinstance(value, set | frozenset) else value)

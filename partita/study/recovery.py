@@ -1,0 +1,26 @@
+"""How well an answer to heterogeneous clustering recovers what was planted."""
+
+import numpy as np
+import pandas as pd
+
+from partita.problems.agreement import adjusted_rand
+from partita.study.jobs import Record
+
+
+def recovery(record: Record, truth: pd.DataFrame) -> dict[str, float]:
+    """Adjusted Rand indices: of the groups, and of each person's clusters on average. `hpm` is judged by its own."""
+    truth = truth.astype(str).set_index("individual").loc[list(record["labels"])]
+    groups, medians = (
+        [str(group) for group in record["labels"].values()],
+        record["details"].get("hpm_medians", record["medians"]),
+    )
+    objects = list(medians[groups[0]])
+    found = {group: pd.factorize(np.array([own[name] for name in objects]))[0] for group, own in medians.items()}
+    fits = [
+        adjusted_rand(found[group], pd.factorize(own)[0])
+        for group, own in zip(groups, truth[objects].to_numpy(), strict=True)
+    ]
+    return {
+        "recovery_objects": float(np.mean(fits)),
+        "recovery_groups": adjusted_rand(pd.factorize(np.array(groups))[0], pd.factorize(truth["group"])[0]),
+    }

@@ -1,0 +1,42 @@
+"""What a study writes beside its runs: runs.csv, the tables in Markdown and LaTeX, and report.html."""
+
+from partita.problems.errors import InputError
+from partita.problems.files import staged
+from partita.report.page import render
+from partita.report.spreadsheets import write_csv
+from partita.study.results import FAILED, Study
+from partita.study.tables import latex, markdown, tables
+
+FILES = ("study.json", "runs.csv", "report.html", "tables.md", "tables.tex")
+
+
+def write_report(study: Study, whole: bool = True) -> None:
+    """Of an interrupted study, only runs.csv is written."""
+    with staged(study.folder) as stage:
+        write_csv(study.runs, stage / "runs.csv")
+        for name, text in _documents(study).items() if whole else ():
+            (stage / name).write_text(text, encoding="utf-8")
+    for name in () if whole else FILES[2:]:
+        (study.folder / name).unlink(missing_ok=True)
+
+
+def _documents(study: Study) -> dict[str, str]:
+    from partita.study.charts import charts
+    from partita.study.statistics import measure_of, statistics
+
+    own, lacking = tables(study), None
+    try:
+        tests = statistics(study)
+    except InputError as error:  # the extra is not installed
+        tests, lacking = {}, str(error)
+    runs, everything = study.runs, (own | tests).items()
+    failures = runs[runs["status"].isin(FAILED)].filter(["instance", "method", "seed", "status", "error"])
+    proven = runs.groupby("instance")["best_is_proven"].any()
+    parts = {"tables": own, "tests": tests, "lacking": lacking, "charts": charts(study), "failures": failures}
+    return {
+        "tables.md": "\n".join(f"## {name.capitalize()}\n\n{markdown(table)}\n" for name, table in everything),
+        "tables.tex": "\n".join(f"% {name}\n{latex(table)}\n" for name, table in everything),
+        "report.html": render(
+            "study.html", index=study.index, runs=runs, proven=proven, measure=measure_of(study), **parts
+        ),
+    }

@@ -1,0 +1,145 @@
+"""Running a study: what is missing from its folder is run, and stored as it finishes."""
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import cache
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import partita
+from partita.problems.errors import BrokenProofError, InputError
+from partita.problems.files import check_targets
+from partita.report.folder import plain
+from partita.study.cases import Case, read_cases
+from partita.study.design import MOST_RUNS, Contender, Design, read_design
+from partita.study.jobs import Job, Record
+from partita.study.known import known_values
+from partita.study.pools import open_pool
+from partita.study.recovery import recovery
+from partita.study.report import FILES, write_report
+from partita.study.results import FAILED, FORMAT, VALID, Study, standing, store, stored
+
+Listener = Callable[[int, int, dict[str, Any]], None]
+Trial = tuple[Case, Contender, int]
+
+
+def run(
+    study: Any,
+    out: str | PathLike[str],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    retry: bool = False,
+    progress: Listener | None = None,
+) -> Study:
+    """Run a study into the folder `out`, or go on with it. `study` is a TOML file, or a dict with the same keys.
+
+    In a dict, a method may be a function. It gets the problem, and `seed`, `time_limit` and `iterations` if it has such
+    arguments, and returns what `partita.evaluate` takes. `retry` repeats the runs that crashed or hung. `progress` gets
+    the number of runs done, their total, and the last one's figures.
+    """
+    design, folder = read_design(study), Path(out)
+    cases = read_cases(design)
+    if len(cases) * sum(len(contender.seeds) for contender in design.contenders) > MOST_RUNS:
+        raise InputError(f"The study has more than {MOST_RUNS:,} runs, the limit. Split it.")
+    trials = [(case, own, seed) for case in cases for own in design.contenders for seed in own.seeds]
+    inputs = [file for case in cases for file in case.problem.roster.inputs] + [
+        design.folder / design.settings.get("known", "")
+    ]
+    check_targets(folder, FILES, inputs)
+    store(folder / "study.json", index := _index(design, cases, trials))
+    known = {name: case.get("known") for name, case in index["instances"].items()}
+    try:
+        carry_out(trials, folder, known, workers, scheduler, retry, progress)
+    except KeyboardInterrupt:
+        write_report(Study(folder, index), whole=False)
+        raise
+    write_report(finished := Study(folder, index))
+    return finished
+
+
+def carry_out(
+    trials: Iterable[Trial],
+    folder: Path,
+    known: dict[str, Any],
+    workers: int | None,
+    scheduler: str | None,
+    retry: bool = False,
+    progress: Listener | None = None,
+) -> None:
+    """Run the trials that the folder lacks, and check each result against the others on its instance."""
+    keyed, seen = {key_of(*trial): trial for trial in trials}, defaultdict[str, list[dict[str, Any]]](list)
+
+    def take_in(key: str, record: Record, check: bool = True) -> dict[str, Any]:
+        case, contender, seed = keyed[key]
+        if record["status"] == "contradiction":
+            raise BrokenProofError(
+                f"On {case.name}, {contender.label} (seed {seed}): {record['error']}. That is a bug."
+            )
+        row = {"instance": case.name, "method": contender.label, "seed": seed}
+        seen[case.name].append(
+            row := row | {name: record.get(name) for name in ("status", "objective", "bound", "seconds", "error")}
+        )
+        if check:
+            standing(
+                case.name,
+                known.get(case.name),
+                pd.DataFrame(seen[case.name]).astype({"objective": float, "bound": float}),
+            )
+        return row
+
+    missing = []
+    for key in keyed:
+        if (record := stored(folder, key)) and not (retry and record["status"] in FAILED):
+            take_in(key, record, check=False)
+        else:
+            missing.append(key)
+    if not missing:
+        return
+    with open_pool(scheduler, workers, max(keyed[key][1].limits["threads"] for key in missing)) as pool:
+        jobs = ((key, Job(keyed[key][0].problem, *keyed[key][1:])) for key in missing)
+        for done, (key, record) in enumerate(pool.records(jobs), len(keyed) - len(missing) + 1):
+            if (truth := keyed[key][0].truth) is not None and record["status"] in VALID:
+                record |= recovery(record, truth)
+            store(folder / "runs" / f"{key}.json", record)
+            row = take_in(key, record)
+            if progress:
+                progress(done, len(keyed), row)
+
+
+def key_of(case: Case, contender: Contender, seed: int) -> str:
+    truth = None if case.truth is None else int(pd.util.hash_pandas_object(case.truth).sum())
+    parts = [partita.__version__, case.fingerprint, truth, _identity(contender), seed]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:24]
+
+
+@cache
+def _identity(contender: Contender) -> str:
+    return json.dumps(plain(contender.identity()), sort_keys=True, default=repr)
+
+
+def _index(design: Design, cases: list[Case], trials: list[Trial]) -> dict[str, Any]:
+    known = known_values(design, cases)
+    return plain(
+        {
+            "format": FORMAT,
+            "problem": design.problem,
+            "title": design.settings.get("title", f"A study of {design.problem} methods"),
+            "version": partita.__version__,
+            "options": design.settings["options"],
+            "methods": {own.label: own.identity() for own in design.contenders},
+            "instances": {
+                case.name: {"size": case.problem.n, "factors": case.factors, "known": known.get(case.name)}
+                for case in cases
+            },
+            "runs": [
+                {"instance": case.name, "method": own.label, "seed": seed, "key": key_of(case, own, seed)}
+                for case, own, seed in trials
+            ],
+        }
+    )

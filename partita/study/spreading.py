@@ -1,0 +1,69 @@
+"""The restarts of one solve, spread over a cluster."""
+
+import time
+from dataclasses import asdict, replace
+from typing import Any
+
+from partita import methods
+from partita.problems.base import Problem
+from partita.problems.budget import Run
+from partita.problems.errors import InputError, whole_number
+from partita.problems.result import Result
+from partita.problems.verdict import combine
+from partita.report.folder import restore
+from partita.study.design import Contender
+from partita.study.jobs import Job
+from partita.study.pools import open_pool
+
+_REPEATABLE_RESTARTS = 8
+
+
+def spread(
+    problem: Problem,
+    method: str = "auto",
+    *,
+    scheduler: str | None = None,
+    restarts: int | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    solver: str | None = None,
+    **parameters: Any,
+) -> Result:
+    """Solve with the seeds `seed`, `seed` + 1 and so on, and return the best answer with the best bound of any.
+
+    By default there is one restart for each thread of the cluster, or 8 under `iterations`, so that the answer does not
+    depend on the cluster. If there are more than fit at once, they share the time limit. Ctrl-C returns the best of
+    those that have finished.
+    """
+    chosen = asdict(methods.find(problem.kind, method).parameter_class().parse(parameters, method))
+    Run.checked(time_limit, iterations, seed, threads, solver)
+    if problem.sweep:
+        raise InputError("Restarts are for one number of groups. Give a single number, or compare several in a study.")
+    started, results, errors, interrupted = time.perf_counter(), dict[int, Result](), [], False
+    with open_pool(scheduler, None, threads or 1) as pool:
+        count = (
+            (_REPEATABLE_RESTARTS if iterations else pool.slots())
+            if restarts is None
+            else whole_number("restarts", restarts)
+        )
+        each = time_limit and time_limit / -(-count // pool.slots())
+        limits = {"time_limit": each, "iterations": iterations, "threads": threads or 1, "solver": solver}
+        contender = Contender(method, method, limits=limits, parameters=chosen)
+        try:
+            for own, record in pool.records((own, Job(problem, contender, own)) for own in range(seed, seed + count)):
+                if "error" in record:
+                    errors.append(record["error"])
+                else:
+                    results[own] = restore(problem, record)
+        except KeyboardInterrupt:
+            if not (interrupted := bool(results)):
+                raise
+    if not results:
+        raise InputError(f"No restart finished. {errors[0]}")
+    best = combine([results[own] for own in sorted(results)])
+    details = {"restarts": {str(own): results[own].objective for own in sorted(results)}, "failed_restarts": errors}
+    return replace(
+        best, seconds=time.perf_counter() - started, interrupted=interrupted, details={**best.details, **details}
+    )

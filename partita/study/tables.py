@@ -1,0 +1,82 @@
+"""The tables of a study, and their forms in Markdown and LaTeX."""
+
+import re
+from itertools import product
+
+import pandas as pd
+
+from partita.report.words import cell
+from partita.study.fronts import coverage
+from partita.study.results import FAILED, VALID, Study
+
+HIT = 1e-6
+_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}"}
+_LATEX |= {">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"} | {
+    sign: f"\\{sign}" for sign in "&%$#_{}"
+}
+
+
+def tables(study: Study) -> dict[str, pd.DataFrame]:
+    runs = study.runs.assign(
+        valid=lambda runs: runs["status"].isin(VALID), failed=lambda runs: runs["status"].isin(FAILED)
+    )
+    runs["method"] = pd.Categorical(runs["method"], list(study.index["methods"]))
+    measures = {"runs": ("seed", "size"), "valid": ("valid", "sum")} | (
+        {"failed": ("failed", "sum")} if runs["failed"].any() else {}
+    )
+    if study.index["problem"] == "front":
+        measures |= {name: (name, "mean") for name in ("points", "k_distance_mean", "k_distance_max", "space_covered")}
+    else:
+        runs = runs.assign(best_hit=runs["gap_to_best"] <= HIT, proofs=runs["status"] == "optimal")
+        runs["optima_hit"] = runs["best_hit"] & runs["best_is_proven"]
+        measures |= {
+            "mean_gap": ("gap_to_best", "mean"),
+            "worst_gap": ("gap_to_best", "max"),
+            "mean_proven_gap": ("gap_to_bound", "mean"),
+        }
+        measures |= {name: (name, "sum") for name in ("best_hit", "optima_hit", "proofs")}
+        measures |= {name: (name, "mean") for name in ("recovery_objects", "recovery_groups") if name in runs}
+    measures["mean_seconds"] = ("seconds", "mean")
+    keys = {"by method": ["method"], "by size and method": ["size", "method"]}
+    found = {
+        name: runs.groupby(by, observed=True).agg(**measures).reset_index().round({"mean_seconds": 2})
+        for name, by in keys.items()
+    }
+    return found | ({"coverage": _coverage(study)} if study.index["problem"] == "front" else {})
+
+
+def _coverage(study: Study) -> pd.DataFrame:
+    """C(row, column), averaged over all pairs of runs on one instance."""
+    runs, names = study.runs.assign(front=study.traces), list(study.index["methods"])
+    shares = [
+        (first.method, second.method, coverage(first.front, second.front))
+        for _, own in runs.groupby("instance")
+        for first, second in product(own.itertuples(), repeat=2)
+        if first.method != second.method
+    ]
+    means = pd.DataFrame(shares, columns=["method", "covered", "share"]).groupby(["method", "covered"])["share"].mean()
+    return means.unstack().reindex(index=names, columns=names).round(3).rename_axis(columns=None).reset_index()
+
+
+def markdown(table: pd.DataFrame) -> str:
+    head, *rows = ([re.sub(r"([\\`*|<>\[\]&])", r"\\\1", text) for text in line] for line in _texts(table))
+    return "\n".join(f"| {' | '.join(line)} |" for line in (head, ["---"] * len(head), *rows))
+
+
+def latex(table: pd.DataFrame) -> str:
+    """For the booktabs package."""
+    head, *rows = (
+        " & ".join(text.translate(str.maketrans(_LATEX)) for text in line) + r" \\" for line in _texts(table)
+    )
+    columns = "".join("r" if pd.api.types.is_numeric_dtype(values) else "l" for _, values in table.items())
+    return "\n".join(
+        [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", head, r"\midrule", *rows, r"\bottomrule", r"\end{tabular}"]
+    )
+
+
+def _texts(table: pd.DataFrame) -> list[list[str]]:
+    names = [str(name) for name in table.columns]
+    rows = (
+        [cell(value, name) for value, name in zip(row, names, strict=True)] for row in table.itertuples(index=False)
+    )
+    return [[" ".join(text.split()) for text in line] for line in ([name.replace("_", " ") for name in names], *rows)]

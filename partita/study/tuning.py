@@ -1,0 +1,191 @@
+"""Tuning numeric parameters, after section 4.1 of Cano-Belmán, Ríos-Mercado and Salazar-Aguilar (2012)."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partita import methods
+from partita.instances.numerals import is_number
+from partita.problems.arrays import Floats
+from partita.problems.errors import InputError, suggestion
+from partita.problems.files import staged
+from partita.report.spreadsheets import write_csv
+from partita.study.cases import Case, read_cases
+from partita.study.design import Contender, Design, as_list, checked_keys, combinations, described, read_design
+from partita.study.results import VALID, store, stored
+from partita.study.running import Listener, carry_out, key_of
+
+_STEP = 0.25
+_STEPS = range(-4, 7)
+_RESPONSES = ("objective", "infeasibility")
+
+
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    parameters: dict[str, float]
+    """The mean, over the groups of instances, of the best setting on each one's path."""
+    fits: pd.DataFrame
+    """A row per group: the linear model of the response, its F test and its adjusted R²."""
+    trials: pd.DataFrame
+    """A row per group and setting, of the factorial design and of the path of steepest descent."""
+
+
+@dataclass(frozen=True)
+class _Range:
+    centre: float
+    change: float
+    least: float
+    most: float
+    whole: bool
+
+    def allowed(self, value: float) -> float:
+        value = min(max(value, self.least), self.most)
+        return round(value) if self.whole else float(f"{value:.6g}")
+
+
+def tune(
+    study: Any,
+    out: str | PathLike[str],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Listener | None = None,
+) -> Tuning:
+    """Tune the one method of a study. Its table [tune] gives each parameter's lower and upper value.
+
+    Instances of one size and number of groups form a group. A setting's response on an instance is its best over the
+    seeds: the `objective`, or with `response = "infeasibility"` the violation of the balance.
+    """
+    design, folder = read_design(study), Path(out)
+    ranges, response = _ranges(design)
+    groups: dict[str, list[Case]] = {}
+    for case in read_cases(design):
+        parts = getattr(case.problem, "p", None) or getattr(case.problem, "groups", None)
+        groups.setdefault(f"n={case.problem.n}, p={parts}", []).append(case)
+
+    def measure(settings: Mapping[str, list[dict[str, float]]]) -> dict[str, Floats]:
+        """By group, the response at [setting, instance]."""
+        own = {group: [_contender(design, setting) for setting in listed] for group, listed in settings.items()}
+        trials = [
+            (case, one, seed) for group in own for one in own[group] for case in groups[group] for seed in one.seeds
+        ]
+        carry_out(trials, folder, {}, workers, scheduler, progress=progress)
+        return {
+            g: np.array([[_response(folder, case, one, response) for case in groups[g]] for one in own[g]]) for g in own
+        }
+
+    levels = {
+        name: sorted({own.allowed(own.centre + side * own.change) for side in (-1, 0, 1)})
+        for name, own in ranges.items()
+    }
+    factorial = combinations(levels)
+    first = measure(dict.fromkeys(groups, factorial))
+    scales = {group: _scale(first[group], response) for group in groups}
+    fits = {group: _fit(factorial, scales[group](first[group])) for group in groups}
+    paths = {group: _path(ranges, fits[group]) for group in groups}
+    along = {group: scales[group](values) for group, values in measure(paths).items()}
+    best = [paths[g][min(range(len(_STEPS)), key=lambda at: (along[g][at], abs(_STEPS[at])))] for g in groups]
+    rows = [
+        {"group": group, "step": step, **setting, "response": value}
+        for group in groups
+        for step, setting, value in zip(
+            [*[None] * len(factorial), *_STEPS],
+            factorial + paths[group],
+            [*scales[group](first[group]), *along[group]],
+            strict=True,
+        )
+    ]
+    tuned = {name: own.allowed(float(np.mean([setting[name] for setting in best]))) for name, own in ranges.items()}
+    return _saved(Tuning(tuned, pd.DataFrame(fits).T.rename_axis("group"), pd.DataFrame(rows)), folder)
+
+
+def _saved(tuning: Tuning, folder: Path) -> Tuning:
+    with staged(folder) as stage:
+        write_csv(tuning.fits.reset_index(), stage / "fits.csv")
+        write_csv(tuning.trials, stage / "trials.csv")
+    store(folder / "tuned.json", tuning.parameters)
+    return tuning
+
+
+def _ranges(design: Design) -> tuple[dict[str, _Range], str]:
+    given, method = checked_keys(design.settings.get("tune", {}), None, "tune"), design.contenders[0].method
+    if (response := given.pop("response", "objective")) not in _RESPONSES:
+        raise InputError(f'There is no response "{response}". {suggestion(str(response), _RESPONSES)}')
+    if len(design.contenders) != 1 or not given:
+        raise InputError(
+            "Tuning takes one method, and a table [tune] with a line such as alpha = [0.2, 0.4] per parameter."
+        )
+    known = methods.find(design.problem, method).parameter_class() if isinstance(method, str) else None
+    ranges = {}
+    for name, ends in given.items():
+        if (
+            len(ends := as_list(ends)) < 2
+            or not all(type(end) in (int, float) and is_number(end) for end in ends)
+            or min(ends) == max(ends)
+        ):
+            raise InputError(f'[tune] "{name}" is {ends}. Give its lower and its upper value, as in [0.2, 0.4].')
+        rules: tuple[float, float, bool] = (-np.inf, np.inf, all(isinstance(end, int) for end in ends))
+        if known:
+            for end in ends:
+                value = getattr(known.parse({name: end}, str(method)), name)
+            if type(value) not in (int, float):
+                raise InputError(f'Parameter "{name}" is not a number. Compare its values in a study instead.')
+            limits = next(entry.metadata for entry in fields(known) if entry.name == name)
+            rules = (limits["least"], limits["most"], isinstance(value, int))
+        ranges[name] = _Range((min(ends) + max(ends)) / 2, (max(ends) - min(ends)) / 2, *rules)
+    return ranges, response
+
+
+def _contender(design: Design, setting: Mapping[str, float]) -> Contender:
+    own = design.contenders[0]
+    return replace(own, label=described(own.label, setting), parameters={**own.parameters, **setting})
+
+
+def _response(folder: Path, case: Case, contender: Contender, response: str) -> float:
+    """NaN if no run gave one."""
+    values = []
+    for record in (stored(folder, key_of(case, contender, seed)) or {} for seed in contender.seeds):
+        if "error" in record:
+            raise InputError(f"{contender.label} failed on {case.name}: {record['error']}")
+        if response == "objective":
+            values += [record["objective"]] * (record["status"] in VALID)
+        elif "infeasibility" in record["details"]:
+            values.append(record["details"]["infeasibility"])
+        else:
+            raise InputError('Only territory plans have an infeasibility. Use response = "objective".')
+    return min(values, default=np.nan)
+
+
+def _scale(first: Floats, response: str) -> Callable[[Floats], Floats]:
+    """What makes a mean over instances. An objective counts by its gap to the design's best, and none as 100%."""
+    if response != "objective":
+        return lambda values: values.mean(axis=1)
+    best = pd.DataFrame(first).min().to_numpy()
+    return lambda values: np.nan_to_num((values - best) / np.where(best > 0, best, 1), nan=1.0).mean(axis=1)
+
+
+def _fit(settings: list[dict[str, float]], responses: Floats) -> dict[str, float]:
+    from partita.study.statistics import linear_model
+
+    model = linear_model(pd.DataFrame(settings, dtype=float), responses)
+    tests = (
+        {"F": model.fvalue, "p_value": model.f_pvalue, "adjusted_r2": model.rsquared_adj} if np.ptp(responses) else {}
+    )
+    return {**model.params.rename({"const": "intercept"}).where(lambda slope: slope.abs() > 1e-12, 0.0), **tests}
+
+
+def _path(ranges: Mapping[str, _Range], fit: Mapping[str, float]) -> list[dict[str, float]]:
+    """From the centre, against the slopes. The steepest parameter takes a quarter of its change at each step."""
+    steepest = max(abs(fit[name]) for name in ranges) or 1.0
+    return [
+        {
+            name: own.allowed(own.centre - step * _STEP * own.change * fit[name] / steepest)
+            for name, own in ranges.items()
+        }
+        for step in _STEPS
+    ]
