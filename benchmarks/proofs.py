@@ -52,15 +52,13 @@ def against_cold_start(bench: Bench) -> str:
 
 
 def larger_proofs(bench: Bench) -> str:
-    sizes = (200, 150, 120)
-    cases = [bench.du(n, number, objective=objective) for n in sizes for objective in OBJECTIVES for number in (1, 2)]
+    cases = [bench.du(n, number) for n in (200, 150, 120) for number in (1, 2)]
     runs = bench.study("territory", cases, "exact", time_limit=600, threads=1)
     runs["text"] = [
         f"proven in {run.seconds:.0f} s" if run.proven else f"gap {run.gap_to_bound:.2%}" for run in runs.itertuples()
     ]
     return markdown(
-        {"units": n} | {name: ", ".join(own["text"][own["instance"].str.endswith(name)]) for name in OBJECTIVES}
-        for n, own in runs.groupby("size")
+        {"units": n, "first file": own.iloc[0], "second file": own.iloc[1]} for n, own in runs.groupby("size")["text"]
     )
 
 

@@ -42,7 +42,7 @@ def k_means(problem: Any, seed: int) -> Any:
 
 
 def k_prototypes(problem: Any, seed: int) -> Any:
-    """It has one weight for all categories, and needs both kinds of column: without one, k-modes or k-means stands in."""
+    """It has one weight for all categories. With only one kind of column, k-modes or k-means stands in."""
     from kmodes.kmodes import KModes
     from kmodes.kprototypes import KPrototypes
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from partita.instances.pmedian import read_pmedian as read_pmedian
     from partita.instances.segment import read_segment as read_segment
     from partita.instances.territory import read_territory as read_territory
+    from partita.instances.territory.front import read_front as read_front
     from partita.problems.errors import InputError as InputError
     from partita.problems.errors import InputWarning as InputWarning
     from partita.problems.result import Result as Result
@@ -34,6 +35,7 @@ _HOMES = {
     "generate_segment": "instances.generators.segment",
     "generate_territory": "instances.generators.territory",
     "load": "report.folder",
+    "read_front": "instances.territory.front",
     "read_hcp": "instances.hcp",
     "read_pmedian": "instances.pmedian",
     "read_segment": "instances.segment",

@@ -38,12 +38,42 @@ class Method:
 _AUTO = "The best answer and the best bound in the time given. It stops at a proof."
 _HEURISTIC = "The tuned search alone, with no bound."
 _EXACT = "Runs to a proof, or to the time limit."
+_GRASP = "heuristics.grasp.methods"
 
 METHODS = (
     Method("territory", "auto", _AUTO, "hybrid.territory.auto:auto"),
     Method("territory", "heuristic", _HEURISTIC, "heuristics.territory:heuristic"),
     Method("territory", "exact", _EXACT, "hybrid.territory.exact:exact", ends_by_itself=True),
     Method("territory", "hybrid", "The search, with a solver as its oracle.", "hybrid.territory.hybrid:hybrid"),
+    *(
+        Method("territory", name, f"Published GRASP: {about}", f"{_GRASP}:{name}", f"{_GRASP}:{parameters}", True)
+        for name, about, parameters in (
+            ("grlh1", "seeds far apart, grown together.", "Simultaneous"),
+            ("grlh2", "the same, with seeds chosen in pairs.", "Simultaneous"),
+            ("grdl", "the same, with seeds left over by thinning out.", "Simultaneous"),
+            ("sla", "p territories one by one, and then the rest.", "Sequential"),
+            ("rf", "territories one by one, merged or split to p.", "Grasp"),
+        )
+    ),
+    Method("front", "auto", "The search, combination by a solver, and bounds or proofs.", "hybrid.front.auto:auto"),
+    Method("front", "heuristic", _HEURISTIC, "heuristics.front:heuristic"),
+    Method("front", "exact", "The true front by ε-constraints, or its part.", "hybrid.front.exact:exact", None, True),
+    Method(
+        "front", "ssmtdp", "Published: scatter search.",
+        "hybrid.front.ssmtdp:ssmtdp", "hybrid.front.ssmtdp:Combination", ends_by_itself=True,
+    ),
+    Method(
+        "front", "bgrasp", "Published: the GRASP that ssmtdp starts from.",
+        "heuristics.front.relinking:bgrasp", "heuristics.front.relinking:Diversity", ends_by_itself=True,
+    ),
+    Method(
+        "front", "sspmo", "Published: tabu searches and scatter search.",
+        "heuristics.front.sspmo:sspmo", "heuristics.front.sspmo:Scatter", ends_by_itself=True,
+    ),
+    Method(
+        "front", "nsga2", "Published: NSGA-II, on pymoo.",
+        "heuristics.front.nsga2:nsga2", "heuristics.front.nsga2:Evolution", ends_by_itself=True,
+    ),
     Method("segment", "auto", _AUTO, "hybrid.segment.proof:auto"),
     Method("segment", "heuristic", _HEURISTIC, "heuristics.segment:heuristic"),
     Method("segment", "exact", _EXACT, "hybrid.segment.proof:exact", ends_by_itself=True),
@@ -74,7 +104,7 @@ METHODS = (
     Method("pmedian", "exact", _EXACT, "hybrid.pmedian:exact", ends_by_itself=True),
 )  # fmt: skip
 
-_COMPLETIONS = {"hcp": "hybrid.hcp.completion:complete"}
+_COMPLETIONS = {"hcp": "hybrid.hcp.completion:complete", "front": "problems.front:complete"}
 
 
 def find(problem: str, name: str) -> Method:

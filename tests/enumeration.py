@@ -53,8 +53,8 @@ class TinyMap:
     def problem(self, **more):
         return pt.read_territory(self.table, self.p, objective=self.objective, **self.options() | more)
 
-    def _cost(self, members):
-        block = self.distance[np.ix_(members, members)]
+    def _cost(self, members, base=None):
+        block = self.distance[np.ix_(members, members if base is None or self.objective == "diameter" else [base])]
         weights = self.table["w"].to_numpy()[list(members)] if self.weighted else np.ones(len(members))
         by_center = {"median": weights @ block, "inertia": weights @ block**2, "center": block.max(axis=0)}
         return block.max() if self.objective == "diameter" else by_center[self.objective].min()
@@ -71,6 +71,10 @@ class TinyMap:
 
     def value(self, plan):
         return (sum if self.objective in ("median", "inertia") else max)(self.cost(members) for members in plan)
+
+    def all_plans(self):
+        """The connected ones, balanced or not."""
+        return (plan for plan in partitions(tuple(range(self.n)), self.p) if all(map(self.is_connected, plan)))
 
     def plans(self, connected=True):
         for plan in partitions(tuple(range(self.n)), self.p):

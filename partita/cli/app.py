@@ -17,6 +17,7 @@ from partita.problems.errors import BrokenProofError, InputError, InputWarning
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     problems.territory,
+    problems.front,
     problems.segment,
     problems.assign,
     problems.hcp,

@@ -48,6 +48,15 @@ class MapFlags:
 
 
 @dataclass(frozen=True)
+class DemandFlags:
+    start: Annotated[Text, Option(help="Today's plan, whose names are kept.", metavar="COL|FILE")] = None
+    max_moved: Annotated[Text, Option(help="The most units that may change hands.", metavar="10%|N")] = None
+    centers: Annotated[Text, Option(help="Home bases: ids, perhaps with their territories.", metavar="FILE")] = None
+    pin: Annotated[Text, Option(help="Units and the territories that they must be in.", metavar="COL|FILE")] = None
+    shares: Annotated[Text, Option(help="Territories and their targets, against 1 for others.", metavar="FILE")] = None
+
+
+@dataclass(frozen=True)
 class RunFlags:
     method: Annotated[str, Option(help="See `partita methods`.", metavar="NAME")] = "auto"
     time_limit: Annotated[float | None, Option(help="[default: about 10; none for exact]", metavar="SECONDS")] = None
@@ -60,6 +69,7 @@ class RunFlags:
     restarts: Annotated[int | None, Option(help="Solve with so many seeds, and keep the best.", metavar="N")] = None
     evaluate: Annotated[Text, Option(help="Score this plan instead of solving.", metavar="COL|FILE")] = None
     out: Annotated[Path | None, Option(help="The folder for the result and its report.", metavar="DIR")] = None
+    xlsx: Annotated[bool, Option("--xlsx", help="Also write the tables as one Excel workbook.")] = False
     json: Annotated[bool, Option("--json", help="Print result.json, and nothing else, on standard output.")] = False
     quiet: Annotated[bool, Option("--quiet", "-q", help="Print only warnings and errors.")] = False
 

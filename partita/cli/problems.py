@@ -6,10 +6,11 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import partita
-from partita.cli.flags import FileFlags, MapFlags, PlaceFlags, RunFlags, Text, Texts, assignments
+from partita.cli.flags import DemandFlags, FileFlags, MapFlags, PlaceFlags, RunFlags, Text, Texts, assignments
 from partita.cli.generate import Out, write
-from partita.cli.running import run_command
+from partita.cli.running import answer, finish, introduce, run_command
 from partita.cli.terminal import tell
+from partita.problems.errors import InputError
 
 Volumes = Annotated[Path | None, Option(help="Volumes as rows of customer, product, volume.", metavar="FILE")]
 ModelFile = Annotated[Path | None, Option(help="Also export the exact model.", metavar="FILE.lp|FILE.mps")]
@@ -21,14 +22,43 @@ def territory(
     p: Annotated[int | None, Option("-p", help="The number of territories.", metavar="N")] = None,
     objective: Annotated[str, Option(help="What to minimise.", metavar="median|inertia|center|diameter")] = "median",
     on_map: MapFlags,
+    demands: DemandFlags,
     places: PlaceFlags,
     files: FileFlags,
     write_model: ModelFile = None,
     run: RunFlags,
 ) -> None:
     """Design connected, balanced and compact territories."""
-    problem = partita.read_territory(file, p, objective=objective, **on_map.options(), **vars(places), **vars(files))
+    options = on_map.options() | vars(demands) | vars(places) | vars(files)
+    problem = partita.read_territory(file, p, objective=objective, **options)
     run_command(problem, run, write_model)
+
+
+def front(
+    *,
+    file: Annotated[Path, Argument(help="A table, a map layer, a graph or a .dat file.")],
+    p: Annotated[int | None, Option("-p", help="The number of territories.", metavar="N")] = None,
+    equalize: Annotated[str, Option(help="The activity whose imbalance is traded against dispersion.", metavar="COL")],
+    pick: Annotated[Text, Option(help="Give this one plan, as a territory result.", metavar="knee|INDEX")] = None,
+    on_map: MapFlags,
+    places: PlaceFlags,
+    files: FileFlags,
+    run: RunFlags,
+) -> None:
+    """Find the plans that trade compactness against the balance of one activity."""
+    if pick not in (None, "knee") and not str(pick).removeprefix("-").isdecimal():
+        raise InputError(f'--pick is "{pick}". Give knee, or the index of a point.')
+    problem = partita.read_front(file, p, equalize=equalize, **on_map.options() | vars(places) | vars(files))
+    introduce(problem, run)
+    found: Any = answer(problem, run)
+    try:
+        found = found.pick(pick) if pick is not None and found.points else found
+    except InputError:
+        if run.out:
+            found.save(run.out, xlsx=run.xlsx)
+            tell(f"The whole front is in {run.out}.")
+        raise
+    finish(found, run)
 
 
 def segment(

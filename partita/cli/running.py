@@ -9,6 +9,7 @@ import typer
 
 from partita.cli.flags import RunFlags
 from partita.cli.terminal import INTERRUPTED, NO_VALID_ANSWER, live_progress, say, show_table, tell
+from partita.problems.errors import InputError
 
 if TYPE_CHECKING:
     from partita.problems.base import Problem
@@ -37,6 +38,8 @@ def introduce(problem: Problem, flags: RunFlags) -> None:
         tell(note, "dim")
     for warning in problem.roster.warnings:
         tell(f"Warning: {warning}", "yellow")
+    if flags.xlsx and not flags.out:
+        raise InputError("--xlsx writes into the result's folder. Name that with --out.")
     if flags.out:
         plan = [flags.evaluate, Path(flags.evaluate, "result.json")] if flags.evaluate else []
         check_targets(flags.out, FILES, [*problem.roster.inputs, *plan])
@@ -67,7 +70,7 @@ def finish(result: Result, flags: RunFlags) -> NoReturn:
     from partita.report.views import view_of
 
     if flags.out:
-        result.save(flags.out)
+        result.save(flags.out, xlsx=flags.xlsx)
     if flags.json:
         print((flags.out / "result.json").read_text(encoding="utf-8") if flags.out else result_json(result), end="")
     elif not flags.quiet:

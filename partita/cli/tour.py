@@ -28,7 +28,7 @@ def methods(
         for method in (method for method in METHODS if method.problem == kind):
             say(f"  {method.name:<13}{method.about}")
             parameters = fields(method.parameter_class())
-            lines = [f"--set {entry.name}={str(entry.default).lower()}" for entry in parameters]
+            lines = [f"--set {entry.name.rstrip('_')}={str(entry.default).lower()}" for entry in parameters]
             if problem:
                 lines = [f"{line:<28} {entry.metadata['about']}" for line, entry in zip(lines, parameters, strict=True)]
             for line in lines if problem else [" ".join(lines)] * bool(lines):

@@ -24,6 +24,7 @@ class Parameters:
     def parse(cls, given: Mapping[str, Any], method: str) -> Self:
         """Check values that come from Python or, as text, from `--set`."""
         known = {entry.name: entry for entry in fields(cls)}
+        given = {f"{name}_" if f"{name}_" in known else name: value for name, value in given.items()}  # as for lambda
         for name in given.keys() - known.keys():
             advice = suggestion(name, list(known)) if known else "It has none."
             raise InputError(f'Method "{method}" has no parameter "{name}". {advice}')

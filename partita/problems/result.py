@@ -79,8 +79,11 @@ class Result:
 
         return plot(self, ax)
 
-    def save(self, folder: str | PathLike[str]) -> None:
-        """Write result.json, the tables and report.html into `folder`, which `partita.load` reads back."""
+    def save(self, folder: str | PathLike[str], *, xlsx: bool = False) -> None:
+        """Write result.json, the tables and report.html into `folder`, which `partita.load` reads back.
+
+        With `xlsx`, the tables also go into one workbook.
+        """
         from partita.report.folder import save
 
-        save(self, folder)
+        save(self, folder, xlsx)

@@ -17,8 +17,9 @@ from partita.problems.base import Problem, Roster
 from partita.problems.errors import InputError
 from partita.problems.files import staged
 from partita.problems.result import Result
+from partita.report.layers import write_layer
 from partita.report.page import page
-from partita.report.spreadsheets import write_csv
+from partita.report.spreadsheets import write_csv, write_workbook
 from partita.report.views import VIEWS, View, view_of
 
 FORMAT = 1
@@ -32,6 +33,11 @@ FILES = (
     "clusters.csv",
     "profile.csv",
     "sweep.csv",
+    "plans.csv",
+    "moves.csv",
+    "comparison.csv",
+    "assignment.gpkg",
+    "result.xlsx",
 )
 _PLAIN_FIELDS = (
     "method",
@@ -83,15 +89,18 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def save(result: Result, folder: str | PathLike[str]) -> None:
+def save(result: Result, folder: str | PathLike[str], xlsx: bool = False) -> None:
     """Write all files, and then remove those that only an earlier result in the folder had."""
     view, folder = view_of(result), Path(folder)
     earlier = _listed_files(folder)
     with staged(folder, result.problem.roster.inputs) as stage:
-        for stem, table in view.tables().items():
+        for stem, table in (tables := view.tables()).items():
             write_csv(table, stage / f"{stem}.csv")
-        for name, text in {"report.html": page(view), **view.documents()}.items():
-            (stage / name).write_text(text, encoding="utf-8", errors="replace")
+        if xlsx:
+            write_workbook(tables, result.problem.roster.ids.name, stage / "result.xlsx")
+        if (layer := view.layer()) is not None:
+            write_layer(layer, stage / "assignment.gpkg")
+        (stage / "report.html").write_text(page(view), encoding="utf-8", errors="replace")
         _save_problem(result.problem, stage / "problem.npz")
         files = tuple(sorted(file.name for file in stage.iterdir()))
         (stage / "result.json").write_text(result_json(result, view, files), encoding="utf-8")

@@ -1,12 +1,19 @@
 """Tables for spreadsheets, with users' text kept as text."""
 
+import re
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 import numpy as np
 import pandas as pd
 
+from partita.problems.errors import InputError
 from partita.problems.text import guarded
+
+_MOST_ROWS, _MOST_COLUMNS = 2**20, 2**14
+_NUMERAL = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?")  # a leading zero marks a code
+_ID_COLUMNS = ("from", "to", "center", "medoid", "median", "object")
 
 
 def write_csv(table: pd.DataFrame, path: Path | TextIO) -> None:
@@ -23,3 +30,45 @@ def _guarded_column(column: pd.Series) -> pd.Series:
         return column
     cells = [guarded(cell) if isinstance(cell, str) else cell for cell in distinct]
     return pd.Series(np.array([*cells, None], dtype=object)[codes], index=column.index, dtype=object)
+
+
+def write_workbook(tables: Mapping[str, pd.DataFrame], id_column: object, path: Path) -> None:
+    """A sheet per table. Text is stored as text, and so never runs; a column of plain numerals is stored as numbers."""
+    import xlsxwriter
+
+    options = {
+        "constant_memory": True,
+        "strings_to_formulas": False,
+        "strings_to_urls": False,
+        "nan_inf_to_errors": True,
+    }
+    try:
+        with xlsxwriter.Workbook(path, options | {"tmpdir": path.parent}) as book:
+            for name, table in tables.items():
+                if len(table) >= _MOST_ROWS or table.shape[1] > _MOST_COLUMNS:
+                    raise InputError(f"The table {name} is larger than a sheet of Excel can be. Leave out --xlsx.")
+                _write_sheet(book.add_worksheet(name), table, id_column, book.add_format({"bold": True}))
+    except xlsxwriter.exceptions.FileCreateError as error:
+        raise OSError(str(error)) from error
+
+
+def _write_sheet(sheet: Any, table: pd.DataFrame, id_column: object, bold: Any) -> None:
+    sheet.freeze_panes(1, 0)
+    for at, name in enumerate(map(str, table.columns)):
+        sheet.set_column(at, at, min(max(len(name) + 2, 10), 40))
+        sheet.write_string(0, at, name, bold)
+    columns = [_typed(values, as_text=name in (id_column, *_ID_COLUMNS)) for name, values in table.items()]
+    for row, cells in enumerate(zip(*columns, strict=True), 1):
+        for at, cell in enumerate(cells):
+            if isinstance(cell, bool | int | float):
+                sheet.write(row, at, cell)
+            elif cell is not None and cell != "":
+                sheet.write_string(row, at, str(cell))
+
+
+def _typed(column: pd.Series, as_text: bool) -> list[Any]:
+    cells = column.astype(object).where(column.notna(), None).tolist()
+    texts = {cell for cell in cells if isinstance(cell, str) and cell}
+    if as_text or not all(map(_NUMERAL.fullmatch, texts)):
+        return cells
+    return [float(cell) if isinstance(cell, str) and cell else cell for cell in cells]

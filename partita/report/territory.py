@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 from functools import cached_property
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from partita.problems.base import Answer
 from partita.problems.errors import count
 from partita.problems.territory import SLACK, TerritoryProblem
 from partita.problems.territory.evaluation import Territory, measure
+from partita.problems.verdict import conclude
+from partita.report.layers import layer_of
 from partita.report.maps import Map
-from partita.report.views import View
+from partita.report.views import View, unused_name
+from partita.report.words import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_TODAY = "today"
 MEANINGS = {
     "median": "the sum of the distances from each unit to the centre of its territory",
     "inertia": "the sum of the squared distances from each unit to the centre of its territory",
@@ -35,9 +41,8 @@ class TerritoryView(View[TerritoryProblem]):
 
     @property
     def meaning(self) -> str:
-        return MEANINGS[self.problem.objective] + (
-            ", in km" if self.problem.space.in_km and self.problem.power == 1 else ""
-        )
+        in_km = self.problem.space.in_km and self.problem.power == 1
+        return MEANINGS[self.problem.objective] + ", in km" * in_km
 
     @cached_property
     def territories(self) -> list[Territory]:
@@ -59,11 +64,80 @@ class TerritoryView(View[TerritoryProblem]):
             name = f"{activity.name}_total" if activity.name in summary else activity.name
             summary[name] = [float(f"{activity.values[territory.members].sum():.14g}") for territory in territories]
             summary[f"{activity.name}_deviation"] = [territory.deviations[at] for territory in territories]
-        return summary.set_index("territory")
+        return summary.set_index("territory").join(self._demanded())
+
+    def _demanded(self) -> pd.DataFrame:
+        """Each territory's share if they differ, and what it holds today."""
+        labels, demands = [territory.label for territory in self.territories], self.problem.demands
+        columns: dict[str, Any] = {}
+        if demands and (np.ptp(demands.shares) or demands.usual_share != 1):
+            columns["target_share"] = (
+                np.append(demands.shares, demands.usual_share)[demands.numbers(labels)] / self.problem.p
+            )
+        if self.before:
+            before = self.before.summary.rename(index=str).reindex(list(map(str, labels)))
+            kept = ["units", *(column for column in before if column.endswith("_deviation"))]
+            columns = columns | {f"before_{column}": before[column].to_numpy() for column in kept}
+        return pd.DataFrame(columns, index=labels)
+
+    @cached_property
+    def before(self) -> TerritoryView | None:
+        """Today's plan, judged by the same targets."""
+        demands, problem = self.problem.demands, self.problem
+        if demands is None or not demands.has_start or self.result.method == _TODAY:
+            return None
+        labels = pd.Series(demands.labels[demands.start], problem.roster.ids).convert_dtypes().mask(demands.start < 0)
+        return TerritoryView(conclude(problem, labels, {}, Answer(demands.start), {"method": _TODAY}))
+
+    @cached_property
+    def moves(self) -> pd.DataFrame:
+        """The units that change hands, with their activities."""
+        assert self.before
+        assert self.problem.demands
+        moved, ids = self.problem.demands.moved(self.problem.demands.numbers(self.labels)), self.problem.roster.ids
+        moves = (
+            pd.DataFrame({"from": self.before.labels, "to": self.labels})
+            .rename_axis(ids.name)
+            .reset_index(allow_duplicates=True)
+        )
+        return moves.assign(**{unused_name(a.name, moves): a.values for a in self.problem.activities})[moved]
+
+    @cached_property
+    def comparison(self) -> pd.DataFrame:
+        assert self.before
+        return pd.DataFrame({"before": self.before._key_figures(), "after": self._key_figures()}).reset_index(
+            names="figure"
+        )
+
+    def _key_figures(self) -> dict[str, str]:
+        reached, territories = self.result.details["tolerance_reached"], self.territories
+        return {
+            "territories": number(len(territories)),
+            "not connected": number(sum(territory.pieces > 1 for territory in territories)),
+            "out of balance": number(
+                sum(bool((abs(t.deviations) > self.problem.tolerances + SLACK).any()) for t in territories)
+            ),
+            **{f"largest deviation of {name}": f"{value:.2%}" for name, value in reached.items()},
+            self.problem.objective: number(self.result.objective, 6),
+        }
 
     def tables(self) -> dict[str, pd.DataFrame]:
         ends = self.problem.roster.ids.to_numpy()[self.problem.edges]
-        return super().tables() | {"edges": pd.DataFrame(ends, columns=["from", "to"])}
+        changes = {"moves": self.moves, "comparison": self.comparison} if self.before else {}
+        return super().tables() | changes | {"edges": pd.DataFrame(ends, columns=["from", "to"])}
+
+    def answer(self) -> dict[str, Any]:
+        if not self.before:
+            return super().answer()
+        return super().answer() | {
+            "moves": {
+                unit: {"from": old, "to": new} for unit, old, new, *_ in self.moves.astype(object).fillna("").to_numpy()
+            }
+        }
+
+    def layer(self) -> Any:
+        is_map = "crs" in self.problem.roster.source and not self.problem.roster.source.keys() & {"x", "lon"}
+        return layer_of(self.problem, self.assignment()) if is_map and find_spec("geopandas") else None
 
     @cached_property
     def map(self) -> Map:
@@ -79,6 +153,7 @@ class TerritoryView(View[TerritoryProblem]):
         """What the map tells about each unit."""
         roster = self.problem.roster
         details = {"id": roster.ids.tolist(), "territory": self.labels.astype("string").fillna("none").tolist()}
+        details |= {"today": self.before.labels.astype("string").fillna("none").tolist()} if self.before else {}
         names = [column for column in roster.table.columns if "name" in column.lower() and column != roster.ids.name]
         details |= {column: roster.table.loc[roster.ids, column].astype(str).tolist() for column in names[:1]}
         return details | {f"{a.name} ": a.values.round(4).tolist() for a in self.problem.activities}

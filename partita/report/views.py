@@ -21,6 +21,7 @@ Shown = TypeVar("Shown", bound=Problem)
 
 VIEWS = {
     "territory": "partita.report.territory:TerritoryView",
+    "front": "partita.report.front:FrontView",
     "segment": "partita.report.segment:SegmentView",
     "hcp": "partita.report.hcp:HCPView",
     "pmedian": "partita.report.pmedian:PMedianView",
@@ -87,9 +88,9 @@ class View(ABC, Generic[Shown]):
         sizes, values = table.iloc[:, 0].tolist(), table["objective"].tolist()
         return Curve(table.columns[0], "objective", sizes, values, int(table["elbow"].argmax()), "elbow")
 
-    def documents(self) -> dict[str, str]:
-        """Further text files to write, by name."""
-        return {}
+    def layer(self) -> Any:
+        """The assignment as a GeoDataFrame, if the input was a map layer."""
+        return None
 
     def answer(self) -> dict[str, Any]:
         """The answer's part of result.json."""
@@ -99,8 +100,12 @@ class View(ABC, Generic[Shown]):
     @classmethod
     def restore(cls, problem: Any, record: Mapping[str, Any], **fields: Any) -> Result:
         """The Result whose `answer` is in `record`."""
-        labels = pd.Series(record["labels"], dtype=object, name=problem.label_column).convert_dtypes()
-        return problem.result_class(problem=problem, labels=labels.reindex(problem.roster.table.index), **fields)
+        return problem.result_class(problem=problem, labels=labels_in(problem, record), **fields)
+
+
+def labels_in(problem: Problem, record: Mapping[str, Any]) -> pd.Series:
+    labels = pd.Series(record["labels"], dtype=object, name=problem.label_column).convert_dtypes()
+    return labels.reindex(problem.roster.table.index)
 
 
 def view_of(result: Result) -> View[Any]:

@@ -18,11 +18,22 @@ def verdict(result: Result) -> str:
         if result.method == "evaluate":
             return "This answer is not valid."
         return "No valid answer was found, though one may exist. This is the closest attempt."
+    if (points := getattr(result, "points", None)) and result.method != "evaluate":
+        return _front_verdict(result.status, points)
     if result.status == "optimal":
         return "The answer is valid, and proven optimal."
     if result.gap is None:
         return "The answer is valid. No bound was computed, so its distance from the optimum is not known."
     return f"The answer is valid, and the optimum is at most {rounded_up(result.gap)} better."
+
+
+def _front_verdict(status: str, points: Any) -> str:
+    if status == "optimal":
+        return "All plans are valid, and this is proven to be the whole front."
+    if any(point.bound is None for point in points):
+        return "All plans are valid. No bound covers them all, so their distance from the true front is not known."
+    gap = max(1 - point.bound / point.dispersion if point.dispersion else 0 for point in points)
+    return f"All plans are valid, and none can be more than {rounded_up(gap)} more compact at its imbalance."
 
 
 def findings(result: Result) -> list[str]:
@@ -31,6 +42,8 @@ def findings(result: Result) -> list[str]:
     if not result.valid and (reached := result.details.get("tolerance_reached")):
         named = ", ".join(f"{name} ±{rounded_up(value)}" for name, value in reached.items())
         lines.append(f"Least tolerance reached: {named}.")
+    if (moved := result.details.get("moved")) is not None:
+        lines.append(f"Units that change hands: {moved:,} of {result.problem.n:,} ({moved / result.problem.n:.1%}).")
     if result.interrupted:
         lines.append("The run was interrupted, and this is the best answer up to then.")
     return lines

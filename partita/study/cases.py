@@ -122,7 +122,9 @@ def read_problem(kind: str, source: Any, options: Mapping[str, Any], folder: Pat
             options[key] = folder / options[key]
     signature = inspect.signature(reader)
     try:
-        signature.bind(source, **checked_keys(options, list(signature.parameters)[1:], "options"))
+        signature.bind(
+            source, **checked_keys(options, None if kind == "front" else list(signature.parameters)[1:], "options")
+        )
     except TypeError as error:
         raise InputError(f"{error}. Add it under [options].") from error
     with warnings.catch_warnings(action="ignore", category=InputWarning):

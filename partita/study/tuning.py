@@ -132,10 +132,10 @@ def _ranges(design: Design) -> tuple[dict[str, _Range], str]:
         rules: tuple[float, float, bool] = (-np.inf, np.inf, all(isinstance(end, int) for end in ends))
         if known:
             for end in ends:
-                value = getattr(known.parse({name: end}, str(method)), name)
+                value = getattr(known.parse({name: end}, str(method)), own := name + "_" * (name == "lambda"))
             if type(value) not in (int, float):
                 raise InputError(f'Parameter "{name}" is not a number. Compare its values in a study instead.')
-            limits = next(entry.metadata for entry in fields(known) if entry.name == name)
+            limits = next(entry.metadata for entry in fields(known) if entry.name == own)
             rules = (limits["least"], limits["most"], isinstance(value, int))
         ranges[name] = _Range((min(ends) + max(ends)) / 2, (max(ends) - min(ends)) / 2, *rules)
     return ranges, response

@@ -61,7 +61,7 @@ def test_violations_name_what_is_wrong():
 def test_quick_proofs_agree_with_enumeration(seed):
     case = TinyMap(seed, "median", n=7)
     plans, problem = list(case.plans()), case.problem()
-    least, most = size_limits(problem.loads, problem.tolerances, problem.p)
+    least, most = size_limits(problem.loads, problem.limits, problem.p)
     assert not (problem.infeasibility() and plans)
     assert all(least <= len(part) <= most for plan in plans for part in plan)
 

@@ -34,7 +34,7 @@ def cost_around(units: Units, plan: Plan, center: int, territory: int) -> float:
 
 @kernel
 def move_anchor(units: Units, plan: Plan, territory: int, toward_median: bool) -> float:
-    """Put the anchor on the centroid, or a Weiszfeld step nearer the geometric median.
+    """Put the anchor on the home base, or else on the centroid, or a Weiszfeld step nearer the geometric median.
 
     Returns the members' mean squared distance to where it was.
     """
@@ -54,12 +54,17 @@ def move_anchor(units: Units, plan: Plan, territory: int, toward_median: bool) -
         y += share * packed[territory, 1, slot]
         z += share * packed[territory, 2, slot]
     anchor[territory, 0], anchor[territory, 1], anchor[territory, 2] = x / mass, y / mass, z / mass
+    for axis in range(3 if units.base[territory] >= 0 else 0):
+        anchor[territory, axis] = units.point[units.base[territory], axis]
     return spread / size
 
 
 @kernel
 def settle_center(units: Units, plan: Plan, territory: int) -> float:
     """Choose the best centre, and return its `cost_around`. A huge territory walks downhill from a sample."""
+    if units.base[territory] >= 0:
+        plan.center[territory] = units.base[territory]
+        return cost_around(units, plan, units.base[territory], territory)
     size = plan.size[territory]
     best, least = plan.member[territory, 0], np.inf
     for slot in range(0, size, 1 + size * size // _CENTERS_TRIED**2):

@@ -12,8 +12,8 @@ from partita.compiled import inlined, kernel
 from partita.heuristics.chance import Stream, below, uniform
 from partita.heuristics.territory.connectivity import is_connected, touches
 from partita.heuristics.territory.moves import may_leave, shape_delta, transfer
-from partita.heuristics.territory.plan import Plan, excess
-from partita.heuristics.territory.prices import Prices, load_delta, terms_of
+from partita.heuristics.territory.plan import Plan, excess, is_away
+from partita.heuristics.territory.prices import Prices, leaving_delta, load_delta, terms_of
 from partita.heuristics.territory.units import Units
 from partita.problems.arrays import Floats, Ints
 
@@ -119,6 +119,11 @@ def _price_subsets(
         giver, taker = terms_of(units, plan, prices, first, activity), terms_of(units, plan, prices, second, activity)
         for subset in range(1 << chosen):
             change[subset] += load_delta(taker, moved[subset]) + load_delta(giver, -moved[subset])
+    for k in range(chosen if units.most_moved >= 0 else 0):
+        unit, source = work.unit[k], plan.label[work.unit[k]]
+        _double(moved, k, is_away(units, unit, first + second - source) - is_away(units, unit, source))
+    for subset in range(1 << chosen if units.most_moved >= 0 else 0):
+        change[subset] += leaving_delta(units, plan, prices, moved[subset], first, second)
 
 
 @inlined

@@ -51,7 +51,7 @@ def lay_out(units: Units, part: Ints, quota: Ints, stream: Stream) -> Ints:
 
 @entry
 def reconnect(units: Units, label: Ints, territories: int) -> Ints:
-    """Keep each territory's largest piece, and grow these pieces over the other units. Changes and returns `label`."""
+    """Keep each territory's largest or pinned piece, and grow these over the rest. Changes and returns `label`."""
     _keep_largest_pieces(units, _mass(units), label, territories)
     _grow(units, label, np.empty(len(label), np.int32))
     return label
@@ -123,7 +123,10 @@ def _keep_largest_pieces(units: Units, mass: Floats, label: Ints, territories: i
         at, end, total = 0, 1, 0.0
         while at < end:
             unit = queue[at]
-            at, total = at + 1, total + mass[unit]
+            at, total = (
+                at + 1,
+                total + mass[unit] + 1e6 * (units.pin[unit] == label[root]) + 1e12 * (units.base[label[root]] == unit),
+            )
             for other in units.head[units.first_arc[unit] : units.first_arc[unit + 1]]:
                 if piece[other] < 0 and label[other] == label[root]:
                     piece[other], queue[end] = root, other

@@ -75,7 +75,7 @@ def try_swap(units: Units, plan: Plan, prices: Prices, stream: Stream, unit: int
 def try_centers(units: Units, plan: Plan, prices: Prices, stream: Stream, territory: int, heat: float) -> float:
     """Offer the centre to a neighbour of it, then to any member. Returns the cost around the centre that remains."""
     cost = _center_energy(units, plan, prices, plan.center[territory], territory)
-    for attempt in range(3):
+    for attempt in range(3 if units.base[territory] < 0 else 0):
         center = plan.center[territory]
         degree = units.first_arc[center + 1] - units.first_arc[center]
         if attempt and degree:
@@ -93,9 +93,9 @@ def try_centers(units: Units, plan: Plan, prices: Prices, stream: Stream, territ
 
 @inlined
 def may_leave(units: Units, plan: Plan, unit: int, target: int) -> bool:
-    """Centres stay, no territory empties, and none outgrows its room."""
+    """Centres and pins stay, no territory empties, and none outgrows its room."""
     source = plan.label[unit]
-    held = unit == plan.center[source] and has_centers(units, plan)
+    held = (unit == plan.center[source] and has_centers(units, plan)) or units.pin[unit] == source
     return not held and plan.size[source] > 1 and plan.size[target] < len(plan.scan)
 
 

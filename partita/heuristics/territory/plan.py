@@ -16,6 +16,7 @@ _TALLY = np.dtype(
     [
         ("border", np.int64),  # arcs between territories
         ("unbalanced", np.int64),  # (territory, activity) pairs outside the tolerance
+        ("moved", np.int64),  # units away from home, if that is limited; too many count as one more unbalanced pair
         ("cost", np.float64),  # the objective with the present centres, for sums once they are snapped
         ("snapped", np.bool_),  # whether units are pulled to centres, rather than to anchors
         ("limit", np.float32),  # for min-max objectives, the squared distance beyond which a charge applies
@@ -31,7 +32,7 @@ class Plan(NamedTuple):
     member: Ints  # [territory, slot]
     slot: Ints  # [unit]
     packed: Floats  # [territory, (x, y, z, weight, blame), slot]: contiguous, so that scans vectorise
-    load: Floats  # [territory, activity]
+    load: Floats  # [territory, activity]: as a share of its target
     center: Ints  # [territory]: a member, which does not leave
     anchor: Floats  # [territory, axis]: its middle, anywhere in space
     blame: Floats  # [unit]: what a distance beyond the limit costs at this end, 1 or more
@@ -76,7 +77,7 @@ def empty_plan(units: Units, labels: Ints, p: int) -> Plan:
 def index_plan(units: Units, plan: Plan) -> None:
     """Work out members, loads and borders from the labels."""
     tally = plan.tally[0]
-    tally.border, tally.unbalanced = 0, 0
+    tally.border, tally.unbalanced, tally.moved = 0, 0, 0
     for territory in range(len(plan.size)):
         plan.size[territory] = 0
         for activity in range(len(units.tolerance)):
@@ -117,9 +118,19 @@ def excess(units: Units, activity: int, load: float) -> float:
 
 
 @inlined
+def is_away(units: Units, unit: int, territory: int) -> int:
+    return int(units.home[unit] != -1 and units.home[unit] != territory)
+
+
+@inlined
 def imbalance_of(units: Units, plan: Plan, territory: int) -> float:
-    """The sum of squared excesses, which favours many small misses over one large."""
+    """The sum of squared excesses, which favours many small misses over one large.
+
+    Moves beyond their limit count against the first territory.
+    """
     total = 0.0
+    if territory == 0 and units.most_moved >= 0:
+        total = (max(0, plan.tally[0].moved - units.most_moved) * len(plan.size) / len(plan.label)) ** 2
     for activity in range(len(units.tolerance)):
         total += excess(units, activity, plan.load[territory, activity]) ** 2
     return total
@@ -174,9 +185,14 @@ def _seat(units: Units, plan: Plan, unit: int, territory: int, slot: int) -> Non
 def _add_load(units: Units, plan: Plan, unit: int, territory: int, sign: float) -> None:
     for activity in range(len(units.tolerance)):
         before = plan.load[territory, activity]
-        after = before + sign * units.load[unit, activity]
+        after = before + sign * units.load[unit, activity] * units.rate[territory]
         plan.load[territory, activity] = after
         plan.tally[0].unbalanced += int(excess(units, activity, after) > 0) - int(excess(units, activity, before) > 0)
+    if units.most_moved >= 0 and is_away(units, unit, territory):
+        tally = plan.tally[0]
+        tally.unbalanced -= tally.moved > units.most_moved
+        tally.moved += int(sign)
+        tally.unbalanced += tally.moved > units.most_moved
 
 
 @inlined

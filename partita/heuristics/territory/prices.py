@@ -10,7 +10,7 @@ import numpy as np
 
 from partita.compiled import inlined, kernel
 from partita.heuristics.chance import Stream, below
-from partita.heuristics.territory.plan import Plan, excess
+from partita.heuristics.territory.plan import Plan, excess, is_away
 from partita.heuristics.territory.schedule import Schedule
 from partita.heuristics.territory.units import MEDIAN, Units, is_sum
 from partita.problems.arrays import Floats
@@ -25,6 +25,7 @@ class Prices(NamedTuple):
     warmth: Floats  # [territory]: √scale
     price: Floats  # [territory, activity]: per mean unit's load
     penalty: Floats  # [territory, activity]: per mean unit's load outside the tolerance, in scales
+    leaving: Floats  # the price of a unit away from home, and the penalty for one too many, in scales
     charge: float
     mean_size: float
 
@@ -37,12 +38,21 @@ class Terms(NamedTuple):
     price: float
     penalty: float
     toll: float
+    rate: float
 
 
 def starting_prices(units: Units, p: int, schedule: Schedule) -> Prices:
     shape = (p, len(units.tolerance))
     penalty = np.full(shape, schedule.penalty)
-    return Prices(np.zeros(p), np.zeros(p), np.zeros(shape), penalty, schedule.charge, len(units.row) / p)
+    return Prices(
+        np.zeros(p),
+        np.zeros(p),
+        np.zeros(shape),
+        penalty,
+        np.array([schedule.leaving, schedule.penalty]),
+        schedule.charge,
+        len(units.row) / p,
+    )
 
 
 @inlined
@@ -53,7 +63,19 @@ def balance_delta(units: Units, plan: Plan, prices: Prices, unit: int, target: i
         moved = units.load[unit, activity] - (units.load[partner, activity] if partner >= 0 else 0.0)
         change += load_delta(terms_of(units, plan, prices, target, activity), moved)
         change += load_delta(terms_of(units, plan, prices, source, activity), -moved)
+    if units.most_moved >= 0:
+        more = is_away(units, unit, target) - is_away(units, unit, source)
+        more += is_away(units, partner, source) - is_away(units, partner, target) if partner >= 0 else 0
+        change += leaving_delta(units, plan, prices, more, source, target)
     return change
+
+
+@inlined
+def leaving_delta(units: Units, plan: Plan, prices: Prices, more: float, first: int, second: int) -> float:
+    """Change in cost if so many more units are away from home, by an exchange between two territories."""
+    beyond = plan.tally[0].moved - units.most_moved
+    cost = more * prices.leaving[0] + (max(0, beyond + more) - max(0, beyond)) * prices.leaving[1]
+    return cost * prices.warmth[first] * prices.warmth[second]
 
 
 @inlined
@@ -64,12 +86,13 @@ def terms_of(units: Units, plan: Plan, prices: Prices, territory: int, activity:
         prices.price[territory, activity] * prices.mean_size,
         prices.penalty[territory, activity] * prices.scale[territory] * prices.mean_size,
         _TOLL / prices.mean_size,
+        units.rate[territory],
     )
 
 
 @inlined
 def load_delta(terms: Terms, added: float) -> float:
-    before, after = abs(terms.deviation) - terms.tolerance, abs(terms.deviation + added) - terms.tolerance
+    before, after = abs(terms.deviation) - terms.tolerance, abs(terms.deviation + added * terms.rate) - terms.tolerance
     worse = (after + terms.toll if after > 0 else 0.0) - (before + terms.toll if before > 0 else 0.0)
     return added * terms.price + worse * terms.penalty
 
@@ -111,6 +134,13 @@ def adapt(units: Units, plan: Plan, prices: Prices, schedule: Schedule, age: flo
     ceiling = max(floor, schedule.severity**age * (1 + 9 * (age - progress)))
     growth = min(0.1, 30 / schedule.sweeps)
     decay = growth * (1 - progress) * (0.3 if is_sum(units) else 0.12)
+    if units.most_moved >= 0:
+        beyond = plan.tally[0].moved - units.most_moved
+        drift = min(max((beyond + 0.5) / (0.05 * units.most_moved + 1), -1.0), 1.0)
+        prices.leaving[0] = min(max(prices.leaving[0] * (1 + growth * drift), 1e-3), 30.0) if schedule.step else 0.0
+        prices.leaving[1] = min(
+            max(prices.leaving[1] * (1 + growth if beyond > 0 else 1 - decay), floor / 4), 3 * ceiling
+        )
     for territory in range(len(plan.size)):
         for activity in range(len(units.tolerance)):
             outside = excess(units, activity, plan.load[territory, activity]) > 0

@@ -1,4 +1,4 @@
-"""The three ways to redraw some territories: from nothing, by warming up what is there, and by recolouring it."""
+"""The ways to redraw territories: from nothing, from today's plan, by warming them up, and by recolouring them."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ import numpy as np
 from partita.heuristics.chance import new_stream
 from partita.heuristics.territory.anneal import anneal
 from partita.heuristics.territory.layout import lay_out, reconnect
+from partita.heuristics.territory.origins import from_layout, from_today
 from partita.heuristics.territory.recolor import recolor
 from partita.heuristics.territory.schedule import Schedule, draw_schedule, log_uniform, polishing, restoring
 from partita.heuristics.territory.score import Scored, score
@@ -28,7 +29,12 @@ class Redraw:
 
     def afresh(self, part: Ints, quota: Ints) -> Scored:
         labels = lay_out(self.units, part, quota, new_stream(self.rng))
+        if (self.units.pin >= 0).any() or (self.units.home >= 0).any() or np.ptp(self.units.rate):
+            labels = from_layout(self.units, labels, self.rng)
         return self._annealed(labels, draw_schedule(self.rng, self.sweeps, fresh=True))
+
+    def realigned(self) -> Scored:
+        return self.reheated(from_today(self.units, self.rng))
 
     def reheated(self, labels: Ints) -> Scored:
         return self._annealed(labels, draw_schedule(self.rng, self.sweeps, fresh=False))

@@ -18,6 +18,7 @@ class Schedule(NamedTuple):
     step: float = 0.3  # of the prices, per sweep and per target's worth of excess
     charge: float = 0.1  # the cost of a distance beyond the limit, per blame
     strain: float = 0.0  # the share of territories that the limit is first made to cut into
+    leaving: float = 0.0  # the first price of a unit away from home, where that is limited
     aim: float = math.inf  # the limit never rises above this
 
 
@@ -33,6 +34,7 @@ def draw_schedule(rng: np.random.Generator, sweeps: int, fresh: bool) -> Schedul
         step=log_uniform(rng, 0.15, 1),
         charge=log_uniform(rng, 0.02, 0.2),
         strain=rng.uniform(0.15, 0.7),
+        leaving=log_uniform(rng, 0.05, 2),
     )
 
 

@@ -15,13 +15,14 @@ from partita.problems.arrays import Floats, Ints
 class Scored(NamedTuple):
     label: Ints  # [unit]
     cost: Floats  # [territory]
-    imbalance: Floats  # [territory]: 0 if it is within every tolerance
+    imbalance: Floats  # [territory]: 0 if it is within every tolerance, and holds its pins
 
 
 def score(units: Units, labels: Ints, p: int) -> Scored:
     plan = empty_plan(units, labels, p)
     scored = Scored(plan.label, np.empty(p), np.empty(p))
     _measure(units, plan, scored)
+    scored.imbalance[:] += np.bincount(units.pin[(units.pin >= 0) & (units.pin != plan.label)], minlength=p)
     return scored
 
 

@@ -13,7 +13,7 @@ from partita.heuristics.territory.redraw import Redraw
 from partita.heuristics.territory.regions import neediest, region_around, whole
 from partita.heuristics.territory.schedule import log_uniform
 from partita.heuristics.territory.score import Scored, score
-from partita.heuristics.territory.units import region_of, units_of
+from partita.heuristics.territory.units import kept_names, region_of, units_of
 from partita.problems.arrays import Bools, Ints
 from partita.problems.base import Answer
 from partita.problems.budget import Budget, Run
@@ -41,7 +41,7 @@ Outcome = tuple[Region | None, Scored]
 
 def heuristic(problem: TerritoryProblem, run: Run) -> Answer:
     """The tuned search alone. It proves nothing."""
-    if problem.p >= problem.n:
+    if problem.is_trivial:
         return Answer(np.arange(problem.n))
     search = Search(problem, run.seed)
     search.run(run)
@@ -57,12 +57,18 @@ class Search:
         self.elite = Elite(problem.is_sum, room=8)
         self._rng = np.random.default_rng(seed)
         self._parts = problem.components.astype(np.int32), share_out(problem)
-        self._work = {kind: 0.0 for kind in Kind if kind != Kind.RECOLOR or problem.objective == "diameter"}
+        self._trust_in_today = 0.95 if 0 <= self.units.most_moved < problem.n / 3 else 0.5
+        self._names = kept_names(problem)
+        self._work = dict.fromkeys(Kind, 0.0)
+        if problem.objective != "diameter" or problem.demands:
+            del self._work[Kind.RECOLOR]
+        if self.units.most_moved >= 0:  # the limit ties all territories together
+            del self._work[Kind.REGION]
 
     @property
     def labels(self) -> Ints:
         """The best plan so far."""
-        return self.elite.plans[0].label.copy()
+        return self._names[self.elite.plans[0].label]
 
     @property
     def value(self) -> float | None:
@@ -71,8 +77,9 @@ class Search:
         return None if best.imbalance.any() else self.elite.value(best) * self.factor
 
     def offer(self, labels: Ints) -> None:
-        """Take in a connected plan with labels from 0 to p − 1."""
-        self.elite.offer(score(self.units, labels, self.problem.p))
+        """Take in a connected plan, unless it gives up other names of today's than this search does."""
+        if np.isin(labels, self._names).all():
+            self.elite.offer(score(self.units, np.searchsorted(self._names, labels), self.problem.p))
 
     def run(self, run: Run, observe: Callable[[Region | None, Scored], None] | None = None) -> None:
         """Search until the budget is spent. One iteration is one redrawing, which `observe` gets to see."""
@@ -89,15 +96,23 @@ class Search:
         spent = budget.spent(number)
         exploring = not self.elite.plans or (spent < _EXPLORATION and not self.iterations)
         kind = Kind.LAYOUT if exploring else min(self._work, key=lambda kind: self._work[kind] / _SHARES[kind])
-        region = None if kind == Kind.LAYOUT else self._region(kind, spent)
+        if mending := self._is_mending(number):
+            kind = Kind.REGION
+        region = None if kind == Kind.LAYOUT else self._region(kind, 1.0 if mending else spent)
         n, p = (len(region.members), len(region.territories)) if region else (self.problem.n, self.problem.p)
         border = 8 * math.sqrt(n * p)  # arcs, were the territories squares
         seconds = min(budget.seconds, _LONGEST_SECONDS) if budget.iterations is None else _NOMINAL_SECONDS
         affordable = seconds * _PROPOSALS_PER_SECOND * (0.005 if kind == Kind.REGION else 0.1) / border
         sweeps = min(affordable, _MOST_SWEEPS) * log_uniform(self._rng, 0.1, 1) if number or self.iterations else 0
-        sweeps = max(_FEWEST_SWEEPS, int(sweeps))
-        self._work[kind] += sweeps * border
+        sweeps = _FEWEST_SWEEPS if mending else max(_FEWEST_SWEEPS, int(sweeps))
+        self._work[kind] += 0 if mending else sweeps * border
         return self._task(kind, region, sweeps)
+
+    def _is_mending(self, number: int) -> bool:
+        """On a large map, the quickest way to a first valid plan is to redraw around the first plan's few faults."""
+        if Kind.REGION not in self._work or self.iterations or not self.elite.plans or number > self.problem.p / 2:
+            return False
+        return 0 < np.count_nonzero(self.elite.plans[0].imbalance) < self.problem.p / 5
 
     def _region(self, kind: Kind, spent: float) -> Region:
         """Part or all of a good plan. The choice of plans narrows to the best as the budget runs out."""
@@ -115,11 +130,13 @@ class Search:
     def _task(self, kind: Kind, region: Region | None, sweeps: int) -> Task[Outcome]:
         rng = np.random.default_rng(self._rng.integers(2**63))
         if region is None:
-            return lambda stop: (None, self._new_plan(Redraw(self.units, self.problem.p, sweeps, rng, stop)))
+            from_today = (self.units.home >= 0).any() and (not self.elite.plans or rng.random() < self._trust_in_today)
+            start = Redraw.realigned if from_today else self._new_plan
+            return lambda stop: (None, start(Redraw(self.units, self.problem.p, sweeps, rng, stop)))
         labels, p = region.labels(), len(region.territories)
 
         def task(stop: Bools) -> Outcome:
-            redraw = Redraw(region_of(self.units, region.members), p, sweeps, rng, stop)
+            redraw = Redraw(region_of(self.units, region.members, region.territories), p, sweeps, rng, stop)
             if kind == Kind.RECOLOR and len(labels) <= 3 * _MOST_UNITS_RECOLORED:
                 return region, redraw.recolored(labels, stages=int(log_uniform(rng, 1, _ALL_STAGES)))
             if kind == Kind.REGION and rng.random() < 0.5 and self._is_one_part(region):

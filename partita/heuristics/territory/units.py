@@ -1,6 +1,6 @@
 """A territory problem, or a region of one, as the plain arrays that kernels read."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,11 @@ class Units(NamedTuple):
     twin: Ints  # [arc]: the same edge, the other way round
     matrix: Floats  # [row of centre, row of unit]: the user's distances squared, or empty
     row: Ints  # [unit]: its place in the whole problem
+    rate: Floats  # [territory]: 1 / its target
+    base: Ints  # [territory]: its fixed centre, or −1
+    pin: Ints  # [unit]: the territory that it must be in, or −1
+    home: Ints  # [unit]: its territory today; −1 if it has none, and −2 if that is given up
+    most_moved: int  # units away from home, or −1 for any number
 
 
 def units_of(problem: TerritoryProblem) -> tuple[Units, float]:
@@ -53,15 +58,43 @@ def units_of(problem: TerritoryProblem) -> tuple[Units, float]:
         twin=np.lexsort((tails, graph.indices)).astype(np.int32),
         matrix=np.square(matrix / length, dtype=np.float32, order="C"),
         row=np.arange(problem.n, dtype=np.int32),
+        **_demanded(problem),
     )
     return units, mean_weight * length**problem.power if problem.is_sum else length
 
 
-def region_of(units: Units, members: Ints) -> Units:
-    """The given units alone, with the edges among them. Targets stay those of the whole problem."""
+def kept_names(problem: TerritoryProblem) -> Ints:
+    """Which of the demands' names the search's territories bear: those required, and then the largest of today."""
+    if (demands := problem.demands) is None:
+        return np.arange(problem.p)
+    sizes = np.bincount(demands.start + 1, minlength=len(demands.names) + 1)[1:]
+    return np.sort(np.lexsort((-sizes, ~demands.required))[: problem.p])
+
+
+def _demanded(problem: TerritoryProblem) -> dict[str, Any]:
+    if (demands := problem.demands) is None:
+        nobody, nowhere = np.full(problem.p, -1, np.int32), np.full(problem.n, -1, np.int32)
+        return {"rate": np.ones(problem.p), "base": nobody, "pin": nowhere, "home": nowhere, "most_moved": -1}
+    place = np.append(np.full(len(demands.names), -2), -1).astype(np.int32)
+    place[kept := kept_names(problem)] = np.arange(problem.p)
+    return {
+        "rate": 1 / demands.shares[kept],
+        "base": np.where(problem.objective == "diameter", -1, demands.bases[kept]).astype(np.int32),
+        "pin": place[demands.pins],
+        "home": place[demands.start],
+        "most_moved": -1 if demands.most_moved is None else demands.most_moved,
+    }
+
+
+def region_of(units: Units, members: Ints, territories: Ints) -> Units:
+    """The given territories alone, with the edges among their units. Targets stay those of the whole problem."""
     first_arc, tail, head, twin = _induced_arcs(units, members)
     kept = {name: getattr(units, name)[members] for name in ("point", "weight", "load", "row")}
-    return units._replace(first_arc=first_arc, tail=tail, head=head, twin=twin, **kept)
+    place = np.append(np.full(len(units.rate), -2), [-2, -1]).astype(np.int32)
+    place[territories] = np.arange(len(territories))
+    base = np.where(units.base[territories] < 0, -1, np.searchsorted(members, units.base[territories])).astype(np.int32)
+    kept |= {"rate": units.rate[territories], "base": base, "pin": np.maximum(place[units.pin[members]], -1)}
+    return units._replace(first_arc=first_arc, tail=tail, head=head, twin=twin, home=place[units.home[members]], **kept)
 
 
 @entry

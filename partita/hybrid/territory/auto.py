@@ -17,10 +17,14 @@ _HYBRID_TERRITORY_SIZE = 40
 
 
 def auto(problem: TerritoryProblem, run: Run) -> Answer:
-    if problem.p >= problem.n:
+    if problem.is_trivial:
         return Answer(np.arange(problem.n), bound=0.0)
     effort = Effort(problem, run)
-    pool = Pool(effort) if problem.n <= _HYBRID_TERRITORY_SIZE * problem.p and not run.repeatable else None
+    pool = (
+        Pool(effort)
+        if problem.n <= _HYBRID_TERRITORY_SIZE * problem.p and not (run.repeatable or problem.demands)
+        else None
+    )
 
     def search(run: Run) -> None:
         effort.explore(run, pool.observe if pool else None)

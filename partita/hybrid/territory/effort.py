@@ -59,5 +59,5 @@ class Effort:
         return self.standing.answer(self.labels)
 
     def _consider(self, labels: Ints, phase: str) -> bool:
-        evaluation = self.problem.evaluate(pd.Series(labels, index=self.problem.roster.ids))
+        evaluation = self.problem.evaluate(pd.Series(self.problem.label(labels), index=self.problem.roster.ids))
         return evaluation.valid and self.standing.offer(labels, evaluation.objective, phase)

@@ -16,9 +16,13 @@ _SECONDS_PER_UNIT = 0.005  # of the first search
 
 
 def exact(problem: TerritoryProblem, run: Run) -> Answer:
-    if problem.p >= problem.n:
+    if problem.is_trivial:
         return Answer(np.arange(problem.n), bound=0.0)
-    effort = Effort(problem, run)
+    return prove(Effort(problem, run), run)
+
+
+def prove(effort: Effort, run: Run) -> Answer:
+    problem = effort.problem
     require_room(effort.instance.terms(problem.n**2 * min(1, 4 / problem.p)) + problem.n**2 / 10)
     effort.explore(run.part(0.2, at_most=_SECONDS_PER_UNIT * problem.n))
     proof = proof_of(effort)

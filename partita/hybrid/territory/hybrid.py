@@ -16,7 +16,8 @@ _ITERATIONS_PER_REGION = 20
 
 
 def hybrid(problem: TerritoryProblem, run: Run) -> Answer:
-    if problem.p >= problem.n:
+    problem.require_no_demands("hybrid")
+    if problem.is_trivial:
         return Answer(np.arange(problem.n))
     effort = Effort(problem, run)
     pool = Pool(effort)

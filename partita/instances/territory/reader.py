@@ -18,6 +18,7 @@ from partita.instances.territory.activities import read_activities
 from partita.instances.territory.adjacency import bridges as shortest_bridges
 from partita.instances.territory.adjacency import delaunay_edges, read_edges
 from partita.instances.territory.dat import read_dat
+from partita.instances.territory.demands import Wishes, read_demands
 from partita.instances.territory.layer import Layer
 from partita.problems.arrays import Ints
 from partita.problems.errors import InputError, count, listing, suggestion
@@ -36,6 +37,11 @@ def read_territory(
     tolerance: float | None = None,
     objective: str = "median",
     weight: str | None = None,
+    start: Any = None,
+    max_moved: float | str | None = None,
+    centers: Any = None,
+    pin: Any = None,
+    shares: Any = None,
     id: str | None = None,
     x: str | None = None,
     y: str | None = None,
@@ -54,6 +60,10 @@ def read_territory(
     `balance` names the activities: {"sales": 0.05}, ["sales", "visits"] or "sales:0.05,visits". Those without a
     tolerance of their own get `tolerance` (0.05). `edges` (pairs of ids) replaces the adjacency that the source gives
     or implies, and `distances` (a matrix) the distances. docs/input.md has the formats.
+
+    `start` is today's plan, as `evaluate` takes one, and `max_moved` ("10%", or a number) limits the units that leave
+    their territory. `centers` (ids, or {id: territory}) are home bases, `pin` is {id: territory}, and `shares` is
+    {territory: its target, against 1 for those not named}. Each may be a file.
     """
     if adjacency not in _CONTIGUITY:
         raise InputError(f'There is no adjacency "{adjacency}". {suggestion(adjacency, _CONTIGUITY)}')
@@ -82,8 +92,10 @@ def read_territory(
         options["crs"] = layer.geometry.crs.to_wkt() if layer.geometry.crs else ""
     shapes = None if polygons is None or axes else _maps().shapes_of(polygons)
     p = layer.p if p is None else p
+    demands = read_demands(rows, p or 0, Wishes(start, max_moved, centers, pin, shares))
+    all_edges = np.concatenate([pairs, links])
     return TerritoryProblem(
-        rows.roster(options), space, np.concatenate([pairs, links]), activities, p or 0, objective, weights, shapes
+        rows.roster(options), space, all_edges, activities, p or 0, objective, weights, shapes, demands
     )
 
 

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from partita.models.districting.dispersion import disperse
 from partita.models.districting.instance import Districting
 from partita.models.relaxation import Relaxation
+from partita.models.relaxation.centers import OPEN
 from partita.models.relaxation.costs import Costs
 from partita.models.relaxation.layout import unit_costs
 from partita.problems.arrays import Bools, Floats, Ints, groups
@@ -28,7 +29,7 @@ def tabulated(instance: Districting) -> bool:
 def costs_of(instance: Districting, allowed: Bools | None = None) -> Costs:
     """The instance's costs and limits, without the [unit, centre] pairs that are not allowed."""
     problem, (fewest, most) = instance.problem, instance.sizes
-    loads, limits = instance.loads, instance.limits
+    loads, limits = instance.loads, problem.limits.copy()
     if len(limits) and most < 100:  # in larger territories, rounding their size to whole units gains nothing
         loads, limits = np.column_stack([loads, np.full(instance.n, 1 / most)]), np.vstack([limits, [fewest / most, 1]])
     table = None
@@ -49,9 +50,11 @@ def sum_relaxation(instance: Districting, labels: Ints) -> Relaxation:
     rim = (1 + problem.power / 2) * costs / np.maximum([weights[part].sum() for part in groups(labels)], 1e-300)
     gaps, near = KDTree(points[centers]).query(points, k=list(range(1, min(len(centers), 6) + 1)))
     closeness = 1 / (gaps**2 + 2 * rim[near[:, :1]] ** (2 / problem.power) + 1e-100) ** 2
-    return Relaxation(
-        costs_of(instance), instance.p, weights * (closeness * rim[near]).sum(axis=1) / closeness.sum(axis=1), centers
-    )
+    prices = weights * (closeness * rim[near]).sum(axis=1) / closeness.sum(axis=1)
+    relaxation = Relaxation(costs_of(instance), instance.p, prices, centers)
+    if problem.demands:
+        relaxation.status[np.isin(instance.members, problem.demands.bases)] = OPEN
+    return relaxation
 
 
 def nearest_neighbour_bound(instance: Districting) -> float:

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from partita.problems.arrays import Floats, Ints, groups
 from partita.problems.graph import adjacency_matrix
-from partita.problems.territory import SLACK, TerritoryProblem
+from partita.problems.territory import TerritoryProblem
 from partita.problems.territory.evaluation import center_and_cost
 from partita.problems.territory.obstacles import size_limits
 
@@ -43,13 +43,8 @@ class Districting:
         return self.problem.loads[self.members]
 
     @cached_property
-    def limits(self) -> Floats:
-        """[activity, (least, most)] load of a territory."""
-        return 1 + np.outer(self.problem.tolerances + SLACK, [-1, 1])
-
-    @cached_property
     def sizes(self) -> tuple[int, int]:
-        return size_limits(self.loads, self.problem.tolerances, self.p)
+        return size_limits(self.loads, self.problem.limits, self.p)
 
     @cached_property
     def costs(self) -> Floats:
@@ -63,6 +58,7 @@ class Districting:
     def terms(self, pairs: float) -> float:
         """About the number of coefficients in a model with so many (unit, centre) pairs."""
         per_pair = 8 + 2 * self.loads.shape[1] + self.graph.nnz / self.n
+        per_pair += 10 * bool(self.problem.demands)
         return pairs * (per_pair + (pairs / self.n if self.problem.objective == "diameter" else 0))
 
     def centers_and_costs(self, labels: Ints) -> tuple[Ints, Floats]:

@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from partita.models.bridge import LazyCuts
 from partita.models.districting.cuts import Separator
 from partita.models.districting.instance import Districting
+from partita.models.districting.naming import add_names, names_of
 from partita.models.link import Link
 from partita.models.memory import require_room
 from partita.problems.arrays import Bools
@@ -47,6 +48,8 @@ def build(
         raise InputError(f'There is no connectivity "{connectivity}". {suggestion(connectivity, CONNECTIVITY)}')
     model = _variables(instance, allowed)
     _partition(model, instance, give_up)
+    if demands := instance.problem.demands:
+        add_names(model, instance, demands)
     _balance(model, instance, give_up)
     if within is None:
         (_sum_objective if instance.problem.is_sum else _largest_objective)(model, instance, give_up)
@@ -62,7 +65,7 @@ def build(
 
     def answer() -> Answer:
         centers = separator.centers(np.array([variable.value for variable in variables]))
-        return Answer(np.unique(centers, return_inverse=True)[1])
+        return Answer(names_of(model, centers) if demands else np.unique(centers, return_inverse=True)[1])
 
     lazy = connectivity == "cuts"
     model.partita = Link(
@@ -83,6 +86,7 @@ def _variables(instance: Districting, allowed: Bools) -> Block:
     model.centers = pyo.Set(initialize=ids[allowed.diagonal()].tolist())
     model.pairs = pyo.Set(initialize=list(zip(ids[units], ids[centers], strict=True)), dimen=2)
     model.assign = pyo.Var(model.pairs, within=pyo.Binary)
+    model.target = {center: model.assign[center, center] for center in model.centers}
     model.place = {unit: at for at, unit in enumerate(ids)}
     model.centers_of = {unit: ids[row].tolist() for unit, row in zip(ids, allowed, strict=True)}
     model.units_of = {center: dict.fromkeys(ids[column]) for center, column in zip(ids, allowed.T, strict=True)}
@@ -115,15 +119,15 @@ def _balance(model: Block, instance: Districting, give_up: Callable[[], bool]) -
 
     @model.Expression(model.activities, model.centers)
     def deviation(m: Block, a: str, c: str) -> Expression:
-        return 0 if give_up() else sum((load[a][i] - (i == c)) * m.assign[i, c] for i in m.units_of[c])
+        return 0 if give_up() else sum(load[a][i] * m.assign[i, c] for i in m.units_of[c]) - m.target[c]
 
     @model.Constraint(model.activities, model.centers)
     def not_too_much(m: Block, a: str, c: str) -> Expression:
-        return m.deviation[a, c] <= m.tolerance[a] * m.assign[c, c]
+        return m.deviation[a, c] <= m.tolerance[a] * m.target[c]
 
     @model.Constraint(model.activities, model.centers)
     def not_too_little(m: Block, a: str, c: str) -> Expression:
-        return m.deviation[a, c] >= -m.tolerance[a] * m.assign[c, c]
+        return m.deviation[a, c] >= -m.tolerance[a] * m.target[c]
 
     @model.Constraint(model.centers)
     def not_too_many(m: Block, c: str) -> Expression:

@@ -13,8 +13,9 @@ from partita.problems.base import Evaluation, Problem, Roster
 from partita.problems.errors import InputError, suggestion, whole_number
 from partita.problems.graph import components, simple_edges
 from partita.problems.space import Space
-from partita.problems.territory import evaluation, obstacles
-from partita.problems.territory.balance import Activity
+from partita.problems.territory import conflicts, evaluation, obstacles
+from partita.problems.territory.balance import SLACK, Activity
+from partita.problems.territory.demands import Demands
 
 OBJECTIVES = ("median", "inertia", "center", "diameter")
 
@@ -43,6 +44,7 @@ class TerritoryProblem(Problem):
     objective: str
     weights: Floats
     shapes: Shapes | None = None
+    demands: Demands | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "edges", frozen(simple_edges(self.edges), np.int64))
@@ -67,6 +69,11 @@ class TerritoryProblem(Problem):
         return self.objective in ("median", "inertia")
 
     @property
+    def is_trivial(self) -> bool:
+        """Whether a territory for each unit is the only plan, or the closest."""
+        return self.p > self.n or (self.p == self.n and self.demands is None)
+
+    @property
     def power(self) -> int:
         """The power of distance in the objective."""
         return 2 if self.objective == "inertia" else 1
@@ -82,22 +89,42 @@ class TerritoryProblem(Problem):
         return frozen([activity.tolerance for activity in self.activities], np.float64)
 
     @cached_property
+    def limits(self) -> Floats:
+        """[activity, (least, most)] of `loads` that any territory may hold, whatever its share."""
+        shares = np.ones(1) if self.demands is None else self.demands.shares
+        least, most = 1 - self.tolerances - SLACK, 1 + self.tolerances + SLACK
+        return frozen(
+            np.column_stack([np.minimum(least * shares.min(), least * shares.max()), most * shares.max()]), np.float64
+        )
+
+    @cached_property
     def components(self) -> Ints:
         """For each unit, the part of the adjacency graph that it lies in."""
         return components(self.n, self.edges)
 
+    def require_no_demands(self, method: str) -> None:
+        if self.demands:
+            raise InputError(
+                f"{method} knows nothing of today's plan, home bases, pins or shares. "
+                "Use --method auto, heuristic or exact."
+            )
+
     def label(self, groups: Ints) -> np.ndarray:
-        return pd.factorize(groups)[0] + 1
+        """Under demands, a method's group numbers are places among their names."""
+        return (
+            pd.factorize(groups)[0] + 1 if self.demands is None else self.demands.labels[self.demands.renamed(groups)]
+        )
 
     def evaluate(self, labels: pd.Series) -> Evaluation:
         return evaluation.evaluate(self, labels)
 
     def infeasibility(self) -> str | None:
-        return obstacles.infeasibility(self)
+        return obstacles.infeasibility(self) or conflicts.conflict(self)
 
     def settings(self) -> dict[str, Any]:
         balance = {activity.name: activity.tolerance for activity in self.activities}
-        return {"p": self.p, "objective": self.objective, "balance": balance, "geographic": self.space.geographic}
+        own = {"p": self.p, "objective": self.objective, "balance": balance, "geographic": self.space.geographic}
+        return own | ({"demands": self.demands.settings()} if self.demands else {})
 
     def arrays(self) -> dict[str, np.ndarray]:
         optional = {"positions": self.space.positions, "matrix": self.space.matrix}
@@ -107,6 +134,7 @@ class TerritoryProblem(Problem):
             "activities": np.array([activity.values for activity in self.activities]),
             **{name: array for name, array in optional.items() if array is not None},
             **(self.shapes._asdict() if self.shapes else {}),
+            **(self.demands.arrays() if self.demands else {}),
         }
 
     @classmethod
@@ -121,4 +149,5 @@ class TerritoryProblem(Problem):
             objective=settings["objective"],
             weights=arrays["weights"],
             shapes=Shapes(*(arrays[name] for name in Shapes._fields)) if "corners" in arrays else None,
+            demands=Demands.restore(settings["demands"], arrays) if "demands" in settings else None,
         )

@@ -13,6 +13,7 @@ from partita.problems.base import Evaluation
 from partita.problems.errors import count, listing
 from partita.problems.graph import components
 from partita.problems.territory.balance import SLACK
+from partita.problems.territory.demands import Demands
 
 if TYPE_CHECKING:
     from partita.problems.territory.data import TerritoryProblem
@@ -44,12 +45,20 @@ def evaluate(problem: TerritoryProblem, labels: pd.Series) -> Evaluation:
         violations.append(f"The plan has {count(len(territories), 'territory', 'territories')}, not {problem.p}.")
     for territory in territories:
         violations += _violations(problem, territory)
-    reached = {
-        activity.name: max((abs(float(territory.deviations[a])) for territory in territories), default=0.0)
-        for a, activity in enumerate(problem.activities)
+    deviations = np.abs([territory.deviations for territory in territories]).reshape(
+        len(territories), len(problem.activities)
+    )
+    reached = dict(zip((a.name for a in problem.activities), deviations.max(axis=0, initial=0).tolist(), strict=True))
+    figures = {
+        "tolerance_reached": reached,
+        "infeasibility": float(np.maximum(deviations - problem.tolerances - SLACK, 0).sum()),
     }
+    if demands := problem.demands:
+        numbers = demands.numbers(labels)
+        violations += _unmet(problem, demands, numbers)
+        figures |= {"moved": int(demands.moved(numbers).sum())} if demands.has_start else {}
     objective = sum(costs) if problem.is_sum else max(costs, default=0.0)
-    return Evaluation(float(objective), tuple(violations), {"tolerance_reached": reached})
+    return Evaluation(float(objective), tuple(violations), figures)
 
 
 def measure(problem: TerritoryProblem, labels: pd.Series) -> list[Territory]:
@@ -57,11 +66,20 @@ def measure(problem: TerritoryProblem, labels: pd.Series) -> list[Territory]:
     numbers, names = pd.factorize(labels, sort=True)
     tails, heads = problem.edges.T
     piece = components(problem.n, problem.edges[numbers[tails] == numbers[heads]])
+    shares, bases = np.ones(len(names)), np.full(len(names), -1)
+    if demands := problem.demands:
+        known = demands.numbers(names)
+        shares, bases = np.append(demands.shares, demands.usual_share)[known], np.append(demands.bases, -1)[known]
     territories = []
     for members in groups(numbers):
         if (number := numbers[members[0]]) >= 0:
             center, cost = center_and_cost(problem, members)
-            deviations = problem.loads[members].sum(axis=0) - 1
+            if bases[number] >= 0:
+                center, cost = (
+                    bases[number],
+                    cost if problem.objective == "diameter" else _costs(problem, members, bases[[number]])[0][0],
+                )
+            deviations = problem.loads[members].sum(axis=0) / shares[number] - 1
             territories.append(Territory(names[number], members, center, cost, len(set(piece[members])), deviations))
     return territories
 
@@ -72,6 +90,12 @@ def center_and_cost(problem: TerritoryProblem, members: Ints) -> tuple[int, floa
     if problem.objective == "diameter":
         _, cost = _best_unit(problem, members, sign=-1)
     return center, cost
+
+
+def _costs(problem: TerritoryProblem, members: Ints, centers: Ints) -> tuple[Floats, Floats]:
+    """The territory's cost around each of the centres, and the distances by [member, centre]."""
+    distances = problem.space.distances(members, centers)
+    return problem.weights[members] @ distances**problem.power if problem.is_sum else distances.max(axis=0), distances
 
 
 def _best_unit(problem: TerritoryProblem, members: Ints, sign: int) -> tuple[int, float]:
@@ -87,8 +111,7 @@ def _best_unit(problem: TerritoryProblem, members: Ints, sign: int) -> tuple[int
     best, best_cost = 0, sign * np.inf
     while len(untried):
         tried, untried = untried[:batch], untried[batch:]
-        distances = problem.space.distances(members, members[tried])
-        costs = weights @ distances**problem.power if problem.is_sum else distances.max(axis=0)
+        costs, distances = _costs(problem, members, members[tried])
         if sign * costs[at := np.argmin(sign * costs)] < sign * best_cost:
             best, best_cost = tried[at], costs[at]
         if problem.space.matrix is None and len(untried):  # a user's matrix need not obey the inequality
@@ -108,4 +131,18 @@ def _violations(problem: TerritoryProblem, territory: Territory) -> list[str]:
                 f"Territory {territory.label}: {activity.name} is {abs(deviation):.2%} "
                 f"{'above' if deviation > 0 else 'below'} target, beyond the ±{100 * activity.tolerance:g}% allowed."
             )
+    return found
+
+
+def _unmet(problem: TerritoryProblem, demands: Demands, numbers: Ints) -> list[str]:
+    found = []
+    for territory in np.flatnonzero(demands.required):
+        if len(astray := problem.roster.ids[(demands.pins == territory) & (numbers != territory)]):
+            found.append(
+                f"These units must be in territory {demands.names[territory]}, and are not: {listing(astray)}."
+            )
+        elif territory not in numbers:
+            found.append(f"The plan has no territory {demands.names[territory]}, which has a share.")
+    if demands.most_moved is not None and (moved := int(demands.moved(numbers).sum())) > demands.most_moved:
+        found.append(f"The plan moves {count(moved, 'unit')}, and at most {demands.most_moved:,} may change hands.")
     return found

@@ -13,6 +13,8 @@ from partita.problems.territory.balance import SLACK
 if TYPE_CHECKING:
     from partita.problems.territory.data import TerritoryProblem
 
+_MARGIN = np.array([-SLACK, SLACK])  # so that rounding in these sums proves nothing
+
 
 def infeasibility(problem: TerritoryProblem) -> str | None:
     """The first proof that applies, in words, with what would help."""
@@ -20,12 +22,12 @@ def infeasibility(problem: TerritoryProblem) -> str | None:
     return next((reason for proof in proofs if (reason := proof(problem))), None)
 
 
-def size_limits(loads: Floats, tolerances: Floats, p: int) -> tuple[int, int]:
+def size_limits(loads: Floats, limits: Floats, p: int) -> tuple[int, int]:
     """The least and the most units that a valid territory can hold, when `p` share units with these loads."""
     n, least, most = len(loads), 1, len(loads)
-    for rising, tolerance in zip(np.sort(loads, axis=0).T, tolerances + 2 * SLACK, strict=True):
-        least = max(least, int(np.searchsorted(np.cumsum(rising[::-1]), 1 - tolerance)) + 1)
-        most = min(most, int(np.searchsorted(np.cumsum(rising), 1 + tolerance, side="right")))
+    for rising, (low, high) in zip(np.sort(loads, axis=0).T, limits + _MARGIN, strict=True):
+        least = max(least, int(np.searchsorted(np.cumsum(rising[::-1]), low)) + 1)
+        most = min(most, int(np.searchsorted(np.cumsum(rising), high, side="right")))
     return max(least, n - (p - 1) * most), min(most, n - (p - 1) * least)
 
 
@@ -33,11 +35,11 @@ def territories_per_component(problem: TerritoryProblem) -> tuple[Ints, Ints]:
     """The least and the most territories that each connected part of the map can be divided into."""
     most = np.bincount(problem.components)
     least = np.ones_like(most)
-    for loads, tolerance in zip(problem.loads.T, problem.tolerances + 2 * SLACK, strict=True):
+    for loads, (low, high) in zip(problem.loads.T, problem.limits + _MARGIN, strict=True):
         totals = np.bincount(problem.components, loads)
-        least = np.maximum(least, np.ceil(totals / (1 + tolerance)).astype(int))
-        if tolerance < 1:
-            most = np.minimum(most, np.floor(totals / (1 - tolerance))).astype(int)
+        least = np.maximum(least, np.ceil(totals / high).astype(int))
+        if low > 0:
+            most = np.minimum(most, np.floor(totals / low)).astype(int)
     return least, most
 
 
@@ -49,13 +51,13 @@ def _too_few_units(problem: TerritoryProblem) -> str | None:
 
 def _oversized_units(problem: TerritoryProblem) -> str | None:
     findings = []
-    for activity, loads in zip(problem.activities, problem.loads.T, strict=True):
-        oversized = np.flatnonzero(loads > 1 + activity.tolerance + SLACK)
+    for activity, loads, high in zip(problem.activities, problem.loads.T, problem.limits[:, 1], strict=True):
+        oversized = np.flatnonzero(loads > high)
         if len(oversized):
             oversized = oversized[np.argsort(-loads[oversized], kind="stable")]
             names = listing((f"{problem.roster.ids[unit]} ({loads[unit]:.1%})" for unit in oversized), 20)
             findings.append(
-                f"A territory may hold {1 + activity.tolerance:.1%} of the target for {activity.name}, and "
+                f"A territory may hold {high:.1%} of the target for {activity.name}, and "
                 f"{count(len(oversized), 'unit alone holds', 'units each hold')} more: {names}."
             )
     if not findings:
@@ -84,11 +86,11 @@ def _unbalanced_components(problem: TerritoryProblem) -> str | None:
 
 def _crowded_heavy_units(problem: TerritoryProblem) -> str | None:
     """Some territory holds k + 1 of the k·p + 1 heaviest units, so the lightest k + 1 of those must fit in one."""
-    for activity, loads in zip(problem.activities, problem.loads.T, strict=True):
+    for activity, loads, high in zip(problem.activities, problem.loads.T, problem.limits[:, 1], strict=True):
         order = np.argsort(-loads, kind="stable")
         for k in range(1, min(3, (problem.n - 1) // problem.p) + 1):
             heaviest = order[: k * problem.p + 1]
-            if (together := loads[heaviest[-(k + 1) :]].sum()) > 1 + activity.tolerance + SLACK:
+            if (together := loads[heaviest[-(k + 1) :]].sum()) > high:
                 return (
                     f"Some territory must hold {k + 1} of the {len(heaviest):,} units with the most {activity.name} "
                     f"({listing(problem.roster.ids[heaviest])}), and any {k + 1} of them make {together:.1%} of its "
@@ -98,7 +100,7 @@ def _crowded_heavy_units(problem: TerritoryProblem) -> str | None:
 
 
 def _impossible_sizes(problem: TerritoryProblem) -> str | None:
-    least, most = size_limits(problem.loads, problem.tolerances, problem.p)
+    least, most = size_limits(problem.loads, problem.limits, problem.p)
     if least <= most:
         return None
     return (

@@ -62,7 +62,7 @@ function animateMap(figure) {
   };
   svg.onwheel = (event) => (event.preventDefault(), zoom(event.deltaY > 0 ? 1.25 : 0.8, pointAt(event)));
   for (const button of figure.querySelectorAll("[data-zoom]")) button.onclick = () => zoom(button.dataset.zoom, middle());
-  zoom(1, middle());
+  new ResizeObserver(() => figure.offsetWidth && zoom(1, middle())).observe(figure);
 }
 
 document.querySelectorAll(".map").forEach(animateMap);
@@ -70,4 +70,19 @@ document.onpointermove = (event) => showTip(event, event.target.dataset?.tip);
 for (const header of document.querySelectorAll(".sortable th")) {
   header.onclick = () => sortBy(header);
   header.onkeydown = (event) => event.key === "Enter" && sortBy(header);
+}
+
+for (const front of document.querySelectorAll(".front")) {
+  const menu = front.querySelector("select");
+  const show = (point) => {
+    const options = [...menu.options].map((option) => option.value);
+    menu.value = options.reduce((a, b) => (Math.abs(b - point) < Math.abs(a - point) ? b : a));
+    const map = front.querySelector(`template[data-point="${menu.value}"]`).content.cloneNode(true);
+    front.querySelector(".chosen").replaceChildren(map);
+    animateMap(front.querySelector(".chosen .map"));
+    for (const dot of front.querySelectorAll("circle")) dot.classList.toggle("shown", dot.dataset.point === menu.value);
+  };
+  menu.onchange = () => show(menu.value);
+  for (const dot of front.querySelectorAll("circle")) dot.onclick = () => show(dot.dataset.point);
+  show(menu.value);
 }

@@ -1,0 +1,47 @@
+"""The plans that no other plan of a search dominates."""
+
+from bisect import bisect_right
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from partita.problems.arrays import Ints
+from partita.problems.base import Answer
+from partita.problems.front import SAME
+
+
+class Point(NamedTuple):
+    dispersion: float
+    imbalance: float
+    labels: Ints
+
+
+class Archive:
+    """`points` are the valid plans, by rising dispersion. Of the others, only the closest is kept."""
+
+    def __init__(self) -> None:
+        self.points: list[Point] = []
+        self.closest: Point | None = None
+        self.changes, self._infeasibility = 0, np.inf
+
+    def wants(self, dispersion: float, imbalance: float) -> bool:
+        before = bisect_right(self.points, dispersion * (1 + 1e-12), key=lambda point: point.dispersion)
+        return not before or imbalance < self.points[before - 1].imbalance - SAME
+
+    def offer(self, point: Point, infeasibility: float = 0.0) -> bool:
+        if infeasibility > 0:
+            if infeasibility < self._infeasibility:
+                self.closest, self._infeasibility = point, infeasibility
+            return False
+        if wanted := self.wants(*point[:2]):
+            kept = [
+                old
+                for old in self.points
+                if old.dispersion < point.dispersion or old.imbalance < point.imbalance - SAME
+            ]
+            self.points, self.changes = sorted([*kept, point], key=lambda point: point.dispersion), self.changes + 1
+        return wanted
+
+    def answer(self, **details: Any) -> Answer:
+        plans = [point.labels for point in self.points or ([self.closest] if self.closest else [])]
+        return Answer(plans[0] if plans else None, rest=np.array(plans), details=details)

@@ -1,0 +1,92 @@
+"""NSGA-II from pymoo, with the operators of Salazar-Aguilar, Ríos-Mercado, González-Velarde and Molina (2012).
+
+An individual is a plan's labels, followed by its centres.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from partita.heuristics.chance import new_stream
+from partita.heuristics.front.variation import around, land_of, measure_all, mutate_all, valid_front
+from partita.problems.arrays import Floats, Ints
+from partita.problems.base import Answer
+from partita.problems.budget import Run
+from partita.problems.errors import import_extra
+from partita.problems.front import FrontProblem
+from partita.problems.parameters import Parameters, parameter
+
+
+@dataclass(frozen=True)
+class Evolution(Parameters):
+    population: int = parameter(500, "The number of individuals.", least=4, most=10_000)
+    generations: int = parameter(500, "How many are bred, unless --iterations says so.", least=1)
+
+
+def nsga2(problem: FrontProblem, run: Run, parameters: Evolution) -> Answer:
+    import_extra("pymoo.config", "baselines").Config.warnings["not_compiled"] = False
+    if problem.base.is_trivial:
+        return Answer(np.arange(problem.n))
+    algorithm, done = _algorithm(_Operators(problem, run.seed), parameters.population, run.seed), 0
+    while not done or (done <= (run.budget.iterations or parameters.generations) and not run.budget.exhausted()):
+        algorithm.next()
+        run.budget.monitor.report(f"generation {done}")
+        done += 1
+    genes, objectives = algorithm.pop.get("X", "F")
+    return valid_front(genes[:, : problem.n].astype(np.int64), objectives).answer(iterations=done - 1)
+
+
+class _Operators:
+    def __init__(self, problem: FrontProblem, seed: int) -> None:
+        self.n, self.p, self.land, self.rng = problem.n, problem.p, land_of(problem), np.random.default_rng(seed)
+        self.stream = new_stream(self.rng)
+
+    def sample(self, count: int) -> Ints:
+        return self._around(self.rng.integers(self.n, size=(count, self.p)))
+
+    def cross(self, parents: Ints) -> Ints:
+        """By [parent, mating, gene]. Each child takes each centre from either parent."""
+        centers = parents[:, :, self.n :]
+        mixed = np.where(self.rng.random(centers.shape) < 0.5, centers[0], centers[1])
+        return self._around(mixed.reshape(-1, self.p)).reshape(parents.shape)
+
+    def mutate(self, genes: Ints) -> Ints:
+        plans, centers = self._parts(genes)
+        mutate_all(self.land, plans, centers, self.stream)
+        return np.hstack([plans, centers])
+
+    def measure(self, genes: Ints) -> Floats:
+        measure_all(self.land, *self._parts(genes), objectives := np.zeros((len(genes), 4)))
+        return objectives
+
+    def _parts(self, genes: Ints) -> tuple[Ints, Ints]:
+        return np.array(genes[:, : self.n], np.int64, order="C"), np.array(genes[:, self.n :], np.int64, order="C")
+
+    def _around(self, centers: Ints) -> Ints:
+        centers, plans = np.array(centers, np.int64, order="C"), np.zeros((len(centers), self.n), np.int64)
+        around(self.land, centers, plans, self.stream)
+        return np.hstack([plans, centers])
+
+
+def _algorithm(own: _Operators, population: int, seed: int) -> Any:
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.core import crossover, mutation, problem, termination
+
+    class Territories(problem.Problem):  # type: ignore[misc]
+        def _evaluate(self, genes: Ints, out: dict[str, Any], *_: Any, **__: Any) -> None:
+            out["F"] = own.measure(genes)
+
+    class Crossover(crossover.Crossover):  # type: ignore[misc]
+        def _do(self, _: Any, parents: Ints, *__: Any, **___: Any) -> Ints:
+            return own.cross(parents)
+
+    class Mutation(mutation.Mutation):  # type: ignore[misc]
+        def _do(self, _: Any, genes: Ints, *__: Any, **___: Any) -> Ints:
+            return own.mutate(genes)
+
+    operators = {"sampling": own.sample(population), "crossover": Crossover(2, 2, prob=1.0), "mutation": Mutation()}
+    algorithm = NSGA2(population, eliminate_duplicates=False, **operators)
+    return algorithm.setup(
+        Territories(own.n + own.p, n_obj=4, vtype=int), termination=termination.NoTermination(), seed=seed
+    )

@@ -1,0 +1,1 @@
+"""Fronts with solvers: the published scatter search, the ε-constraint method, and auto."""

@@ -1,0 +1,219 @@
+"""The front of territory plans that trade dispersion against the imbalance of one activity."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from partita.problems.arrays import Floats, Ints
+from partita.problems.base import Answer, Evaluation, Problem, Roster
+from partita.problems.errors import InputError
+from partita.problems.knee import knee
+from partita.problems.result import Result
+from partita.problems.territory import SLACK, Activity, TerritoryProblem
+from partita.problems.verdict import conclude, is_proof, judge
+
+SAME = SLACK
+"""Imbalances that differ by no more are one."""
+
+
+@dataclass(frozen=True, eq=False)
+class FrontPoint:
+    dispersion: float
+    imbalance: float
+    labels: pd.Series
+    bound: float | None = None
+    """A proven lower bound on the dispersion of the valid plans that have at most this imbalance."""
+
+    def __repr__(self) -> str:
+        return f"FrontPoint(dispersion={self.dispersion:.8g}, imbalance={self.imbalance:.4g})"
+
+    @property
+    def proven(self) -> bool:
+        return is_proof(self.dispersion, self.bound)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FrontResult(Result):
+    """`labels` and `objective` are those of the knee. The status is `optimal` if the front is proven to be whole."""
+
+    points: tuple[FrontPoint, ...] = ()
+    """By rising dispersion, and so by falling imbalance."""
+
+    @property
+    def knee(self) -> int:
+        return _knee_of(self.points)
+
+    def pick(self, which: int | str = "knee") -> Result:
+        """One point, by its index from 0, as the result of the territory problem whose tolerance is its imbalance."""
+        if not self.points:
+            raise InputError("The front has no valid plan to pick.")
+        index = self.knee if which == "knee" else int(which) if str(which).removeprefix("-").isdecimal() else None
+        if not isinstance(index, Integral) or not -len(self.points) <= index < len(self.points):
+            raise InputError(f'The front has no point "{which}". Pick knee, or 0 to {len(self.points) - 1}.')
+        assert isinstance(self.problem, FrontProblem)
+        point, facts = self.points[index], ("method", "seconds", "seed", "interrupted", "settings")
+        problem, labels = self.problem.within(point.imbalance), point.labels.reindex(self.problem.roster.ids)
+        answer = Answer(np.zeros(0, int), point.bound, details={"point": index % len(self.points)})
+        return conclude(problem, labels, {}, answer, {name: getattr(self, name) for name in facts})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FrontProblem(Problem):
+    """Made by `read_front`. The activities of `base` are constraints; the tolerance of `equalize` has no meaning."""
+
+    kind = "front"
+    label_column = "territory"
+    result_class = FrontResult
+
+    base: TerritoryProblem
+    equalize: Activity
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "roster", self.base.roster)
+
+    def __repr__(self) -> str:
+        return f"FrontProblem(equalize={self.equalize.name!r}, base={self.base})"
+
+    @property
+    def p(self) -> int:
+        return self.base.p
+
+    def within(self, tolerance: float) -> TerritoryProblem:
+        """The territory problem in which the equalised activity comes last, with this tolerance."""
+        others = [activity for activity in self.base.activities if activity.name != self.equalize.name]
+        tolerance = min([tolerance, self.p, *(own.tolerance for own in self.base.activities if own not in others)])
+        return replace(self.base, activities=(*others, replace(self.equalize, tolerance=tolerance)))
+
+    def deviations(self, groups: Ints) -> Floats:
+        """|total / target − 1| of the equalised activity, by territory. For searches."""
+        return np.abs(np.bincount(groups, self.equalize.values) * (self.p / self.equalize.values.sum()) - 1)
+
+    @cached_property
+    def _steps(self) -> int | None:
+        """If the activity comes in whole multiples of some step, its total in those steps."""
+        values = self.equalize.values
+        return (
+            None
+            if (values % 1).any() or values.sum() > 1e8
+            else int(values.sum()) // int(np.gcd.reduce(values.astype(int)))
+        )
+
+    @cached_property
+    def least_imbalance(self) -> float:
+        """No plan has less: whole steps may not divide evenly, and a heavy unit cannot be split."""
+        over = self._steps and self._steps % self.p
+        uneven = max(over, self.p - over) / self._steps if self._steps and over else 0.0
+        return max(uneven, float(self.equalize.loads(self.p).max()) - 1)
+
+    def next_below(self, imbalance: float) -> float | None:
+        """The tolerance that allows just the imbalances below this one, or None if there can be none."""
+        lower = imbalance - 3 * SAME
+        if lower + SLACK < self.least_imbalance:
+            return None
+        if not self._steps:
+            return max(lower, 0.0)
+        target = self._steps / self.p
+        return max(
+            math.floor(target * (1 + lower + SLACK)) / target - 1,
+            1 - math.ceil(target * (1 - lower - SLACK)) / target,
+            0.0,
+        )
+
+    def label(self, groups: Ints) -> np.ndarray:
+        return self.base.label(groups)
+
+    def further(self, answer: Answer, names: Sequence[Any] | None = None) -> dict[str, Any]:
+        """The plans that the evaluator finds valid, less those that others dominate."""
+        points, bounds = [], answer.details.get("bounds", ())
+        for groups in [answer.groups] if answer.rest is None else answer.rest:
+            labels = pd.Series(
+                self.label(groups) if names is None else np.array([*names, None])[groups], self.roster.ids
+            ).convert_dtypes()
+            if (evaluation := self.evaluate(labels)).valid:
+                imbalance = evaluation.figures["imbalance"]
+                bound = max(
+                    (min(bound, evaluation.objective) for most, bound in bounds if imbalance <= most + SLACK),
+                    default=None,
+                )
+                points.append(
+                    FrontPoint(
+                        evaluation.objective,
+                        imbalance,
+                        labels.reindex(self.roster.table.index).rename("territory"),
+                        bound,
+                    )
+                )
+        return {"points": _non_dominated(points)}
+
+    def evaluate(self, labels: pd.Series, points: Any = None) -> Evaluation:
+        """Of one plan."""
+        evaluation = self.base.evaluate(labels)
+        totals = pd.Series(self.equalize.values, labels.index).groupby(labels).sum()
+        imbalance = float((totals / (self.equalize.values.sum() / self.p) - 1).abs().max())
+        return replace(evaluation, figures={**evaluation.figures, "imbalance": imbalance})
+
+    def best_of(self, results: Sequence[Result]) -> Result:
+        """One that is proven, or else the front of all their points."""
+        plans = [
+            pd.factorize(point.labels[self.roster.ids])[0]
+            for result in results
+            for point in getattr(result, "points", ())
+        ]
+        if proven := [result for result in results if result.status == "optimal"] or not plans:
+            return super().best_of(proven if plans else results)  # type: ignore[arg-type]
+        bounds = [
+            (point.imbalance, point.bound)
+            for result in results
+            for point in getattr(result, "points", ())
+            if point.bound
+        ]
+        merged = complete(self, Answer(plans[0], rest=np.array(plans), details={"bounds": bounds}))
+        return judge(self, merged, method=results[0].method, seed=results[0].seed, settings=results[0].settings)
+
+    def infeasibility(self) -> str | None:
+        return self.base.infeasibility()
+
+    def settings(self) -> dict[str, Any]:
+        return self.base.settings() | {"equalize": self.equalize.name}
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        return self.base.arrays() | {"equalize": self.equalize.values}
+
+    @classmethod
+    def restore(cls, roster: Roster, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Self:
+        return cls(
+            TerritoryProblem.restore(roster, settings, arrays), Activity(settings["equalize"], arrays["equalize"], 0.0)
+        )
+
+
+def complete(problem: FrontProblem, answer: Answer) -> Answer:
+    """The answer with the knee's plan as its groups, and with a bound if the front is whole."""
+    if not (points := problem.further(answer)["points"]):
+        return answer
+    chosen = points[_knee_of(points)]
+    plans = np.array([pd.factorize(point.labels[problem.roster.ids])[0] for point in points])
+    bound = chosen.dispersion if answer.details.get("complete") else None
+    return replace(
+        answer,
+        groups=answer.groups if answer.rest is None else plans[_knee_of(points)],
+        rest=None if answer.rest is None else plans,
+        bound=bound,
+    )
+
+
+def _knee_of(points: Sequence[FrontPoint]) -> int:
+    return knee([point.dispersion for point in points], [point.imbalance for point in points])
+
+
+def _non_dominated(points: list[FrontPoint]) -> tuple[FrontPoint, ...]:
+    kept: list[FrontPoint] = []
+    for point in sorted(points, key=lambda point: (point.dispersion, point.imbalance)):
+        if not kept or point.imbalance < kept[-1].imbalance - SAME:
+            kept[-1:] = [point] if kept and is_proof(point.dispersion, kept[-1].dispersion) else [*kept[-1:], point]
+    return tuple(kept)

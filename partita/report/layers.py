@@ -1,0 +1,35 @@
+"""A plan as a map layer, for input that was one (the `geo` extra)."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partita.problems.errors import import_extra
+from partita.problems.territory import TerritoryProblem
+
+
+def layer_of(problem: TerritoryProblem, table: pd.DataFrame) -> Any:
+    """A GeoDataFrame of `table`, which has a row for each of the user's. Those without a location have no geometry."""
+    geopandas, shapely = import_extra("geopandas", "geo"), import_extra("shapely", "geo")
+    places = shapely.points(problem.space.positions)
+    if shapes := problem.shapes:
+        rings = shapely.linearrings(
+            shapes.corners, indices=np.repeat(np.arange(len(shapes.polygons)), np.diff(shapes.starts))
+        )
+        shapely.multipolygons(shapely.polygons(rings, indices=shapes.polygons), indices=shapes.owners, out=places)
+    geometry = pd.Series(places, problem.roster.ids).reindex(problem.roster.table.index).to_numpy()
+    names = pd.Series([str(name) for name in table.columns])
+    clashing = names.str.lower().duplicated() | names.str.lower().isin(["fid", "geom", "geometry"])  # GeoPackage's own
+    table = table.set_axis([f"{name}_{at}" if clashing[at] else name for at, name in enumerate(names)], axis=1)
+    return geopandas.GeoDataFrame(table.infer_objects(), geometry=geometry, crs=problem.roster.source["crs"] or None)
+
+
+def write_layer(layer: Any, path: Path) -> None:
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # that a layer has no coordinate system
+        try:
+            layer.to_file(path, layer="assignment", driver="GPKG", index=False)
+        except RuntimeError as error:
+            raise OSError(str(error)) from error
