@@ -8,7 +8,7 @@ demo: .venv/installed-geo  ## Design territories for a generated city
 	$(BIN)/partita demo
 
 test: .venv/installed-dev  ## Run the tests; those that need DATA skip without it
-	PARTITA_DATA=$(DATA) $(BIN)/python -m pytest
+	PARTITA_DATA=$(DATA) $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 lint: .venv/installed-dev  ## Check style, types and the direction of imports
 	$(BIN)/ruff check .

@@ -5,11 +5,13 @@ import re
 import shutil
 from pathlib import Path
 
-from benchmarks import hcp, pmedian, proofs, segment, studies, territory
+from benchmarks import hcp, pmedian, proofs, published, segment, studies, territory
 from benchmarks.bench import Bench
 
 TABLES = {
-    table.__name__: table for module in (territory, proofs, pmedian, segment, hcp, studies) for table in module.TABLES
+    table.__name__: table
+    for module in (territory, proofs, published, pmedian, segment, hcp, studies)
+    for table in module.TABLES
 }
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 

@@ -40,18 +40,18 @@ class _FieldTypes(AttributeTemplate):  # type: ignore[misc]
         return dict(zip(reference.target.fields, reference.target.types, strict=True)).get(name)
 
 
-@lower_getattr_generic(Reference)  # type: ignore[untyped-decorator]
+@lower_getattr_generic(Reference)
 def _read_field(context: Any, builder: Any, reference: Reference, pointer: Any, name: str) -> Any:
     index = reference.target.fields.index(name)
     field = builder.load(cgutils.gep_inbounds(builder, pointer, 0, index))
     return impl_ret_borrowed(context, builder, reference.target.types[index], field)
 
 
-@type_callable(by_reference)  # type: ignore[untyped-decorator]
+@type_callable(by_reference)
 def _type_reference(_: Any) -> Any:
     return lambda fields: Reference(fields)
 
 
-@lower_builtin(by_reference, types.BaseNamedTuple)  # type: ignore[untyped-decorator]
+@lower_builtin(by_reference, types.BaseNamedTuple)
 def _make_reference(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return cgutils.alloca_once_value(builder, arguments[0])

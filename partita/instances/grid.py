@@ -3,8 +3,10 @@
 import csv
 import re
 import sys
+import zipfile
 from collections import Counter
 from dataclasses import dataclass
+from functools import cache
 from io import BytesIO, StringIO
 from itertools import islice
 from pathlib import Path
@@ -14,9 +16,10 @@ from typing import Any
 from partita.instances.files import Reading, decode, read_bytes, unreadable_as
 from partita.problems.errors import InputError, listing, suggestion
 
-MOST_CELLS = 50_000_000
+MOST_CELLS, MOST_ROWS = 50_000_000, 10_000_000
 _DELIMITERS = "\t;|,"
 _SAMPLE_ROWS = 200
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
 Row = list[Any]
 """Trimmed text, or the numbers of a workbook. An empty cell is ""."""
@@ -50,7 +53,8 @@ def parse_grid(content: bytes, path: Path, reading: Reading) -> Grid:
     if hint := re.match(r'"?sep=(.)"?[\r\n]', text):
         text = text[hint.end() - 1 :]
     delimiter = hint[1] if hint else _delimiter(text)
-    if text.count(delimiter) + text.count("\n") > MOST_CELLS:
+    lines = max(text.count("\n"), text.count("\r"))
+    if lines > MOST_ROWS or text.count(delimiter) + lines > MOST_CELLS:
         raise _too_large(path)
     if delimiter == " ":
         return Grid(str(path), [line.split() for line in text.splitlines()], delimiter)
@@ -93,10 +97,8 @@ def _rows(text: str, delimiter: str, path: Path) -> list[Row]:
 
 
 def _sheet(content: bytes, path: Path, reading: Reading) -> Grid:
-    from python_calamine import CalamineWorkbook
-
     with unreadable_as(path, "a workbook"):
-        book = CalamineWorkbook.from_filelike(BytesIO(content))
+        book = _workbook(content, path)
         names, wanted = book.sheet_names, reading.sheet
         if wanted is None:
             name = next((name for name in names if book.get_sheet_by_name(name).height), names[0])
@@ -112,12 +114,30 @@ def _sheet(content: bytes, path: Path, reading: Reading) -> Grid:
 
 def all_sheets(path: Path) -> dict[str, Grid]:
     """The sheets of a workbook that are not empty, by name."""
-    from python_calamine import CalamineWorkbook
-
     with unreadable_as(path, "a workbook"):
-        book = CalamineWorkbook.from_filelike(BytesIO(read_bytes(path, Reading())))
+        book = _workbook(read_bytes(path, Reading()), path)
         sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
         return {name: _grid_of(sheet, f'{path}, sheet "{name}"') for name, sheet in sheets.items() if sheet.height}
+
+
+def _workbook(content: bytes, path: Path) -> Any:
+    """calamine makes room for the rectangle around a sheet's values, and aborts if it cannot: measure that first."""
+    from python_calamine import CalamineWorkbook
+
+    if content.startswith(b"PK"):
+        with zipfile.ZipFile(BytesIO(content)) as archive:
+            for name in (name for name in archive.namelist() if "worksheets/" in name and name.endswith(".xml")):
+                width = height = 0
+                for cell in _FILLED_CELL.finditer(archive.read(name)):
+                    width, height = max(width, _column_number(cell[1])), max(height, int(cell[2]))
+                if width * height > MOST_CELLS:
+                    raise _too_large(path)
+    return CalamineWorkbook.from_filelike(BytesIO(content))
+
+
+@cache
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
 def _grid_of(sheet: Any, name: str) -> Grid:
@@ -134,5 +154,5 @@ def _cell(value: Any) -> Any:
 
 def _too_large(path: Path | str) -> InputError:
     return InputError(
-        f"{path} has more than {MOST_CELLS:,} cells, the limit. Drop the rows or columns that are not needed."
+        f"{path} has more than {MOST_CELLS:,} cells or {MOST_ROWS:,} rows, the limit. Drop what is not needed."
     )

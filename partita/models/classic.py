@@ -30,7 +30,7 @@ def pmedian_among(problem: PMedianProblem, allowed: Bools) -> Any:
     model = _serving(problem, problem.sites, problem.costs, allowed, pyo.UnitInterval)
     model.open = pyo.Var(list(problem.sites[allowed.any(axis=0)]), within=pyo.Binary)
 
-    @model.Constraint(model.pairs)  # type: ignore[untyped-decorator]
+    @model.Constraint(model.pairs)
     def only_if_open(m: Any, i: str, j: str) -> Any:
         return m.assign[i, j] <= m.open[j]
 
@@ -51,7 +51,7 @@ def assignment(costs: Any) -> Any:
     problem = AssignmentProblem(roster, frame.columns, frame.to_numpy(dtype=float), len(frame))
     model = _serving(problem, problem.sites, problem.costs, np.ones(frame.shape, dtype=bool), pyo.Binary)
 
-    @model.Constraint(list(problem.sites))  # type: ignore[untyped-decorator]
+    @model.Constraint(list(problem.sites))
     def taken_once(m: Any, j: str) -> Any:
         return pyo.quicksum(m.assign[i, j] for i in m.units) <= 1
 
@@ -84,7 +84,7 @@ def _serving(problem: Problem, sites: pd.Index, costs: np.ndarray, allowed: Bool
     model.objective = pyo.Objective(expr=pyo.quicksum(model.cost[pair] * model.assign[pair] for pair in pairs))
     sites_of = dict(zip(ids, (sites[row] for row in allowed), strict=True))
 
-    @model.Constraint(model.units)  # type: ignore[untyped-decorator]
+    @model.Constraint(model.units)
     def assigned_once(m: Any, i: str) -> Any:
         return pyo.quicksum(m.assign[i, j] for j in sites_of[i]) == 1
 

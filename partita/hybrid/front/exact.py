@@ -1,6 +1,7 @@
 """The ε-constraint method: the least dispersion, then the least below that plan's imbalance, until no plan is left."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +10,15 @@ from partita.heuristics.front import Search
 from partita.hybrid.territory.effort import Effort
 from partita.hybrid.territory.exact import prove
 from partita.hybrid.territory.sums import SumProof
-from partita.problems.arrays import Ints
+from partita.models.districting import listing
+from partita.models.districting.bounds import sum_relaxation
+from partita.problems.arrays import Floats, Ints
 from partita.problems.base import Answer
 from partita.problems.budget import Run
 from partita.problems.front import FrontProblem
 from partita.problems.verdict import is_proof
 
+_GROWTH = 0.15  # of the cutoff, as a share of its distance from the first point
 _SECONDS_PER_UNIT = 0.03  # of the first search
 
 
@@ -33,6 +37,7 @@ class Steps:
     def __init__(self, problem: FrontProblem) -> None:
         self.problem, self.bounds, self.plans = problem, list[tuple[float, float]](), list[Ints]()
         self.complete = False
+        self._prices: Floats | None = None
         self.infeasible: str | None = None
 
     def take(self, search: Search, run: Run) -> None:
@@ -45,7 +50,11 @@ class Steps:
             if reason := self.problem.within(tolerance).infeasibility():
                 break
             effort = self._seeded(search, tolerance, own := run.unwatched().part())
-            if reason := prove(effort, own).infeasible:
+            if self.bounds:
+                self._by_listing(effort, own)
+            if reason := (
+                effort.standing.answer() if effort.standing.settled.is_set() else prove(effort, own)
+            ).infeasible:
                 break
             if not self._note(effort, tolerance):
                 return
@@ -57,6 +66,28 @@ class Steps:
         if search.archive.points and not run.budget.exhausted():
             SumProof(effort := self._seeded(search, tolerance, own := run.unwatched())).relax(own)
             self._note(effort, tolerance)
+
+    def _by_listing(self, effort: Effort, run: Run) -> None:
+        """On a small map, list the plans below a cutoff, which rises from the last point's value until there is one."""
+        standing, instance, lowest = effort.standing, effort.instance, self.bounds[-1][1]
+        if instance.n > listing.MOST_UNITS or not 2 <= instance.p <= listing.MOST_TERRITORIES or not lowest:
+            return
+        if self._prices is None:
+            relaxation = sum_relaxation(instance, self.plans[0][instance.members])
+            relaxation.converge(run.budget, self.bounds[0][1])
+            self._prices = relaxation.price.copy()
+        dearest = float(instance.costs.max(axis=1).sum())
+        standing.prove(lowest, "listing")
+        with run.budget.alarm() as stop, suppress(listing.TooManyError):
+            while not standing.settled.is_set():
+                cutoff = min(standing.cutoff, lowest + max(_GROWTH * (lowest - self.bounds[0][1]), 0.01 * lowest))
+                if (labels := listing.best_below(instance, self._prices, cutoff, stop)) is not None:
+                    if not effort.offer(instance.in_problem_order(labels), "listing"):
+                        return
+                    lowest = math.inf
+                else:
+                    lowest = math.inf if cutoff >= min(standing.cutoff, 1.001 * dearest) else cutoff
+                standing.prove(lowest, "listing")
 
     def _seeded(self, search: Search, tolerance: float, run: Run) -> Effort:
         effort = Effort(self.problem.within(tolerance), run)

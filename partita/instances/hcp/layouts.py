@@ -1,5 +1,6 @@
 """Which layout a source has."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from io import BytesIO
@@ -16,6 +17,7 @@ from partita.instances.hcp.views import Views
 from partita.instances.numerals import is_number
 from partita.instances.table import Table, as_text, read_cells, table_of_grid
 from partita.problems.errors import InputError, suggestion
+from partita.problems.hcp import check_size
 
 LAYOUTS = ("wide", "wide-by-person", "long", "piles", "stacked")
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet")
@@ -40,14 +42,26 @@ def read_views(source: Any, hints: Hints, reading: Reading) -> Views:
     if parts := _parts(source, reading):
         return stacks.separate(parts, reading)
     if is_path(source) and suffix_of(Path(source)) == ".npy":
-        with unreadable_as(source, "an array"):
-            source = np.load(BytesIO(read_bytes(Path(source), reading)), allow_pickle=False)
+        source = _array(Path(source), reading)
     if isinstance(source, pd.DataFrame):
         source = source.reset_index() if source.index.nlevels > 1 else source
     elif not is_path(source):
         return stacks.of_array(source)
     found = read_cells(source, reading)
     return _of_table(found, hints) if isinstance(found, Table) else _of_grid(found, hints, reading)
+
+
+def _array(path: Path, reading: Reading) -> np.ndarray:
+    """The size that the header claims is checked before room is made for it."""
+    content, formats = BytesIO(read_bytes(path, reading)), np.lib.format
+    with unreadable_as(path, "an array"):
+        read_header = (
+            formats.read_array_header_1_0 if formats.read_magic(content) == (1, 0) else formats.read_array_header_2_0
+        )
+        shape = read_header(content)[0]
+        check_size(math.prod(shape[:-2]), max(shape[-2:]))
+        content.seek(0)
+        return np.load(content, allow_pickle=False)
 
 
 def _parts(source: Any, reading: Reading) -> dict[str, Any] | None:

@@ -25,6 +25,7 @@ from partita.problems.errors import InputError, count, listing, suggestion
 from partita.problems.space import Space
 from partita.problems.territory import TerritoryProblem
 
+MOST_UNITS = 1_000_000
 _MAP_SUFFIXES = (".shp", ".gpkg", ".geojson", ".fgb", ".zip", ".kml", ".gml")
 _CONTIGUITY = ("rook", "queen")
 
@@ -71,6 +72,10 @@ def read_territory(
     layer = _read_layer(source, reading)
     if p is None and layer.p is None:
         raise InputError("The number of territories is missing. Give it with -p.")
+    if len(layer.table) > MOST_UNITS:
+        raise InputError(
+            f"{layer.table.name} has {len(layer.table):,} units, and the limit is {MOST_UNITS:,}. Merge some."
+        )
     rows = identify(layer.table, id)
     axes = given_axes(layer.table, x, y, lat, lon)
     if axes is None and layer.geometry is None and (axes := usual_axes(layer.table)) is None and distances is None:
