@@ -1,5 +1,7 @@
 """Heterogeneous clustering: known values, the paper's design, proofs and scale."""
 
+from typing import Any
+
 import pandas as pd
 
 import partita as pt
@@ -47,7 +49,7 @@ def hcp_cases(bench: Bench) -> str:
     return f"{markdown(rows)}\n\n{proofs}. Its median proven gap over all is {auto['gap_to_bound'].median():.0%}."
 
 
-def _planted_value(case: dict) -> float | None:  # type: ignore[type-arg]
+def _planted_value(case: dict[str, Any]) -> float | None:
     planted = pt.generate_hcp(**case)
     return pt.evaluate(pt.read_hcp(planted.table, case["groups"]), planted.truth).objective
 

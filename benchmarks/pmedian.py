@@ -1,7 +1,7 @@
 """p-median on the 40 OR-Library files, beside the kmedoids package."""
 
 import time
-from itertools import count
+from itertools import count, takewhile
 from typing import Any
 
 from benchmarks.bench import Bench, markdown, seconds_to
@@ -10,12 +10,11 @@ from benchmarks.bench import Bench, markdown, seconds_to
 def faster_pam(problem: Any, time_limit: float) -> Any:
     import kmedoids
 
-    costs, started, best = problem.costs.copy(), time.perf_counter(), None
-    for seed in count():
-        found = kmedoids.fasterpam(costs, problem.p, random_state=seed, n_cpu=1)
-        best = found if best is None or found.loss < best.loss else best
-        if time.perf_counter() - started > time_limit:
-            break
+    costs, started = problem.costs.copy(), time.perf_counter()
+    seeds = takewhile(lambda seed: not seed or time.perf_counter() - started < time_limit, count())
+    best = min(
+        (kmedoids.fasterpam(costs, problem.p, random_state=seed, n_cpu=1) for seed in seeds), key=lambda run: run.loss
+    )
     return problem.sites[best.medoids[best.labels]]
 
 

@@ -67,5 +67,5 @@ def _leave_solvers_behind(ending: SystemExit) -> None:
     """Python waits for its threads. A solver that has overrun its deadline would hold up the finished command."""
     for thread in threading.enumerate():
         if thread.name.startswith("solver") and sys.stdout is sys.__stdout__:
-            sys.stdout.flush()
+            print(end="", flush=True)
             os._exit(ending.code if isinstance(ending.code, int) else 0)

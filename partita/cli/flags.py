@@ -89,7 +89,9 @@ def assignments(flag: str, items: list[str]) -> dict[str, str]:
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show typer the fields of each dataclass argument as flags, and hand the command the dataclass."""
     arguments = inspect.signature(command).parameters
-    groups = {name: argument.annotation for name, argument in arguments.items() if is_dataclass(argument.annotation)}
+    groups: dict[str, Any] = {
+        name: argument.annotation for name, argument in arguments.items() if is_dataclass(argument.annotation)
+    }
     members = {name: inspect.signature(group).parameters for name, group in groups.items()}
     flat = [entry for name in arguments for entry in (members[name].values() if name in groups else [arguments[name]])]
 

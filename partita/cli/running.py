@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import typer
 
@@ -41,7 +41,7 @@ def introduce(problem: Problem, flags: RunFlags) -> None:
     if flags.xlsx and not flags.out:
         raise InputError("--xlsx writes into the result's folder. Name that with --out.")
     if flags.out:
-        plan = [flags.evaluate, Path(flags.evaluate, "result.json")] if flags.evaluate else []
+        plan: list[str | Path] = [flags.evaluate, Path(flags.evaluate, "result.json")] if flags.evaluate else []
         check_targets(flags.out, FILES, [*problem.roster.inputs, *plan])
 
 
@@ -53,7 +53,7 @@ def answer(problem: Problem, flags: RunFlags) -> Result:
     parameters = flags.parameters()
     # Checked here, or a name such as "seed" would be taken for one of solve's own keywords.
     methods.find(problem.kind, flags.method).parameter_class().parse(parameters, flags.method)
-    settings = {
+    settings: dict[str, Any] = {
         name: getattr(flags, name) for name in ("time_limit", "iterations", "seed", "threads", "solver")
     } | parameters
     if flags.scheduler or flags.restarts is not None:

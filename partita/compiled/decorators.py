@@ -41,7 +41,7 @@ def _internal(function: Function, forceinline: bool) -> Function:
 
 
 def _widened(argument: Any) -> Any:
-    return numba.int64 if isinstance(argument, types.Integer) else types.unliteral(argument)
+    return numba.int64 if isinstance(argument, types.Integer) else types.misc.unliteral(argument)
 
 
 def entry(function: Function) -> Function:

@@ -20,7 +20,7 @@ def by_reference(fields: Fields) -> Fields:
     return fields
 
 
-class Reference(types.Type):  # type: ignore[misc]
+class Reference(types.Type):
     def __init__(self, target: Any) -> None:
         self.target = target
         super().__init__(f"Reference({target})")
@@ -52,6 +52,6 @@ def _type_reference(_: Any) -> Any:
     return lambda fields: Reference(fields)
 
 
-@lower_builtin(by_reference, types.BaseNamedTuple)
+@lower_builtin(by_reference, types.containers.BaseNamedTuple)
 def _make_reference(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return cgutils.alloca_once_value(builder, arguments[0])

@@ -66,14 +66,15 @@ def locate(rows: Rows, axes: Axes) -> Floats:
     rows.set_aside(rows.active.blanks(axes.east) | rows.active.blanks(axes.north), "no location")
     table = rows.active
     positions = np.column_stack([table.numbers(axes.east), table.numbers(axes.north)])
+    origin = (positions[:, 0] == 0) & (positions[:, 1] == 0)
     if not axes.geographic:
-        if _stranded(positions, origin := ~positions.any(axis=1)):
+        if _stranded(positions, origin):
             table.reading.warnings.append(
                 f"At (0, 0), far from all others, and used as given: {listing(rows.active_ids[origin])}. "
                 "If that stands for an unknown location, empty those cells."
             )
         return positions
-    if _stranded(positions, origin := ~positions.any(axis=1)):
+    if _stranded(positions, origin):
         rows.set_aside(origin, "no location: latitude and longitude are both 0")
         positions, table = positions[~origin], rows.active
     _check_range(table, axes, positions)

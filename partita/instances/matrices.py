@@ -83,7 +83,7 @@ def distances_between(source: Any, ids: pd.Index, wanted: pd.Index, reading: Rea
         by_id = matrix.row_ids is not None and not matrix.row_ids.equals(pd.Index(map(str, range(len(matrix.values)))))
         rows = _places(matrix, matrix.row_ids, wanted, "row") if by_id else columns
     values = matrix.values[np.ix_(rows, columns)]
-    if nonzero := np.count_nonzero(np.diag(values)):
+    if nonzero := int(np.count_nonzero(np.diag(values))):
         reading.warnings.append(f"{matrix.name}: the distance of {count(nonzero, 'unit')} to itself was set to 0.")
         np.fill_diagonal(values, 0.0)
     return values

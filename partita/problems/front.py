@@ -131,6 +131,7 @@ class FrontProblem(Problem):
     def further(self, answer: Answer, names: Sequence[Any] | None = None) -> dict[str, Any]:
         """The plans that the evaluator finds valid, less those that others dominate."""
         points, bounds = [], answer.details.get("bounds", ())
+        assert answer.groups is not None
         for groups in [answer.groups] if answer.rest is None else answer.rest:
             labels = pd.Series(
                 self.label(groups) if names is None else np.array([*names, None])[groups], self.roster.ids

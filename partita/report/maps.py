@@ -115,7 +115,9 @@ class Map:
             PathCollection(paths, facecolors=fills, edgecolors="white", linewidths=0.3 if self.shapes else 1.2)
         )
         for group, points in self.dots():
-            ax.scatter(*points.T, s=(0.7 * self.dot_size) ** 2, color=self.colours[group], linewidths=0)
+            ax.scatter(
+                points[:, 0], points[:, 1], s=(0.7 * self.dot_size) ** 2, color=self.colours[group], linewidths=0
+            )
         for group, center in enumerate(self.centers if len(self.centers) <= _MOST_NAMES else ()):
             box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": self.colours[group], "alpha": 0.9}
             ax.annotate(self.names[group], tuple(self.space.flat[center]), ha="center", va="center", size=8, bbox=box)

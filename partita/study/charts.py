@@ -3,6 +3,7 @@
 from base64 import b64encode
 from collections.abc import Callable
 from io import BytesIO
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -51,7 +52,7 @@ def _picture(draw: Callable[[Axes], None]) -> str:
     return f"data:image/png;base64,{b64encode(buffer.getvalue()).decode()}"
 
 
-def _by_method(runs: pd.DataFrame) -> list[tuple[pd.DataFrame, dict[str, str]]]:
+def _by_method(runs: pd.DataFrame) -> list[tuple[pd.DataFrame, dict[str, Any]]]:
     return [
         (own, {"gid": str(name), "color": own["colour"].iloc[0]}) for name, own in runs.groupby("method", sort=False)
     ]

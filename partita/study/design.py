@@ -126,7 +126,7 @@ def _contenders(entry: Any, settings: Mapping[str, Any]) -> list[Contender]:
     name = method if isinstance(method, str) else getattr(method, "__name__", "function")
     label = entry.get("label") or (entry.get("name") if entry.get("name") is not method else None)
     own = {key: entry[key] for key in _LIMITS if key in entry}
-    limits = {"threads": 1} | {key: settings[key] for key in _LIMITS if key in settings} | own
+    limits: dict[str, Any] = {"threads": 1} | {key: settings[key] for key in _LIMITS if key in settings} | own
     Run.checked(**limits)
     seeds, patience = (
         _seeds(entry.get("seeds", settings.get("seeds", 1))),

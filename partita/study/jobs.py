@@ -41,15 +41,16 @@ class Job:
 
 def perform(message: bytes, threads: int, patience: float) -> Record:
     """Run a job in this thread's process. If that dies, perhaps killed from outside, a new one tries once more."""
+    process: Process | None = getattr(_own, "process", None)
     for _ in range(2):
-        process = getattr(_own, "process", None)
         if process is None or process.threads != threads or not process.alive:
             if process:
                 process.stop()
             process = _own.process = Process(threads)
         if (record := process.ask(message, patience)) is not None:
             return record
-    return {"status": "crashed", "error": f"The process ended with status {process.stop()}."}
+        status = process.stop()
+    return {"status": "crashed", "error": f"The process ended with status {status}."}
 
 
 class Process:

@@ -30,7 +30,7 @@ def known_values(design: Design, cases: list[Case]) -> dict[str, dict[str, Any]]
     for row in sorted(range(len(table)), key=lambda row: (-values[row], kinds[row] == "optimal")):
         for case in cases if problems[row] in (None, "", design.problem) else ():
             if _is_named(case, names[row], namesakes[PurePath(names[row]).name] > 1) and (
-                options[row] is None or _has_options(case, options[row], path.parent)
+                options[row] is None or _has_options(case, str(options[row]), path.parent)
             ):
                 found[case.name] = {
                     "value": values[row],

@@ -54,7 +54,8 @@ class _Search:
     def __init__(self, problem: FrontProblem, parameters: Scatter, seed: int, stop: Bools) -> None:
         self.problem, self.parameters, self.stop, self.land = problem, parameters, stop, land_of(problem)
         self.rng, self.tree = np.random.default_rng(seed), KDTree(problem.base.space.points)
-        self.plans, self.objectives = np.zeros((0, problem.n), np.int64), np.zeros((0, _OBJECTIVES))
+        self.plans: Ints = np.zeros((0, problem.n), np.int64)
+        self.objectives: Floats = np.zeros((0, _OBJECTIVES))
         self.used, self._stream = self.objectives, new_stream(self.rng)
 
     def moamp(self) -> None:

@@ -12,7 +12,6 @@ from partita.compiled import by_reference, entry, kernel
 from partita.heuristics.chance import Stream, below
 from partita.heuristics.front.archive import Archive, Point
 from partita.heuristics.grasp.ground import ground_of
-from partita.heuristics.territory.plan import excess
 from partita.problems.arrays import Floats, Ints
 from partita.problems.front import FrontProblem
 
@@ -43,7 +42,7 @@ def land_of(problem: FrontProblem) -> Land:
         np.zeros((problem.p, len(units.tolerance))),
         np.zeros(problem.p + 1, np.int64),
     )
-    return Land(term, distance, units.load, units.tolerance, units.first_arc, units.tail, units.head, scale, *scratch)  # type: ignore[call-arg, arg-type]
+    return Land(term, distance, units.load, units.tolerance, units.first_arc, units.tail, units.head, scale, *scratch)  # type: ignore[arg-type]
 
 
 def valid_front(plans: Ints, objectives: Floats) -> Archive:
@@ -111,7 +110,7 @@ def measure(land: Land, labels: Ints, centers: Ints, objectives: Floats) -> None
                 least, centers[territory] = cost, center
         dispersion, imbalance = dispersion + least, max(imbalance, abs(land.totals[territory, last] - 1))
         for activity in range(last):
-            infeasibility += excess(land, activity, land.totals[territory, activity])
+            infeasibility += max(0.0, abs(land.totals[territory, activity] - 1) - land.tolerance[activity])
     unconnected = len(labels)
     for center in centers:
         unconnected -= _reached(land, labels, center, -1)

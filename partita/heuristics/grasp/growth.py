@@ -46,11 +46,19 @@ class Growth:
 
     def __init__(self, ground: Ground, territories: int, rng: np.random.Generator) -> None:
         self.units, self._stream, n, arcs = ground.units, new_stream(rng), len(ground.distance), len(ground.units.head)
-        by_territory = np.zeros((territories, len(self.units.tolerance))), np.zeros(territories, np.int64)
-        listed = np.zeros(arcs, np.int64), np.zeros(arcs, np.int64), np.zeros(arcs)
-        counts = np.zeros(territories, np.int64), np.zeros(territories), np.zeros(1, np.int64)
         self._state = _State(
-            ground.distance, np.full(n, -1), *by_territory, np.zeros(n), np.zeros(territories), *listed, *counts
+            distance=ground.distance,
+            label=np.full(n, -1),
+            load=np.zeros((territories, len(self.units.tolerance))),
+            center=np.zeros(territories, np.int64),
+            as_center=np.zeros(n),
+            radius=np.zeros(territories),
+            unit=np.zeros(arcs, np.int64),
+            territory=np.zeros(arcs, np.int64),
+            merit=np.zeros(arcs),
+            neighbours=np.zeros(territories, np.int64),
+            factor=np.zeros(territories),
+            candidates=np.zeros(1, np.int64),
         )
         self.label = self._state.label
 

@@ -42,7 +42,7 @@ class Bench(NamedTuple):
 
 def people_of(problem: HCPProblem) -> People:
     matrices, largest = problem.matrices, float(problem.matrices.max())
-    step = float(matrices.sum()) / max(1, np.count_nonzero(matrices)) or 1.0
+    step = float(matrices.sum()) / max(1, int(np.count_nonzero(matrices))) or 1.0
     kind = np.unique(problem.clusters, return_inverse=True)[1]
     by_pair = np.array(matrices.transpose(1, 2, 0), order="C")
     return People(matrices, by_pair, problem.clusters, kind, 2 * problem.n * largest + step, step)

@@ -4,7 +4,7 @@ The profit is gain[site] − loss[slot] + extra[slot, site]. A unit only has a p
 than its second median, so a swap costs far less than a pass over the matrix.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,7 @@ def sites_of(costs: Floats) -> Sites:
 
 def empty_medians(sites: Sites, chosen: Ints) -> Medians:
     (n, m), p = sites.cost.shape, len(chosen)
-    whole = (np.zeros(size, np.int64) for size in (m, n, n))
+    whole: list[Any] = [np.zeros(size, np.int64) for size in (m, n, n)]
     return Medians(chosen.astype(np.int64), *whole, *(np.zeros(shape) for shape in (n, n, m, p, (p, m))))
 
 

@@ -136,5 +136,5 @@ def _filled(customers: Customers, labels: Ints, p: int, run: Run) -> Segments | 
         whole = empty_segments(customers, p)._replace(label=labels.copy())
         for part in pool.map(fill, parts):
             for total, own in zip(whole[1:], part[1:], strict=True):
-                total += own
+                np.add(total, own, out=total)
     return whole if whole.size.sum() == len(labels) else None

@@ -19,7 +19,6 @@ from partita.problems.arrays import Floats, Ints
 
 _MOST_UNITS = 11
 _STUCK_PENALTY = 0.7
-_MOST_VISITS = 20_000  # of units, by the tests of connectivity in one exchange
 
 
 class Exchange(NamedTuple):
@@ -55,12 +54,9 @@ def try_exchange(
     chosen = _choose_units(units, plan, work, stream, first, second)
     _price_subsets(units, plan, prices, work, chosen, first, second)
     best, least = 0, -temperature * prices.warmth[first] * prices.warmth[second] * np.log(uniform(stream))
-    tests = 1 + _MOST_VISITS // plan.size[first]
     for subset in range(1, 1 << chosen):
-        if work.change[subset] < least and tests:
-            tests -= 1
-            if _stays_connected(units, plan, work, chosen, subset, first, second):
-                best, least = subset, work.change[subset]
+        if work.change[subset] < least and _stays_connected(units, plan, work, chosen, subset, first, second):
+            best, least = subset, work.change[subset]
     for k in range(chosen):
         if best >> k & 1:
             transfer(units, plan, work.unit[k], first + second - plan.label[work.unit[k]])

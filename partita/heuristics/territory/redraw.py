@@ -9,7 +9,7 @@ from partita.heuristics.territory.anneal import anneal
 from partita.heuristics.territory.layout import lay_out, reconnect
 from partita.heuristics.territory.origins import from_layout, from_today
 from partita.heuristics.territory.recolor import recolor
-from partita.heuristics.territory.schedule import Schedule, draw_schedule, log_uniform, polishing, restoring
+from partita.heuristics.territory.schedule import SKETCH, Schedule, draw_schedule, log_uniform, polishing, restoring
 from partita.heuristics.territory.score import Scored, score
 from partita.heuristics.territory.units import INERTIA, Units
 from partita.problems.arrays import Bools, Ints
@@ -27,10 +27,14 @@ class Redraw:
     rng: np.random.Generator
     stop: Bools
 
-    def afresh(self, part: Ints, quota: Ints) -> Scored:
+    def afresh(self, part: Ints, quota: Ints, quickly: bool = False) -> Scored:
         labels = lay_out(self.units, part, quota, new_stream(self.rng))
         if (self.units.pin >= 0).any() or (self.units.home >= 0).any() or np.ptp(self.units.rate):
             labels = from_layout(self.units, labels, self.rng)
+        if quickly:
+            return score(
+                self.units, anneal(self.units, labels, self.p, SKETCH, new_stream(self.rng), self.stop)[0], self.p
+            )
         return self._annealed(labels, draw_schedule(self.rng, self.sweeps, fresh=True))
 
     def realigned(self) -> Scored:

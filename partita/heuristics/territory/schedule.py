@@ -22,6 +22,10 @@ class Schedule(NamedTuple):
     aim: float = math.inf  # the limit never rises above this
 
 
+SKETCH = Schedule(20, hot=0.01, cold=0.005, free=0.9, penalty=0.5, step=0.6, leaving=0.5)
+"""For the first plan of a large map. It is so cold that borders stay short. Its faults are mended region by region."""
+
+
 def draw_schedule(rng: np.random.Generator, sweeps: int, fresh: bool) -> Schedule:
     """A schedule for a new layout if `fresh`, and otherwise for warming up a good plan."""
     return Schedule(

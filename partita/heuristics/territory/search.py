@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from enum import Enum, auto
+from functools import partial
 
 import numpy as np
 
@@ -34,6 +35,7 @@ _NOMINAL_SECONDS = 20.0  # the horizon that sizes tasks under an iteration limit
 _LONGEST_SECONDS = 600.0
 _FEWEST_SWEEPS, _MOST_SWEEPS = 100, 4000
 _LARGEST_REGION, _MOST_UNITS_RECOLORED = 20, 6000
+_LARGE_MAP = 8000  # units
 _ALL_STAGES = 200  # of recolouring: more than ever succeed
 
 Outcome = tuple[Region | None, Scored]
@@ -110,9 +112,9 @@ class Search:
 
     def _is_mending(self, number: int) -> bool:
         """On a large map, the quickest way to a first valid plan is to redraw around the first plan's few faults."""
-        if Kind.REGION not in self._work or self.iterations or not self.elite.plans or number > self.problem.p / 2:
+        if Kind.REGION not in self._work or self.iterations or not self.elite.plans or number > self.problem.p:
             return False
-        return 0 < np.count_nonzero(self.elite.plans[0].imbalance) < self.problem.p / 5
+        return 0 < int(np.count_nonzero(self.elite.plans[0].imbalance)) < self.problem.p / 2
 
     def _region(self, kind: Kind, spent: float) -> Region:
         """Part or all of a good plan. The choice of plans narrows to the best as the budget runs out."""
@@ -131,7 +133,8 @@ class Search:
         rng = np.random.default_rng(self._rng.integers(2**63))
         if region is None:
             from_today = (self.units.home >= 0).any() and (not self.elite.plans or rng.random() < self._trust_in_today)
-            start = Redraw.realigned if from_today else self._new_plan
+            first = not self.elite.plans and self.problem.n >= _LARGE_MAP
+            start = Redraw.realigned if from_today else partial(self._new_plan, quickly=first)
             return lambda stop: (None, start(Redraw(self.units, self.problem.p, sweeps, rng, stop)))
         labels, p = region.labels(), len(region.territories)
 
@@ -145,9 +148,9 @@ class Search:
 
         return task
 
-    def _new_plan(self, redraw: Redraw) -> Scored:
+    def _new_plan(self, redraw: Redraw, quickly: bool) -> Scored:
         """With few territories the best diameters come from layouts that look poor until they are recoloured."""
-        plan = redraw.afresh(*self._parts)
+        plan = redraw.afresh(*self._parts, quickly)
         few = self.problem.p <= _LARGEST_REGION and self.problem.n <= _MOST_UNITS_RECOLORED
         if Kind.RECOLOR not in self._work or not few or plan.imbalance.any():
             return plan

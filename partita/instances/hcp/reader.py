@@ -53,7 +53,7 @@ def read_hcp(
     if views.sorts is None:
         sorts, matrices = None, _without_diagonal(views, reading)
     else:
-        rows.set_aside((views.sorts < 0).all(axis=1), "sorted no cards")
+        rows.set_aside(views.sorts.max(axis=1) < 0, "sorted no cards")
         matrices = matrices_of(sorts := views.sorts[rows.taking_part], dissimilarity)
     numbers = group_numbers("The number of groups", groups, len(matrices), "people")
     roster = rows.roster({"layout": views.layout})
@@ -64,7 +64,7 @@ def read_hcp(
 def _without_diagonal(views: Views, reading: Reading) -> Floats:
     assert views.matrices is not None
     matrices, own = np.ascontiguousarray(views.matrices), np.arange(len(views.objects))
-    if nonzero := np.count_nonzero(matrices[:, own, own]):
+    if nonzero := int(np.count_nonzero(matrices[:, own, own])):
         reading.warnings.append(
             f"In {count(nonzero, 'case')} an object's dissimilarity to itself was not 0, and was set to 0. "
             "If these are similarities, turn them into dissimilarities first."

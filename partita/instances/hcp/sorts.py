@@ -92,7 +92,8 @@ def pile_lines(grid: Grid, reading: Reading) -> Views:
         for pile, line in enumerate(block)
         for card in line
     ]
-    return _of_placements("a pile per line", *np.array(placed, dtype=object).T, reading)
+    people, cards, piles = np.array(placed, dtype=object).T
+    return _of_placements("a pile per line", people, cards, piles, reading)
 
 
 def _of_placements(layout: str, people: np.ndarray, cards: np.ndarray, piles: np.ndarray, reading: Reading) -> Views:
@@ -109,7 +110,7 @@ def _of_placements(layout: str, people: np.ndarray, cards: np.ndarray, piles: np
     sorts[placed["person"], placed["card"]] = pd.factorize(placed["pile"])[0]
     for row in sorts:
         row[row >= 0] = pd.factorize(row[row >= 0])[0]
-    idle = (sorts < 0).all(axis=1)
+    idle = sorts.max(axis=1) < 0
     if (missing := (sorts < 0) & ~idle[:, None]).any():
         reading.warnings.append(
             f"{_cases(np.nonzero(missing)[0], names)} a card was left out. For that person it is unlike every other "

@@ -24,7 +24,8 @@ def read_front(source: Any, p: int | None = None, *, equalize: str, **options: A
     """
     for name in options.keys() - set(OPTIONS):
         raise InputError(f'A front has no option "{name}". {suggestion(name, OPTIONS)}')
-    base = read_territory(source, p, **options | {"balance": options.get("balance") or ()})
+    options["balance"] = options.get("balance") or ()
+    base = read_territory(source, p, **options)
     roster = base.roster
     cells = roster.table.loc[roster.ids]
     table = Table(

@@ -52,6 +52,6 @@ def layer_of_graph(graph: nx.Graph, name: str, reading: Reading) -> Layer:
 
 def _record(data: dict[Any, Any]) -> dict[Any, Any]:
     record = {key: value for key, value in data.items() if key != "geometry"}
-    if np.shape(record.get("pos")) == (2,) and not {"x", "y"} & record.keys():
+    if np.shape(record.get("pos", ())) == (2,) and not {"x", "y"} & record.keys():
         record["x"], record["y"] = record.pop("pos")
     return record

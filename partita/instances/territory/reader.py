@@ -91,7 +91,7 @@ def read_territory(
     links = _bridges(rows, pairs, space, polygons) if bridges else pairs[:0]
     activities = read_activities(rows.active, balance, tolerance, layer.balance)
     weights = _weights(rows, weight, objective)
-    options = {**(axes.named() if axes else {}), "weight": weight, "adjacency": adjacency}
+    options: dict[str, Any] = {**(axes.named() if axes else {}), "weight": weight, "adjacency": adjacency}
     options |= {"bridges": [list(rows.active_ids[link]) for link in links] if bridges else False}
     if layer.geometry is not None:
         options["crs"] = layer.geometry.crs.to_wkt() if layer.geometry.crs else ""
@@ -167,7 +167,8 @@ def _adjacency(rows: Rows, given: Ints | None, space: Space, polygons: Any, cont
 
 def _bridges(rows: Rows, edges: Ints, space: Space, polygons: Any) -> Ints:
     n = len(space)
-    points, owners = space.points, np.arange(n)
+    points = space.points
+    owners: Ints = np.arange(n)
     if polygons is not None:
         corners, owners = _maps().shore(polygons)
         points = Space(corners, bool(polygons.crs and polygons.crs.is_geographic)).points

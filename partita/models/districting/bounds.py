@@ -77,7 +77,7 @@ class ReachBounds:
 
     def __init__(self, instance: Districting) -> None:
         self.instance, self.costs = instance, costs_of(instance)
-        self.price = np.ones(instance.n)
+        self.price: Floats = np.ones(instance.n)
         self.far_apart = np.zeros(0, dtype=np.int64)
         self.enough = 1e-7 * instance.n
         """Costs are all 0, so a relaxation whose bound reaches this has no plan."""

@@ -1,7 +1,7 @@
 """The territory model: `assign[i, c]` says that unit i belongs to the territory whose centre is c."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyomo.environ as pyo
@@ -17,7 +17,8 @@ from partita.problems.base import Answer
 from partita.problems.errors import InputError, suggestion
 from partita.problems.territory import TerritoryProblem
 
-Block = Expression = Any
+Block: TypeAlias = Any
+Expression: TypeAlias = Any
 CONNECTIVITY = ("cuts", "flow")
 _SKIP = pyo.Constraint.Skip
 

@@ -1,6 +1,6 @@
 """A planner's demands in the territory model. `named[c, t]` says that the territory around centre c is called t."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyomo.environ as pyo
@@ -9,7 +9,8 @@ from partita.models.districting.instance import Districting
 from partita.problems.arrays import Ints
 from partita.problems.territory.demands import Demands
 
-Block = Expression = Any
+Block: TypeAlias = Any
+Expression: TypeAlias = Any
 
 
 def add_names(model: Block, instance: Districting, demands: Demands) -> None:

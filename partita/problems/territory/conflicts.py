@@ -40,7 +40,7 @@ def _overloaded_pins(problem: TerritoryProblem, demands: Demands) -> str | None:
 
 def _separated_pins(problem: TerritoryProblem, demands: Demands) -> str | None:
     for territory in np.flatnonzero(np.bincount(demands.pins + 1)[1:] > 1):
-        passable, pinned = np.isin(demands.pins, (-1, territory)), np.flatnonzero(demands.pins == territory)
+        passable, pinned = np.isin(demands.pins, (-1, int(territory))), np.flatnonzero(demands.pins == territory)
         piece = components(problem.n, problem.edges[passable[problem.edges].all(axis=1)])[pinned]
         if np.ptp(piece):
             first, second = problem.roster.ids[[pinned[piece.argmin()], pinned[piece.argmax()]]]

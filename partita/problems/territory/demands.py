@@ -69,4 +69,5 @@ class Demands:
 
     @classmethod
     def restore(cls, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Self:
-        return cls(**{**settings, "names": tuple(settings["names"])}, **{name: arrays[name] for name in _ARRAYS})
+        fields: dict[str, Any] = {**settings, **{name: arrays[name] for name in _ARRAYS}}
+        return cls(**fields | {"names": tuple(settings["names"])})
