@@ -27,7 +27,7 @@ def test_examples(page, partita, tmp_path, monkeypatch):
     monkeypatch.setattr(
         Run,
         "checked",
-        lambda time_limit=None, *more, **named: checked(time_limit and min(time_limit, 2), *more, **named),
+        lambda time_limit=None, *more, **named: checked(time_limit and min(time_limit, 1), *more, **named),
     )
     for file, language, text in EXAMPLE.findall(page.read_text()):
         if language == "toml":

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.sparse import csr_array, vstack
 
 from partita.instances.rows import Rows
-from partita.instances.table import Table, read_table
+from partita.instances.table import Table, folded, read_table, warn_of_lookalikes
 from partita.problems.errors import InputError, count, listing, suggestion
 from partita.problems.segment import Term
 
@@ -24,7 +24,7 @@ def chosen_columns(table: Table, names: str | Iterable[Any] | None) -> list[str]
         for name in [given] if table.find([given]) else filter(None, map(str.strip, given.split(","))):
             if table.find([name]) or not set(name) & set("*?["):
                 columns.append(table.column(name))
-            elif found := [column for column in table.columns if fnmatchcase(column.casefold(), name.casefold())]:
+            elif found := [column for column in table.columns if fnmatchcase(folded(column), folded(name))]:
                 columns += found
             else:
                 raise InputError(f'{table.name}: no column matches "{name}". {suggestion(name, table.columns)}')
@@ -85,6 +85,7 @@ def category(rows: Rows, column: str) -> Term:
     if empty := int((texts == "").sum()):
         warning = f'Column "{column}" is empty for {count(empty, "customer")}, who form a category of their own.'
         rows.table.reading.warnings.append(warning)
+    warn_of_lookalikes(texts, f'values of "{column}"', rows.table.reading)
     codes, levels = pd.factorize(np.where(texts == "", EMPTY, texts), sort=True)
     return Term(column, "category", csr_array((np.ones(len(codes)), (np.arange(len(codes)), codes))), tuple(levels))
 

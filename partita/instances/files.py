@@ -5,7 +5,7 @@ import gzip
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from io import BytesIO
 from os import PathLike
@@ -103,7 +103,7 @@ def decode(content: bytes, path: Path, reading: Reading) -> str:
     """The text in `content`. A guessed code page is reported."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), reading.encoding)
     try:
-        text = content.decode(encoding or _unmarked_encoding(content, path, reading))
+        text = content.decode(encoding) if encoding else _unmarked_text(content, path, reading)
     except (UnicodeError, LookupError) as error:
         raise InputError(f"{path} cannot be decoded ({error}). Save it as UTF-8, or give --encoding.") from error
     if "\0" in text:
@@ -123,19 +123,24 @@ def unreadable_as(path: object, kind: str) -> Iterator[None]:
         raise InputError(f"{path} cannot be read as {kind}: {cause}. Check the file, or export it again.") from error
 
 
-def _unmarked_encoding(content: bytes, path: Path, reading: Reading) -> str:
+def _unmarked_text(content: bytes, path: Path, reading: Reading) -> str:
     start = content[:2000]
     if start.count(0) > len(start) / 8:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        encoding = _code_page(b"\n".join(line for line in content.splitlines() if not line.isascii())[:200_000])
+        return content.decode("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be")
+    with suppress(UnicodeDecodeError):
+        return content.decode("utf-8")
+    sample = b"\n".join(line for line in content.splitlines() if not line.isascii())[:200_000]
+    lenient = sample.decode("utf-8", errors="replace")
+    if 3 * lenient.count("\ufffd") <= sum(not letter.isascii() for letter in lenient):
+        text = content.decode("utf-8", errors="replace")
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
         reading.warnings.append(
-            f"{path} is not UTF-8, and was read as {encoding}. If names look wrong, give --encoding."
+            f"{path} is UTF-8 with stray bytes, the first in line {line}. They were read as \ufffd."
         )
-        return encoding
-    return "utf-8"
+        return text
+    encoding = _code_page(sample)
+    reading.warnings.append(f"{path} is not UTF-8, and was read as {encoding}. If names look wrong, give --encoding.")
+    return content.decode(encoding)
 
 
 def _code_page(sample: bytes) -> str:

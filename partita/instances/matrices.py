@@ -9,6 +9,7 @@ import pandas as pd
 from partita.instances.files import Reading, is_path
 from partita.instances.grid import Grid
 from partita.instances.numerals import is_number
+from partita.instances.rows import without_totals
 from partita.instances.table import Table, as_text, read_cells, table_of_frame, table_of_grid
 from partita.problems.arrays import Floats, Ints
 from partita.problems.errors import InputError, count, listing
@@ -52,6 +53,7 @@ def matrix_of(found: Table | Grid, reading: Reading) -> Matrix:
     else:
         table, corner = found, len(found.columns) == len(found) + 1 and found.columns[0] != "0"
     corner = corner or np.isnan(table.readings(table.columns[0])).all()
+    table = without_totals(table) if corner and len(table) >= len(table.columns) else table
     columns = table.columns[int(corner) :]
     if not columns:
         raise InputError(f"{table.name} has one column only. A matrix has a column for each destination.")

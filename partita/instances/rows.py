@@ -65,7 +65,7 @@ class Rows:
 
 def identify(table: Table, id: str | None) -> Rows:
     """Give each row its id, from the column `id` or one with a usual name, and set a totals row aside."""
-    totals = np.array([at in (0, len(table) - 1) and _is_totals_row(table, at) for at in range(len(table))])
+    totals = totals_rows(table)
     column = table.column(id) if id is not None else _id_column(table.only(~totals))
     if column is None:
         ids = _positions(table)
@@ -111,6 +111,17 @@ def check_ids(table: Table, column: str, ids: np.ndarray, advice: str) -> None:
             f'{table.place(repeats[0], column)}: duplicate id "{ids[repeats[0]]}", also in {table.row_word} {first}. '
             + advice
         )
+
+
+def totals_rows(table: Table) -> Bools:
+    return np.array([at in (0, len(table) - 1) and _is_totals_row(table, at) for at in range(len(table))])
+
+
+def without_totals(table: Table) -> Table:
+    """For tables whose rows are not given back in the output."""
+    for row in np.flatnonzero(totals := totals_rows(table)):
+        table.reading.warnings.append(f"{table.place(row)} is a totals row, and was skipped.")
+    return table.only(~totals) if totals.any() else table
 
 
 def _is_totals_row(table: Table, row: int) -> bool:

@@ -17,7 +17,7 @@ from partita.instances.files import Reading, is_path, read_bytes, unreadable_as
 from partita.instances.grid import MOST_CELLS, Grid, parse_grid
 from partita.instances.numerals import MARKS, readings
 from partita.problems.arrays import Bools, Floats, Ints
-from partita.problems.errors import InputError, count, import_extra, suggestion
+from partita.problems.errors import InputError, count, import_extra, listing, suggestion
 
 _BLANK_WORDS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "?"}
 _EVIDENCE_ROWS = 500
@@ -133,6 +133,17 @@ class Table:
 
 def folded(name: str) -> str:
     return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", name)).strip().casefold()
+
+
+def warn_of_lookalikes(labels: Iterable[str], what: str, reading: Reading) -> None:
+    """Labels that differ only in letter case, spacing or a final stop stay distinct, but may be slips."""
+    alike: dict[str, list[str]] = {}
+    for label in dict.fromkeys(labels):
+        alike.setdefault(folded(label).rstrip("."), []).append(f'"{label}"')
+    if slips := [" and ".join(spellings) for spellings in alike.values() if len(spellings) > 1]:
+        reading.warnings.append(
+            f"These {what} look alike, and were kept apart: {listing(slips)}. If they are one, spell them alike."
+        )
 
 
 def as_text(cell: Any) -> str:

@@ -118,12 +118,22 @@ class Map:
             ax.scatter(
                 points[:, 0], points[:, 1], s=(0.7 * self.dot_size) ** 2, color=self.colours[group], linewidths=0
             )
-        for group, center in enumerate(self.centers if len(self.centers) <= _MOST_NAMES else ()):
+        for group, center in self._legible_names():
             box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": self.colours[group], "alpha": 0.9}
             ax.annotate(self.names[group], tuple(self.space.flat[center]), ha="center", va="center", size=8, bbox=box)
         ax.autoscale_view()
         ax.set_aspect("equal")
         ax.set_axis_off()
+
+    def _legible_names(self) -> list[tuple[int, int]]:
+        """(group, centre), less those whose name would cover another in a figure of the usual size."""
+        places, line = self.space.flat, float(np.ptp(self.space.flat, axis=0).max()) / 40
+        shown: list[tuple[int, int]] = []
+        for group, center in enumerate(self.centers if len(self.centers) <= _MOST_NAMES else ()):
+            room = [line * np.array([0.3 * len(self.names[group] + self.names[other]) + 0.3, 1]) for other, _ in shown]
+            if all((abs(places[center] - places[at]) >= gap).any() for (_, at), gap in zip(shown, room, strict=True)):
+                shown.append((group, center))
+        return shown
 
     def svg(self, hover: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
         """What the report's map macro needs. `hover` gives each unit's details, by their names."""

@@ -1,6 +1,7 @@
 """report.html: one file with its styles, scripts and data inside, so that it works offline."""
 
 from functools import cache
+from pathlib import PurePath
 from typing import Any
 
 import pandas as pd
@@ -42,6 +43,6 @@ def _templates() -> Environment:
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    templates.filters |= {"number": words.number, "rows": _rows}
+    templates.filters |= {"number": words.number, "rows": _rows, "file_name": lambda path: PurePath(path).name}
     templates.globals |= {"words": words}
     return templates

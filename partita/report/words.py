@@ -84,6 +84,8 @@ def cell(value: Any, column: str) -> str:
         return "" if pd.isna(value) else str(value)
     if math.isinf(value):
         return "∞"
+    if column in ("fit", "mean_fit"):
+        return f"{value:.2f}"
     if column.endswith(_SHARE_ENDINGS):
         return f"{value:+.2%}" if column.endswith("deviation") else f"{value:.2%}"
     return number(value)

@@ -64,7 +64,7 @@ def test_each_option_equals_enumeration(kind):
             assert result.status == ("optimal" if optimum < np.inf else "infeasible"), seed
             assert not result.valid or result.objective == pytest.approx(optimum), seed
         if optimum < np.inf:
-            found = pt.solve(problem, "heuristic", iterations=40)
+            found = pt.solve(problem, "heuristic", iterations=20)
             outcomes.append(found.valid and found.objective == pytest.approx(optimum))
     assert sum(outcomes) >= max(1, len(outcomes) - 1 - (kind == "fewer"))
 
@@ -140,7 +140,7 @@ def test_rhode_island(data, tmp_path):
     geopandas = pytest.importorskip("geopandas")
     file = data / "polygons" / "ri_precincts.gpkg"
     problem = pt.read_territory(file, 38, id="JOINID", balance="VAP:0.1", start="SENDIST", max_moved="15%")
-    result = pt.solve(problem, "heuristic", iterations=40)
+    result = pt.solve(problem, "heuristic", iterations=8)
     result.save(tmp_path)
     before, after = geopandas.read_file(file), geopandas.read_file(tmp_path / "assignment.gpkg")
     assert result.valid

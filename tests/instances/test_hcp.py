@@ -112,3 +112,12 @@ def test_public_files(data, file, people, objects):
     names = data / "sorting" / "food_cards_labels.txt" if "food" in file else None
     problem = pt.read_hcp(data / "sorting" / file, 2, clusters=3 if "helm" in file else None, names=names)
     assert problem.matrices.shape == (people, objects, objects)
+
+
+def test_a_wide_sort_as_people_leave_it(tmp_path):
+    text = "Ann,Bo,card,Remarks\npet,1,cat,soft\nPet,2,dög,\nx,2,fïg,\nx,3,élm,\n,8,Total,\n"
+    (file := tmp_path / "sort.csv").write_bytes(text.encode().replace(b"soft", b"s\xf6ft"))
+    problem = pt.read_hcp(file, 2)
+    assert (list(problem.roster.ids), list(problem.objects)) == (["Ann", "Bo"], ["cat", "dög", "fïg", "élm"])
+    told = " ".join(problem.roster.warnings)
+    assert all(words in told for words in ("stray bytes", "totals row", "Remarks", '"Ann: pet" and "Ann: Pet"'))

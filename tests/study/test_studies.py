@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -190,3 +191,12 @@ def test_front_metrics():
         pt.study.coverage(stairs, corner),
         pt.study.coverage(stairs[:3], stairs),
     ) == (1, 0, 0.5)
+
+
+@pytest.mark.parametrize(
+    "saved", sorted(Path(__file__).parents[1].glob("saved/*/study.json")), ids=lambda path: path.parent.name
+)
+def test_released_studies_still_open(saved):
+    study, written = pt.study.load(saved.parent), pd.read_csv(saved.parent / "runs.csv")
+    pd.testing.assert_frame_equal(study.runs[written.columns], written, check_dtype=False)
+    assert all(study.solution(run.instance, run.method, run.seed)["labels"] for run in written.itertuples())

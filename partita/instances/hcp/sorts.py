@@ -1,5 +1,6 @@
 """Card sorts: wide tables, long tables, and a pile per line."""
 
+import re
 from collections import Counter
 from itertools import groupby
 
@@ -9,17 +10,23 @@ import pandas as pd
 from partita.instances.files import Reading
 from partita.instances.grid import Grid
 from partita.instances.hcp.views import OBJECT, PERSON, PILE, Views, named_like
-from partita.instances.rows import check_ids
-from partita.instances.table import Table, as_text, folded
+from partita.instances.rows import check_ids, without_totals
+from partita.instances.table import Table, as_text, folded, warn_of_lookalikes
 from partita.problems.errors import InputError, count, listing
 from partita.problems.hcp import check_size
+
+_REMARKS = re.compile(r"(remark|note|comment|description)s?")
 
 
 def wide_sort(table: Table, by_person: bool | None = None) -> Views:
     """A pile label per cell. Rows are objects, unless the first column is named like a person."""
     if table.cells.index.dtype.kind not in "iu" and table.cells.index.name is None:
         table = Table(table.name, table.cells.reset_index(names="object"), table.reading)
-    first, *others = table.columns
+    table, headings = without_totals(table), named_like(table, OBJECT) + named_like(table, PERSON)
+    first = headings[0] if len(headings) == 1 else table.columns[0]
+    if remarks := [column for column in named_like(table, _REMARKS) if column != first]:
+        table.reading.warnings.append(f"{table.name}: these columns were not taken for sorts: {listing(remarks)}.")
+    others = [column for column in table.columns if column not in (first, *remarks)]
     if not others:
         raise InputError(
             f"{table.name} has one column only. A wide sort has the objects, and then a column per person."
@@ -106,6 +113,9 @@ def _of_placements(layout: str, people: np.ndarray, cards: np.ndarray, piles: np
             f"{_cases(placed[again]['person'].to_numpy(), names)} a card was listed twice. It stays in its first pile."
         )
     placed = placed[~again]
+    warn_of_lookalikes(objects, "cards", reading)
+    own_piles = placed.drop_duplicates(["person", "pile"])
+    warn_of_lookalikes(names[own_piles["person"]] + ": " + own_piles["pile"].to_numpy(dtype=object), "piles", reading)
     sorts = np.full((len(names), len(objects)), -1)
     sorts[placed["person"], placed["card"]] = pd.factorize(placed["pile"])[0]
     for row in sorts:

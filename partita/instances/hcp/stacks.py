@@ -10,7 +10,7 @@ import pandas as pd
 from partita.instances.files import Reading
 from partita.instances.hcp.views import PERSON, Views, named_like
 from partita.instances.matrices import read_matrix
-from partita.instances.table import Table
+from partita.instances.table import Table, folded
 from partita.problems.arrays import Floats
 from partita.problems.errors import InputError, listing
 from partita.problems.hcp import check_size
@@ -19,8 +19,8 @@ from partita.problems.hcp import check_size
 def stacked_columns(table: Table, person: str | None) -> tuple[str, str, list[str]] | None:
     """The columns of people and of objects, and the objects' own, if a column lists the names of other columns."""
     for column in table.columns[:4]:
-        names = set(table.texts(column))
-        own = [name for name in table.columns if name in names and name != column]
+        names = set(map(folded, set(table.texts(column))))
+        own = [name for name in table.columns if folded(name) in names and name != column]
         if len(own) >= max(2, len(names) / 2) and len(table) > len(names):
             others = [name for name in table.columns if name != column and name not in own]
             if found := [table.column(person)] if person else named_like(table, PERSON) or others:
@@ -31,7 +31,8 @@ def stacked_columns(table: Table, person: str | None) -> tuple[str, str, list[st
 def stacked(table: Table, person: str, column: str, objects: list[str]) -> Views:
     """A row per person and object. Rows and columns are joined by name."""
     (who, people), names = pd.factorize(table.texts(person)), table.texts(column)
-    row, n = pd.Index(objects).get_indexer(names), len(objects)
+    place = {folded(name): at for at, name in enumerate(objects)} | {name: at for at, name in enumerate(objects)}
+    row, n = np.array([place[name] if name in place else place.get(folded(name), -1) for name in names]), len(objects)
     check_size(len(people), n)
     if len(bad := np.flatnonzero((row < 0) | pd.Index(who * n + row).duplicated() | (people[who] == ""))):
         at = bad[0]

@@ -16,7 +16,7 @@ from partita.instances.grid import Grid
 from partita.instances.numerals import is_number, readings
 from partita.instances.plans import labels_by_id
 from partita.instances.rows import Rows
-from partita.instances.table import Table, as_text, read_cells, table_of_grid
+from partita.instances.table import Table, as_text, read_cells, table_of_grid, warn_of_lookalikes
 from partita.problems.base import Roster
 from partita.problems.errors import InputError, count, listing, share, whole_number
 from partita.problems.territory.demands import Demands
@@ -75,6 +75,7 @@ def _today(rows: Rows, source: Any) -> pd.Series:
     today = labels_by_id(roster, source, "territory").reindex(rows.active_ids).fillna("")
     if is_path(source) and not rows.table.find([str(source)]):
         reading.files.append(str(Path(source, "result.json") if Path(source).is_dir() else source))
+    warn_of_lookalikes(today, "territories of today's plan", reading)
     if (today == "").all():
         raise InputError("Today's plan gives no unit a territory. Check what --start names.")
     if len(new := today.index[today == ""]):

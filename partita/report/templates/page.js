@@ -36,6 +36,17 @@ function animateMap(figure) {
     Object.assign(box, fits ? { ...closer, width: box.width * factor, height: box.height * factor } : whole);
     svg.querySelector(".names").setAttribute("font-size", 13 * pixel());
     svg.style.setProperty("--dot", `${Math.min(9, dot * Math.sqrt(whole.width / box.width))}px`);
+    thinOutNames();
+  }
+
+  function thinOutNames() {
+    const [size, shown] = [13 * pixel(), []];
+    for (const name of svg.querySelectorAll(".names text")) {
+      const [x, y, reach] = [name.getAttribute("x"), name.getAttribute("y"), 0.38 * size * name.textContent.length];
+      const hidden = shown.some((other) => Math.abs(other.x - x) < other.reach + reach && Math.abs(other.y - y) < size);
+      name.style.display = hidden ? "none" : "";
+      if (!hidden) shown.push({ x, y, reach });
+    }
   }
 
   function unitAt(event) {
