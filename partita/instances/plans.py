@@ -12,7 +12,7 @@ from partita.instances.files import Reading, is_path, read_text, suffix_of, unre
 from partita.instances.table import Table, as_text, read_table
 from partita.problems.base import Problem, Roster
 from partita.problems.errors import InputError, count, listing, suggestion
-from partita.problems.text import unguarded
+from partita.problems.text import are_whole_numbers, unguarded
 
 _LABEL_NAMES = ("label", "territory", "segment", "group", "district", "cluster", "median")
 
@@ -21,7 +21,7 @@ def read_plan(problem: Problem, source: Any) -> pd.Series:
     """The label of each unit that takes part, or a missing value. Labels are whole numbers if all can be, else text."""
     texts = labels_by_id(problem.roster, source, problem.label_column).reindex(problem.roster.ids)
     texts = texts.where(texts != "")
-    if texts.dropna().astype(str).str.fullmatch(r"0|-?[1-9][0-9]{0,15}").all():
+    if are_whole_numbers(texts.dropna()):
         return pd.to_numeric(texts).astype("Int64")
     return texts.astype("string")
 

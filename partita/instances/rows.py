@@ -119,7 +119,7 @@ def totals_rows(table: Table) -> Bools:
 
 def without_totals(table: Table) -> Table:
     """For tables whose rows are not given back in the output."""
-    for row in np.flatnonzero(totals := totals_rows(table)):
+    for row in np.flatnonzero(totals := totals_rows(table)).tolist():
         table.reading.warnings.append(f"{table.place(row)} is a totals row, and was skipped.")
     return table.only(~totals) if totals.any() else table
 

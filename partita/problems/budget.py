@@ -16,6 +16,7 @@ from partita.problems.arrays import Bools
 from partita.problems.errors import InputError, suggestion, whole_number
 
 SOLVERS = ("highs", "scip")
+_MOST_THREADS_PER_CORE = 4  # each has its own copy of a search's state
 
 
 @dataclass(frozen=True)
@@ -181,6 +182,7 @@ class Run:
             raise InputError(f'There is no solver "{solver}". {suggestion(solver, SOLVERS)}')
         rounds = None if iterations is None else whole_number("The number of iterations", iterations)
         cores = available_threads() if threads is None else whole_number("The number of threads", threads)
+        cores = min(cores, _MOST_THREADS_PER_CORE * available_threads())
         budget = Budget(time_limit or math.inf, rounds, Monitor(progress))
         return cls(budget, whole_number("The seed", seed, least=0), cores, solver)
 

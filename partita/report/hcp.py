@@ -14,6 +14,7 @@ from partita.problems.arrays import Floats, Ints, groups
 from partita.problems.errors import count
 from partita.problems.hcp import HCPProblem, HCPResult
 from partita.problems.result import Result
+from partita.problems.text import are_whole_numbers
 from partita.report.heat import Heat
 from partita.report.views import View, unused_name
 
@@ -86,13 +87,15 @@ class HCPView(View[HCPProblem]):
 
     def answer(self) -> dict[str, Any]:
         fit = {"fit": self.people["fit"].to_dict()} if "fit" in self.people else {}
-        return super().answer() | {"medians": self.medians} | fit
+        labels = self.labels.dropna().astype(str).to_dict()  # as text, like the keys of `medians`
+        return super().answer() | {"labels": labels, "medians": self.medians} | fit
 
     @classmethod
     def restore(cls, problem: Any, record: Mapping[str, Any], **fields: Any) -> Result:
-        labels = {str(label): label for label in record["labels"].values()}
-        medians = {labels.get(group, group): clustering for group, clustering in record["medians"].items()}
-        return super().restore(problem, record, medians=medians, **fields)
+        label = int if are_whole_numbers([*record["labels"].values(), *record["medians"]]) else str
+        labels = {person: label(group) for person, group in record["labels"].items()}
+        medians = {label(group): clustering for group, clustering in record["medians"].items()}
+        return super().restore(problem, {"labels": labels}, medians=medians, **fields)
 
     def clusters(self, group: Group) -> list[list[str]]:
         """Each with its median first."""

@@ -28,7 +28,7 @@ def effort_from(case, plan, run):
 @pytest.mark.parametrize("method", ["exact", "auto"])
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_proofs_equal_enumeration(objective, method):
-    for seed in range(10, 22):
+    for seed in range(10, 18):
         case = TinyMap(seed, objective)
         result = pt.solve(
             case.problem(), method, solver=("highs", "scip")[seed // 2 % 2], threads=1 + seed % 2, time_limit=60

@@ -154,6 +154,7 @@ def _place(rows: Rows, layer: Layer, axes: Axes | None) -> tuple[Space | None, A
 
 def _adjacency(rows: Rows, given: Ints | None, space: Space, polygons: Any, contiguity: str) -> Ints:
     """Edges between the active rows."""
+    pairs: Ints
     if given is not None:
         active = rows.taking_part
         pairs, origin = (np.cumsum(active) - 1)[given[active[given].all(axis=1)]], "as given"

@@ -17,6 +17,7 @@ from partita.problems.segment.terms import LOCATION, Term
 from partita.problems.space import Space
 
 MOST_FOR_MATRIX = 15_000
+MOST_TABULATED = 30_000_000  # segments times customers, or times products and categories
 _SPARSE_PARTS = ("data", "indices", "indptr")
 
 
@@ -51,6 +52,10 @@ class SegmentProblem(Problem):
             raise InputError(
                 f"{self.p:,} segments of at least {least:,} need {self.p * least:,} customers, and there are "
                 f"{self.n:,}. Lower -p or --min-size."
+            )
+        if self.p * (width := max(self.n, sum(len(term.levels) for term in self.terms))) > MOST_TABULATED:
+            raise InputError(
+                f"For this data the limit is {MOST_TABULATED // width:,} segments, not {self.p:,}. Lower -p."
             )
         if self.max_size is not None and whole_number("The greatest size", self.max_size) * fewest < self.n:
             raise InputError(

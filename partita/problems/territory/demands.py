@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
 from partita.problems.arrays import Bools, Floats, Ints
+from partita.problems.text import are_whole_numbers
 
 _ARRAYS = ("required", "shares", "bases", "pins", "start")
 
@@ -40,8 +41,7 @@ class Demands:
     @cached_property
     def labels(self) -> np.ndarray:
         """The names as users see them: whole numbers if all are."""
-        whole = pd.Index(self.names).str.fullmatch(r"0|-?[1-9][0-9]{0,15}").all()
-        return np.array(self.names, dtype=np.int64 if whole else object)
+        return np.array(self.names, dtype=np.int64 if are_whole_numbers(self.names) else object)
 
     def numbers(self, labels: Any) -> Ints:
         """The place of each label among the names, or −1."""
@@ -69,5 +69,6 @@ class Demands:
 
     @classmethod
     def restore(cls, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Self:
-        fields: dict[str, Any] = {**settings, **{name: arrays[name] for name in _ARRAYS}}
-        return cls(**fields | {"names": tuple(settings["names"])})
+        fields: dict[str, Any] = {**settings, "names": tuple(settings["names"])}
+        fields.update((name, arrays[name]) for name in _ARRAYS)
+        return cls(**fields)
