@@ -13,18 +13,15 @@ from partita.problems.territory import TerritoryProblem
 
 _FIRST_SECONDS_PER_UNIT = 0.005
 _PROVABLE_UNITS = 160  # in 10 seconds; ten times as long reaches a third further
-_HYBRID_TERRITORY_SIZE = 40
+_HYBRID_UNITS, _HYBRID_TERRITORY_SIZE = 300, 10  # beyond which the search alone was measured to do better
 
 
 def auto(problem: TerritoryProblem, run: Run) -> Answer:
     if problem.is_trivial:
         return Answer(np.arange(problem.n), bound=0.0)
     effort = Effort(problem, run)
-    pool = (
-        Pool(effort)
-        if problem.n <= _HYBRID_TERRITORY_SIZE * problem.p and not (run.repeatable or problem.demands)
-        else None
-    )
+    suits_hybrid = problem.n <= min(_HYBRID_UNITS, _HYBRID_TERRITORY_SIZE * problem.p) and not problem.demands
+    pool = Pool(effort) if suits_hybrid and not run.repeatable else None
 
     def search(run: Run) -> None:
         effort.explore(run, pool.observe if pool else None)
