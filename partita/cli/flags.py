@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from partita.problems.errors import InputError
+from partita.problems.errors import assignments
 
 Text = str | None
 Texts = list[str] | None
@@ -74,16 +74,7 @@ class RunFlags:
     quiet: Annotated[bool, Option("--quiet", "-q", help="Print only warnings and errors.")] = False
 
     def parameters(self) -> dict[str, str]:
-        return assignments("--set", self.settings or [])
-
-
-def assignments(flag: str, items: list[str]) -> dict[str, str]:
-    """NAME=VALUE pairs, from repeats of a flag or separated by commas."""
-    pairs = [pair.partition("=") for item in items for pair in item.split(",") if pair.strip()]
-    for name, equals, _ in pairs:
-        if not equals:
-            raise InputError(f'{flag} "{name}" has no value. Write it as NAME=VALUE.')
-    return {name.strip(): value.strip() for name, _, value in pairs}
+        return assignments("--set", ",".join(self.settings or []))
 
 
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:

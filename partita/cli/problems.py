@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import partita
-from partita.cli.flags import DemandFlags, FileFlags, MapFlags, PlaceFlags, RunFlags, Text, Texts, assignments
+from partita.cli.flags import DemandFlags, FileFlags, MapFlags, PlaceFlags, RunFlags, Text, Texts
 from partita.cli.generate import Out, write
 from partita.cli.running import answer, finish, introduce, run_command
 from partita.cli.terminal import tell
@@ -81,7 +81,7 @@ def segment(
 ) -> None:
     """Segment customers by location, product mix, categories and numbers."""
     terms: dict[str, Any] = {"mix": mix, "volumes": volumes, "volume": volume, "category": category, "numeric": numeric}
-    terms |= {"weights": assignments("--weights", weights or []), "scale": scale}
+    terms |= {"weights": ",".join(weights or []), "scale": scale}
     problem = partita.read_segment(
         file, p, min_size=min_size, max_size=max_size, **terms, **vars(places), **vars(files)
     )

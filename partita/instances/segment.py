@@ -13,7 +13,7 @@ from partita.instances.locations import Axes, given_axes, locate, usual_axes
 from partita.instances.matrices import distances_between
 from partita.instances.rows import Rows, identify
 from partita.instances.table import folded, read_table
-from partita.problems.errors import InputError, count, group_numbers, listing, share, suggestion
+from partita.problems.errors import InputError, assignments, count, group_numbers, listing, share, suggestion
 from partita.problems.segment import LOCATION, SegmentProblem, Term
 from partita.problems.space import Space
 
@@ -31,7 +31,7 @@ def read_segment(
     volume: str | None = None,
     category: Columns = None,
     numeric: Columns = None,
-    weights: Mapping[str, Any] | None = None,
+    weights: Mapping[str, Any] | str | None = None,
     scale: str = "mean",
     min_size: int = 1,
     max_size: int | None = None,
@@ -54,7 +54,8 @@ def read_segment(
     if scale not in SCALES:
         raise InputError(f'There is no scale "{scale}". {suggestion(scale, SCALES)}')
     rows = identify(table := read_table(source, reading := Reading(sheet, decimal, encoding)), id)
-    given = {str(name): share(f'The weight of "{name}"', weight) for name, weight in (weights or {}).items()}
+    named = {} if weights is None else assignments("The weights", weights)
+    given = {name: share(f'The weight of "{name}"', weight) for name, weight in named.items()}
     axes = given_axes(table, x, y, lat, lon) or usual_axes(table)
     if axes and given.get(LOCATION) == 0 and (table.blanks(axes.east) | table.blanks(axes.north)).any():
         axes, given = None, {name: weight for name, weight in given.items() if name != LOCATION}

@@ -59,6 +59,17 @@ def share(name: str, value: Any) -> float:
     return number
 
 
+def assignments(name: str, value: object) -> dict[str, Any]:
+    """Values by name, given as a mapping or as "a=1,b=2"."""
+    if hasattr(value, "items"):
+        return {str(key): entry for key, entry in value.items()}
+    pairs = [pair.partition("=") for pair in str(value).split(",") if pair.strip()]
+    for key, equals, _ in pairs:
+        if not equals:
+            raise InputError(f'{name}: "{key}" has no value. Write it as NAME=VALUE.')
+    return {key.strip(): entry.strip() for key, _, entry in pairs}
+
+
 def import_extra(module: str, extra: str) -> Any:
     """A module that comes with an optional extra."""
     try:

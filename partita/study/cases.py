@@ -115,8 +115,6 @@ def read_problem(kind: str, source: Any, options: Mapping[str, Any], folder: Pat
     reader, options = getattr(partita, f"read_{kind}"), dict(options)
     if "no_bridges" in options:
         options["bridges"] = not options.pop("no_bridges")
-    if isinstance(options.get("weights"), str):
-        options["weights"] = dict(pair.strip().partition("=")[::2] for pair in options["weights"].split(","))
     for key in _FILE_OPTIONS:
         if isinstance(options.get(key), str) and (folder / options[key]).exists():
             options[key] = folder / options[key]

@@ -6,8 +6,10 @@ import partita as pt
 from partita.heuristics.segment import search
 from partita.heuristics.segment.igacs import Threshold
 from partita.heuristics.segment.state import all_costs, customers_of, empty_segments, put, segment_costs
+from partita.hybrid.segment import proof
 from partita.hybrid.segment.effort import Effort
 from partita.hybrid.segment.hybrid import reassign
+from partita.models.segmenting import blocks
 from partita.models.segmenting.bounds import company_bounds
 from partita.models.segmenting.columns import Columns
 from partita.problems.budget import Budget, Run
@@ -33,6 +35,9 @@ def test_search_bounds_and_columns_agree_with_enumeration(seed):
     assert columns.converge(run, poor * 1.01, bounds.append)
     finished, found = columns.close(run, poor * 1.01)
     assert (finished, pt.evaluate(problem, found).objective) == (True, pytest.approx(optimum))
+    for parts in (1, 2, 3):
+        roots = [blocks.least_roots(problem, block, Budget()) for block in np.array_split(np.arange(case.n), parts)]
+        bounds.append(sum(roots) ** 2 / case.p)
     assert max(bounds) <= optimum + 1e-7
 
 
@@ -98,6 +103,16 @@ def test_a_sample_leads_to_nearly_the_same_value(monkeypatch, sizes):
     sampled = pt.solve(problem, "heuristic", iterations=20)
     assert (whole.valid, sampled.valid) == (True, True)
     assert sampled.objective < 1.03 * whole.objective
+
+
+@pytest.mark.parametrize(("p", "where"), [(1, {}), (6, {}), (6, {"lat": "y", "lon": "x", "weights": "location=9"})])
+def test_auto_bounds_a_large_problem_by_blocks(monkeypatch, p, where):
+    monkeypatch.setattr(proof, "MOST_TABLED", 100)
+    monkeypatch.setattr(blocks, "_SMALLEST", 100)
+    problem = pt.read_segment(pt.generate_segment(600, layout="city"), p, **TERMS | where)
+    one, two = (pt.solve(problem, iterations=6, threads=threads) for threads in (1, 2))
+    assert one.bound == two.bound
+    assert 0 < one.gap < 0.35 if p > 1 else one.status == "optimal"
 
 
 def test_a_saved_result_assigns_new_customers(tmp_path, partita):

@@ -5,7 +5,7 @@ import numpy as np
 from partita.heuristics.segment import heuristic
 from partita.heuristics.segment.state import all_costs
 from partita.hybrid.segment.effort import Effort
-from partita.hybrid.segment.proof import MOST_BOUNDED
+from partita.hybrid.segment.proof import MOST_TABLED
 from partita.hybrid.sharing import alongside
 from partita.problems.arrays import Floats, Ints
 from partita.problems.base import Answer
@@ -17,7 +17,7 @@ _UNDECIDED, _NODES = 40, 300
 
 def hybrid(problem: SegmentProblem, run: Run) -> Answer:
     rng = np.random.default_rng([run.seed, 1])
-    if problem.n > MOST_BOUNDED:
+    if problem.n > MOST_TABLED:
         return heuristic(problem, run)
     effort = Effort(problem, run)
     effort.explore(run.part(0.4))

@@ -1,26 +1,32 @@
 """`auto` and `exact`: the search, a bound, and column generation where a proof is in reach."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
+import numpy as np
+import pandas as pd
+
+from partita.heuristics.pipeline import Task, run_tasks
 from partita.heuristics.segment import heuristic
 from partita.hybrid.segment.effort import Effort
 from partita.hybrid.sharing import alongside
 from partita.models.memory import fits
+from partita.models.segmenting.blocks import blocks_of, least_roots
 from partita.problems.base import Answer
 from partita.problems.budget import Run
 from partita.problems.errors import InputError
 from partita.problems.segment import SegmentProblem
 
-MOST_BOUNDED = 10_000
+MOST_TABLED = 10_000  # customers, for a table of all pairs
 MOST_EXACT = 1000
 _PROVABLE_SIZE = 25  # customers per segment, in some seconds
 _FIRST_ITERATIONS = 24
 
 
 def auto(problem: SegmentProblem, run: Run) -> Answer:
-    if problem.n > MOST_BOUNDED:
-        return heuristic(problem, run)
+    if problem.n > MOST_TABLED:
+        return _at_scale(problem, run)
     effort = Effort(problem, run)
     effort.explore(run if run.repeatable else run.part(0.2).iterating(_FIRST_ITERATIONS))
     run = run.until(effort.standing.settled)
@@ -45,6 +51,23 @@ def exact(problem: SegmentProblem, run: Run) -> Answer:
     effort.bound(run.part(0.1))
     _prove(effort, run)
     return effort.answer()
+
+
+def _at_scale(problem: SegmentProblem, run: Run) -> Answer:
+    """A bound from blocks of customers, which share a quarter of the time, and then the search."""
+    if problem.p == 1:
+        labels = np.zeros(problem.n, np.int64)
+        return Answer(labels, problem.evaluate(pd.Series(labels, index=problem.roster.ids)).objective)
+    blocks, roots, bounding = blocks_of(problem, np.random.default_rng(run.seed)), [0.0], run.part(0.25)
+
+    def propose(number: int) -> Task[float]:
+        share = min(1.0, run.threads / (len(blocks) - number))
+        return lambda stop: 0.0 if stop[0] else least_roots(problem, blocks[number], bounding.budget.part(share))
+
+    run.budget.monitor.report("bound")
+    run_tasks(bounding.iterating(len(blocks)), propose, roots.append)
+    run.budget.monitor.report("bound", bound=(bound := sum(roots) ** 2 / problem.p))
+    return replace(heuristic(problem, run.part()), bound=bound)
 
 
 def _prove(effort: Effort, run: Run) -> None:
