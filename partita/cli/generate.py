@@ -25,11 +25,12 @@ Out = Annotated[Path | None, Option("--out", "-o", help="[default: standard outp
 def territory(
     n: Annotated[int, Option("-n", "--n", "--units", help="The number of units.", metavar="N")] = 1000,
     layout: Annotated[str, Option(help="How they lie.", metavar="uniform|clustered|city")] = "uniform",
+    blocks: Annotated[int, Option(help="City blocks to a unit; more make units more alike.", metavar="N")] = 1,
     seed: Seed = 0,
     out: Out = None,
 ) -> None:
     """Units with x, y and three activities: customers, sales and workload."""
-    write(partita.generate_territory(n, layout=layout, seed=seed), out)
+    write(partita.generate_territory(n, layout=layout, blocks=blocks, seed=seed), out)
 
 
 @app.command()

@@ -4,25 +4,27 @@ import numpy as np
 import pandas as pd
 
 from partita.instances.generators.places import scatter
-from partita.problems.errors import whole_number
+from partita.problems.errors import InputError, whole_number
+
+_MOST_BLOCKS = 1000
 
 
-def generate_territory(n: int = 1000, *, layout: str = "uniform", seed: int = 0) -> pd.DataFrame:
+def generate_territory(n: int = 1000, *, layout: str = "uniform", blocks: int = 1, seed: int = 0) -> pd.DataFrame:
     """A table of `n` units with id, x, y and the activities customers, sales and workload.
 
-    `layout` is `uniform`, `clustered` or `city`. In a city a few large accounts make much of the sales.
+    `layout` is `uniform`, `clustered` or `city`. In a city a few large accounts make much of the sales. Each unit
+    adds up the activities of so many `blocks`: with 1 they differ by half their mean, and with 64 by a sixteenth, about
+    as in the published benchmarks.
     """
     rng = np.random.default_rng(whole_number("The seed", seed, least=0))
+    if whole_number("The number of blocks", blocks) > _MOST_BLOCKS:
+        raise InputError(f"{blocks:,} blocks to a unit are more than the limit of {_MOST_BLOCKS:,}. Ask for fewer.")
     x, y = scatter(whole_number("n", n), layout, rng).T
-    customers = rng.integers(4, 21, n)
-    per_customer = rng.lognormal(5, 0.7, n) if layout == "city" else rng.uniform(50, 250, n)
-    return pd.DataFrame(
-        {
-            "id": [f"u{number}" for number in range(1, n + 1)],
-            "x": x.round(4),
-            "y": y.round(4),
-            "customers": customers,
-            "sales": (customers * per_customer).round(2),
-            "workload": rng.integers(15, 101, n),
-        }
-    )
+    customers, sales, workload = np.zeros(n, int), np.zeros(n), np.zeros(n, int)
+    for _ in range(blocks):
+        customers += (living_there := rng.integers(4, 21, n))
+        sales += living_there * (rng.lognormal(5, 0.7, n) if layout == "city" else rng.uniform(50, 250, n))
+        workload += rng.integers(15, 101, n)
+    ids = [f"u{number}" for number in range(1, n + 1)]
+    activities = {"customers": customers, "sales": sales.round(2), "workload": workload}
+    return pd.DataFrame({"id": ids, "x": x.round(4), "y": y.round(4), **activities})
