@@ -7,7 +7,9 @@ from scipy.optimize import linprog
 import partita as pt
 from partita.compiled import by_reference, entry
 from partita.models.districting import bounds
+from partita.models.districting.coarse import start_from_coarse
 from partita.models.districting.instance import Districting
+from partita.models.districting.isolation import isolation_bound
 from partita.models.relaxation.knapsack import empty_knapsack, solve_knapsack
 from partita.problems.budget import Budget
 from partita.problems.territory import OBJECTIVES
@@ -58,7 +60,33 @@ def test_bounds_use_the_balance(objective):
     units = pt.generate_territory(60)
     units.loc[:53, ["x", "y"]] /= 50
     results = [
-        pt.solve(pt.read_territory(units, 6, balance=balance, objective=objective), iterations=100)
+        pt.solve(pt.read_territory(units, 6, balance=balance, objective=objective), iterations=30)
         for balance in ("workload:0.2", None)
     ]
     assert results[0].bound > 1.2 * results[1].objective
+
+
+@pytest.mark.parametrize("objective", ["center", "diameter"])
+@pytest.mark.parametrize(
+    "where",
+    [{}, {"lat": "y", "lon": "x"}, {"distances": np.random.default_rng(0).random((150, 150)) * (1 - np.eye(150))}],
+)
+def test_the_bound_by_isolation_equals_its_definition(objective, where):
+    units = pt.generate_territory(150, layout="city")
+    problem = pt.read_territory(units, 8, balance="sales,workload", objective=objective, **where)
+    distances = problem.space.distances(np.arange(150), np.arange(150))
+    distances = np.maximum(distances, distances.T) if objective == "diameter" else distances
+    needs = [next(r for r in np.sort(to) if (problem.loads[to <= r].sum(axis=0) >= 0.95).all()) for to in distances.T]
+    expected = max(needs) if objective == "diameter" else np.maximum(distances, needs).min(axis=1).max()
+    bound = isolation_bound(problem, np.full(150, distances.max()), Budget(), steps=1000)
+    assert bound == pytest.approx(expected) if "distances" not in where else 0.8 * expected < bound <= expected
+
+
+def test_a_coarse_copy_gives_better_first_prices():
+    problem = pt.read_territory(pt.generate_territory(2000, layout="city"), 10, balance="sales")
+    instance, plan = Districting.in_spatial_order(problem), pt.solve(problem, "heuristic", iterations=2)
+    plain, started = (bounds.sum_relaxation(instance, plan.labels.to_numpy(int)[instance.members]) for _ in range(2))
+    start_from_coarse(instance, started, plan.objective, Budget())
+    for relaxation in (plain, started):
+        relaxation.converge(Budget(), plan.objective, steps=5)
+    assert plain.bound < 0.85 * plan.objective < started.bound < plan.objective

@@ -54,9 +54,6 @@ class Proof(ABC):
 
         If the model is `whole`, holding all such plans, the solver's bounds are passed on as they come.
         """
-        from partita.models.bridge import Session
-        from partita.models.districting.model import build
-
         instance, standing = self.instance, self.standing
         allowed = allowed & allowed.diagonal()
         if not self._can_cover(allowed):
@@ -65,6 +62,10 @@ class Proof(ABC):
         standing.details["models"] = standing.details.get("models", 0) + 1
         if not fits(terms) or terms > _TERMS_PER_SECOND * run.budget.remaining:
             return -math.inf
+
+        from partita.models.bridge import Session
+        from partita.models.districting.model import build
+
         model = build(instance, allowed, within=within, give_up=run.budget.exhausted)
         session = Session(model, model.partita.lazy)
         if within is None:

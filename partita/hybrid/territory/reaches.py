@@ -8,11 +8,13 @@ from partita.hybrid.territory.effort import Effort
 from partita.hybrid.territory.proof import SMALL_MODEL, Proof
 from partita.models.districting.bounds import ReachBounds, nearest_neighbour_bound
 from partita.models.districting.fixing import pairs_below, pairs_within
+from partita.models.districting.isolation import isolation_bound
 from partita.models.relaxation.branching import Tree
 from partita.problems.arrays import Floats
 from partita.problems.budget import Run
 
 _NODES, _BRANCHING_SECONDS = 20_000, 60.0
+_MEASURED = 2000  # units, for the bound by isolation
 
 
 class ReachProof(Proof):
@@ -24,11 +26,14 @@ class ReachProof(Proof):
         standing, instance = self.standing, self.instance
         share = min(1.0, (run.budget.iterations or math.inf) / 100)
         standing.prove(nearest_neighbour_bound(instance), "bound")
+        labels = np.unique(self.effort.labels, return_inverse=True)[1]
+        costs = instance.centers_and_costs(labels[instance.members])[1]
+        run = run.until(standing.settled)
+        standing.prove(isolation_bound(instance.problem, costs[labels], run.budget.part(0.5), _MEASURED), "bound")
         swaps = 1 + int(share * min(100_000, 20 * instance.n))
         standing.prove(self.bounds.by_dispersion(run.budget.part(0.4), swaps), "bound")
-        high = instance.centers_and_costs(self.effort.labels[instance.members])[1].max()
         self.bounds.by_bisection(
-            standing.bound, high, run.budget, 1 + int(300 * share), lambda bound: standing.prove(bound, "bound")
+            standing.bound, costs.max(), run.budget, 1 + int(300 * share), lambda bound: standing.prove(bound, "bound")
         )
 
     def close(self, run: Run) -> None:

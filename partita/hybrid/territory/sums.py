@@ -7,6 +7,7 @@ import numpy as np
 from partita.hybrid.territory.effort import Effort
 from partita.hybrid.territory.proof import SMALL_MODEL, Proof
 from partita.models.districting.bounds import nearest_neighbour_bound, sum_relaxation
+from partita.models.districting.coarse import start_from_coarse
 from partita.models.districting.fixing import pairs_below, pairs_within
 from partita.models.relaxation.branching import Tree
 from partita.problems.budget import Run
@@ -29,6 +30,7 @@ class SumProof(Proof):
         steps = 5000 if iterations is None else min(5000, _STEPS_PER_ITERATION * iterations)
         target = standing.value if standing.groups is not None else max(self._guess, 1.1 * self.relaxation.bound)
         if not standing.settled.is_set():
+            start_from_coarse(self.instance, self.relaxation, target, run.budget.part(0.35))
             self.relaxation.converge(
                 run.budget, target, standing.cutoff, steps, on_bound=lambda bound: standing.prove(bound, "bound")
             )
