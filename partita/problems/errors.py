@@ -33,10 +33,10 @@ def count(number: int, singular: str, plural: str = "") -> str:
     return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
 
 
-def suggestion(name: str, choices: Sequence[str]) -> str:
+def suggestion(name: object, choices: Sequence[str]) -> str:
     """A sentence that offers the choice nearest to a mistaken name, or else lists the choices."""
     folded = {choice.casefold(): choice for choice in choices}
-    near = difflib.get_close_matches(name.casefold(), folded, n=1, cutoff=0.5)
+    near = difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.5)
     return f'Did you mean "{folded[near[0]]}"?' if near else f"Choose from: {listing(choices, 15)}."
 
 

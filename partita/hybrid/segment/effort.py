@@ -1,6 +1,7 @@
 """One run on a segmentation: the search, and the best answer and bound that it shares with the models."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,12 +9,15 @@ import pandas as pd
 
 from partita.heuristics.segment import Search
 from partita.heuristics.segment.state import customers_of, empty_segments, put
+from partita.hybrid.segment.blocks import block_bound
 from partita.hybrid.standing import Standing
 from partita.models.segmenting.bounds import company_bounds
 from partita.problems.arrays import Ints
 from partita.problems.base import Answer
 from partita.problems.budget import Run
 from partita.problems.segment import SegmentProblem
+
+_QUICKLY_TABLED = 2000  # customers
 
 
 class Effort:
@@ -49,6 +53,9 @@ class Effort:
             self.search.keep(state)
 
     def bound(self, run: Run) -> None:
+        """Blocks give a first bound quickly. All pairs give a better one."""
+        if self.problem.n > _QUICKLY_TABLED and not run.budget.exhausted():
+            self.standing.prove(block_bound(self.problem, replace(run, threads=1)), "bound")
         if not run.budget.exhausted():
             company_bounds(self.problem, self.standing.value, run.budget, partial(self.standing.prove, phase="bound"))
 

@@ -7,12 +7,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from partita.heuristics.pipeline import Task, run_tasks
 from partita.heuristics.segment import heuristic
+from partita.hybrid.segment.blocks import block_bound
 from partita.hybrid.segment.effort import Effort
 from partita.hybrid.sharing import alongside
 from partita.models.memory import fits
-from partita.models.segmenting.blocks import blocks_of, least_roots
 from partita.problems.base import Answer
 from partita.problems.budget import Run
 from partita.problems.errors import InputError
@@ -58,15 +57,8 @@ def _at_scale(problem: SegmentProblem, run: Run) -> Answer:
     if problem.p == 1:
         labels = np.zeros(problem.n, np.int64)
         return Answer(labels, problem.evaluate(pd.Series(labels, index=problem.roster.ids)).objective)
-    blocks, roots, bounding = blocks_of(problem, np.random.default_rng(run.seed)), [0.0], run.part(0.25)
-
-    def propose(number: int) -> Task[float]:
-        share = min(1.0, run.threads / (len(blocks) - number))
-        return lambda stop: 0.0 if stop[0] else least_roots(problem, blocks[number], bounding.budget.part(share))
-
     run.budget.monitor.report("bound")
-    run_tasks(bounding.iterating(len(blocks)), propose, roots.append)
-    run.budget.monitor.report("bound", bound=(bound := sum(roots) ** 2 / problem.p))
+    run.budget.monitor.report("bound", bound=(bound := block_bound(problem, run.part(0.25))))
     return replace(heuristic(problem, run.part()), bound=bound)
 
 

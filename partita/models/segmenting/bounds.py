@@ -20,7 +20,7 @@ _ROWS = 256
 
 def company_bounds(problem: SegmentProblem, target: float, budget: Budget, on_bound: Callable[[float], None]) -> None:
     """Report rising bounds. `target` is the value of a good answer."""
-    halves, (least, most) = problem.cost_matrix(), problem.sizes
+    halves, (least, most) = problem.cost_matrix(budget.exhausted), problem.sizes
     halves /= 2
     np.fill_diagonal(halves, np.inf)
     width, potential = min(most - 1, 5 * problem.n // (2 * problem.p) + 5), np.zeros(problem.n, np.float32)

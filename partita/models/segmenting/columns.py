@@ -71,7 +71,9 @@ class Columns:
             corner, profit = np.array([price.value for price in self.model.price.values()]), self.model.profit.value
             for pull in (0.1, 0.3, 1.0):  # corners of the master swing wildly: ask nearer to the best prices so far
                 prices = centre + pull * (corner - centre)
-                found = self.pricing.improved(np.vstack([self._starts, self._sets[-len(corner) :]]), prices)
+                found = self.pricing.improved(np.vstack([self._starts, self._sets[-len(corner) :]]), prices, stop)
+                if stop[0]:
+                    return False
                 if (value := prices.sum() - self.p * self._largest_known(found, prices)) > estimate:
                     centre, estimate = prices, value
                 if added := self._add(found[self.pricing.profit(found, corner) > profit + _TINY]):

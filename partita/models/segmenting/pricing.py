@@ -32,9 +32,9 @@ class Pricing:
     def profit(self, sets: Bools, prices: Floats) -> Floats:
         return sets @ prices - ((sets @ self._tree.cost) * sets).sum(axis=1) / 2
 
-    def improved(self, sets: Bools, prices: Floats) -> Bools:
-        """Each set after a local search."""
-        _climb(self._tree.cost, prices, sets := sets.copy(), self._tree.least, self._tree.most)
+    def improved(self, sets: Bools, prices: Floats, stop: Bools) -> Bools:
+        """Each set after a local search, for as long as the time lasts."""
+        _climb(self._tree.cost, prices, sets := sets.copy(), self._tree.least, self._tree.most, stop)
         return sets
 
     def above(self, prices: Floats, threshold: float, room: int, stop: Bools, rising: bool) -> Bools | None:
@@ -49,16 +49,19 @@ class Pricing:
 
 
 @entry
-def _climb(cost: Floats, prices: Floats, sets: Bools, least: int, most: int) -> None:
+def _climb(cost: Floats, prices: Floats, sets: Bools, least: int, most: int, stop: Bools) -> None:
     """Add, drop or swap a member, for as long as that pays or the size is out of bounds."""
     n = len(prices)
     gain = np.empty(n)
     for inside in sets:
+        if stop[0]:
+            return
         size = 0
         for customer in range(n):
             gain[customer], size = prices[customer], size + inside[customer]
-            for other in range(n):
-                gain[customer] -= inside[other] * cost[customer, other]
+        for customer in range(n):
+            for other in range(n if inside[customer] else 0):
+                gain[other] -= cost[customer, other]
         while True:
             entering, leaving = _best_step(cost, gain, inside, size, least, most)
             if entering < 0 and leaving < 0:

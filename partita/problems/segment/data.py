@@ -1,6 +1,6 @@
 """Customers go into segments within which they differ least."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -18,6 +18,7 @@ from partita.problems.space import Space
 
 MOST_FOR_MATRIX = 15_000
 MOST_TABULATED = 30_000_000  # segments times customers, or times products and categories
+_ROWS = 200  # of the matrix at a time
 _SPARSE_PARTS = ("data", "indices", "indptr")
 
 
@@ -104,16 +105,20 @@ class SegmentProblem(Problem):
             costs += self.distance_factor / 2 * (there + back)
         return costs
 
-    def cost_matrix(self) -> Floats:
-        """All pairs, in single precision."""
+    def cost_matrix(self, give_up: Callable[[], bool] = lambda: False) -> Floats:
+        """All pairs, in single precision. Once `give_up` says so, the rest are left at 0."""
         if self.n > MOST_FOR_MATRIX:
             raise InputError(
                 f"This method keeps the cost of every pair, and takes up to {MOST_FOR_MATRIX:,} customers, not "
                 f"{self.n:,}. Use --method auto or heuristic."
             )
-        matrix, everybody = np.empty((self.n, self.n), np.float32), np.arange(self.n)
-        for rows in np.array_split(everybody, 1 + self.n // 400):
-            matrix[rows] = self.pair_costs(rows, everybody)
+        matrix, everybody = np.zeros((self.n, self.n), np.float32), np.arange(self.n)
+        for first in range(0, self.n, _ROWS):
+            if give_up():
+                break
+            rows, onward = slice(first, first + _ROWS), slice(first, None)
+            matrix[rows, onward] = self.pair_costs(everybody[rows], everybody[onward])
+            matrix[onward, rows] = matrix[rows, onward].T
         return matrix
 
     def label(self, groups: Ints) -> np.ndarray:
