@@ -34,6 +34,7 @@ def whole_command(*words: Any, **environment: str) -> dict[str, Any]:
 def figures(run: dict[str, Any]) -> dict[str, str]:
     return {
         "status": run["status"],
+        "proven gap": f"{run['gap']:.1%}",
         "solve (s)": f"{run['seconds']:.1f}",
         "whole command (s)": f"{run['wall']:.0f}",
         "peak memory (MB)": f"{run['peak_mb']:,.0f}",

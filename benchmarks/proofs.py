@@ -5,6 +5,8 @@ from typing import Any
 
 import partita as pt
 from benchmarks.bench import Bench, listed, markdown
+from benchmarks.territory import REAL_MAPS
+from partita.problems.territory import OBJECTIVES as ALL_OBJECTIVES
 
 OBJECTIVES = ("median", "center")
 
@@ -85,6 +87,29 @@ def proven_gaps(bench: Bench) -> str:
     )
 
 
+def uneven_maps(bench: Bench) -> str:
+    cases = [
+        bench.file(file, name, p=p, id=id, balance=balance)
+        for name, (file, p, id, balance) in REAL_MAPS.items()
+        if not name.startswith("dl")
+    ]
+    cases += [
+        {
+            "generate": {"n": n, "layout": layout},
+            "name": f"{layout}, {n:,} units",
+            "options": {"p": p, "balance": "customers,sales,workload"},
+        }
+        for layout, n, p in (("city", 3000, 30), ("clustered", 30_000, 60))
+    ]
+    runs = bench.study("territory", cases, "auto", time_limit=15, grid={"objective": list(ALL_OBJECTIVES)})
+    runs[["map", "kind"]] = runs["instance"].str.extract(r"(.*)\(objective=(\w+)")
+    return markdown(
+        {"map": name}
+        | {run.kind: "optimal" if run.proven else f"{1 - run.bound / run.objective:.1%}" for run in own.itertuples()}
+        for name, own in runs.groupby("map", sort=False)
+    )
+
+
 def hybrid_against_heuristic(bench: Bench) -> str:
     georgia = bench.file("polygons/georgia/G_utm.shp", id="AreaKey", balance="TotPop90:0.01", p=8)
     groups = {
@@ -107,4 +132,4 @@ def hybrid_against_heuristic(bench: Bench) -> str:
     return markdown(rows)
 
 
-TABLES = (small_proofs, against_cold_start, larger_proofs, proven_gaps, hybrid_against_heuristic)
+TABLES = (small_proofs, against_cold_start, larger_proofs, proven_gaps, uneven_maps, hybrid_against_heuristic)

@@ -31,6 +31,7 @@ def grasp_gaps(bench: Bench) -> str:
 def grasp_validity(bench: Bench) -> str:
     runs = runs_of(bench.paper("territory-grasp"))
     sizes = runs["size"].map("{:,}".format) + ", p = " + runs["instance"].str.extract(r"p=(\d+)")[0]
+    sizes = sizes.where(runs["instance"].str.contains("blocks=64"), "unlike units, all four")
     return markdown(
         {"method": method}
         | {size: f"{valid.sum()} of {len(valid)}" for size, valid in own.groupby(sizes)["valid"]}

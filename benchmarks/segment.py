@@ -86,7 +86,7 @@ def segment_cases(bench: Bench) -> str:
 
 
 def segment_proofs(bench: Bench) -> str:
-    sizes = ((30, 4), (45, 4), (100, 10), (150, 20), (200, 25))
+    sizes = ((30, 4), (45, 4), (60, 4), (100, 10), (150, 20), (200, 25), (250, 35))
     cases = [{"generate": {"n": n}, "name": str(n), "grid": {"p": p}} for n, p in sizes]
     runs = bench.study(
         "segment", cases, "exact", time_limit=600, threads=1, options={"mix": "sku_*", "category": "contract,store"}

@@ -58,7 +58,7 @@ def scale(bench: Bench) -> str:
         run = process.whole_command("territory", file, "-p", n // 500, *options)
         first = min(at for at, objective, _ in run["details"]["history"] if objective is not None)
         case = {"layout": layout, "units": f"{n:,}", "p": n // 500, "first valid plan (s)": f"{first:.2f}"}
-        rows.append(case | {"proven gap": f"{run['gap']:.1%}"} | process.figures(run))
+        rows.append(case | process.figures(run))
     return markdown(rows)
 
 
