@@ -1,5 +1,7 @@
 """The commands, gathered, and the exit status for whatever ends them."""
 
+import atexit
+import gc
 import os
 import sys
 import threading
@@ -43,6 +45,9 @@ def partita(version: Annotated[bool, typer.Option("--version", help="Show the ve
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:  # the process is ours: do not search the libraries for cycles as they load and unload
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)  # each command prints them in its own way

@@ -1,7 +1,7 @@
 """First plans under a planner's demands: from today's plan or from a new layout, with the pins joined up."""
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy  # loads scipy.optimize on first use
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
@@ -33,7 +33,7 @@ def from_layout(units: Units, cells: Ints, rng: np.random.Generator) -> Ints:
     np.add.at(cost, (cells[at_home], units.home[at_home]), -p / len(cells))
     for territory in np.unique(units.pin[units.pin >= 0]):
         cost[:, territory] += 10 * p * ((middles - units.point[units.pin == territory].mean(axis=0)) ** 2).sum(axis=1)
-    return with_pins(units, linear_sum_assignment(cost)[1][cells], rng)
+    return with_pins(units, scipy.optimize.linear_sum_assignment(cost)[1][cells], rng)
 
 
 def with_pins(units: Units, labels: Ints, rng: np.random.Generator) -> Ints:

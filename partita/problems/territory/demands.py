@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
+import scipy  # loads scipy.optimize on first use
 
 from partita.problems.arrays import Bools, Floats, Ints
 from partita.problems.text import are_whole_numbers
@@ -56,7 +56,8 @@ class Demands:
         free, counted = np.flatnonzero(~self.required), self.start >= 0
         used, overlap = np.intersect1d(numbers, free), np.zeros((len(self.names),) * 2)
         np.add.at(overlap, (numbers[counted], self.start[counted]), 1)
-        _, chosen = linear_sum_assignment((overlap + 1e-6 * np.eye(len(overlap)))[np.ix_(used, free)], maximize=True)
+        gains = (overlap + 1e-6 * np.eye(len(overlap)))[np.ix_(used, free)]
+        _, chosen = scipy.optimize.linear_sum_assignment(gains, maximize=True)
         renaming = np.arange(len(self.names))
         renaming[used] = free[chosen]
         return renaming[numbers]
