@@ -37,7 +37,8 @@ def main() -> None:
 
 
 def publish(page: Path, name: str, table: str) -> None:
-    text, block = page.read_text(encoding="utf-8"), f"<!-- {name} -->\n{table}\n<!-- end -->"
+    text = page.read_text(encoding="utf-8")
+    block = f"<!-- {name} -->\n{table}\n<!-- end -->"
     text, found = re.subn(rf"<!-- {name} -->.*?<!-- end -->", lambda _: block, text, flags=re.DOTALL)
     page.write_text(text if found else f"{text}\n{block}\n", encoding="utf-8")
 

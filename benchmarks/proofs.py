@@ -37,10 +37,8 @@ def against_cold_start(bench: Bench) -> str:
     ]
     runs = bench.study("territory", cases, ["exact", cold], time_limit=30, threads=1, solver="highs")
     seconds = runs.pivot(index="instance", columns="method", values="seconds")
-    ratios, kinds = (
-        seconds["cold"] / seconds["exact"],
-        seconds.index.str.extract(r"DU(\d+)-\d (\w+)").set_axis(seconds.index),
-    )
+    ratios = seconds["cold"] / seconds["exact"]
+    kinds = seconds.index.str.extract(r"DU(\d+)-\d (\w+)").set_axis(seconds.index)
     rows = [
         {
             "objective": objective,

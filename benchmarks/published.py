@@ -19,7 +19,8 @@ def grasp_gaps(bench: Bench) -> str:
     runs = bench.study("territory", cases, ["exact", *PAPERS_GAPS], threads=1)
     rows = []
     for method, papers in PAPERS_GAPS.items():
-        own, row = runs[runs["method"] == method], {"method": method}
+        own = runs[runs["method"] == method]
+        row = {"method": method}
         for (n, gaps), theirs in zip(own.groupby("size")["gap_to_best"], papers, strict=True):
             row[f"{n} units"] = f"{gaps.mean():.1%}" + (f" ({theirs:.1f}%)" if theirs else "")
         rows.append(

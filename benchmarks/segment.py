@@ -49,10 +49,8 @@ def k_prototypes(problem: Any, seed: int) -> Any:
     categories = [term for term in problem.terms if term.weight and term.kind == "category"]
     if not categories:
         return k_means(problem, seed)
-    numbers, codes = (
-        _coordinates(problem, with_categories=False),
-        np.column_stack([term.values.indices for term in categories]),
-    )
+    numbers = _coordinates(problem, with_categories=False)
+    codes = np.column_stack([term.values.indices for term in categories])
     if not numbers.any():
         return KModes(problem.p, n_init=1, random_state=seed).fit_predict(codes)
     model = KPrototypes(
@@ -64,7 +62,8 @@ def k_prototypes(problem: Any, seed: int) -> Any:
 
 
 def segment_cases(bench: Bench) -> str:
-    published, settings = runs_of(bench.paper(PAPER)), paper_settings(PAPER)
+    published = runs_of(bench.paper(PAPER))
+    settings = paper_settings(PAPER)
     shared = {name: settings[name] for name in ("options", "grid")}
     peers = bench.study("segment", settings["instances"], [k_means, k_prototypes], "peers", threads=1, **shared)
     ours = bench.study(

@@ -45,7 +45,8 @@ def show_table(frame: pd.DataFrame) -> None:
         width = max(map(len, column))
         if shown and len(lines[0]) + width > (console.width if console.is_terminal else 160):
             break
-        lines, shown = [f"{line}{text:>{width}}  " for line, text in zip(lines, column, strict=True)], shown + 1
+        lines = [f"{line}{text:>{width}}  " for line, text in zip(lines, column, strict=True)]
+        shown += 1
     for at, line in enumerate(lines):
         console.print(Text(line.rstrip(), "" if at else "bold"))
     if shown < len(columns) or len(frame) > _MOST_ROWS:

@@ -31,7 +31,8 @@ def auto(problem: PMedianProblem, run: Run) -> Answer:
 
 class Prover:
     def __init__(self, problem: PMedianProblem, run: Run) -> None:
-        self.problem, self.search = problem, Search(problem.costs, problem.p, run.seed)
+        self.problem = problem
+        self.search = Search(problem.costs, problem.p, run.seed)
         self.standing = Standing(run.budget.monitor, whole=not (problem.costs % 1).any() and problem.costs.max() < 1e6)
         self._helper = self.search.twin(run.seed + 1)
 

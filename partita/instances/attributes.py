@@ -50,7 +50,8 @@ def long_mix(rows: Rows, source: Any, volume: str | None) -> Term:
     if product is None or amount is None:
         raise InputError(f"{table.name} needs three columns: the customer, the product and the volume.")
     reading.notes.append(f'Volumes: "{amount}" by "{customer}" and "{product}". --volume names another column.')
-    names, amounts = pd.Index(table.texts(customer)), table.numbers(amount, blank=0.0)
+    names = pd.Index(table.texts(customer))
+    amounts = table.numbers(amount, blank=0.0)
     if (unknown := ~names.isin(rows.ids)).all():
         raise InputError(f'{table.name}, column "{customer}": none of these ids is a customer. Name theirs with --id.')
     if unknown.any():

@@ -38,7 +38,8 @@ class Grid:
         filled = [entry for entry in filled if entry[2]]
         if not filled:
             raise InputError(f"{self.name} has no rows at its top. Check that this is the right file or sheet.")
-        usual, width = median_high(cells for *_, cells in filled), median_high(len(row) for _, row, _ in filled)
+        usual = median_high(cells for *_, cells in filled)
+        width = median_high(len(row) for _, row, _ in filled)
         for at, row, cells in filled:
             has_corner = row[0] == "" and cells >= usual - 1
             if cells >= usual or has_corner or (cells > usual / 2 and len(row) >= width - (width > 4)):
@@ -129,7 +130,8 @@ def _workbook(content: bytes, path: Path) -> Any:
             for name in (name for name in archive.namelist() if "worksheets/" in name and name.endswith(".xml")):
                 width = height = 0
                 for cell in _FILLED_CELL.finditer(archive.read(name)):
-                    width, height = max(width, _column_number(cell[1])), max(height, int(cell[2]))
+                    width = max(width, _column_number(cell[1]))
+                    height = max(height, int(cell[2]))
                 if width * height > MOST_CELLS:
                     raise _too_large(path)
     return CalamineWorkbook.from_filelike(BytesIO(content))

@@ -11,7 +11,9 @@ class Lines:
 
     def __init__(self, path: Path, rows: Iterable[list[str]]) -> None:
         numbered = [(number, fields) for number, fields in enumerate(rows, 1) if fields]
-        self.path, self.left, self.number = path, len(numbered), 0
+        self.path = path
+        self.left = len(numbered)
+        self.number = 0
         self._lines: Iterator[tuple[int, list[str]]] = iter(numbered)
 
     def take(self, fields: int, what: str) -> list[str]:

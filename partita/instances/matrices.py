@@ -51,7 +51,8 @@ def matrix_of(found: Table | Grid, reading: Reading) -> Matrix:
         table = table_of_grid(found, reading, None if has_header else [str(at + 1) for at in range(len(first))])
         corner = has_header and (len(table.columns) != len(table) or first[0] == "")
     else:
-        table, corner = found, len(found.columns) == len(found) + 1 and found.columns[0] != "0"
+        table = found
+        corner = len(found.columns) == len(found) + 1 and found.columns[0] != "0"
     corner = corner or np.isnan(table.readings(table.columns[0])).all()
     table = without_totals(table) if corner and len(table) >= len(table.columns) else table
     columns = table.columns[int(corner) :]

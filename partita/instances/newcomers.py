@@ -30,7 +30,8 @@ class Newcomers:
 
     def segments(self, labels: pd.Series) -> pd.Series:
         """Each joins the segment to whose pairs it adds least. Size limits do not apply."""
-        labels, new = labels.reindex(self.old_ids), len(self.old_ids) + np.arange(len(self.roster.ids))
+        labels = labels.reindex(self.old_ids)
+        new = len(self.old_ids) + np.arange(len(self.roster.ids))
         segments = labels.groupby(labels).indices
         added = {
             label: sum(term.sums(self.space, new, members) for term in self.terms)
@@ -45,7 +46,9 @@ def read_newcomers(
 ) -> Newcomers:
     if not isinstance(problem, SegmentProblem):
         raise InputError(f"This is a result for {problem.kind}. New customers are assigned by a result of segment.")
-    table, known, space = read_table(source, Reading(**options)), problem.roster.source, None
+    table = read_table(source, Reading(**options))
+    known = problem.roster.source
+    space = None
     rows = identify(table, id or table.find([str(known["id"])]))
     if problem.space is not None and problem.distance_factor:
         axes = given_axes(table, *(known.get(name) for name in ("x", "y", "lat", "lon")))

@@ -12,7 +12,8 @@ _GAP = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 
 
 def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
-    decimal, thousands = re.escape(decimal), re.escape(thousands)
+    decimal = re.escape(decimal)
+    thousands = re.escape(thousands)
     whole = rf"(\d+|[1-9]\d{{0,2}}({thousands}\d{{3}})+|[1-9]\d?(,\d\d)+,\d{{3}})"
     return re.compile(rf"[+-]?({whole}({decimal}\d*)?|{decimal}\d+)([eE][+-]?\d+)?", re.ASCII)
 

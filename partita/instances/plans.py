@@ -30,7 +30,8 @@ def labels_by_id(roster: Roster, source: Any, label_column: str) -> pd.Series:
     """Text labels, indexed by those of the roster's ids that the source mentions."""
     name, everyone = "The plan", roster.table.index
     if is_path(source):
-        name, source = str(source), _named(roster, source, label_column)
+        name = str(source)
+        source = _named(roster, source, label_column)
     elif isinstance(source, pd.DataFrame):
         source = _of_table(roster, read_table(source, Reading()), label_column)
     elif isinstance(source, Mapping):

@@ -58,7 +58,8 @@ def read_segment(
     given = {name: share(f'The weight of "{name}"', weight) for name, weight in named.items()}
     axes = given_axes(table, x, y, lat, lon) or usual_axes(table)
     if axes and given.get(LOCATION) == 0 and (table.blanks(axes.east) | table.blanks(axes.north)).any():
-        axes, given = None, {name: weight for name, weight in given.items() if name != LOCATION}
+        axes = None
+        given = {name: weight for name, weight in given.items() if name != LOCATION}
     space = _space(rows, axes, distances)
     columns = {"mix": mix, "category": category, "numeric": numeric}
     chosen = {kind: attributes.chosen_columns(table, names) for kind, names in columns.items()}
@@ -104,7 +105,8 @@ def _space(rows: Rows, axes: Axes | None, distances: Any) -> Space | None:
 
 
 def _weighted(terms: list[Term], given: Mapping[str, float]) -> list[Term]:
-    weights, names = dict.fromkeys((term.name for term in terms), 1.0), {folded(term.name): term.name for term in terms}
+    weights = dict.fromkeys((term.name for term in terms), 1.0)
+    names = {folded(term.name): term.name for term in terms}
     for name, weight in given.items():
         if name not in weights and folded(name) not in names:
             raise InputError(f'There is no term "{name}" to weigh. {suggestion(name, list(weights))}')

@@ -75,10 +75,12 @@ def allocation(problem: TerritoryProblem, centers: Iterable[Any], connectivity: 
 
 def _serving(problem: Problem, sites: pd.Index, costs: np.ndarray, allowed: Bools, domain: Any) -> Any:
     """A model in which each unit is assigned to one site, at least cost."""
-    ids, (rows, columns) = problem.roster.ids, np.nonzero(allowed)
+    ids = problem.roster.ids
+    rows, columns = np.nonzero(allowed)
     pairs = list(zip(ids[rows], sites[columns], strict=True))
     model = pyo.ConcreteModel(problem.kind)
-    model.units, model.pairs = pyo.Set(initialize=list(ids)), pyo.Set(initialize=pairs, dimen=2)
+    model.units = pyo.Set(initialize=list(ids))
+    model.pairs = pyo.Set(initialize=pairs, dimen=2)
     model.cost = pyo.Param(model.pairs, initialize=dict(zip(pairs, costs[allowed].tolist(), strict=True)), mutable=True)
     model.assign = pyo.Var(model.pairs, within=domain)
     model.objective = pyo.Objective(expr=pyo.quicksum(model.cost[pair] * model.assign[pair] for pair in pairs))

@@ -29,7 +29,8 @@ def solve(
     The status and the bound hold for the model as it stands, added constraints included. With `warm`, the variables'
     present values are the starting solution.
     """
-    link, run = _link_of(model), Run.checked(time_limit=time_limit, seed=seed, solver=solver)
+    link = _link_of(model)
+    run = Run.checked(time_limit=time_limit, seed=seed, solver=solver)
     monitor = run.budget.monitor
     with monitor.catching_interrupt():
         outcome = Session(model, link.lazy, link.solver).solve(run, warm=warm)

@@ -137,7 +137,8 @@ class Budget:
     @contextmanager
     def alarm(self) -> Iterator[Bools]:
         """A flag for compiled code to watch, which turns true when the time is up."""
-        flag, over = np.array([self.remaining == 0]), threading.Event()
+        flag = np.array([self.remaining == 0])
+        over = threading.Event()
 
         def watch() -> None:
             while not flag[0] and not over.wait(0.02):

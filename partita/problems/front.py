@@ -57,8 +57,10 @@ class FrontResult(Result):
         if not isinstance(index, Integral) or not -len(self.points) <= index < len(self.points):
             raise InputError(f'The front has no point "{which}". Pick knee, or 0 to {len(self.points) - 1}.')
         assert isinstance(self.problem, FrontProblem)
-        point, facts = self.points[index], ("method", "seconds", "seed", "interrupted", "settings")
-        problem, labels = self.problem.within(point.imbalance), point.labels.reindex(self.problem.roster.ids)
+        point = self.points[index]
+        facts = ("method", "seconds", "seed", "interrupted", "settings")
+        problem = self.problem.within(point.imbalance)
+        labels = point.labels.reindex(self.problem.roster.ids)
         answer = Answer(np.zeros(0, int), point.bound, details={"point": index % len(self.points)})
         return conclude(problem, labels, {}, answer, {name: getattr(self, name) for name in facts})
 

@@ -127,7 +127,8 @@ class HCPProblem(Problem):
 
     @classmethod
     def restore(cls, roster: Roster, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Self:
-        sorts, rule = arrays.get("sorts"), settings["dissimilarity"]
+        sorts = arrays.get("sorts")
+        rule = settings["dissimilarity"]
         matrices = arrays["matrices"] if sorts is None else matrices_of(sorts, rule)
         objects = pd.Index(arrays["objects"].tolist(), dtype=object)
         return cls(roster, objects, matrices, arrays["clusters"], settings["groups"], sorts, rule)

@@ -7,6 +7,7 @@ import numpy as np
 
 def knee(xs: Sequence[float], ys: Sequence[float]) -> int:
     """The index of the point that lies farthest below the chord between the two ends. If none does, the lowest."""
-    x, y = np.asarray(xs, dtype=float), np.asarray(ys, dtype=float)
+    x = np.asarray(xs, dtype=float)
+    y = np.asarray(ys, dtype=float)
     below = np.interp(x, x[[0, -1]], y[[0, -1]]) - y
     return int(below.argmax() if below.max() > 1e-12 * np.abs(y).max() else y.argmin())

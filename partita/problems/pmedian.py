@@ -40,7 +40,8 @@ class PMedianProblem(Problem):
 
     def served_by(self, medians: Ints) -> Ints:
         """Each unit's cheapest median. Among equals, a median serves itself."""
-        costs, own = self.costs[:, medians], self.sites[medians].to_numpy() == self.roster.ids.to_numpy()[:, None]
+        costs = self.costs[:, medians]
+        own = self.sites[medians].to_numpy() == self.roster.ids.to_numpy()[:, None]
         return medians[((costs == costs.min(axis=1, keepdims=True)) * (1 + own)).argmax(axis=1)]
 
     def label(self, groups: Ints) -> np.ndarray:

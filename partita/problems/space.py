@@ -80,7 +80,8 @@ class Space:
         if not self.geographic or self.positions is None:
             return positions
         middle = self.center(np.arange(len(self.positions)))
-        longitude, up = np.radians(middle[0]), _on_unit_sphere(middle[None])[0]
+        longitude = np.radians(middle[0])
+        up = _on_unit_sphere(middle[None])[0]
         east = np.array([-np.sin(longitude), np.cos(longitude), 0.0])
         local = _on_unit_sphere(positions) @ np.column_stack([east, np.cross(up, east), up])
         return 2 * EARTH_RADIUS_KM * local[:, :2] / np.maximum(1 + local[:, 2:], 1e-9)

@@ -33,7 +33,8 @@ class Curve:
 
     def svg(self) -> dict[str, Any]:
         """What the report's curve macro needs."""
-        (xs, x_ticks), (ys, y_ticks) = _axis(self.xs, self.x_name, _WIDTH), _axis(self.ys, self.y_name, _HEIGHT)
+        xs, x_ticks = _axis(self.xs, self.x_name, _WIDTH)
+        ys, y_ticks = _axis(self.ys, self.y_name, _HEIGHT)
         tips = [
             f"{self.x_name} {cell(x, self.x_name)}, {self.y_name} {cell(y, self.y_name)}"
             for x, y in zip(self.xs, self.ys, strict=True)

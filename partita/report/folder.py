@@ -55,7 +55,8 @@ _MOST_UNPACKED_BYTES = 4 * 2**30
 
 
 def result_json(result: Result, view: View[Any] | None = None, files: tuple[str, ...] = ()) -> str:
-    roster, view = result.problem.roster, view or view_of(result)
+    roster = result.problem.roster
+    view = view or view_of(result)
     record = {
         "format": FORMAT,
         "problem": result.problem.kind,
@@ -183,6 +184,7 @@ def _load_problem(kind: type[Problem], record: Mapping[str, Any], path: Path) ->
         arrays = dict(stored)
     (id_name, ids), *columns = map(json.loads, arrays.pop("table").tobytes().split(b"\n"))
     table = pd.DataFrame(dict(columns), index=pd.Index(ids, dtype=object, name=id_name))
-    notes, warnings = tuple(record["notes"]), tuple(record["warnings"])
+    notes = tuple(record["notes"])
+    warnings = tuple(record["warnings"])
     roster = Roster(table, record.get("unassigned", {}), record["settings"]["input"], notes, warnings)
     return kind.restore(roster, record["settings"]["problem"], arrays)

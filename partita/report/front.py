@@ -80,7 +80,8 @@ class FrontView(View[FrontProblem]):
 
     def maps(self) -> dict[int, dict[str, Any]]:
         """By point. If all would make the page too heavy, evenly spaced ones and the knee."""
-        shapes, points = self.problem.base.shapes, range(len(self.front.points))
+        shapes = self.problem.base.shapes
+        points = range(len(self.front.points))
         stride = -(-len(points) * (self.problem.n + (len(shapes.corners) // 4 if shapes else 0)) // _MOST_MAPPED)
         views = {at: self.plan(at) for at in sorted({*points[::stride], self.front.knee})}
         return {at: view.map.svg(view.hover()) for at, view in views.items()}

@@ -34,7 +34,8 @@ class HCPView(View[HCPProblem]):
 
     @property
     def title(self) -> str:
-        people, objects = count(self.problem.n, "person", "people"), count(len(self.problem.objects), "object")
+        people = count(self.problem.n, "person", "people")
+        objects = count(len(self.problem.objects), "object")
         return f"{count(self.problem.groups, 'group')} among {people}, on {objects}"
 
     @cached_property
@@ -59,7 +60,8 @@ class HCPView(View[HCPProblem]):
     @cached_property
     def people(self) -> pd.DataFrame:
         """Each person's cost, and for sorts their fit: the adjusted Rand index on the cards that they sorted."""
-        sorts, (cost, fit) = self.problem.sorts, np.full((2, self.problem.n), np.nan)
+        sorts = self.problem.sorts
+        cost, fit = np.full((2, self.problem.n), np.nan)
         for _, members, median_of in self.groups:
             cost[members] = self.problem.costs(median_of)[members]
             if sorts is not None:
@@ -78,7 +80,8 @@ class HCPView(View[HCPProblem]):
         return pd.DataFrame(rows, columns=None if rows else ["group"]).set_index("group")
 
     def assignment(self) -> pd.DataFrame:
-        table, own = super().assignment(), self.people.reindex(self.problem.roster.table.index)
+        table = super().assignment()
+        own = self.people.reindex(self.problem.roster.table.index)
         return table.assign(**{unused_name(str(name), table): values.to_numpy() for name, values in own.items()})
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -104,7 +107,8 @@ class HCPView(View[HCPProblem]):
     def heat(self, group: Group) -> Heat:
         clusters = self._ordered(group)
         order = np.concatenate(clusters)
-        names, together = list(self.problem.objects[order]), self._together(group.members)[np.ix_(order, order)]
+        names = list(self.problem.objects[order])
+        together = self._together(group.members)[np.ix_(order, order)]
         who = "Everybody as one group" if group is self.everybody else f"Group {group.label}"
         title = f"{who} ({count(len(group.members), 'person', 'people')})"
         return Heat(title, names, names, together, together, [len(cluster) for cluster in clusters])

@@ -13,7 +13,8 @@ from partita.problems.arrays import Floats
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_WARM, _COLD = np.array([29, 79, 145]), np.array([196, 90, 40])
+_WARM = np.array([29, 79, 145])
+_COLD = np.array([196, 90, 40])
 _MOST_NAMES = 70
 _MOST_CELLS_WITH_TIPS = 2500
 

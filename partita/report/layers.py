@@ -13,7 +13,8 @@ from partita.problems.territory import TerritoryProblem
 
 def layer_of(problem: TerritoryProblem, table: pd.DataFrame) -> Any:
     """A GeoDataFrame of `table`, which has a row for each of the user's. Those without a location have no geometry."""
-    geopandas, shapely = import_extra("geopandas", "geo"), import_extra("shapely", "geo")
+    geopandas = import_extra("geopandas", "geo")
+    shapely = import_extra("shapely", "geo")
     places = shapely.points(problem.space.positions)
     if shapes := problem.shapes:
         rings = shapely.linearrings(

@@ -127,7 +127,8 @@ class Map:
 
     def _legible_names(self) -> list[tuple[int, int]]:
         """(group, centre), less those whose name would cover another in a figure of the usual size."""
-        places, line = self.space.flat, float(np.ptp(self.space.flat, axis=0).max()) / 40
+        places = self.space.flat
+        line = float(np.ptp(self.space.flat, axis=0).max()) / 40
         shown: list[tuple[int, int]] = []
         for group, center in enumerate(self.centers if len(self.centers) <= _MOST_NAMES else ()):
             room = [line * np.array([0.3 * len(self.names[group] + self.names[other]) + 0.3, 1]) for other, _ in shown]

@@ -19,10 +19,13 @@ class Cells:
         sites = np.concatenate([points[self.owned], _surroundings(points[self.owned])])
         middle = sites.mean(axis=0)
         mesh = Delaunay(sites - middle)
-        self.sites, self.corners = len(sites), middle + _circumcentres(mesh.points[mesh.simplices])
+        self.sites = len(sites)
+        self.corners = middle + _circumcentres(mesh.points[mesh.simplices])
         # Triangles run anticlockwise. So on the way into one over its side from a to b, a lies to the left.
-        self.left, self.right = mesh.simplices[:, [1, 2, 0]].ravel(), mesh.simplices[:, [2, 0, 1]].ravel()
-        self.origin, self.end = mesh.neighbors.ravel(), np.repeat(np.arange(len(mesh.simplices)), 3)
+        self.left = mesh.simplices[:, [1, 2, 0]].ravel()
+        self.right = mesh.simplices[:, [2, 0, 1]].ravel()
+        self.origin = mesh.neighbors.ravel()
+        self.end = np.repeat(np.arange(len(mesh.simplices)), 3)
 
     def outlines(self, groups: Ints) -> tuple[dict[int, list[Floats]], Ints]:
         """The rings around each group (numbered from 0), and the pairs of groups that touch."""
@@ -39,10 +42,12 @@ class Cells:
 
 def _surroundings(points: Floats) -> Floats:
     """Points of a slightly irregular grid that lie outside the `points`, and well away from them."""
-    tree, extent = KDTree(points), float(np.ptp(points, axis=0).max()) or 1.0
+    tree = KDTree(points)
+    extent = float(np.ptp(points, axis=0).max()) or 1.0
     gaps = tree.query(points, k=min(4, len(points)))[0].reshape(len(points), -1)[:, -1]
     margin = float(np.clip(1.5 * np.quantile(gaps, 0.9), extent / 50, extent / 4))
-    low, high = points.min(axis=0) - 2 * margin, points.max(axis=0) + 2 * margin
+    low = points.min(axis=0) - 2 * margin
+    high = points.max(axis=0) + 2 * margin
     grid = np.mgrid[low[0] : high[0] : margin / 2, low[1] : high[1] : margin / 2].transpose(1, 2, 0)
     grid += np.random.default_rng(0).uniform(0, margin / 100, grid.shape)
     return grid[~binary_fill_holes(tree.query(grid)[0] <= margin)]

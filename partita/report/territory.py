@@ -68,7 +68,8 @@ class TerritoryView(View[TerritoryProblem]):
 
     def _demanded(self) -> pd.DataFrame:
         """Each territory's share if they differ, and what it holds today."""
-        labels, demands = [territory.label for territory in self.territories], self.problem.demands
+        labels = [territory.label for territory in self.territories]
+        demands = self.problem.demands
         columns: dict[str, Any] = {}
         if demands and (np.ptp(demands.shares) or demands.usual_share != 1):
             columns["target_share"] = (
@@ -94,7 +95,8 @@ class TerritoryView(View[TerritoryProblem]):
         """The units that change hands, with their activities."""
         assert self.before
         assert self.problem.demands
-        moved, ids = self.problem.demands.moved(self.problem.demands.numbers(self.labels)), self.problem.roster.ids
+        moved = self.problem.demands.moved(self.problem.demands.numbers(self.labels))
+        ids = self.problem.roster.ids
         moves = (
             pd.DataFrame({"from": self.before.labels, "to": self.labels})
             .rename_axis(ids.name)
@@ -110,7 +112,8 @@ class TerritoryView(View[TerritoryProblem]):
         )
 
     def _key_figures(self) -> dict[str, str]:
-        reached, territories = self.result.details["tolerance_reached"], self.territories
+        reached = self.result.details["tolerance_reached"]
+        territories = self.territories
         return {
             "territories": number(len(territories)),
             "not connected": number(sum(territory.pieces > 1 for territory in territories)),

@@ -36,7 +36,8 @@ class View(ABC, Generic[Shown]):
     template: ClassVar[str]
 
     def __init__(self, result: Result) -> None:
-        self.result, self.problem = result, cast(Shown, result.problem)
+        self.result = result
+        self.problem = cast(Shown, result.problem)
 
     @cached_property
     def labels(self) -> pd.Series:
@@ -85,7 +86,8 @@ class View(ABC, Generic[Shown]):
         table = self.sweep.dropna(subset="objective")
         if not table["elbow"].any():
             return None
-        sizes, values = table.iloc[:, 0].tolist(), table["objective"].tolist()
+        sizes = table.iloc[:, 0].tolist()
+        values = table["objective"].tolist()
         return Curve(table.columns[0], "objective", sizes, values, int(table["elbow"].argmax()), "elbow")
 
     def layer(self) -> Any:

@@ -92,7 +92,8 @@ def _sources(entry: Mapping[str, Any], design: Design) -> Iterator[tuple[str, An
 
 
 def _case(name: str, source: Any, factors: dict[str, Any], options: dict[str, Any], design: Design) -> Case:
-    truth, file = None, source if isinstance(source, Path) else None
+    truth = None
+    file = source if isinstance(source, Path) else None
     if isinstance(source, Planted):
         source, truth, options = source.table, source.truth, {"groups": source.truth["group"].nunique()} | options
     elif file and design.problem == "hcp" and file.with_suffix(".truth.csv").is_file():
@@ -112,7 +113,8 @@ def _case(name: str, source: Any, factors: dict[str, Any], options: dict[str, An
 
 def read_problem(kind: str, source: Any, options: Mapping[str, Any], folder: Path) -> Problem:
     """With options as the command line names them."""
-    reader, options = getattr(partita, f"read_{kind}"), dict(options)
+    reader = getattr(partita, f"read_{kind}")
+    options = dict(options)
     if "no_bridges" in options:
         options["bridges"] = not options.pop("no_bridges")
     for key in _FILE_OPTIONS:

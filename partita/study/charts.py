@@ -64,7 +64,8 @@ def _percent_axis(ax: Axes, axis: str) -> None:
 
 
 def _boxes(ax: Axes, runs: pd.DataFrame, measure: str) -> None:
-    groups, is_gap = _by_method(runs)[::-1], measure == "gap_to_best"
+    groups = _by_method(runs)[::-1]
+    is_gap = measure == "gap_to_best"
     samples = [own[measure][np.isfinite(own[measure])] * (100 if is_gap else 1) for own, _ in groups]
     ax.boxplot(samples, orientation="horizontal", tick_labels=[style["gid"][:44] for _, style in groups])
     ax.set_xlabel("gap to the best known (%)" if is_gap else "space covered")

@@ -101,7 +101,8 @@ def as_list(value: Any) -> list[Any]:
 
 def combinations(grid: Mapping[str, Any]) -> list[dict[str, Any]]:
     """Every choice of one value from each list."""
-    lists, size = [as_list(values) for values in grid.values()], 1
+    lists = [as_list(values) for values in grid.values()]
+    size = 1
     for values in lists:
         size *= len(values)
     if not 0 < size <= MOST_RUNS:
@@ -128,10 +129,8 @@ def _contenders(entry: Any, settings: Mapping[str, Any]) -> list[Contender]:
     own = {key: entry[key] for key in _LIMITS if key in entry}
     limits: dict[str, Any] = {"threads": 1} | {key: settings[key] for key in _LIMITS if key in settings} | own
     Run.checked(**limits)
-    seeds, patience = (
-        _seeds(entry.get("seeds", settings.get("seeds", 1))),
-        entry.get("hang_after", settings.get("hang_after")),
-    )
+    seeds = _seeds(entry.get("seeds", settings.get("seeds", 1)))
+    patience = entry.get("hang_after", settings.get("hang_after"))
     Run.checked(time_limit=patience)
     given = {
         key: value
@@ -176,7 +175,9 @@ def _digest(function: Any, seen: tuple[Any, ...] = ()) -> str:
 
     if not inspect.isfunction(function):
         return hashlib.sha256(cloudpickle.dumps(function)).hexdigest()
-    parts, codes, names = [repr(function.__defaults__), repr(function.__kwdefaults__)], [function.__code__], set[str]()
+    parts = [repr(function.__defaults__), repr(function.__kwdefaults__)]
+    codes = [function.__code__]
+    names = set[str]()
     while codes:
         code = codes.pop()
         codes += filter(inspect.iscode, code.co_consts)

@@ -19,14 +19,16 @@ def known_values(design: Design, cases: list[Case]) -> dict[str, dict[str, Any]]
     if "known" not in design.settings:
         return {}
     table = read_table(path := design.folder / design.settings["known"], Reading())
-    names, values = table.texts(table.find(["instance"]) or table.column("file")), table.numbers(table.column("value"))
+    names = table.texts(table.find(["instance"]) or table.column("file"))
+    values = table.numbers(table.column("value"))
     kinds, options, problems = (
         table.texts(column) if (column := table.find([name])) else [None] * len(table)
         for name in ("kind", "options", "problem")
     )
     namesakes = Counter(PurePath(name).name for name in set(names))
     namesakes |= Counter(file.name for file in {case.file for case in cases} if file)
-    texts, found = table.texts(table.column("value")), dict[str, dict[str, Any]]()
+    texts = table.texts(table.column("value"))
+    found = dict[str, dict[str, Any]]()
     for row in sorted(range(len(table)), key=lambda row: (-values[row], kinds[row] == "optimal")):
         for case in cases if problems[row] in (None, "", design.problem) else ():
             if _is_named(case, names[row], namesakes[PurePath(names[row]).name] > 1) and (
@@ -56,7 +58,8 @@ def _is_named(case: Case, name: str, among_namesakes: bool) -> bool:
     """By the instance's name, or its file's, with or without endings. Namesakes are told apart by their folders."""
     if name == case.name or case.file is None:
         return name == case.name
-    ours, theirs = case.file.resolve().parts, PurePath(name).parts
+    ours = case.file.resolve().parts
+    theirs = PurePath(name).parts
     return (ours[-1:] == theirs[-1:] and (ours[-len(theirs) :] == theirs or not among_namesakes)) or name in (
         case.file.stem,
         Path(case.file.stem).stem,

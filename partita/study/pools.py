@@ -52,7 +52,8 @@ def open_pool(scheduler: str | None, workers: int | None, threads: int) -> Itera
         with _cluster(scheduler) as pool:
             yield pool
         return
-    room, own = max(1, available_threads() // threads), list[threading.Thread]()
+    room = max(1, available_threads() // threads)
+    own = list[threading.Thread]()
     count = room if workers is None else min(room, whole_number("The number of workers", workers))
     executor = ThreadPoolExecutor(count, initializer=lambda: own.append(threading.current_thread()))
     try:

@@ -10,10 +10,8 @@ from partita.study.jobs import Record
 def recovery(record: Record, truth: pd.DataFrame) -> dict[str, float]:
     """Adjusted Rand indices: of the groups, and of each person's clusters on average. `hpm` is judged by its own."""
     truth = truth.astype(str).set_index("individual").loc[list(record["labels"])]
-    groups, medians = (
-        [str(group) for group in record["labels"].values()],
-        record["details"].get("hpm_medians", record["medians"]),
-    )
+    groups = [str(group) for group in record["labels"].values()]
+    medians = record["details"].get("hpm_medians", record["medians"])
     objects = list(medians[groups[0]])
     found = {group: pd.factorize(np.array([own[name] for name in objects]))[0] for group, own in medians.items()}
     fits = [

@@ -120,10 +120,8 @@ def store(path: Path, content: Mapping[str, Any]) -> None:
 
 def standing(name: str, known: Mapping[str, Any] | None, runs: pd.DataFrame) -> tuple[float, float, bool]:
     """An instance's best value, its best bound, and whether they meet. A contradiction among them is an error."""
-    valid, bounds = (
-        runs[runs["status"].isin(VALID)],
-        runs["bound"].mask(runs["status"] == "infeasible", np.inf).dropna(),
-    )
+    valid = runs[runs["status"].isin(VALID)]
+    bounds = runs["bound"].mask(runs["status"] == "infeasible", np.inf).dropna()
     found, bound = valid["objective"].min(), bounds.max()
     if (bound == np.inf and len(valid)) or found < bound - _TOLERANCE * abs(bound):
         raise BrokenProofError(

@@ -73,7 +73,8 @@ def carry_out(
     progress: Listener | None = None,
 ) -> None:
     """Run the trials that the folder lacks, and check each result against the others on its instance."""
-    keyed, seen = {key_of(*trial): trial for trial in trials}, defaultdict[str, list[dict[str, Any]]](list)
+    keyed = {key_of(*trial): trial for trial in trials}
+    seen = defaultdict[str, list[dict[str, Any]]](list)
 
     def take_in(key: str, record: Record, check: bool = True) -> dict[str, Any]:
         case, contender, seed = keyed[key]

@@ -41,7 +41,10 @@ def spread(
     Run.checked(time_limit, iterations, seed, threads, solver)
     if problem.sweep:
         raise InputError("Restarts are for one number of groups. Give a single number, or compare several in a study.")
-    started, results, errors, interrupted = time.perf_counter(), dict[int, Result](), [], False
+    started = time.perf_counter()
+    results = dict[int, Result]()
+    errors = []
+    interrupted = False
     with open_pool(scheduler, None, threads or 1) as pool:
         count = (
             (_REPEATABLE_RESTARTS if iterations else pool.slots())

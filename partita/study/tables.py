@@ -47,7 +47,8 @@ def tables(study: Study) -> dict[str, pd.DataFrame]:
 
 def _coverage(study: Study) -> pd.DataFrame:
     """C(row, column), averaged over all pairs of runs on one instance."""
-    runs, names = study.runs.assign(front=study.traces), list(study.index["methods"])
+    runs = study.runs.assign(front=study.traces)
+    names = list(study.index["methods"])
     shares = [
         (first.method, second.method, coverage(first.front, second.front))
         for _, own in runs.groupby("instance")

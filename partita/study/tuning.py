@@ -113,7 +113,8 @@ def _saved(tuning: Tuning, folder: Path) -> Tuning:
 
 
 def _ranges(design: Design) -> tuple[dict[str, _Range], str]:
-    given, method = checked_keys(design.settings.get("tune", {}), None, "tune"), design.contenders[0].method
+    given = checked_keys(design.settings.get("tune", {}), None, "tune")
+    method = design.contenders[0].method
     if (response := given.pop("response", "objective")) not in _RESPONSES:
         raise InputError(f'There is no response "{response}". {suggestion(str(response), _RESPONSES)}')
     if len(design.contenders) != 1 or not given:

@@ -23,7 +23,8 @@ from partita.study.jobs import Job, receive, send
 
 
 def main() -> None:
-    answers, jobs = os.fdopen(os.dup(1), "wb"), queue.SimpleQueue[bytes]()
+    answers = os.fdopen(os.dup(1), "wb")
+    jobs = queue.SimpleQueue[bytes]()
     os.dup2(2, 1)  # whatever a method prints must not get among the records
     threading.Thread(target=_listen, args=(os.fdopen(os.dup(0), "rb"), jobs), daemon=True).start()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -63,16 +64,15 @@ def _result(job: Job) -> Result:
     problem, contender = job.problem, job.contender
     if isinstance(contender.method, str):
         return solving.solve(problem, contender.method, seed=job.seed, **contender.limits, **contender.parameters)
-    offered, takes = (
-        dict.fromkeys(("time_limit", "iterations")) | {"seed": job.seed, **contender.limits},
-        inspect.signature(contender.method).parameters,
-    )
+    offered = dict.fromkeys(("time_limit", "iterations")) | {"seed": job.seed, **contender.limits}
+    takes = inspect.signature(contender.method).parameters
     takes_all = any(argument.kind is argument.VAR_KEYWORD for argument in takes.values())
     started = time.perf_counter()
     plan = contender.method(
         problem, **{key: offered[key] for key in offered if takes_all or key in takes}, **contender.parameters
     )
-    seconds, further = time.perf_counter() - started, {"medians": plan.medians} if hasattr(plan, "medians") else {}
+    seconds = time.perf_counter() - started
+    further = {"medians": plan.medians} if hasattr(plan, "medians") else {}
     return replace(solving.evaluate(problem, plan, **further), seconds=seconds, seed=job.seed)
 
 

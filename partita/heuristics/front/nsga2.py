@@ -28,7 +28,8 @@ def nsga2(problem: FrontProblem, run: Run, parameters: Evolution) -> Answer:
     import_extra("pymoo.config", "baselines").Config.warnings["not_compiled"] = False
     if problem.base.is_trivial:
         return Answer(np.arange(problem.n))
-    algorithm, done = _algorithm(_Operators(problem, run.seed), parameters.population, run.seed), 0
+    algorithm = _algorithm(_Operators(problem, run.seed), parameters.population, run.seed)
+    done = 0
     while not done or (done <= (run.budget.iterations or parameters.generations) and not run.budget.exhausted()):
         algorithm.next()
         run.budget.monitor.report(f"generation {done}")
@@ -39,7 +40,10 @@ def nsga2(problem: FrontProblem, run: Run, parameters: Evolution) -> Answer:
 
 class _Operators:
     def __init__(self, problem: FrontProblem, seed: int) -> None:
-        self.n, self.p, self.land, self.rng = problem.n, problem.p, land_of(problem), np.random.default_rng(seed)
+        self.n = problem.n
+        self.p = problem.p
+        self.land = land_of(problem)
+        self.rng = np.random.default_rng(seed)
         self.stream = new_stream(self.rng)
 
     def sample(self, count: int) -> Ints:

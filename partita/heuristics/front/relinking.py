@@ -39,8 +39,11 @@ def bgrasp(problem: FrontProblem, run: Run, parameters: Diversity) -> Answer:
 
 class Modules:
     def __init__(self, problem: FrontProblem, seed: int, parameters: Diversity) -> None:
-        self.problem, self.parameters, self.archive = problem, parameters, Archive()
-        self.ground, self.rng = ground_of(problem.within(np.inf)), np.random.default_rng(seed)
+        self.problem = problem
+        self.parameters = parameters
+        self.archive = Archive()
+        self.ground = ground_of(problem.within(np.inf))
+        self.rng = np.random.default_rng(seed)
         self._locator = Locator(self.ground.distance, np.ones(problem.n), problem.p, alpha=0.3)
         alpha, per_radius = parameters.alpha, problem.p**0.5
         self.merits = (Greed(alpha, distance=per_radius), Greed(alpha, last_load=1), Greed(alpha, other_loads=1))
@@ -50,7 +53,8 @@ class Modules:
         """BGRASP-I: seeds far apart, grown under each weight of dispersion against imbalance in turn, and improved."""
 
         def propose(number: int) -> Task[list[Path]]:
-            rng, weight = self.rng.spawn(1)[0], _WEIGHTS[::-1][number % len(_WEIGHTS)]
+            rng = self.rng.spawn(1)[0]
+            weight = _WEIGHTS[::-1][number % len(_WEIGHTS)]
             greed = Greed(self.parameters.alpha, distance=weight * self.merits[0].distance, last_load=1 - weight)
             return lambda stop: self.improve(
                 self.build(self._locator.grlh1(rng), np.arange(self.problem.p), greed, rng), stop

@@ -32,9 +32,12 @@ def heuristic(problem: FrontProblem, run: Run) -> Answer:
 
 class Search:
     def __init__(self, problem: FrontProblem, seed: int) -> None:
-        self.problem, self.archive, self.iterations = problem, Archive(), 0
+        self.problem = problem
+        self.archive = Archive()
+        self.iterations = 0
         self._loose, self.factor = units_of(loose := problem.within(np.inf))
-        self._rng, self._parts = np.random.default_rng(seed), (loose.components.astype(np.int32), share_out(loose))
+        self._rng = np.random.default_rng(seed)
+        self._parts = (loose.components.astype(np.int32), share_out(loose))
 
     def run(self, run: Run, observe: Callable[[Scored], None] | None = None) -> None:
         """Search until the budget is spent. `observe` sees every plan that is met."""
@@ -76,7 +79,9 @@ class Search:
 
     def _aim(self, units: Units, start: Ints | None, rng: np.random.Generator, stop: Bools) -> list[Scored]:
         """Redraw the whole plan or not, and then regions of it. Returns each stage, scored without that tolerance."""
-        p, elite, sweeps = self.problem.p, Elite(is_sum=True, room=1), int(log_uniform(rng, 100, 1200))
+        p = self.problem.p
+        elite = Elite(is_sum=True, room=1)
+        sweeps = int(log_uniform(rng, 100, 1200))
         if start is None:
             elite.offer(Redraw(units, p, sweeps, rng, stop).afresh(*self._parts))
         elif p <= _LARGEST_REGION or rng.random() < 0.25:

@@ -36,7 +36,8 @@ def sspmo(problem: FrontProblem, run: Run, parameters: Scatter) -> Answer:
     if problem.base.is_trivial:
         return Answer(np.arange(problem.n))
     with run.budget.alarm() as stop:
-        search, done = _Search(problem, parameters, run.seed, stop), 0
+        search = _Search(problem, parameters, run.seed, stop)
+        done = 0
         search.moamp()
         while (
             done < (run.budget.iterations or parameters.updates)
@@ -52,8 +53,12 @@ def sspmo(problem: FrontProblem, run: Run, parameters: Scatter) -> Answer:
 
 class _Search:
     def __init__(self, problem: FrontProblem, parameters: Scatter, seed: int, stop: Bools) -> None:
-        self.problem, self.parameters, self.stop, self.land = problem, parameters, stop, land_of(problem)
-        self.rng, self.tree = np.random.default_rng(seed), KDTree(problem.base.space.points)
+        self.problem = problem
+        self.parameters = parameters
+        self.stop = stop
+        self.land = land_of(problem)
+        self.rng = np.random.default_rng(seed)
+        self.tree = KDTree(problem.base.space.points)
         self.plans: Ints = np.zeros((0, problem.n), np.int64)
         self.objectives: Floats = np.zeros((0, _OBJECTIVES))
         self.used, self._stream = self.objectives, new_stream(self.rng)
@@ -104,10 +109,8 @@ class _Search:
 
     def _tabu(self, plan: Ints, weights: Floats, ideal: Floats) -> Ints:
         """Every plan visited may enter the archive. Returns the best."""
-        plans, objectives = (
-            np.tile(plan, (self.parameters.steps + 1, 1)),
-            np.zeros((self.parameters.steps + 1, _OBJECTIVES)),
-        )
+        plans = np.tile(plan, (self.parameters.steps + 1, 1))
+        objectives = np.zeros((self.parameters.steps + 1, _OBJECTIVES))
         steps = _tabu_search(
             self.land,
             plans,
@@ -146,12 +149,10 @@ def _tabu_search(
 ) -> int:
     """Each step takes the best of some random neighbours that are not tabu. Returns the number of plans visited."""
     land, n = by_reference(land), plans.shape[1]
-    centers, trial, figures, tabu_until = (
-        np.zeros((3, p), np.int64),
-        np.zeros(n, np.int64),
-        np.zeros(4),
-        np.zeros(n, np.int64),
-    )
+    centers = np.zeros((3, p), np.int64)
+    trial = np.zeros(n, np.int64)
+    figures = np.zeros(4)
+    tabu_until = np.zeros(n, np.int64)
     measure(land, plans[0], centers[0], objectives[0])
     for step in range(1, len(plans)):
         least, moved = np.inf, -1

@@ -101,14 +101,16 @@ def measure(land: Land, labels: Ints, centers: Ints, objectives: Floats) -> None
     _sort_by_territory(land, labels)
     dispersion = imbalance = infeasibility = 0.0
     for territory in range(p):
-        members, least = land.order[land.ends[territory] : land.ends[territory + 1]], np.inf
+        members = land.order[land.ends[territory] : land.ends[territory + 1]]
+        least = np.inf
         for center in members:
             cost = 0.0
             for member in members:
                 cost += land.term[center, member]
             if cost < least:
                 least, centers[territory] = cost, center
-        dispersion, imbalance = dispersion + least, max(imbalance, abs(land.totals[territory, last] - 1))
+        dispersion = dispersion + least
+        imbalance = max(imbalance, abs(land.totals[territory, last] - 1))
         for activity in range(last):
             infeasibility += max(0.0, abs(land.totals[territory, activity] - 1) - land.tolerance[activity])
     unconnected = len(labels)
@@ -186,7 +188,9 @@ def _on_a_border(
     arc = below(stream, max(arcs, 1))
     for _ in range(arcs if source >= 0 else 4 * arcs):
         arc = (arc + 1) % arcs if source >= 0 else below(stream, arcs)
-        unit, here, there = land.tail[arc], labels[land.tail[arc]], labels[land.head[arc]]
+        unit = land.tail[arc]
+        here = labels[land.tail[arc]]
+        there = labels[land.head[arc]]
         if here != there and unit != centers[here] and source in (-1, here) and target in (-1, there):
             if (
                 not harmless

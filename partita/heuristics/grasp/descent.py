@@ -32,7 +32,8 @@ class Path(NamedTuple):
     figures: Floats  # [step, figure], from before the first move to after the last
 
     def plan(self, step: int = -1) -> Ints:
-        labels, (units, targets) = self.first.copy(), self.moves[: step % len(self.figures)].T
+        labels = self.first.copy()
+        units, targets = self.moves[: step % len(self.figures)].T
         labels[units] = targets
         return labels
 
@@ -61,7 +62,8 @@ def descend(ground: Ground, labels: Ints, p: int, merit: Merit, most_moves: int,
         np.zeros((len(ground.units.head), 2)),
         np.zeros((2, 3), np.int64),
     )
-    moves, figures = np.zeros((most_moves, 2), np.int64), np.zeros((most_moves + 1, 3))
+    moves = np.zeros((most_moves, 2), np.int64)
+    figures = np.zeros((most_moves + 1, 3))
     steps = _descend(ground.units, plan, book, Merit(*map(float, merit)), moves, figures, stop)
     return Path(labels, moves[:steps], figures[: steps + 1])
 
@@ -77,7 +79,9 @@ def _descend(units: Units, plan: Plan, book: _Book, merit: Merit, moves: Ints, f
         arc = _best_move(units, plan, book, merit, figures[step]) if step < len(moves) and not stop[0] else -1
         if arc < 0:
             return step
-        unit, source, target = units.tail[arc], plan.label[units.tail[arc]], plan.label[units.head[arc]]
+        unit = units.tail[arc]
+        source = plan.label[units.tail[arc]]
+        target = plan.label[units.head[arc]]
         relabel(units, plan, unit, target)
         _review(units, plan, book, source, 1 + p + 2 * step)
         _review(units, plan, book, target, 2 + p + 2 * step)
@@ -88,17 +92,26 @@ def _descend(units: Units, plan: Plan, book: _Book, merit: Merit, moves: Ints, f
 @kernel
 def _best_move(units: Units, plan: Plan, book: _Book, merit: Merit, now: Floats) -> int:
     """By (11). Returns the arc along which a unit moves, or −1."""
-    best, least, last = -1, -_LEAST_GAIN, len(units.tolerance) - 1
+    best = -1
+    least = -_LEAST_GAIN
+    last = len(units.tolerance) - 1
     for arc in plan.border[: plan.tally[0].border]:
-        unit, source, target, change = units.tail[arc], plan.label[units.tail[arc]], plan.label[units.head[arc]], 0.0
+        unit = units.tail[arc]
+        source = plan.label[units.tail[arc]]
+        target = plan.label[units.head[arc]]
+        change = 0.0
         if plan.size[source] == 1 or plan.size[target] == len(plan.scan):
             continue
         for activity in range(last + 1 if merit.infeasibility else 0):
-            giver, taker, load = plan.load[source, activity], plan.load[target, activity], units.load[unit, activity]
+            giver = plan.load[source, activity]
+            taker = plan.load[target, activity]
+            load = units.load[unit, activity]
             after = excess(units, activity, giver - load) + excess(units, activity, taker + load)
             change += merit.infeasibility * (after - excess(units, activity, giver) - excess(units, activity, taker))
         if merit.imbalance:
-            giver, taker, load = plan.load[source, last] - 1, plan.load[target, last] - 1, units.load[unit, last]
+            giver = plan.load[source, last] - 1
+            taker = plan.load[target, last] - 1
+            load = units.load[unit, last]
             other = _other_of(book.top[1], source, target)
             largest = max(abs(giver - load), abs(taker + load), abs(plan.load[other, last] - 1) if other >= 0 else 0.0)
             change += merit.imbalance * (largest - now[IMBALANCE] + _TIES * 2 * load * (load + taker - giver))
@@ -111,12 +124,16 @@ def _best_move(units: Units, plan: Plan, book: _Book, merit: Merit, now: Floats)
 
 @inlined
 def _objective_change(units: Units, plan: Plan, book: _Book, arc: int, now: float) -> float:
-    unit, source, target = units.tail[arc], plan.label[units.tail[arc]], plan.label[units.head[arc]]
+    unit = units.tail[arc]
+    source = plan.label[units.tail[arc]]
+    target = plan.label[units.head[arc]]
     if book.joined[arc, 0] != book.version[target]:
         book.joined[arc, 0], book.joined[arc, 1] = book.version[target], _cost_with(units, plan, book, unit, target)
     if book.without[unit, 0] != book.version[source]:
         book.without[unit, 0], book.without[unit, 1] = book.version[source], _cost_without(units, plan, book, unit)
-    giver, taker, other = book.without[unit, 1], book.joined[arc, 1], _other_of(book.top[0], source, target)
+    giver = book.without[unit, 1]
+    taker = book.joined[arc, 1]
+    other = _other_of(book.top[0], source, target)
     if is_sum(units):
         return giver + taker - book.cost[source] - book.cost[target]
     return max(giver, taker, book.cost[other] if other >= 0 else 0.0) - now
@@ -140,7 +157,9 @@ def _better(units: Units, known: float, cost: float) -> float:
 def _cost_with(units: Units, plan: Plan, book: _Book, unit: int, territory: int) -> float:
     cost, around_it = -1.0, 0.0
     for member in plan.member[territory, : plan.size[territory]]:
-        own, there, back = book.as_center[member, 0], book.term[member, unit], book.term[unit, member]
+        own = book.as_center[member, 0]
+        there = book.term[member, unit]
+        back = book.term[unit, member]
         cost = _better(units, cost, own + there if is_sum(units) else max(own, there))
         around_it = around_it + back if is_sum(units) else max(around_it, back)
     return _better(units, cost, around_it)
@@ -175,7 +194,8 @@ def _review(units: Units, plan: Plan, book: _Book, territory: int, version: int)
         total, largest, second = 0.0, 0.0, 0.0
         for member in members:
             term = book.term[center, member]
-            total, second = total + term, max(second, min(largest, term))
+            total += term
+            second = max(second, min(largest, term))
             if term >= largest:
                 largest, book.farthest[center] = term, member
         book.as_center[center, 0], book.as_center[center, 1] = total if is_sum(units) else largest, second
@@ -189,7 +209,8 @@ def _note_figures(units: Units, plan: Plan, book: _Book, figures: Floats) -> Non
     for rank in range(3):
         book.top[0, rank] = book.top[1, rank] = -1
     for territory in range(len(plan.size)):
-        cost, deviation = book.cost[territory], abs(plan.load[territory, last] - 1) if last >= 0 else 0.0
+        cost = book.cost[territory]
+        deviation = abs(plan.load[territory, last] - 1) if last >= 0 else 0.0
         figures[OBJECTIVE] = figures[OBJECTIVE] + cost if is_sum(units) else max(figures[OBJECTIVE], cost)
         figures[IMBALANCE] = max(figures[IMBALANCE], deviation)
         for activity in range(last + 1):

@@ -28,7 +28,8 @@ def ground_of(problem: TerritoryProblem) -> Ground:
         )
     distance = problem.space.distances(everything := np.arange(problem.n), everything).T
     distance = np.maximum(distance, distance.T) if problem.objective == "diameter" else distance
-    largest, total = float(distance.max()) or 1.0, float(problem.weights.sum()) or 1.0
+    largest = float(distance.max()) or 1.0
+    total = float(problem.weights.sum()) or 1.0
     distance = np.array(distance / largest, np.float32, order="C")
     if not problem.is_sum:
         return Ground(units_of(problem)[0], distance, distance, largest)

@@ -45,7 +45,10 @@ class Growth:
     """A partial plan with room for so many territories."""
 
     def __init__(self, ground: Ground, territories: int, rng: np.random.Generator) -> None:
-        self.units, self._stream, n, arcs = ground.units, new_stream(rng), len(ground.distance), len(ground.units.head)
+        self.units = ground.units
+        self._stream = new_stream(rng)
+        n = len(ground.distance)
+        arcs = len(ground.units.head)
         self._state = _State(
             distance=ground.distance,
             label=np.full(n, -1),
@@ -121,15 +124,20 @@ def _appraise(units: Units, state: _State, greed: Greed, only: int) -> tuple[flo
             if state.factor[territory] == 0:
                 state.factor[territory] = float(state.neighbours[territory]) ** greed.exponent
             state.merit[at] = state.factor[territory] * _merit(units, state, greed, state.unit[at], territory)
-            least, largest = min(least, state.merit[at]), max(largest, state.merit[at])
+            least = min(least, state.merit[at])
+            largest = max(largest, state.merit[at])
     return least, largest
 
 
 @inlined
 def _merit(units: Units, state: _State, greed: Greed, unit: int, territory: int) -> float:
-    distance, overload, load, others = state.distance[state.center[territory], unit], 0.0, 0.0, 0.0
+    distance = state.distance[state.center[territory], unit]
+    overload = 0.0
+    load = 0.0
+    others = 0.0
     for activity in range(len(units.tolerance)):
-        others, load = max(others, load), state.load[territory, activity] + units.load[unit, activity]
+        others = max(others, load)
+        load = state.load[territory, activity] + units.load[unit, activity]
         overload += max(0.0, load - 1 - units.tolerance[activity])
     shape = greed.radius * max(state.radius[territory], distance) + greed.distance * distance
     return shape + greed.overload * overload + greed.last_load * load + greed.other_loads * others
@@ -140,7 +148,8 @@ def _take(units: Units, state: _State, unit: int, territory: int, by_sum: bool) 
     """Also updates the centre, and lists the unit's neighbours that are new to the territory."""
     label, as_center, distance = state.label, state.as_center, state.distance
     for arc in range(units.first_arc[unit], units.first_arc[unit + 1]):
-        other, is_new = units.head[arc], label[units.head[arc]] < 0
+        other = units.head[arc]
+        is_new = label[units.head[arc]] < 0
         for beside in range(units.first_arc[other], units.first_arc[other + 1] if is_new else 0):
             is_new &= label[units.head[beside]] != territory
         if is_new:

@@ -19,7 +19,10 @@ def among_the_largest(values: Floats, alpha: float, rng: np.random.Generator) ->
 
 class Locator:
     def __init__(self, distance: Floats, importance: Floats, p: int, alpha: float) -> None:
-        self.distance, self.importance, self.p, self.alpha = np.maximum(distance, distance.T), importance, p, alpha
+        self.distance = np.maximum(distance, distance.T)
+        self.importance = importance
+        self.p = p
+        self.alpha = alpha
         np.fill_diagonal(self.distance, np.nan)  # so that a seed is no candidate
 
     def grlh1(self, rng: np.random.Generator) -> Ints:
@@ -46,7 +49,8 @@ class Locator:
 
     def _next_pair(self, gap: Floats, rng: np.random.Generator) -> list[int]:
         """By (7). The best pair is among the few units whose own gap is larger than its merit."""
-        free, largest = np.argsort(-gap)[: np.count_nonzero(~np.isnan(gap))], 0.0
+        free = np.argsort(-gap)[: np.count_nonzero(~np.isnan(gap))]
+        largest = 0.0
         for rank, unit in enumerate(free[1:], 1):
             if gap[unit] <= largest:
                 break
@@ -97,7 +101,9 @@ def _thin_out(
             low += 1
         while not (kept[first[high]] and kept[second[high]]):
             high -= 1
-        bar, end, beyond = lengths[low] + alpha * (lengths[high] - lengths[low]), low, high + 1
+        bar = lengths[low] + alpha * (lengths[high] - lengths[low])
+        end = low
+        beyond = high + 1
         while beyond - end > 1:
             middle = (end + beyond) // 2
             end, beyond = (middle, beyond) if lengths[middle] <= bar else (end, middle)

@@ -67,7 +67,9 @@ def grdl(problem: TerritoryProblem, run: Run, parameters: Simultaneous) -> Answe
 
 
 def sla(problem: TerritoryProblem, run: Run, parameters: Sequential) -> Answer:
-    ground, greed, rest = ground_of(problem), parameters.greed(parameters.alpha), parameters.allocation
+    ground = ground_of(problem)
+    greed = parameters.greed(parameters.alpha)
+    rest = parameters.allocation
     return _grasp(
         problem,
         ground,
@@ -78,7 +80,8 @@ def sla(problem: TerritoryProblem, run: Run, parameters: Sequential) -> Answer:
 
 
 def rf(problem: TerritoryProblem, run: Run, parameters: Grasp) -> Answer:
-    ground, greed = ground_of(problem), parameters.greed(parameters.alpha)
+    ground = ground_of(problem)
+    greed = parameters.greed(parameters.alpha)
     return _grasp(problem, ground, run, parameters, lambda _, rng: sequential.rf(ground, problem.p, greed, rng))
 
 
@@ -119,12 +122,16 @@ def _grasp(
     """Figure 1: construct, improve, and keep the best: the least infeasible, and of those the most compact."""
     if problem.is_trivial:
         return Answer(np.arange(problem.n))
-    seeds, trials, merit = np.random.default_rng(run.seed), list[_Trial](), Merit(parameters.psi, 1 - parameters.psi)
+    seeds = np.random.default_rng(run.seed)
+    trials = list[_Trial]()
+    merit = Merit(parameters.psi, 1 - parameters.psi)
     clock = run.budget.monitor.clock
 
     def propose(_: int) -> Task[_Trial]:
         def task(stop: Bools, rng: np.random.Generator = seeds.spawn(1)[0]) -> _Trial:  # noqa: B008
-            started, located, between = clock(), locate(rng), clock()
+            started = clock()
+            located = locate(rng)
+            between = clock()
             labels, constructed = allocate(located, rng), clock()
             path = descend(ground, labels, problem.p, merit, 10 * problem.n, stop)
             first, last = path.figures[[0, -1]]

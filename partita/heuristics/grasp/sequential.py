@@ -13,7 +13,8 @@ from partita.problems.arrays import Ints
 
 def sla(ground: Ground, p: int, greed: Greed, closing: float, rest: Greed, rng: np.random.Generator) -> Ints:
     """Figure 6. Each territory starts far from the units taken, and what is left at the end is allocated to all."""
-    growth, gap = Growth(ground, p, rng), np.full(len(ground.distance), np.inf)
+    growth = Growth(ground, p, rng)
+    gap = np.full(len(ground.distance), np.inf)
     seed = int(np.diff(ground.units.first_arc).argmin())
     for territory in range(p):
         growth.seed(np.array([seed]), np.array([territory]), greed)

@@ -112,11 +112,16 @@ def _move_in_pairs(people: People, state: Grouping, draft: Draft) -> bool:
     """Make the best move, or the best two. One of any two that pay must pay alone or lessen a shortfall."""
     _list_moves(people, state, draft)
     groups, kinds, _ = draft.change.shape
-    best, first, first_target, second, second_target = -1e-9 * people.step, -1, -1, -1, -1
+    best = -1e-9 * people.step
+    first = -1
+    first_target = -1
+    second = -1
+    second_target = -1
     for source in range(groups):
         for kind in range(kinds):
             for target in range(groups):
-                person, change = draft.cheapest[source, kind, target], draft.change[source, kind, target]
+                person = draft.cheapest[source, kind, target]
+                change = draft.change[source, kind, target]
                 if person < 0 or (change >= 0 and draft.slack[source] >= 0 and draft.slack[target] >= 0):
                     continue
                 change += _fines(people, state, draft, person, target)
@@ -124,13 +129,11 @@ def _move_in_pairs(people: People, state: Grouping, draft: Draft) -> bool:
                 more, other, other_target = _best_sequel(people, state, draft, person, source)
                 _shift(people, state, draft, person, source)
                 if change + more < best:
-                    best, first, first_target, second, second_target = (
-                        change + more,
-                        person,
-                        target,
-                        other,
-                        other_target,
-                    )
+                    best = change + more
+                    first = person
+                    first_target = target
+                    second = other
+                    second_target = other_target
     for person, target in ((first, first_target), (second, second_target)):
         if person >= 0:
             _shift(people, state, draft, person, target)
@@ -148,8 +151,11 @@ def _fines(people: People, state: Grouping, draft: Draft, person: int, target: i
 def _best_sequel(people: People, state: Grouping, draft: Draft, moved: int, left: int) -> tuple[float, int, int]:
     """The best move, if any, into or out of the two groups that `moved` has changed. No group may end up empty."""
     groups, kinds, _ = draft.change.shape
-    entered, emptied = draft.group[moved], draft.size[left] == 0
-    best, chosen, chosen_target = np.inf if emptied else 0.0, -1, -1
+    entered = draft.group[moved]
+    emptied = draft.size[left] == 0
+    best = np.inf if emptied else 0.0
+    chosen = -1
+    chosen_target = -1
     for source in range(groups):
         for target in range(groups if draft.size[source] > 1 else 0):
             if target == left or (not emptied and (source in (left, entered) or target == entered)):

@@ -27,8 +27,11 @@ def heuristic(problem: HCPProblem, run: Run) -> Answer:
 
 class Search:
     def __init__(self, problem: HCPProblem, seed: int) -> None:
-        self.problem, self.people, self.iterations = problem, people_of(problem), 0
-        self._rng, self._elite = np.random.default_rng(seed), list[tuple[float, Solution]]()
+        self.problem = problem
+        self.people = people_of(problem)
+        self.iterations = 0
+        self._rng = np.random.default_rng(seed)
+        self._elite = list[tuple[float, Solution]]()
 
     @property
     def best(self) -> Solution:
@@ -52,18 +55,23 @@ class Search:
         self._keep(value, Solution(groups.astype(np.int64), order, median_of))
 
     def _propose(self) -> Task[tuple[float, Solution]]:
-        rng, people, groups, n = self._rng, self.people, self.problem.groups, len(self.problem.objects)
+        rng = self._rng
+        people = self.people
+        groups = self.problem.groups
+        n = len(self.problem.objects)
         elite = self._elite
         if elite and rng.random() > _FRESH_SHARE:
             group, order, _ = elite[min(rng.integers(len(elite), size=2))][1]
         else:
-            group, order = rng.permutation(self.problem.n) % groups, rng.random((groups, n)).argsort(axis=1)
+            group = rng.permutation(self.problem.n) % groups
+            order = rng.random((groups, n)).argsort(axis=1)
         temperature = people.step * (self.problem.n / groups) ** 0.5 * np.exp(rng.uniform(-2.5, 0.5))
         stream = new_stream(rng)
 
         def task(stop: Bools) -> tuple[float, Solution]:
             current, best = (Solution(group.copy(), order.copy(), order.copy()) for _ in range(2))
-            state, room = new_grouping(people, group, order), (new_bench(n), new_draft(people, groups))
+            state = new_grouping(people, group, order)
+            room = (new_bench(n), new_draft(people, groups))
             kicks = _KICKS_PER_GROUP * groups
             return max(0.0, walk(people, state, *room, current, best, kicks, temperature, stream, stop)), best
 

@@ -41,7 +41,8 @@ class Bench(NamedTuple):
 
 
 def people_of(problem: HCPProblem) -> People:
-    matrices, largest = problem.matrices, float(problem.matrices.max())
+    matrices = problem.matrices
+    largest = float(problem.matrices.max())
     step = float(matrices.sum()) / max(1, int(np.count_nonzero(matrices))) or 1.0
     kind = np.unique(problem.clusters, return_inverse=True)[1]
     by_pair = np.array(matrices.transpose(1, 2, 0), order="C")
@@ -53,8 +54,11 @@ def new_grouping(people: People, group: Ints, order: Ints) -> Grouping:
     (groups, n), m = order.shape, len(group)
     member = (group == np.arange(groups)[:, None]).astype(np.int64)
     pooled = np.tensordot(member.astype(float), people.matrix, 1)
-    size, expected, unknown = member.sum(axis=1), member @ people.expects, np.full((groups, n), -1)
-    cost, stale = np.zeros((groups, m)), np.ones(groups, np.bool_)
+    size = member.sum(axis=1)
+    expected = member @ people.expects
+    unknown = np.full((groups, n), -1)
+    cost = np.zeros((groups, m))
+    stale = np.ones(groups, np.bool_)
     return Grouping(group.copy(), size, expected, pooled, expected // size, order.copy(), unknown, cost, stale)
 
 
@@ -133,12 +137,10 @@ def set_median(people: People, state: Grouping, group: int, item: int, median: i
     before = state.median_of[group, item]
     if median != before:
         state.median_of[group, item] = median
-        cost, new, old, known = (
-            state.cost[group],
-            people.by_pair[item, median],
-            people.by_pair[item, before],
-            before >= 0,
-        )
+        cost = state.cost[group]
+        new = people.by_pair[item, median]
+        old = people.by_pair[item, before]
+        known = before >= 0
         for person in range(len(cost)):
             cost[person] += new[person] - known * old[person]
 

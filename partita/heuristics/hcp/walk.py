@@ -23,7 +23,10 @@ def walk(
     kicks: int, temperature: float, stream: Stream, stop: Bools,
 ) -> float:  # fmt: skip
     """Returns the value of `best`."""
-    people, state, bench, draft = by_reference(people), by_reference(state), by_reference(bench), by_reference(draft)
+    people = by_reference(people)
+    state = by_reference(state)
+    bench = by_reference(bench)
+    draft = by_reference(draft)
     refit(people, state, bench, stream)
     least = value = np.inf
     for kick in range(1 + kicks):
@@ -52,7 +55,9 @@ def _settle(people: People, state: Grouping, bench: Bench, draft: Draft, gently:
     while True:
         regroup(people, state, draft, fine, stream)
         refit(people, state, bench, stream)
-        before, value, fine = value, total(state), forbidding
+        before = value
+        value = total(state)
+        fine = forbidding
         if value > before - 1e-9 * people.step:
             return value
 
@@ -60,7 +65,9 @@ def _settle(people: People, state: Grouping, bench: Bench, draft: Draft, gently:
 @kernel
 def _kick(people: People, state: Grouping, bench: Bench, stream: Stream) -> None:
     (groups, n), m = state.order.shape, len(state.group)
-    group, other, choice = below(stream, groups), below(stream, groups), uniform(stream)
+    group = below(stream, groups)
+    other = below(stream, groups)
+    choice = uniform(stream)
     if choice < 0.3:
         _adopt(people, state, bench, group, stream)
     elif (
@@ -78,7 +85,8 @@ def _kick(people: People, state: Grouping, bench: Bench, stream: Stream) -> None
     elif choice < 0.8:  # it starts from other medians
         order = state.order[group]
         for _ in range(1 + below(stream, 3)):
-            leaving, entering = below(stream, state.medians[group]), below(stream, n)
+            leaving = below(stream, state.medians[group])
+            entering = below(stream, n)
             order[leaving], order[entering] = order[entering], order[leaving]
         cluster(people, state, bench, group, state.pooled[group], stream)
     else:  # a few people join it
@@ -92,7 +100,8 @@ def _kick(people: People, state: Grouping, bench: Bench, stream: Stream) -> None
 @kernel
 def _adopt(people: People, state: Grouping, bench: Bench, group: int, stream: Stream) -> None:
     """The group takes the view of somebody who fits badly where they are."""
-    person, rival = below(stream, len(state.group)), below(stream, len(state.group))
+    person = below(stream, len(state.group))
+    rival = below(stream, len(state.group))
     if state.cost[state.group[rival], rival] > state.cost[state.group[person], person]:
         person = rival
     state.medians[group] = max(1, people.expects[person] - below(stream, 2) * below(stream, 3))

@@ -28,7 +28,9 @@ class Search:
     """On any matrix of costs by [unit, site]. On a small one, a call of `improve` takes microseconds per shake."""
 
     def __init__(self, costs: Floats, p: int, seed: int) -> None:
-        self.sites, self._rng, self.iterations = sites_of(costs), np.random.default_rng(seed), 0
+        self.sites = sites_of(costs)
+        self._rng = np.random.default_rng(seed)
+        self.iterations = 0
         self.medians: Ints = self._rng.permutation(costs.shape[1])[:p]
         self.value = np.inf
 
@@ -68,7 +70,8 @@ class Search:
 
 @entry
 def _search(sites: Sites, medians: Medians, best: Ints, shakes: int, stream: Stream, stop: Bools) -> float:
-    sites, medians = by_reference(sites), by_reference(medians)
+    sites = by_reference(sites)
+    medians = by_reference(medians)
     start(sites, medians)
     least, width = np.inf, 0
     for _ in range(1 + (shakes if len(best) < len(medians.slot) else 0)):
@@ -89,7 +92,8 @@ def _search(sites: Sites, medians: Medians, best: Ints, shakes: int, stream: Str
 def _shake(sites: Sites, medians: Medians, swaps: int, stream: Stream) -> None:
     """Swap at random around one unit, so that the swaps bear on each other. One median may come from afar."""
     n, m = sites.cost.shape
-    around, nearby = sites.order[below(stream, n)], min(m, 4 + 2 * (swaps + 1) * m // len(medians.site))
+    around = sites.order[below(stream, n)]
+    nearby = min(m, 4 + 2 * (swaps + 1) * m // len(medians.site))
     for count in range(swaps):
         entering = around[below(stream, nearby)]
         leaving = medians.slot[around[0]]

@@ -73,12 +73,17 @@ def descend(sites: Sites, medians: Medians) -> float:
     while True:
         best, leaving, entering = least, -1, -1
         for slot in range(len(medians.site)):
-            gain, extra, bar, better = medians.gain, medians.extra[slot], best + medians.loss[slot], 0
+            gain = medians.gain
+            extra = medians.extra[slot]
+            bar = best + medians.loss[slot]
+            better = 0
             for site in range(len(gain)):  # this loop vectorises, and mostly spares the next
                 better += gain[site] + extra[site] > bar
             for site in range(len(gain) if better else 0):
                 if gain[site] + extra[site] - medians.loss[slot] > best and medians.slot[site] < 0:
-                    best, leaving, entering = gain[site] + extra[site] - medians.loss[slot], slot, site
+                    best = gain[site] + extra[site] - medians.loss[slot]
+                    leaving = slot
+                    entering = site
         if leaving < 0:
             break
         swap(sites, medians, leaving, entering)
@@ -107,7 +112,9 @@ def _serve(sites: Sites, medians: Medians, unit: int) -> None:
 def _book(sites: Sites, medians: Medians, unit: int, sign: float) -> None:
     """Add or remove the unit's part in the profits."""
     near, next_best = medians.first_cost[unit], medians.second_cost[unit]
-    costs, gain, extra = sites.cost[unit], medians.gain, medians.extra[medians.first[unit]]
+    costs = sites.cost[unit]
+    gain = medians.gain
+    extra = medians.extra[medians.first[unit]]
     medians.loss[medians.first[unit]] += sign * (next_best - near)
     if len(medians.site) < 12 or not len(sites.order):  # with many sites near, a vectorised pass over all is quicker
         for site in range(len(costs)):

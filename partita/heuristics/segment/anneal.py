@@ -32,7 +32,9 @@ def anneal(
 
     Sizes beyond the limits are fined, ever more heavily. They are always put right, even when the time is up.
     """
-    customers, state, memory = by_reference(customers), by_reference(state), by_reference(memory)
+    customers = by_reference(customers)
+    state = by_reference(state)
+    memory = by_reference(memory)
     fine, quiet, sweep = grain, 0, 0
     while True:
         beyond = 0
@@ -46,7 +48,8 @@ def anneal(
         fine = min(fine * (10 if over else 1.3), 1e15 * grain) if beyond else fine
         wake = over or quiet == 1
         moves = _sweep(customers, state, memory, temperature, fine, grain, wake, stream, stop, over)
-        quiet, sweep = 0 if moves or cooling else quiet + 1, sweep + 1
+        quiet = 0 if moves or cooling else quiet + 1
+        sweep += 1
 
 
 @inlined
@@ -60,9 +63,13 @@ def _sweep(
     stream: Stream, stop: Bools, must_finish: bool,
 ) -> int:  # fmt: skip
     """Offer each customer its best other segment. Returns how many moved."""
-    n, p, cost, moves = len(state.label), len(state.size), state.cost, 0
+    n = len(state.label)
+    p = len(state.size)
+    cost = state.cost
+    moves = 0
     limited = customers.least > 1 or customers.most <= n - p
-    customer, sleepy = below(stream, n), 5 * temperature + 3 * grain
+    customer = below(stream, n)
+    sleepy = 5 * temperature + 3 * grain
     for _ in range(n if p > 1 else 0):
         customer = customer + 1 if customer + 1 < n else 0
         memory.asleep[customer] -= 1

@@ -22,7 +22,8 @@ class Greedy(Seeding):
 
 
 def igacs(problem: SegmentProblem, run: Run, parameters: Greedy) -> Answer:
-    search, threshold = LocalSearch(problem, run, parameters), Threshold(parameters.rounds)
+    search = LocalSearch(problem, run, parameters)
+    threshold = Threshold(parameters.rounds)
     current = best = search.state
     value = least = search.phases["vns"]["objective"]
     done = 0

@@ -40,8 +40,11 @@ def best_start(
 ) -> tuple[Ints, int]:
     if problem.min_size > 1 or problem.max_size is not None:
         raise InputError("The published methods know no limits on sizes. Use --method auto, heuristic or exact.")
-    grasp, rng = _Grasp(problem, customers.matrix, parameters), np.random.default_rng(run.seed)
-    least, best, done = np.inf, np.zeros(problem.n, np.int64), 0
+    grasp = _Grasp(problem, customers.matrix, parameters)
+    rng = np.random.default_rng(run.seed)
+    least = np.inf
+    best = np.zeros(problem.n, np.int64)
+    done = 0
     while not done or (done < starts and not run.budget.exhausted()):
         labels, done = np.zeros_like(best), done + 1
         if (value := _p_medoids(customers.matrix, grasp.centroids(rng), labels)) < least:
@@ -52,7 +55,10 @@ def best_start(
 
 class _Grasp:
     def __init__(self, problem: SegmentProblem, matrix: Floats, parameters: Seeding) -> None:
-        self.p, self.beta, self.strategy, space = problem.p, parameters.beta, parameters.strategy, problem.space
+        self.p = problem.p
+        self.beta = parameters.beta
+        self.strategy = parameters.strategy
+        space = problem.space
         if self.strategy == "auto":
             only_categories = all(term.kind == "category" for term in problem.terms if term.weight)
             self.strategy = "2" if space is None or only_categories else "1"
@@ -82,7 +88,8 @@ class _Grasp:
 def _p_medoids(matrix: Floats, centroids: Ints, labels: Ints) -> float:
     """Assign to the nearest centroid, and move each centroid to its segment's most central member, until none moves."""
     n, value = len(labels), 0.0
-    nearest, members = np.empty(n, np.float32), np.empty(n, np.int64)
+    nearest = np.empty(n, np.float32)
+    members = np.empty(n, np.int64)
     for _ in range(_MOST_STEPS):
         for segment in range(len(centroids)):
             for customer in range(n):

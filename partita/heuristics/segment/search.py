@@ -38,7 +38,8 @@ def heuristic(problem: SegmentProblem, run: Run) -> Answer:
 class Search:
     def __init__(self, customers: Customers, p: int, seed: int) -> None:
         self.customers, self.p, self.iterations = customers, p, 0
-        self._rng, self.elite = np.random.default_rng(seed), list[tuple[float, Segments]]()
+        self._rng = np.random.default_rng(seed)
+        self.elite = list[tuple[float, Segments]]()
 
     @property
     def best(self) -> Segments:
@@ -66,7 +67,8 @@ class Search:
         rng, elite = self._rng.spawn(1)[0], self.elite
 
         def task(stop: Bools) -> Segments:
-            walker, choice = Walker(self.customers, rng, stop), rng.random()
+            walker = Walker(self.customers, rng, stop)
+            choice = rng.random()
             if not elite or (from_afresh and (self.iterations + number < _FIRST_STARTS or choice < 0.08)):
                 return walker.kicked(walker.fresh(self.p, sweeps=100), _KICKS)
             state = elite[min(rng.integers(len(elite), size=2))][1].copy()

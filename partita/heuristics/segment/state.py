@@ -44,8 +44,12 @@ class Segments(NamedTuple):
 
 def customers_of(problem: SegmentProblem, chosen: Ints) -> Customers:
     """The chosen customers, with the size limits in proportion."""
-    features, space, factor = problem.features[chosen], problem.space, problem.distance_factor
-    point, bend, matrix = np.zeros((3, 0), np.float32), 0.0, _NO_MATRIX
+    features = problem.features[chosen]
+    space = problem.space
+    factor = problem.distance_factor
+    point = np.zeros((3, 0), np.float32)
+    bend = 0.0
+    matrix = _NO_MATRIX
     if space is not None and factor and space.matrix is None:
         point = np.array((space.points[chosen] - space.points.mean(axis=0)).T * factor, np.float32, order="C")
         bend = space.geographic / (2 * EARTH_RADIUS_KM * factor) ** 2
@@ -69,7 +73,8 @@ def by_matrix(problem: SegmentProblem) -> Customers:
 
 
 def empty_segments(customers: Customers, p: int) -> Segments:
-    n, located = len(customers.square), max(customers.point.shape[1], len(customers.matrix))
+    n = len(customers.square)
+    located = max(customers.point.shape[1], len(customers.matrix))
     tables = (np.zeros(p), np.zeros((customers.width, p)), np.zeros((p, located)), np.zeros(p))
     return Segments(np.full(n, -1), np.zeros(p, np.int64), *tables)
 
@@ -77,7 +82,10 @@ def empty_segments(customers: Customers, p: int) -> Segments:
 @kernel
 def price(customers: Customers, state: Segments, customer: int) -> None:
     """Put into `state.cost` the customer's cost with the other members of each segment."""
-    cost, size, squares, square = state.cost, state.size, state.squares, customers.square[customer]
+    cost = state.cost
+    size = state.size
+    squares = state.squares
+    square = customers.square[customer]
     for segment in range(len(cost)):
         cost[segment] = size[segment] * square + squares[segment]
     for at in range(customers.start[customer], customers.start[customer + 1]):
@@ -107,18 +115,20 @@ def move(customers: Customers, state: Segments, customer: int, target: int) -> N
 def _shift_distances(customers: Customers, state: Segments, customer: int, source: int, target: int) -> None:
     """One vectorised pass. If an end is outside, the row next to the other end's is changed by nothing."""
     rows = len(state.size)
-    left, entered = (
-        state.table[source if source >= 0 else (target + 1) % rows],
-        state.table[target if target >= 0 else (source + 1) % rows],
-    )
-    leaving, entering = 1.0 * (source >= 0), 1.0 * (target >= 0)
+    left = state.table[source if source >= 0 else (target + 1) % rows]
+    entered = state.table[target if target >= 0 else (source + 1) % rows]
+    leaving = 1.0 * (source >= 0)
+    entering = 1.0 * (target >= 0)
     if len(customers.matrix):
         row = customers.matrix[customer]
         for other in range(len(row)):
             left[other] -= leaving * row[other]
             entered[other] += entering * row[other]
         return
-    xs, ys, zs, bend = customers.point[0], customers.point[1], customers.point[2], np.float32(customers.bend)
+    xs = customers.point[0]
+    ys = customers.point[1]
+    zs = customers.point[2]
+    bend = np.float32(customers.bend)
     x, y, z = xs[customer], ys[customer], zs[customer]
     for other in range(len(xs)):
         squared = (xs[other] - x) ** 2 + (ys[other] - y) ** 2 + (zs[other] - z) ** 2
@@ -131,7 +141,8 @@ def _shift_distances(customers: Customers, state: Segments, customer: int, sourc
 @entry
 def place(customers: Customers, state: Segments, chosen: Ints, targets: Ints, stop: Bools) -> int:
     """Move each to its target, or to the CHEAPEST segment that has room. Returns how many were moved."""
-    customers, state = by_reference(customers), by_reference(state)
+    customers = by_reference(customers)
+    state = by_reference(state)
     for done in range(len(chosen)):
         if stop[0]:
             return done
@@ -147,7 +158,8 @@ def place(customers: Customers, state: Segments, chosen: Ints, targets: Ints, st
 
 @entry
 def _price_all(customers: Customers, state: Segments, costs: Floats) -> None:
-    customers, state = by_reference(customers), by_reference(state)
+    customers = by_reference(customers)
+    state = by_reference(state)
     for customer in range(len(costs)):
         price(customers, state, customer)
         for segment in range(costs.shape[1]):

@@ -22,9 +22,12 @@ class LocalSearch:
     """Starts from `mpm`, and improves that once."""
 
     def __init__(self, problem: SegmentProblem, run: Run, parameters: Seeding) -> None:
-        self.customers, self.run, self.rng = by_matrix(problem), run, np.random.default_rng([run.seed, 1])
+        self.customers = by_matrix(problem)
+        self.run = run
+        self.rng = np.random.default_rng([run.seed, 1])
         self.state, self._dearest = empty_segments(self.customers, problem.p), self.customers.matrix.max(axis=1)
-        self._tiny, self.phases = 1e-7 * float(self._dearest.max()), dict[str, dict[str, float]]()
+        self._tiny = 1e-7 * float(self._dearest.max())
+        self.phases = dict[str, dict[str, float]]()
         labels, _ = best_start(problem, self.customers, run.part(0.5), parameters, parameters.starts)
         put(self.customers, self.state, np.arange(problem.n), labels)
         self.note("mpm", float(segment_costs(self.state).sum()))
@@ -36,7 +39,9 @@ class LocalSearch:
 
     def improve(self, state: Segments) -> float:
         """Until three rounds have saved nothing. Returns the value reached."""
-        p, idle, room = len(state.size), 0, (np.zeros(len(state.label)), np.zeros(len(state.size)))
+        p = len(state.size)
+        idle = 0
+        room = (np.zeros(len(state.label)), np.zeros(len(state.size)))
         while idle < _IDLE_ROUNDS and not self.run.budget.exhausted():
             moves = _insertion(self.customers, state, self._by_segment(state, p), self._tiny)
             chosen = self._by_segment(state, -(-p // 2))
@@ -54,7 +59,9 @@ class LocalSearch:
 @entry
 def _insertion(customers: Customers, state: Segments, chosen: Ints, tiny: float) -> int:
     """Each goes to the first segment found in which it costs less."""
-    customers, state, moves = by_reference(customers), by_reference(state), 0
+    customers = by_reference(customers)
+    state = by_reference(state)
+    moves = 0
     for customer in chosen:
         source = state.label[customer]
         for target in range(len(state.size) if state.size[source] > 1 else 0):
@@ -77,8 +84,12 @@ def _interchange(
     tiny: float,
 ) -> int:
     """Each swaps with the first customer found for whom that pays. Where none can, the scan is skipped."""
-    customers, state = by_reference(customers), by_reference(state)
-    label, table, swaps, known = state.label, state.table, 0, -1
+    customers = by_reference(customers)
+    state = by_reference(state)
+    label = state.label
+    table = state.table
+    swaps = 0
+    known = -1
     for at in range(len(chosen)):
         customer, source = chosen[at], sources[at]
         if known != source:  # what each other customer would gain by coming to `source`, and the most in each segment

@@ -20,12 +20,16 @@ _COLD = 0.03  # in grains, the usual cost of a pair within a segment
 
 class Walker:
     def __init__(self, customers: Customers, rng: np.random.Generator, stop: Bools) -> None:
-        self.customers, self.rng, self.stop, self._stream = customers, rng, stop, new_stream(rng)
+        self.customers = customers
+        self.rng = rng
+        self.stop = stop
+        self._stream = new_stream(rng)
 
     def fresh(self, p: int, sweeps: int) -> Segments:
         """Seed each segment with a customer unlike the seeds so far, add the others greedily, and anneal."""
         n, rng = len(self.customers.square), self.rng
-        state, nearest = empty_segments(self.customers, p), np.full(n, np.inf)
+        state = empty_segments(self.customers, p)
+        nearest = np.full(n, np.inf)
         for segment in range(p):
             odds = (
                 np.where(state.label < 0, np.clip(nearest, 1e-300, 1e300), 0)
@@ -64,9 +68,13 @@ class Walker:
 
     def _relocate(self, state: Segments) -> None:
         """Dissolve one segment into the others, and use it to split a dear one, or to gather around one customer."""
-        customers, rng, p = self.customers, self.rng, len(state.size)
-        dissolved, costs = int(rng.integers(p)), segment_costs(state)
-        members, prices = np.flatnonzero(state.label == dissolved), all_costs(customers, state)
+        customers = self.customers
+        rng = self.rng
+        p = len(state.size)
+        dissolved = int(rng.integers(p))
+        costs = segment_costs(state)
+        members = np.flatnonzero(state.label == dissolved)
+        prices = all_costs(customers, state)
         prices[:, dissolved], costs[dissolved] = np.inf, 0
         if rng.random() < 0.25:  # a merger: all go the same way
             put(customers, state, members, int(np.argmin(prices[members].sum(axis=0) * rng.uniform(1, 1.5, p))))
@@ -80,6 +88,7 @@ class Walker:
     def _followers(self, state: Segments, split: Ints, segment: int) -> Ints:
         """Those of `split` who are drawn most to the one member of `segment`, against their own segment."""
         others = split[state.label[split] != segment]
-        prices, source = all_costs(self.customers, state)[others], state.label[others[0]]
+        prices = all_costs(self.customers, state)[others]
+        source = state.label[others[0]]
         pull = prices[:, segment] - prices[:, source] / state.size[source]
         return others[np.argsort(pull, kind="stable")[: int(len(others) * self.rng.uniform(0.2, 0.5))]]

@@ -47,7 +47,10 @@ def _anneal(
     stream: Stream,
     stop: Bools,
 ) -> None:
-    units, plan, prices, work = by_reference(units), by_reference(plan), by_reference(prices), by_reference(work)
+    units = by_reference(units)
+    plan = by_reference(plan)
+    prices = by_reference(prices)
+    work = by_reference(work)
     _start(units, plan, prices)
     free_sweeps = int(schedule.free * schedule.sweeps)
     for sweep in range(2 * schedule.sweeps):  # the second half is overtime, for runs with no balanced plan yet

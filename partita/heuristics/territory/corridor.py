@@ -32,7 +32,8 @@ def _some_far_unit(units: Units, plan: Plan, stream: Stream) -> int:
     territory = below(stream, p)
     for _ in range(p):
         if plan.far[territory]:
-            slot, reach = below(stream, plan.size[territory]), reach_of(units, plan, territory)
+            slot = below(stream, plan.size[territory])
+            reach = reach_of(units, plan, territory)
             for _ in range(plan.size[territory]):
                 if far_at_home(units, plan, plan.member[territory, slot], reach):
                     return plan.member[territory, slot]

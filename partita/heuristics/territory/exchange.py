@@ -53,7 +53,8 @@ def try_exchange(
         return False
     chosen = _choose_units(units, plan, work, stream, first, second)
     _price_subsets(units, plan, prices, work, chosen, first, second)
-    best, least = 0, -temperature * prices.warmth[first] * prices.warmth[second] * np.log(uniform(stream))
+    best = 0
+    least = -temperature * prices.warmth[first] * prices.warmth[second] * np.log(uniform(stream))
     for subset in range(1, 1 << chosen):
         if work.change[subset] < least and _stays_connected(units, plan, work, chosen, subset, first, second):
             best, least = subset, work.change[subset]
@@ -116,7 +117,8 @@ def _price_subsets(
         for k in range(chosen):
             unit = work.unit[k]
             _double(moved, k, units.load[unit, activity] * (1 if plan.label[unit] == first else -1))
-        giver, taker = terms_of(units, plan, prices, first, activity), terms_of(units, plan, prices, second, activity)
+        giver = terms_of(units, plan, prices, first, activity)
+        taker = terms_of(units, plan, prices, second, activity)
         for subset in range(1 << chosen):
             change[subset] += load_delta(taker, moved[subset]) + load_delta(giver, -moved[subset])
     for k in range(chosen if units.most_moved >= 0 else 0):

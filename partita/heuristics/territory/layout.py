@@ -19,7 +19,8 @@ def share_out(problem: TerritoryProblem) -> Ints:
     fair = mass * problem.p / mass.sum()
     least, most = territories_per_component(problem)
     if (least > most).any() or not least.sum() <= problem.p <= most.sum():
-        least, most = np.full_like(sizes, len(sizes) <= problem.p), sizes
+        least = np.full_like(sizes, len(sizes) <= problem.p)
+        most = sizes
     quota = least.astype(np.int32)
     for _ in range(problem.p - quota.sum()):
         quota[np.argmax(np.where(quota < most, fair / (quota + 0.5), -1.0))] += 1
@@ -88,10 +89,12 @@ def _cut_into_cells(
 def _sort_along_a_chord(units: Units, members: Ints, stream: Stream) -> None:
     a = b = members[0]
     for _ in range(_LONGEST_OF):
-        c, d = members[below(stream, len(members))], members[below(stream, len(members))]
+        c = members[below(stream, len(members))]
+        d = members[below(stream, len(members))]
         if squared_gap(units.point, c, units.point, d) > squared_gap(units.point, a, units.point, b):
             a, b = c, d
-    position, unsorted = np.empty(len(members)), members.copy()
+    position = np.empty(len(members))
+    unsorted = members.copy()
     for at, unit in enumerate(members):
         position[at] = squared_gap(units.point, unit, units.point, a) - squared_gap(units.point, unit, units.point, b)
     for at, origin in enumerate(np.argsort(position)):
@@ -114,8 +117,10 @@ def _split_point(mass: Floats, members: Ints, left: int, cells: int) -> int:
 @entry
 def _keep_largest_pieces(units: Units, mass: Floats, label: Ints, territories: int) -> None:
     n = len(label)
-    piece, queue = np.full(n, -1, np.int32), np.empty(n, np.int32)
-    largest, largest_mass = np.full(territories, -1, np.int32), np.zeros(territories)
+    piece = np.full(n, -1, np.int32)
+    queue = np.empty(n, np.int32)
+    largest = np.full(territories, -1, np.int32)
+    largest_mass = np.zeros(territories)
     for root in range(n):
         if piece[root] >= 0 or label[root] < 0:
             continue
@@ -123,9 +128,9 @@ def _keep_largest_pieces(units: Units, mass: Floats, label: Ints, territories: i
         at, end, total = 0, 1, 0.0
         while at < end:
             unit = queue[at]
-            at, total = (
-                at + 1,
-                total + mass[unit] + 1e6 * (units.pin[unit] == label[root]) + 1e12 * (units.base[label[root]] == unit),
+            at += 1
+            total = (
+                total + mass[unit] + 1e6 * (units.pin[unit] == label[root]) + 1e12 * (units.base[label[root]] == unit)
             )
             for other in units.head[units.first_arc[unit] : units.first_arc[unit + 1]]:
                 if piece[other] < 0 and label[other] == label[root]:

@@ -52,7 +52,9 @@ def blame_in(units: Units, plan: Plan, unit: int, territory: int) -> float:
 def blame_around(units: Units, plan: Plan, origin: int, territory: int, own: float) -> float:
     """The sum of `own` plus the member's blame, over the members that are beyond the limit from `origin`."""
     scan_members(units, plan, origin, territory)
-    limit, extra, total = plan.tally[0].limit, np.float32(own), np.float32(0)
+    limit = plan.tally[0].limit
+    extra = np.float32(own)
+    total = np.float32(0)
     for slot in range(plan.size[territory]):
         total += (plan.packed[territory, BLAME, slot] + extra) * np.float32(plan.scan[slot] > limit)
     return float(total)

@@ -12,7 +12,9 @@ from partita.problems.arrays import Ints
 
 def from_today(units: Units, rng: np.random.Generator) -> Ints:
     """A new territory takes part of an overloaded one. The units of one that is given up go to its neighbours."""
-    labels, p, mass = units.home.copy(), len(units.rate), units.load.sum(axis=1) + 1e-6
+    labels = units.home.copy()
+    p = len(units.rate)
+    mass = units.load.sum(axis=1) + 1e-6
     for territory in np.setdiff1d(np.arange(p), np.append(labels, units.pin)):
         labels = _grown(units, labels) if (labels < 0).any() and (labels >= 0).any() else np.maximum(labels, 0)
         loads = np.bincount(labels, mass, p) * units.rate * (np.bincount(labels, minlength=p) > 1)

@@ -153,7 +153,9 @@ def scan_from_point(plan: Plan, x: float, y: float, z: float, territory: int) ->
     """Fill `plan.scan` with the squared straight distance of each member of `territory` to a point."""
     packed, scan = plan.packed, plan.scan
     for slot in range(plan.size[territory]):
-        dx, dy, dz = packed[territory, 0, slot] - x, packed[territory, 1, slot] - y, packed[territory, 2, slot] - z
+        dx = packed[territory, 0, slot] - x
+        dy = packed[territory, 1, slot] - y
+        dz = packed[territory, 2, slot] - z
         scan[slot] = dx * dx + dy * dy + dz * dz
 
 

@@ -92,7 +92,8 @@ def terms_of(units: Units, plan: Plan, prices: Prices, territory: int, activity:
 
 @inlined
 def load_delta(terms: Terms, added: float) -> float:
-    before, after = abs(terms.deviation) - terms.tolerance, abs(terms.deviation + added * terms.rate) - terms.tolerance
+    before = abs(terms.deviation) - terms.tolerance
+    after = abs(terms.deviation + added * terms.rate) - terms.tolerance
     worse = (after + terms.toll if after > 0 else 0.0) - (before + terms.toll if before > 0 else 0.0)
     return added * terms.price + worse * terms.penalty
 
@@ -152,7 +153,9 @@ def adapt(units: Units, plan: Plan, prices: Prices, schedule: Schedule, age: flo
 @inlined
 def _step_price(units: Units, plan: Plan, prices: Prices, step: float, territory: int, activity: int) -> None:
     """A subgradient step. The price moves while the load is outside the band, and stops at 0 on its way back."""
-    band, price = _BAND * units.tolerance[activity], prices.price[territory, activity]
+    band = _BAND * units.tolerance[activity]
+    price = prices.price[territory, activity]
     deviation = min(max(plan.load[territory, activity] - 1.0, -band - 0.15), band + 0.15)
-    rising, falling = price + step * (deviation - band), price + step * (deviation + band)
+    rising = price + step * (deviation - band)
+    falling = price + step * (deviation + band)
     prices.price[territory, activity] = max(rising, 0.0) + min(falling, 0.0)

@@ -39,7 +39,9 @@ def recolor(
 def _tabu_search(
     units: Units, everyone: Plan, coloring: Coloring, limit: float, steps: int, stream: Stream, stop: Bools
 ) -> bool:
-    units, everyone, coloring = by_reference(units), by_reference(everyone), by_reference(coloring)
+    units = by_reference(units)
+    everyone = by_reference(everyone)
+    coloring = by_reference(coloring)
     index_plan(units, everyone)
     for unit in range(len(coloring.label)):
         scan_members(units, everyone, unit, 0)
@@ -61,8 +63,13 @@ def _tabu_search(
 @kernel
 def _count_in(everyone: Plan, coloring: Coloring, territory: int, limit: float, sign: int) -> None:
     """Add or remove the unit just scanned as a member of `territory`."""
-    scan, label, clashes, own = everyone.scan, coloring.label, coloring.clashes[territory], coloring.own_clashes
-    threshold, change, home = np.float32(limit), np.int32(sign), np.int32(territory)
+    scan = everyone.scan
+    label = coloring.label
+    clashes = coloring.clashes[territory]
+    own = coloring.own_clashes
+    threshold = np.float32(limit)
+    change = np.int32(sign)
+    home = np.int32(territory)
     for unit in range(len(label)):
         far = change if scan[unit] >= threshold else np.int32(0)
         clashes[unit] += far
@@ -72,7 +79,11 @@ def _count_in(everyone: Plan, coloring: Coloring, territory: int, limit: float, 
 @kernel
 def _best_jump(coloring: Coloring, step: int, stream: Stream) -> tuple[int, int, int]:
     """The allowed (unit, target) that removes most clashes, and the number of units that clash."""
-    best, target, least, ties, clashing = -1, -1, 2**31, 0, 0
+    best = -1
+    target = -1
+    least = 2**31
+    ties = 0
+    clashing = 0
     own, clashes = coloring.own_clashes, coloring.clashes
     for unit in range(len(own)):
         if own[unit] == 0:

@@ -45,7 +45,8 @@ class Redraw:
 
     def recolored(self, labels: Ints, stages: int) -> Scored:
         """Narrow the diameter in small stages until one fails, then make the plan valid again."""
-        stream, diameter = new_stream(self.rng), self._diameter(labels)
+        stream = new_stream(self.rng)
+        diameter = self._diameter(labels)
         stride = 1 - log_uniform(self.rng, 1e-4, 5e-3)
         for _ in range(stages):
             narrower = recolor(self.units, labels, self.p, diameter * stride, _RECOLOR_STEPS, stream, self.stop)

@@ -31,7 +31,8 @@ def whole(plan: Scored) -> Region:
 @entry
 def _gather(units: Units, label: Ints, first: int, size: int, appeal: Floats) -> Ints:
     """Add, one at a time, the territory with the most border on those gathered, times its `appeal`."""
-    gathered, shared = np.empty(size, np.int64), np.zeros(len(appeal))
+    gathered = np.empty(size, np.int64)
+    shared = np.zeros(len(appeal))
     newest, count = first, 0
     while newest >= 0 and count < size:
         gathered[count], appeal[newest] = newest, 0.0
@@ -43,5 +44,6 @@ def _gather(units: Units, label: Ints, first: int, size: int, appeal: Floats) ->
         newest, most = -1, 0.0
         for territory in range(len(appeal)):
             if np.sqrt(shared[territory]) * appeal[territory] > most:
-                newest, most = territory, np.sqrt(shared[territory]) * appeal[territory]
+                newest = territory
+                most = np.sqrt(shared[territory]) * appeal[territory]
     return gathered[:count]

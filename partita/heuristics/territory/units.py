@@ -73,7 +73,8 @@ def kept_names(problem: TerritoryProblem) -> Ints:
 
 def _demanded(problem: TerritoryProblem) -> dict[str, Any]:
     if (demands := problem.demands) is None:
-        nobody, nowhere = np.full(problem.p, -1, np.int32), np.full(problem.n, -1, np.int32)
+        nobody = np.full(problem.p, -1, np.int32)
+        nowhere = np.full(problem.n, -1, np.int32)
         return {"rate": np.ones(problem.p), "base": nobody, "pin": nowhere, "home": nowhere, "most_moved": -1}
     place = np.append(np.full(len(demands.names), -2), -1).astype(np.int32)
     place[kept := kept_names(problem)] = np.arange(problem.p)
@@ -105,7 +106,9 @@ def _induced_arcs(units: Units, members: Ints) -> tuple[Ints, Ints, Ints, Ints]:
         place[unit] = new
         most += units.first_arc[unit + 1] - units.first_arc[unit]
     first_arc = np.zeros(len(members) + 1, np.int32)
-    tail, head, twin = np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most, np.int32)
+    tail = np.empty(most, np.int32)
+    head = np.empty(most, np.int32)
+    twin = np.empty(most, np.int32)
     renumbered = np.empty(len(units.head), np.int32)
     arcs = 0
     for new, unit in enumerate(members):
@@ -128,7 +131,9 @@ def is_sum(units: Units) -> bool:
 @inlined
 def squared_gap(points: Floats, a: int, others: Floats, b: int) -> float:
     """The squared length of the straight line from `points[a]` to `others[b]`."""
-    x, y, z = points[a, 0] - others[b, 0], points[a, 1] - others[b, 1], points[a, 2] - others[b, 2]
+    x = points[a, 0] - others[b, 0]
+    y = points[a, 1] - others[b, 1]
+    z = points[a, 2] - others[b, 2]
     return x * x + y * y + z * z
 
 

@@ -22,7 +22,10 @@ _MOST_ENTRIES, _NODES = 60_000, 200
 def auto(problem: FrontProblem, run: Run) -> Answer:
     if problem.base.is_trivial:
         return Answer(np.arange(problem.n), details={"complete": True})
-    search, steps, pool, done = Search(problem, run.seed), Steps(problem), Pool(problem), threading.Event()
+    search = Search(problem, run.seed)
+    steps = Steps(problem)
+    pool = Pool(problem)
+    done = threading.Event()
 
     def explore(run: Run) -> None:
         if not search.iterations or not run.budget.exhausted():
@@ -56,7 +59,8 @@ class Pool:
     """The balanced territories of the plans met, the latest last, each with its cost and its deviation."""
 
     def __init__(self, problem: FrontProblem) -> None:
-        self.problem, self._room = problem, max(4 * problem.p, _MOST_ENTRIES * problem.p // problem.n)
+        self.problem = problem
+        self._room = max(4 * problem.p, _MOST_ENTRIES * problem.p // problem.n)
         self._territories: dict[bytes, tuple[Ints, float, float]] = {}
 
     def observe(self, plan: Scored) -> None:
@@ -82,7 +86,8 @@ class Pool:
             usable = [entry for entry in list(self._territories.values()) if entry[2] <= point.imbalance + SAME][
                 -self._room :
             ]
-            sets, costs = [entry[0] for entry in usable], np.array([entry[1] for entry in usable]) * search.factor
+            sets = [entry[0] for entry in usable]
+            costs = np.array([entry[1] for entry in usable]) * search.factor
             if sets and len(np.unique(np.concatenate(sets))) == self.problem.n:
                 model = set_partitioning(self.problem.n, self.problem.p, sets, costs)
                 if (

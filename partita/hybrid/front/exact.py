@@ -35,7 +35,9 @@ class Steps:
     """`bounds` holds (ε, a bound on the dispersion of the plans whose imbalance is at most ε)."""
 
     def __init__(self, problem: FrontProblem) -> None:
-        self.problem, self.bounds, self.plans = problem, list[tuple[float, float]](), list[Ints]()
+        self.problem = problem
+        self.bounds = list[tuple[float, float]]()
+        self.plans = list[Ints]()
         self.complete = False
         self._prices: Floats | None = None
         self.infeasible: str | None = None
@@ -69,7 +71,9 @@ class Steps:
 
     def _by_listing(self, effort: Effort, run: Run) -> None:
         """On a small map, list the plans below a cutoff, which rises from the last point's value until there is one."""
-        standing, instance, lowest = effort.standing, effort.instance, self.bounds[-1][1]
+        standing = effort.standing
+        instance = effort.instance
+        lowest = self.bounds[-1][1]
         if instance.n > listing.MOST_UNITS or not 2 <= instance.p <= listing.MOST_TERRITORIES or not lowest:
             return
         if self._prices is None:

@@ -27,9 +27,13 @@ class Combination(Diversity):
 def ssmtdp(problem: FrontProblem, run: Run, parameters: Combination) -> Answer:
     if problem.base.is_trivial:
         return Answer(np.arange(problem.n))
-    modules, matcher = Modules(problem, run.seed, parameters), Matcher(problem.p, parameters.assignment, run)
+    modules = Modules(problem, run.seed, parameters)
+    matcher = Matcher(problem.p, parameters.assignment, run)
     modules.diversify(run.part(0.5).iterating(parameters.starts))
-    reference, combined, rounds, changed = modules.archive, set[tuple[bytes, bytes]](), 0, True
+    reference = modules.archive
+    combined = set[tuple[bytes, bytes]]()
+    rounds = 0
+    changed = True
     while changed and rounds < (run.budget.iterations or parameters.rounds) and not run.budget.exhausted():
         pairs = {(a.labels.tobytes(), b.labels.tobytes()): (a, b) for a, b in combinations(reference.points, 2)}
         before, rounds = reference.changes, rounds + 1
@@ -42,7 +46,8 @@ def _combine(modules: Modules, matcher: "Matcher", pairs: list[tuple[Point, Poin
     """Function 1: each pair gives three children, one per objective, which are improved and offered."""
 
     def propose(number: int) -> Task[list[Path]]:
-        rng, (units, territories) = modules.rng.spawn(1)[0], _common_part(modules, matcher, *pairs[number])
+        rng = modules.rng.spawn(1)[0]
+        units, territories = _common_part(modules, matcher, *pairs[number])
 
         def task(stop: Bools) -> list[Path]:
             children = (modules.build(units, territories, merit, rng) for merit in modules.merits)

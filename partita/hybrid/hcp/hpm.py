@@ -25,10 +25,12 @@ class Weighing(Parameters):
 
 
 def hpm(problem: HCPProblem, run: Run, parameters: Weighing) -> Answer:
-    model, first = _Model(problem, parameters.weight, run.seed), constructive(problem, run)
+    model = _Model(problem, parameters.weight, run.seed)
+    first = constructive(problem, run)
     assert first.groups is not None
     assert first.rest is not None
-    start, descents = model.point(first.groups, first.rest), (model.recluster, model.regroup)
+    start = model.point(first.groups, first.rest)
+    descents = (model.recluster, model.regroup)
     best, shakes = search(start, model.shake, descents, parameters.t_max, run.unwatched())
     parts = [best.groups == group for group in range(problem.groups)]
     due = np.array([searched(problem.pooled(members), problem.medians_for(members), model.rng) for members in parts])
@@ -39,7 +41,8 @@ def hpm(problem: HCPProblem, run: Run, parameters: Weighing) -> Answer:
 
 class _Model:
     def __init__(self, problem: HCPProblem, weight: float, seed: int) -> None:
-        self.problem, self.weight = problem, weight * float(problem.matrices.mean())
+        self.problem = problem
+        self.weight = weight * float(problem.matrices.mean())
         self.rng = np.random.default_rng([seed, 1])
 
     def point(self, groups: Ints, median_of: Ints) -> Point:
@@ -54,7 +57,8 @@ class _Model:
         """Each group takes the best of its clustering and new ones with as many medians, one fewer, or one more."""
         median_of = point.median_of.copy()
         for group, own in enumerate(median_of):
-            pooled, medians = self.problem.pooled(members := point.groups == group), len(set(own.tolist()))
+            pooled = self.problem.pooled(members := point.groups == group)
+            medians = len(set(own.tolist()))
             sizes = range(max(1, medians - 1), min(len(own), medians + 1) + 1)
             candidates = [own, *(searched(pooled, size, self.rng, shakes=5) for size in sizes)]
             own[:] = candidates[int(np.argmin([self._costs(candidate) @ members for candidate in candidates]))]
@@ -62,7 +66,8 @@ class _Model:
 
     def regroup(self, point: Point) -> Point:
         """Everybody joins the group that costs them least, unless their own would be left empty."""
-        costs, groups = np.column_stack([self._costs(own) for own in point.median_of]), point.groups.copy()
+        costs = np.column_stack([self._costs(own) for own in point.median_of])
+        groups = point.groups.copy()
         for person in np.flatnonzero(costs.min(axis=1) < costs[np.arange(len(groups)), groups]):
             if (groups == groups[person]).sum() > 1:
                 groups[person] = costs[person].argmin()

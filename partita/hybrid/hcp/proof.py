@@ -68,7 +68,8 @@ def _by_model(problem: HCPProblem, run: Run, formulation: str) -> Answer:
     from partita.models.bridge import Session
     from partita.models.grouping.model import hcp, start_from
 
-    model, effort = hcp(problem, formulation), Effort(problem, run, shortcuts=False)
+    model = hcp(problem, formulation)
+    effort = Effort(problem, run, shortcuts=False)
     standing = effort.standing
     start_from(model, *effort.best)
     outcome = Session(model).solve(
@@ -86,7 +87,8 @@ class Effort:
 
     def __init__(self, problem: HCPProblem, run: Run, shortcuts: bool = True) -> None:
         whole = problem.matrices.max() < 1e6 and all((matrix == matrix.round()).all() for matrix in problem.matrices)
-        self.problem, self.search = problem, Search(problem, run.seed)
+        self.problem = problem
+        self.search = Search(problem, run.seed)
         self.standing = Standing(run.budget.monitor, whole=bool(whole))
         self.explore(run if run.repeatable else run.part(0.2).iterating(_FIRST_ITERATIONS))
         if problem.groups == 1 and shortcuts:

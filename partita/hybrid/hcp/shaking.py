@@ -49,10 +49,13 @@ def search(
     first: Point, shake: Callable[[Point, int], Point], descents: Sequence[Descent], widest: int, run: Run
 ) -> tuple[Point, int]:
     """The best point, and the number of shakes."""
-    best, moves, shakes = descend(first, descents, run), 1, 0
+    best = descend(first, descents, run)
+    moves = 1
+    shakes = 0
     while not run.budget.exhausted(shakes) and best.value > 0:
         run.budget.monitor.report("search", best.value)
-        candidate, shakes = descend(shake(best, moves), descents, run), shakes + 1
+        candidate = descend(shake(best, moves), descents, run)
+        shakes += 1
         best, moves = (candidate, 1) if is_better(candidate, best) else (best, moves % widest + 1)
     run.budget.monitor.report("search", best.value)
     return best, shakes

@@ -33,7 +33,8 @@ class Descents(Parameters):
 
 
 def vns(problem: HCPProblem, run: Run, parameters: Descents) -> Answer:
-    steps, first = Steps(problem, run, parameters), constructive(problem, run)
+    steps = Steps(problem, run, parameters)
+    first = constructive(problem, run)
     assert first.groups is not None
     assert first.rest is not None
     switches = {
@@ -50,7 +51,10 @@ class Steps:
     """Both subproblems are remembered, since the descents come back to the same ones again and again."""
 
     def __init__(self, problem: HCPProblem, run: Run, parameters: Descents, nodes: int = 1) -> None:
-        self.problem, self.run, self.parameters, self.nodes = problem, run, parameters, nodes
+        self.problem = problem
+        self.run = run
+        self.parameters = parameters
+        self.nodes = nodes
         self._rng = np.random.default_rng([run.seed, 1])
         self._clusterings: dict[tuple[bytes, int], Ints] = {}
         self._without_gain: dict[bytes, float] = {}

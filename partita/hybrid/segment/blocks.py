@@ -10,7 +10,8 @@ from partita.problems.segment import SegmentProblem
 
 def block_bound(problem: SegmentProblem, run: Run) -> float:
     """The blocks share the time. One that gets no turn counts as 0."""
-    blocks, roots = blocks_of(problem, np.random.default_rng(run.seed)), list[float]()
+    blocks = blocks_of(problem, np.random.default_rng(run.seed))
+    roots = list[float]()
 
     def propose(number: int) -> Task[float]:
         share = min(1.0, run.threads / (len(blocks) - number))

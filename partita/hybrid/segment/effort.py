@@ -24,8 +24,10 @@ class Effort:
     """The search's figures are rounded, so an answer counts at the evaluator's value."""
 
     def __init__(self, problem: SegmentProblem, run: Run) -> None:
-        self.problem, self.standing = problem, Standing(run.budget.monitor)
-        self.search, self._seen = Search(customers_of(problem, np.arange(problem.n)), problem.p, run.seed), math.inf
+        self.problem = problem
+        self.standing = Standing(run.budget.monitor)
+        self.search = Search(customers_of(problem, np.arange(problem.n)), problem.p, run.seed)
+        self._seen = math.inf
 
     @property
     def labels(self) -> Ints:

@@ -41,12 +41,16 @@ def reassign(effort: Effort, run: Run, rng: np.random.Generator) -> None:
     from partita.models.segmenting.model import chosen_segments, completion
 
     problem, state = effort.problem, effort.search.best.copy()
-    costs, labels = all_costs(effort.search.customers, state), state.label
+    costs = all_costs(effort.search.customers, state)
+    labels = state.label
     free, second = _undecided(costs, labels, rng)
-    inside, pairs = labels[free, None] == np.arange(problem.p), problem.pair_costs(free, free)
-    alone, staying = costs[free] - pairs @ inside, state.size - inside.sum(axis=0)
+    inside = labels[free, None] == np.arange(problem.p)
+    pairs = problem.pair_costs(free, free)
+    alone = costs[free] - pairs @ inside
+    staying = state.size - inside.sum(axis=0)
     now = alone[inside].sum() + (pairs @ inside)[inside].sum() / 2
-    allowed, (least, most) = inside | (second[:, None] == np.arange(problem.p)), problem.sizes
+    allowed = inside | (second[:, None] == np.arange(problem.p))
+    least, most = problem.sizes
     model = completion(free.tolist(), pairs, alone, allowed, least - staying, most - staying)
     if Session(model).solve(run, cutoff=now * (1 - 1e-7), nodes=_NODES).objective is not None:
         labels[free] = chosen_segments(model)

@@ -77,7 +77,8 @@ def _prove(effort: Effort, run: Run) -> None:
     finished, labels = columns.close(run, standing.cutoff)
     if not finished and not run.budget.exhausted() and fits(8 * problem.n**2 * problem.p):
         outcome = Session(model := segment(problem)).solve(run, cutoff=standing.cutoff)
-        finished, labels = outcome.finished, labels if outcome.objective is None else chosen_segments(model)
+        finished = outcome.finished
+        labels = labels if outcome.objective is None else chosen_segments(model)
     if labels is not None:
         effort.offer(labels, "solver")
     if finished:

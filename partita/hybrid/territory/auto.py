@@ -27,7 +27,8 @@ def auto(problem: TerritoryProblem, run: Run) -> Answer:
         effort.explore(run, pool.observe if pool else None)
 
     search(run.part(0.3, at_most=_FIRST_SECONDS_PER_UNIT * problem.n))
-    proof, run = proof_of(effort), run.until(effort.standing.settled)
+    proof = proof_of(effort)
+    run = run.until(effort.standing.settled)
     alongside(run, proof.relax, search, share=0.6)
     if run.repeatable:
         return effort.answer()

@@ -20,9 +20,12 @@ class Effort:
     """The search's figures are rounded, so a plan counts only once the evaluator has passed it."""
 
     def __init__(self, problem: TerritoryProblem, run: Run) -> None:
-        self.problem, self.instance = problem, Districting.in_spatial_order(problem)
-        self.search, self.standing = Search(problem, run.seed), Standing(run.budget.monitor)
-        self._seen, self._for_search = float("inf"), SimpleQueue[Ints]()
+        self.problem = problem
+        self.instance = Districting.in_spatial_order(problem)
+        self.search = Search(problem, run.seed)
+        self.standing = Standing(run.budget.monitor)
+        self._seen = float("inf")
+        self._for_search = SimpleQueue[Ints]()
 
     def explore(self, run: Run, observe: Callable[[Region | None, Scored], None] | None = None) -> None:
         """Search until the budget is spent or the matter is settled."""

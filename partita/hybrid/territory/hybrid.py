@@ -28,7 +28,8 @@ def hybrid(problem: TerritoryProblem, run: Run) -> Answer:
 
 def improve(effort: Effort, pool: Pool, run: Run) -> None:
     """Rounds of searching and of asking the solver, until the budget is spent."""
-    resolver, seconds = Resolver(effort, run.seed), max(run.budget.remaining / 8, 0.5)
+    resolver = Resolver(effort, run.seed)
+    seconds = max(run.budget.remaining / 8, 0.5)
 
     def consult(run: Run) -> None:
         started = time.perf_counter()

@@ -21,7 +21,9 @@ _TERMS_PER_SECOND = 60_000  # what is built and handed over, with time left for 
 
 class Proof(ABC):
     def __init__(self, effort: Effort) -> None:
-        self.effort, self.instance, self.standing = effort, effort.instance, effort.standing
+        self.effort = effort
+        self.instance = effort.instance
+        self.standing = effort.standing
 
     @abstractmethod
     def relax(self, run: Run) -> None:

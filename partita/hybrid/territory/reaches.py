@@ -38,7 +38,8 @@ class ReachProof(Proof):
 
     def close(self, run: Run) -> None:
         """The best plan is usually optimal, so every other probe is just below it. The rest halve what is left."""
-        standing, distances = self.standing, np.unique(self.instance.costs)
+        standing = self.standing
+        distances = np.unique(self.instance.costs)
         halving = False
         while not standing.settled.is_set() and not run.budget.exhausted():
             self.effort.catch_up()

@@ -41,7 +41,8 @@ class Pool:
         effort.catch_up()
         cutoff = effort.standing.value / effort.search.factor * (1 - 1e-6)
         usable = [(cost, members) for _, (_, cost, members) in self._best() if cost < cutoff]
-        sets, costs = [members for _, members in usable], np.array([cost for cost, _ in usable])
+        sets = [members for _, members in usable]
+        costs = np.array([cost for cost, _ in usable])
         if not sets or len(np.unique(np.concatenate(sets))) < problem.n:
             return False
         model = set_partitioning(problem.n, problem.p, sets, costs if problem.is_sum else costs**4)

@@ -17,7 +17,9 @@ _USUAL_UNITS, _NODES = 60, 200
 
 class Resolver:
     def __init__(self, effort: Effort, seed: int) -> None:
-        self.effort, self._rng, self._tried = effort, np.random.default_rng(seed), set[bytes]()
+        self.effort = effort
+        self._rng = np.random.default_rng(seed)
+        self._tried = set[bytes]()
 
     def resolve(self, run: Run) -> bool:
         """Try a region that has not been tried. Returns False if none came up."""
@@ -45,7 +47,8 @@ def _better(instance: Districting, labels: Ints, balanced: bool, run: Run) -> In
     from partita.models.bridge import Session
     from partita.models.districting.model import build
 
-    costs, is_sum = instance.centers_and_costs(labels)[1], instance.problem.is_sum
+    costs = instance.centers_and_costs(labels)[1]
+    is_sum = instance.problem.is_sum
     cutoff = (costs.sum() if is_sum else costs.max()) * (1 - 1e-7) if balanced else np.inf
     allowed = _pairs(instance, labels, cutoff, run)
     if not allowed.any(axis=1).all():

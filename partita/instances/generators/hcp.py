@@ -34,14 +34,14 @@ def generate_hcp(
     Dissimilarities are 0 within a cluster and 1 across. `noise` and `cluster_noise` are the variances of normal errors
     that are added, before rounding, to them and to the clusters that a person expects.
     """
-    m, n, groups = whole_number("m", m), whole_number("n", n, least=2), whole_number("The number of groups", groups)
+    m = whole_number("m", m)
+    n = whole_number("n", n, least=2)
+    groups = whole_number("The number of groups", groups)
     if groups > m:
         raise InputError(f"{m:,} people cannot fill {groups:,} groups. Ask for fewer.")
     check_size(m, n)
-    rng, spread = (
-        np.random.default_rng(whole_number("The seed", seed, least=0)),
-        whole_number("spread", spread, least=0),
-    )
+    rng = np.random.default_rng(whole_number("The seed", seed, least=0))
+    spread = whole_number("spread", spread, least=0)
     offsets = np.rint(np.linspace(-spread, spread, groups)) if groups > 1 else np.zeros(1)
     sizes = np.clip(_USUAL_CLUSTERS + offsets.astype(int), 1, n)
     group = rng.permutation(m) % groups
@@ -49,7 +49,8 @@ def generate_hcp(
     deviation = share("noise", noise) ** 0.5
     apart = [np.triu((own[:, None] != own) + rng.normal(0, deviation, (n, n)) > 0.5, 1) for own in cluster]
     expected = np.rint(sizes[group] + rng.normal(0, share("cluster_noise", cluster_noise) ** 0.5, m)).clip(1, n)
-    people, objects = [f"p{k}" for k in range(1, m + 1)], [f"o{i}" for i in range(1, n + 1)]
+    people = [f"p{k}" for k in range(1, m + 1)]
+    objects = [f"o{i}" for i in range(1, n + 1)]
     names = {"individual": np.repeat(people, n), "object": objects * m, "clusters": np.repeat(expected.astype(int), n)}
     entries = pd.DataFrame(np.concatenate([own | own.T for own in apart]).astype(np.int8), columns=objects)
     truth = pd.DataFrame({"individual": people, "group": group + 1}).join(pd.DataFrame(cluster + 1, columns=objects))

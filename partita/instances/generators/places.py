@@ -32,7 +32,9 @@ class _Towns:
     def __init__(self, n: int, rng: np.random.Generator) -> None:
         towns = max(3, round(n**0.5 / 4))
         sizes = rng.lognormal(0, 0.7, towns)
-        self.rng, self.middles, self.shares = rng, rng.uniform(0.05, 0.95, (towns, 2)) * _SIDE, sizes / sizes.sum()
+        self.rng = rng
+        self.middles = rng.uniform(0.05, 0.95, (towns, 2)) * _SIDE
+        self.shares = sizes / sizes.sum()
 
     def __call__(self, n: int) -> Floats:
         town = self.rng.choice(len(self.shares), n, p=self.shares)

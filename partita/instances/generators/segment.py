@@ -17,7 +17,8 @@ def generate_segment(n: int = 1000, *, products: int = 50, layout: str = "unifor
     Places lie in the unit square, so that the terms are of one order of size unscaled. A few types of contract and of
     store are common and many are rare, and what a customer buys depends on its type of store.
     """
-    rng, n = np.random.default_rng(whole_number("The seed", seed, least=0)), whole_number("n", n)
+    rng = np.random.default_rng(whole_number("The seed", seed, least=0))
+    n = whole_number("n", n)
     if n * (whole_number("The number of products", products) + 5) > MOST_CELLS:
         raise InputError(f"That would be more than {MOST_CELLS:,} cells, the limit. Ask for fewer.")
     places = scatter(n, layout, rng)

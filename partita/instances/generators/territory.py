@@ -20,7 +20,9 @@ def generate_territory(n: int = 1000, *, layout: str = "uniform", blocks: int = 
     if whole_number("The number of blocks", blocks) > _MOST_BLOCKS:
         raise InputError(f"{blocks:,} blocks to a unit are more than the limit of {_MOST_BLOCKS:,}. Ask for fewer.")
     x, y = scatter(whole_number("n", n), layout, rng).T
-    customers, sales, workload = np.zeros(n, int), np.zeros(n), np.zeros(n, int)
+    customers = np.zeros(n, int)
+    sales = np.zeros(n)
+    workload = np.zeros(n, int)
     for _ in range(blocks):
         customers += (living_there := rng.integers(4, 21, n))
         sales += living_there * (rng.lognormal(5, 0.7, n) if layout == "city" else rng.uniform(50, 250, n))

@@ -53,7 +53,8 @@ def read_views(source: Any, hints: Hints, reading: Reading) -> Views:
 
 def _array(path: Path, reading: Reading) -> np.ndarray:
     """The size that the header claims is checked before room is made for it."""
-    content, formats = BytesIO(read_bytes(path, reading)), np.lib.format
+    content = BytesIO(read_bytes(path, reading))
+    formats = np.lib.format
     with unreadable_as(path, "an array"):
         read_header = (
             formats.read_array_header_1_0 if formats.read_magic(content) == (1, 0) else formats.read_array_header_2_0

@@ -57,13 +57,15 @@ def read_hcp(
         matrices = matrices_of(sorts := views.sorts[rows.taking_part], dissimilarity)
     numbers = group_numbers("The number of groups", groups, len(matrices), "people")
     roster = rows.roster({"layout": views.layout})
-    rule, sweep = None if sorts is None else dissimilarity, numbers if len(numbers) > 1 else ()
+    rule = None if sorts is None else dissimilarity
+    sweep = numbers if len(numbers) > 1 else ()
     return HCPProblem(roster, views.objects, matrices, expected[rows.taking_part], numbers[-1], sorts, rule, sweep)
 
 
 def _without_diagonal(views: Views, reading: Reading) -> Floats:
     assert views.matrices is not None
-    matrices, own = np.ascontiguousarray(views.matrices), np.arange(len(views.objects))
+    matrices = np.ascontiguousarray(views.matrices)
+    own = np.arange(len(views.objects))
     if nonzero := int(np.count_nonzero(matrices[:, own, own])):
         reading.warnings.append(
             f"In {count(nonzero, 'case')} an object's dissimilarity to itself was not 0, and was set to 0. "
@@ -78,7 +80,8 @@ def _own_columns(views: Views) -> dict[str, np.ndarray]:
     """The further columns that say one thing about each person, such as their age."""
     if (table := views.table) is None or views.person_column is None:
         return {}
-    skipped, people = {views.person_column, "individual", *views.objects}, table.texts(views.person_column)
+    skipped = {views.person_column, "individual", *views.objects}
+    people = table.texts(views.person_column)
     values = {name: pd.Series(table.texts(name)).groupby(people) for name in table.columns if name not in skipped}
     return {name: own.first()[views.people].to_numpy() for name, own in values.items() if own.nunique().max() == 1}
 
@@ -89,7 +92,8 @@ def _expected(views: Views, clusters: Any, reading: Reading) -> Ints:
     if clusters is None and (clusters := views.table and views.table.find(["clusters"])) is None:
         raise InputError("Matrices do not say how many clusters each person expects. Give --clusters N, or a column.")
     given = _by_person(views, clusters, reading).reindex(views.people)
-    values, n = np.array([readings(cell)[0] for cell in given]), len(views.objects)
+    values = np.array([readings(cell)[0] for cell in given])
+    n = len(views.objects)
     if len(bad := np.flatnonzero(~((values >= 1) & (values <= n) & (values % 1 == 0)))):
         cell = as_text(given.iloc[bad[0]])
         raise InputError(
@@ -111,11 +115,14 @@ def _by_person(views: Views, clusters: Any, reading: Reading) -> pd.Series:
             )
         return pd.Series(numbers, index=views.people, dtype=object)
     if views.table and views.person_column and (views.table.find([str(clusters)]) or not Path(clusters).exists()):
-        table, person, column = views.table, views.person_column, views.table.column(clusters)
+        table = views.table
+        person = views.person_column
+        column = views.table.column(clusters)
     else:
         table = read_table(clusters, own := Reading(decimal=reading.decimal))
         reading.files += own.files
-        person, column = table.columns[0], table.find(["clusters"]) or table.columns[-1]
+        person = table.columns[0]
+        column = table.find(["clusters"]) or table.columns[-1]
     cells = pd.Series(table.texts(column), index=table.texts(person)).loc[lambda cells: cells != ""].groupby(level=0)
     if len(torn := cells.nunique().loc[lambda counts: counts > 1]):
         raise InputError(

@@ -36,7 +36,8 @@ def wide_sort(table: Table, by_person: bool | None = None) -> Views:
         table, first, names := table.texts(first), "Give each row its own name, or say what the file is with --layout."
     )
     piles = np.column_stack([np.where(table.blanks(column), "", table.texts(column)) for column in others])
-    rows, columns = np.repeat(names, len(others)), np.tile(np.array(others, dtype=object), len(names))
+    rows = np.repeat(names, len(others))
+    columns = np.tile(np.array(others, dtype=object), len(names))
     people, objects = (rows, columns) if by_person else (columns, rows)
     layout = f"a wide sort, with a row per {'person' if by_person else 'object'}"
     return _of_placements(layout, people, objects, piles.ravel(), table.reading)
@@ -80,7 +81,8 @@ def blocks(grid: Grid) -> list[list[list[str]]]:
 def looks_like_piles(grid: Grid) -> bool:
     """Several blocks, which hardly repeat a name within themselves but share most of their names."""
     cards = [[card for line in block for card in line] for block in blocks(grid)]
-    distinct, listed = sum(len(set(own)) for own in cards), sum(map(len, cards))
+    distinct = sum(len(set(own)) for own in cards)
+    listed = sum(map(len, cards))
     return len(cards) > 1 and distinct >= 0.8 * listed and len(set().union(*cards)) <= 0.75 * distinct
 
 
@@ -105,7 +107,8 @@ def pile_lines(grid: Grid, reading: Reading) -> Views:
 
 def _of_placements(layout: str, people: np.ndarray, cards: np.ndarray, piles: np.ndarray, reading: Reading) -> Views:
     """From (person, card, pile) triples, where the pile "" is none."""
-    (person, names), (card, objects) = pd.factorize(people), pd.factorize(cards)
+    person, names = pd.factorize(people)
+    card, objects = pd.factorize(cards)
     check_size(len(names), len(objects))
     placed = pd.DataFrame({"person": person, "card": card, "pile": piles})[piles != ""]
     if (again := placed.duplicated(["person", "card"])).any():

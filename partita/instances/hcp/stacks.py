@@ -30,9 +30,11 @@ def stacked_columns(table: Table, person: str | None) -> tuple[str, str, list[st
 
 def stacked(table: Table, person: str, column: str, objects: list[str]) -> Views:
     """A row per person and object. Rows and columns are joined by name."""
-    (who, people), names = pd.factorize(table.texts(person)), table.texts(column)
+    who, people = pd.factorize(table.texts(person))
+    names = table.texts(column)
     place = {folded(name): at for at, name in enumerate(objects)} | {name: at for at, name in enumerate(objects)}
-    row, n = np.array([place[name] if name in place else place.get(folded(name), -1) for name in names]), len(objects)
+    row = np.array([place[name] if name in place else place.get(folded(name), -1) for name in names])
+    n = len(objects)
     check_size(len(people), n)
     if len(bad := np.flatnonzero((row < 0) | pd.Index(who * n + row).duplicated() | (people[who] == ""))):
         at = bad[0]

@@ -105,11 +105,13 @@ def bridges(n: int, edges: Ints, points: Floats, owners: Ints) -> Ints:
 
 def _nearest_in_other_part(points: Floats, part: Ints) -> tuple[Floats, Ints]:
     """Two parts differ in some bit of their numbers, so a search per bit and side finds every point's nearest."""
-    gap, across = np.full(len(points), np.inf), np.zeros(len(points), dtype=np.int64)
+    gap = np.full(len(points), np.inf)
+    across = np.zeros(len(points), dtype=np.int64)
     for bit in range(int(part.max()).bit_length()):
         for side in (0, 1):
             mine = (part >> bit & 1) == side
-            asking, others = np.flatnonzero(mine), np.flatnonzero(~mine)
+            asking = np.flatnonzero(mine)
+            others = np.flatnonzero(~mine)
             distances, found = KDTree(points[others]).query(points[asking])
             closer = distances < gap[asking]
             gap[asking[closer]], across[asking[closer]] = distances[closer], others[found[closer]]

@@ -41,7 +41,8 @@ def read_demands(rows: Rows, p: int, wishes: Wishes) -> Demands | None:
     if wishes.start is None and wishes.max_moved is not None:
         raise InputError("--max-moved counts the changes from today's plan. Give that with --start.")
     ids, today = rows.active_ids, _today(rows, wishes.start)
-    pins, shares = _of_units(rows, wishes.pin, "--pin"), _shares(wishes.shares, rows.table.reading)
+    pins = _of_units(rows, wishes.pin, "--pin")
+    shares = _shares(wishes.shares, rows.table.reading)
     known = dict(pins) | {unit: name for unit, name in today.items() if name and unit not in dict(pins)}
     bases = _bases(_of_units(rows, wishes.centers, "--centers"), known, list(shares))
     pinned = _pinned(pins + [(unit, name) for name, unit in bases.items()])
@@ -71,7 +72,8 @@ def _today(rows: Rows, source: Any) -> pd.Series:
     """Each active unit's territory, or ""."""
     if source is None:
         return pd.Series("", rows.active_ids, dtype=object)
-    reading, roster = rows.table.reading, Roster(rows.table.cells.set_axis(rows.ids, axis=0), rows.unassigned)
+    reading = rows.table.reading
+    roster = Roster(rows.table.cells.set_axis(rows.ids, axis=0), rows.unassigned)
     today = labels_by_id(roster, source, "territory").reindex(rows.active_ids).fillna("")
     if is_path(source) and not rows.table.find([str(source)]):
         reading.files.append(str(Path(source, "result.json") if Path(source).is_dir() else source))
@@ -171,7 +173,8 @@ def _pinned(pairs: Pairs) -> dict[str, str]:
 
 def _filled(names: list[str], p: int) -> list[str]:
     """With names for the territories that are still missing."""
-    numbered, taken = all(name.isdecimal() for name in names), set(names)
+    numbered = all(name.isdecimal() for name in names)
+    taken = set(names)
     fresh = (str(number) if numbered else f"new {number}" for number in count_from(1))
     return names + list(islice((name for name in fresh if name not in taken), max(0, p - len(names))))
 

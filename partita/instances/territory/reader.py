@@ -157,11 +157,14 @@ def _adjacency(rows: Rows, given: Ints | None, space: Space, polygons: Any, cont
     pairs: Ints
     if given is not None:
         active = rows.taking_part
-        pairs, origin = (np.cumsum(active) - 1)[given[active[given].all(axis=1)]], "as given"
+        pairs = (np.cumsum(active) - 1)[given[active[given].all(axis=1)]]
+        origin = "as given"
     elif polygons is not None:
-        pairs, origin = _maps().shared_borders(polygons, contiguity == "queen"), f"shared borders ({contiguity})"
+        pairs = _maps().shared_borders(polygons, contiguity == "queen")
+        origin = f"shared borders ({contiguity})"
     else:
-        pairs, origin = delaunay_edges(space.flat), "Delaunay triangulation"
+        pairs = delaunay_edges(space.flat)
+        origin = "Delaunay triangulation"
     rows.table.reading.notes.append(f"Adjacency: {origin}.")
     return pairs
 

@@ -74,7 +74,10 @@ def _loaded(job: Job) -> Any:
 def _as_lp(program: Program) -> Any:
     lp: Any = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = program.matrix.shape
-    lp.col_cost_, lp.offset_, lp.col_lower_, lp.col_upper_ = program.cost, program.offset, program.lower, program.upper
+    lp.col_cost_ = program.cost
+    lp.offset_ = program.offset
+    lp.col_lower_ = program.lower
+    lp.col_upper_ = program.upper
     lp.row_lower_, lp.row_upper_ = program.row_lower, program.row_upper
     columns = program.matrix.tocsc()
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = columns.indptr, columns.indices, columns.data

@@ -113,7 +113,8 @@ class Translation:
             self._products[row] = terms
 
     def _arrays(self, rows: list[int]) -> Program:
-        objective, cost = self._objective[1], np.zeros(len(self.variables))
+        objective = self._objective[1]
+        cost = np.zeros(len(self.variables))
         cost[[self.column[id(variable)] for variable in objective.linear_vars]] = list(
             map(pyo.value, objective.linear_coefs)
         )

@@ -38,8 +38,10 @@ def _load(scip: Any, job: Job) -> list[Any]:
         )
         for low, high, whole, cost in described
     ]
-    terms, starts = [Term(column) for column in columns], program.matrix.indptr.tolist()
-    places, coefficients = program.matrix.indices.tolist(), program.matrix.data.tolist()
+    terms = [Term(column) for column in columns]
+    starts = program.matrix.indptr.tolist()
+    places = program.matrix.indices.tolist()
+    coefficients = program.matrix.data.tolist()
     for row, sides in enumerate(zip(program.row_lower, program.row_upper, strict=True)):
         if job.stop.is_set():
             return columns

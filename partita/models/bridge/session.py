@@ -24,7 +24,9 @@ class Session:
     """Between solves, parameters, bounds and fixings may change, and constraints may be added or switched off."""
 
     def __init__(self, model: Any, lazy: LazyCuts | None = None, preferred: str = "highs") -> None:
-        self._translation, self._lazy, self._preferred = Translation(model), lazy, preferred
+        self._translation = Translation(model)
+        self._lazy = lazy
+        self._preferred = preferred
         self._learned: dict[tuple[bytes, float], Cut] = {}
         places = [self._translation.column[id(variable)] for variable in lazy.variables] if lazy else []
         self._lazy_columns = np.array(places, dtype=int)

@@ -31,7 +31,8 @@ def costs_of(instance: Districting, allowed: Bools | None = None) -> Costs:
     problem, (fewest, most) = instance.problem, instance.sizes
     loads, limits = instance.loads, problem.limits.copy()
     if len(limits) and most < 100:  # in larger territories, rounding their size to whole units gains nothing
-        loads, limits = np.column_stack([loads, np.full(instance.n, 1 / most)]), np.vstack([limits, [fewest / most, 1]])
+        loads = np.column_stack([loads, np.full(instance.n, 1 / most)])
+        limits = np.vstack([limits, [fewest / most, 1]])
     table = None
     if allowed is not None or tabulated(instance):
         table = (instance.costs if allowed is None else np.where(allowed, instance.costs, np.inf)).T
@@ -45,8 +46,10 @@ def sum_relaxation(instance: Districting, labels: Ints) -> Relaxation:
     A unit at the rim of a round territory costs 1.5 times the mean distance, or twice the mean square. That is about
     what each unit is worth, and it is smoothed over the nearest territories.
     """
-    problem, (centers, costs) = instance.problem, instance.centers_and_costs(labels)
-    weights, points = problem.weights[instance.members], problem.space.points[instance.members]
+    problem = instance.problem
+    centers, costs = instance.centers_and_costs(labels)
+    weights = problem.weights[instance.members]
+    points = problem.space.points[instance.members]
     rim = (1 + problem.power / 2) * costs / np.maximum([weights[part].sum() for part in groups(labels)], 1e-300)
     gaps, near = KDTree(points[centers]).query(points, k=list(range(1, min(len(centers), 6) + 1)))
     closeness = 1 / (gaps**2 + 2 * rim[near[:, :1]] ** (2 / problem.power) + 1e-100) ** 2
@@ -84,7 +87,8 @@ class ReachBounds:
 
     def by_dispersion(self, budget: Budget, steps: int) -> float:
         """Two of any p + 1 units share a territory. Its radius is at least half their distance, if that is a metric."""
-        instance, is_diameter = self.instance, self.instance.problem.objective == "diameter"
+        instance = self.instance
+        is_diameter = self.instance.problem.objective == "diameter"
         if instance.n <= instance.p or not (is_diameter or instance.problem.space.matrix is None):
             return 0.0
         self.far_apart = np.zeros(instance.p + 1, dtype=np.int64)

@@ -21,11 +21,14 @@ _STEPS, _NEIGHBOURS = 250, 6
 
 def start_from_coarse(instance: Districting, relaxation: Relaxation, target: float, budget: Budget) -> None:
     """Replace the relaxation's prices, if the map is large enough to gain by it."""
-    problem, count = instance.problem, max(_CELLS_PER_TERRITORY * instance.p, _FEWEST_CELLS)
+    problem = instance.problem
+    count = max(_CELLS_PER_TERRITORY * instance.p, _FEWEST_CELLS)
     if instance.n < _FEWEST_UNITS_PER_CELL * count or problem.space.matrix is not None or budget.exhausted():
         return
-    points, weights = problem.space.points[instance.members], problem.weights[instance.members]
-    cell, mass = _cells(points, count), weights + (0.02 * weights.mean() or 1.0)
+    points = problem.space.points[instance.members]
+    weights = problem.weights[instance.members]
+    cell = _cells(points, count)
+    mass = weights + (0.02 * weights.mean() or 1.0)
 
     def total(values: Floats) -> Floats:
         return np.bincount(cell, values).astype(float)

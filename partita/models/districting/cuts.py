@@ -56,7 +56,8 @@ class Separator:
         """Cuts against territories that are balanced only within the solver's tolerance, which is wider than ours."""
         cuts = []
         for members in groups(center):
-            loads, (least, most) = self.instance.loads[members].sum(axis=0), self.instance.problem.limits.T
+            loads = self.instance.loads[members].sum(axis=0)
+            least, most = self.instance.problem.limits.T
             if 0 < np.maximum(least - loads, loads - most).max(initial=0) < 1e-4:
                 units = np.flatnonzero((places := self.place[:, center[members[0]]]) >= 0)
                 cuts.append(Cut(places[units], np.where(np.isin(units, members), 1.0, -1.0), len(members) - 1.0))

@@ -16,7 +16,10 @@ def disperse(costs: Costs, chosen: Ints, steps: int, stop: Bools) -> float:
     The start is farthest-first. Then a tabu search swaps units until no two are within the best distance so far.
     """
     costs, n = by_reference(costs), len(costs.rank)
-    trial, row, zeros, clashes = chosen.copy(), np.empty(n), np.zeros(n), np.full(n, np.inf)
+    trial = chosen.copy()
+    row = np.empty(n)
+    zeros = np.zeros(n)
+    clashes = np.full(n, np.inf)
     free_at = np.zeros(n, np.int64)
     for at in range(len(trial)):
         trial[at] = _best_unit(clashes, -1.0, free_at, 0, 0)

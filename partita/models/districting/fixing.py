@@ -37,7 +37,9 @@ def _affordable(instance: Districting, tolls: Floats, allowance: Floats) -> Bool
 def _cheap_paths(graph: Graph, tolls: Floats, allowance: Floats) -> Bools:
     """[centre, unit]: whether the tolls on some path from the centre, its own apart, stay below its allowance."""
     n = len(tolls)
-    reached, paid, frontier = np.zeros((n, n), np.bool_), np.empty(n), np.empty(n, np.int64)
+    reached = np.zeros((n, n), np.bool_)
+    paid = np.empty(n)
+    frontier = np.empty(n, np.int64)
     for center in range(n):
         frontier[0], paid[center], reached[center, center] = center, 0.0, allowance[center] > 0
         size = 1 if allowance[center] > 0 else 0

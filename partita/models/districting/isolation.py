@@ -15,7 +15,9 @@ _ROUNDING = 1e-12
 
 def isolation_bound(problem: TerritoryProblem, ceilings: Floats, budget: Budget, steps: int) -> float:
     """`ceilings` holds the cost of each unit's territory in some plan. No unit proves more than that."""
-    needs, ceilings, best = _Needs(problem, float(ceilings.max())), ceilings.copy(), 0.0
+    needs = _Needs(problem, float(ceilings.max()))
+    ceilings = ceilings.copy()
+    best = 0.0
     unit = int(ceilings.argmax())
     for _ in range(steps if len(problem.limits) else 0):
         if problem.objective == "diameter":
@@ -25,7 +27,8 @@ def isolation_bound(problem: TerritoryProblem, ceilings: Floats, budget: Budget,
         else:
             radii = np.maximum(problem.space.distances(np.array([unit]), needs.everybody)[0], needs.least)
             center = int(radii.argmin())
-            best, distances = max(best, radii[center]), needs.measure(center)
+            best = max(best, radii[center])
+            distances = needs.measure(center)
             np.minimum(ceilings, np.maximum(distances, needs.least[center]), out=ceilings)
         unit = unit if ceilings[unit] > best else int(ceilings.argmax())
         if ceilings[unit] <= best or budget.exhausted():
@@ -37,12 +40,16 @@ class _Needs:
     """Lower bounds on all needs, which are exact for the units that were measured, up to `most`."""
 
     def __init__(self, problem: TerritoryProblem, most: float) -> None:
-        self.problem, self.most, self.least = problem, most, np.zeros(problem.n)
+        self.problem = problem
+        self.most = most
+        self.least = np.zeros(problem.n)
         self.everybody: Ints = np.arange(problem.n)
 
     def measure(self, center: int) -> Floats:
         """Also returns all distances to it. By the triangle inequality, the units around it need nearly as much."""
-        problem, space, alone = self.problem, self.problem.space, np.array([center])
+        problem = self.problem
+        space = self.problem.space
+        alone = np.array([center])
         distances = space.distances(self.everybody, alone)[:, 0]
         if problem.objective == "diameter" and space.matrix is not None:
             distances = np.maximum(distances, space.distances(alone, self.everybody)[0])

@@ -38,7 +38,8 @@ def best_below(instance: Districting, prices: Floats, cutoff: float, stop: Bools
     masks, values = _listed(instance, prices, allowed / p, stop)
     if len(masks) and p > 2:
         masks, values = _listed(instance, prices, (allowed - (p - 2) * values[0]) / 2, stop)
-    best, levels = np.zeros(p, np.int64), (np.zeros((p - 1, len(masks)), np.int64), np.zeros((p - 1, len(masks))))
+    best = np.zeros(p, np.int64)
+    levels = (np.zeros((p - 1, len(masks)), np.int64), np.zeros((p - 1, len(masks))))
     levels[0][0], levels[1][0] = masks, values
     _combine(whole, *levels, allowed, best, stop)
     if stop[0]:
@@ -55,7 +56,9 @@ def _map_of(instance: Districting, prices: Floats, order: Ints) -> _Map:
 
 def _listed(instance: Districting, prices: Floats, most: float, stop: Bools) -> tuple[Ints, Floats]:
     """All valid territories of at most this value, by rising value."""
-    masks, values, count = np.empty(_MOST_LISTED, np.int64), np.empty(_MOST_LISTED), 0
+    masks = np.empty(_MOST_LISTED, np.int64)
+    values = np.empty(_MOST_LISTED)
+    count = 0
     for center in range(instance.n):
         order = np.argsort(instance.costs[:, center] - prices, kind="stable")
         own = _map_of(instance, prices, order)
@@ -75,8 +78,12 @@ def _list_around(
 ) -> int:
     """Grow connected sets from the centre, with and then without the cheapest neighbour. Units come cheapest first."""
     area, n = by_reference(area), len(order)
-    inside, untouched, beside = np.zeros(n + 2, np.int64), np.zeros(n + 2, np.int64), np.zeros(n + 2, np.int64)
-    total, load, value = np.zeros(n + 2), np.zeros((n + 2, len(area.limits))), area.value[center]
+    inside = np.zeros(n + 2, np.int64)
+    untouched = np.zeros(n + 2, np.int64)
+    beside = np.zeros(n + 2, np.int64)
+    total = np.zeros(n + 2)
+    load = np.zeros((n + 2, len(area.limits)))
+    value = area.value[center]
     untouched[0], beside[0], size = (1 << n) - 1, 1 << center, 0
     while size >= 0 and count < len(masks) and not stop[0]:
         choices = beside[size] & untouched[size]
@@ -88,7 +95,8 @@ def _list_around(
         fits, enough = True, size + 1 >= area.fewest
         for activity in range(len(area.limits)):
             held = load[size + 1, activity] = load[size, activity] + area.load[unit, activity]
-            fits, enough = fits and held <= area.limits[activity, 1], enough and held >= area.limits[activity, 0]
+            fits = fits and held <= area.limits[activity, 1]
+            enough = enough and held >= area.limits[activity, 0]
         if fits:
             inside[size + 1], untouched[size + 1] = inside[size] | 1 << unit, untouched[size]
             beside[size + 1], total[size + 1] = beside[size] | area.neighbours[unit], total[size] + value[unit]
@@ -107,7 +115,9 @@ def _least_added(area: _Map, value: Floats, available: int, size: int) -> float:
             return np.inf if size < needed else added
         if size >= needed and value[trailing_zeros(available)] >= 0:
             break
-        added, available, size = added + value[trailing_zeros(available)], available & (available - 1), size + 1
+        added += value[trailing_zeros(available)]
+        available = available & (available - 1)
+        size += 1
     return added
 
 
@@ -115,15 +125,21 @@ def _least_added(area: _Map, value: Floats, available: int, size: int) -> float:
 def _renumbered(mask: int, order: Ints) -> int:
     renumbered = 0
     while mask:
-        renumbered, mask = renumbered | 1 << order[trailing_zeros(mask)], mask & (mask - 1)
+        renumbered = renumbered | 1 << order[trailing_zeros(mask)]
+        mask = mask & (mask - 1)
     return renumbered
 
 
 @entry
 def _combine(area: _Map, masks: Ints, values: Floats, allowed: float, best: Ints, stop: Bools) -> None:
     """Choose territories by rising value. Each level of `masks` and `values` lists those that fit the choices above."""
-    area, p, level = by_reference(area), len(best), 0
-    at, length, free, spent = np.full(p, -1), np.full(p, masks.shape[1]), np.zeros(p, np.int64), np.zeros(p)
+    area = by_reference(area)
+    p = len(best)
+    level = 0
+    at = np.full(p, -1)
+    length = np.full(p, masks.shape[1])
+    free = np.zeros(p, np.int64)
+    spent = np.zeros(p)
     free[0] = (1 << len(area.load)) - 1
     while level >= 0 and not stop[0]:
         at[level] += 1
@@ -180,7 +196,8 @@ def _divisible(area: _Map, units: int, territories: int) -> bool:
 def _value_of(area: _Map, units: int) -> float:
     least, centers = np.inf, units
     while centers:
-        least, centers = min(least, _sum_over(area.value[trailing_zeros(centers)], units)), centers & (centers - 1)
+        least = min(least, _sum_over(area.value[trailing_zeros(centers)], units))
+        centers = centers & (centers - 1)
     return least
 
 
@@ -188,5 +205,6 @@ def _value_of(area: _Map, units: int) -> float:
 def _sum_over(values: Floats, units: int) -> float:
     total = 0.0
     while units:
-        total, units = total + values[trailing_zeros(units)], units & (units - 1)
+        total += values[trailing_zeros(units)]
+        units = units & (units - 1)
     return total

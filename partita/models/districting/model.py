@@ -62,7 +62,8 @@ def build(
         _neighbour_needed(model, give_up)
     if connectivity == "flow":
         model.connectivity = _flow(model, instance)
-    separator, variables = Separator(instance, allowed), list(model.assign.values())
+    separator = Separator(instance, allowed)
+    variables = list(model.assign.values())
 
     def answer() -> Answer:
         centers = separator.centers(np.array([variable.value for variable in variables]))
@@ -150,7 +151,8 @@ def _sum_objective(model: Block, instance: Districting, _: Callable[[], bool]) -
 
 def _largest_objective(model: Block, instance: Districting, give_up: Callable[[], bool]) -> None:
     """`largest` is a share of the longest distance, so that the solver's tolerances suit a map of any scale."""
-    longest, at = float(instance.costs.max()) or 1.0, model.place
+    longest = float(instance.costs.max()) or 1.0
+    at = model.place
     model.largest = pyo.Var(bounds=(0, 1))
     model.objective = pyo.Objective(expr=longest * model.largest)
 

@@ -22,13 +22,16 @@ _PRICES_TRIED = 7
 
 def block_bounds(problem: HCPProblem, groups: Ints, budget: Budget, on_bound: Callable[[float], None]) -> None:
     """Report bounds from ever larger blocks. Each block takes from all the `groups` of a good answer."""
-    dealt, step = np.argsort(groups, kind="stable"), float(problem.matrices.max()) or 1.0
-    n, largest = len(problem.objects), min(_LARGEST_BLOCK, problem.n)
+    dealt = np.argsort(groups, kind="stable")
+    step = float(problem.matrices.max()) or 1.0
+    n = len(problem.objects)
+    largest = min(_LARGEST_BLOCK, problem.n)
     if budget.iterations is not None:
         largest = min(largest, 4 + budget.iterations.bit_length() // 2)
 
     def loss(log_price: float, size: int, stop: Bools) -> float:
-        price, blocks = step * np.exp(log_price), -(-problem.n // size)
+        price = step * np.exp(log_price)
+        blocks = -(-problem.n // size)
         bound = -price * problem.clusters.sum()
         for block in range(blocks):
             members = dealt[block::blocks]

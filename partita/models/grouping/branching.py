@@ -35,7 +35,8 @@ class Tree(NamedTuple):
 class Branching:
     def __init__(self, problem: HCPProblem) -> None:
         unusual = np.abs(problem.matrices - problem.matrices.mean(axis=0)).sum(axis=(1, 2))
-        self.problem, self.order = problem, np.lexsort((-unusual, -problem.clusters))
+        self.problem = problem
+        self.order = np.lexsort((-unusual, -problem.clusters))
         self._serves = np.array(problem.matrices[self.order].transpose(0, 2, 1), order="C")
         self._expects = problem.clusters[self.order]
         self._tail = np.zeros((problem.n + 1, self._expects[0] + 1))
@@ -63,7 +64,8 @@ class Branching:
         return False
 
     def _clustering(self, members: Bools) -> Ints:
-        pooled, medians = self.problem.pooled(members), self.problem.medians_for(members)
+        pooled = self.problem.pooled(members)
+        medians = self.problem.medians_for(members)
         _choose(pooled.T.copy(), medians, self._stack, np.zeros(1, np.bool_))
         return nearest_medians(pooled, self._stack.chosen[:medians])
 
@@ -99,7 +101,10 @@ def _explore(
     Returns the least cost below `cutoff`, and the nodes left: 0 if the search is not complete.
     """
     tree, stack = by_reference(tree), by_reference(stack)
-    m, groups, person, opened = len(tree.group), len(tree.size), first, 0
+    m = len(tree.group)
+    groups = len(tree.size)
+    person = first
+    opened = 0
     while person >= first and nodes and not stop[0]:
         group = tree.group[person]
         if group >= 0:
@@ -110,11 +115,14 @@ def _explore(
             tree.group[person], person = -1, person - 1
             continue
         tree.group[person], tree.cost_before[person] = group, tree.cost[group]
-        opened, nodes = opened + (tree.size[group] == 0), nodes - 1
+        opened += tree.size[group] == 0
+        nodes -= 1
         _book(tree, person, group, 1)
-        others, most = -tree.cost[group], tree.expects[min(person + 1, m - 1)] if opened < groups else 0
+        others = -tree.cost[group]
+        most = tree.expects[min(person + 1, m - 1)] if opened < groups else 0
         for other in range(opened):
-            others, most = others + tree.cost[other], max(most, tree.expected[other] // tree.size[other])
+            others += tree.cost[other]
+            most = max(most, tree.expected[other] // tree.size[other])
         room = cutoff - others - tree.tail[person + 1, most]
         medians = tree.expected[group] // tree.size[group]
         tree.cost[group] = least_cost(tree.pooled[group], medians, tree.cost[group], room, stack, stop)

@@ -53,7 +53,9 @@ def least_cost(serves: Floats, p: int, floor: float, ceiling: float, stack: Stac
             for level in range(p):
                 stack.chosen[level] = stack.candidate[level, stack.at[level]]
         else:
-            before, after, costs = stack.nearest[depth], stack.nearest[depth + 1], serves[stack.candidate[depth, at]]
+            before = stack.nearest[depth]
+            after = stack.nearest[depth + 1]
+            costs = serves[stack.candidate[depth, at]]
             for item in range(n):
                 after[item] = min(before[item], costs[item])
             stack.cost[depth + 1] = stack.cost[depth] - stack.gain[depth, at]
@@ -64,7 +66,9 @@ def least_cost(serves: Floats, p: int, floor: float, ceiling: float, stack: Stac
 
 @kernel
 def _rank(serves: Floats, stack: Stack, depth: int, medians: Ints) -> None:
-    nearest, candidate, gains = stack.nearest[depth], stack.candidate[depth], stack.gain[depth]
+    nearest = stack.nearest[depth]
+    candidate = stack.candidate[depth]
+    gains = stack.gain[depth]
     for placed in range(len(medians)):
         median, gain, at = medians[placed], 0.0, placed
         costs = serves[median]

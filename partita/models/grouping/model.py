@@ -56,7 +56,8 @@ def start_from(model: Any, groups: Ints, median_of: Ints) -> None:
 def _frame(problem: HCPProblem) -> Any:
     people = list(problem.roster.ids)
     model = pyo.ConcreteModel("hcp")
-    model.people, model.objects = pyo.Set(initialize=people), pyo.Set(initialize=list(problem.objects))
+    model.people = pyo.Set(initialize=people)
+    model.objects = pyo.Set(initialize=list(problem.objects))
     model.groups = pyo.RangeSet(problem.groups)
     model.member = pyo.Var(model.people, model.groups, within=pyo.Binary)
     model.assign = pyo.Var(model.objects, model.objects, model.groups, within=pyo.Binary)
@@ -93,7 +94,9 @@ def _terms(model: Any, weights: Floats) -> list[tuple[float, str, str, str]]:
 def _linearised(model: Any, formulation: str) -> Callable[[Floats, int], Any]:
     """Add `both` for the products. Returns what makes Σ weights[k, i, j] · member[k, g] · assign[i, j, g] of them."""
     everything = (model.objects, model.objects, model.people, model.groups)
-    both, member, assign = pyo.Var(*everything, within=pyo.UnitInterval), model.member, model.assign
+    both = pyo.Var(*everything, within=pyo.UnitInterval)
+    member = model.member
+    assign = model.assign
     model.both = both
 
     def add(name: str, indices: tuple[Any, ...], rule: Callable[..., Any]) -> None:

@@ -47,9 +47,12 @@ class Regrouping:
     """W(e), built once and solved for any clusterings."""
 
     def __init__(self, problem: HCPProblem) -> None:
-        self.problem, self.model = problem, pyo.ConcreteModel("grouping")
-        model, expects = self.model, dict(zip(problem.roster.ids, problem.clusters.tolist(), strict=True))
-        model.people, model.groups = pyo.Set(initialize=list(expects)), pyo.RangeSet(problem.groups)
+        self.problem = problem
+        self.model = pyo.ConcreteModel("grouping")
+        model = self.model
+        expects = dict(zip(problem.roster.ids, problem.clusters.tolist(), strict=True))
+        model.people = pyo.Set(initialize=list(expects))
+        model.groups = pyo.RangeSet(problem.groups)
         model.cost = pyo.Param(model.people, model.groups, initialize=0.0, mutable=True)
         model.medians = pyo.Param(model.groups, initialize=1, mutable=True)
         model.member = pyo.Var(model.people, model.groups, within=pyo.Binary)

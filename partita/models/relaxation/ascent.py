@@ -35,7 +35,9 @@ def ascend(
     stop: Bools,
 ) -> None:
     """Take steps toward `target`, until the bound is `enough`. The step shrinks after `patience` failures."""
-    costs, market, sack = by_reference(costs), by_reference(market), by_reference(sack)
+    costs = by_reference(costs)
+    market = by_reference(market)
+    sack = by_reference(sack)
     state = ascent.state
     for _ in range(steps):
         fresh = state[BOUND] == -np.inf
@@ -62,7 +64,8 @@ def _step(market: Market, ascent: Ascent, gain: float, keep_total: bool) -> None
     """Move the prices so far that the bound would rise by `gain` if it were linear."""
     shift = weight = norm = 0.0
     for unit in range(len(market.price) if keep_total else 0):  # without costs, all prices could just shrink to 0
-        shift, weight = shift + ascent.scale[unit] * ascent.direction[unit], weight + ascent.scale[unit]
+        shift += ascent.scale[unit] * ascent.direction[unit]
+        weight += ascent.scale[unit]
     shift /= max(weight, 1e-300)
     for unit in range(len(market.price)):
         norm += ascent.scale[unit] * (ascent.direction[unit] - shift) ** 2
@@ -76,8 +79,12 @@ def _average_in(market: Market, ascent: Ascent, most: float) -> float:
     """Blend the new subgradient into the direction, by the share that shortens it most. Returns their product."""
     old = new = both = 0.0
     for unit in range(len(market.cover)):
-        scale, before, now = ascent.scale[unit], ascent.direction[unit], 1 - market.cover[unit]
-        old, new, both = old + scale * before * before, new + scale * now * now, both + scale * before * now
+        scale = ascent.scale[unit]
+        before = ascent.direction[unit]
+        now = 1 - market.cover[unit]
+        old += scale * before * before
+        new += scale * now * now
+        both += scale * before * now
     apart = old + new - 2 * both
     share = most if most == 1 or apart <= 1e-9 * old else min(max((old - both) / apart, most / 10), most)
     for unit in range(len(market.cover)):
@@ -92,7 +99,9 @@ def _average_in(market: Market, ascent: Ascent, most: float) -> float:
 @entry
 def appraise(costs: Costs, market: Market, sack: Knapsack, below: float, reduced: Floats) -> None:
     """Value all centres, exactly if under `below`. Fill `reduced` [centre, unit] unless it is empty."""
-    costs, market, sack = by_reference(costs), by_reference(market), by_reference(sack)
+    costs = by_reference(costs)
+    market = by_reference(market)
+    sack = by_reference(sack)
     for center in range(len(market.status)):
         if market.status[center] != SHUT:
             if market.value[center] < below:

@@ -27,7 +27,10 @@ class Tree:
 
     def __init__(self, relaxation: Relaxation, cutoff: Callable[[], float], overshoot: float) -> None:
         """Steps aim `overshoot` beyond the cutoff, so that they do not fade just short of it."""
-        self.relaxation, self.cutoff, self.overshoot, self.nodes = relaxation, cutoff, overshoot, 0
+        self.relaxation = relaxation
+        self.cutoff = cutoff
+        self.overshoot = overshoot
+        self.nodes = 0
         self.waiting = [Node(relaxation.bound, relaxation.status.copy(), relaxation.price.copy())]
 
     @property
@@ -49,7 +52,9 @@ class Tree:
         return len(self.waiting) * 5 * len(self.relaxation.price) < _MOST_BYTES
 
     def _process(self, node: Node, stop: Bools) -> Node | None:
-        relaxation, cutoff, bound = self.relaxation, self.cutoff(), node.bound
+        relaxation = self.relaxation
+        cutoff = self.cutoff()
+        bound = node.bound
         relaxation.restart(node.status, node.price, _FIRST_STEP)
         for _ in range(2):
             relaxation.step(cutoff + self.overshoot, cutoff, _STEPS, _PATIENCE, stop)
@@ -61,8 +66,10 @@ class Tree:
                 break
         if bound >= cutoff or (bound := max(bound, relaxation.fix_centers(cutoff))) >= cutoff:
             return None
-        status, price = relaxation.status.copy(), relaxation.price.copy()
-        free, wanted = np.flatnonzero(status == FREE), relaxation.p - np.count_nonzero(status == OPEN)
+        status = relaxation.status.copy()
+        price = relaxation.price.copy()
+        free = np.flatnonzero(status == FREE)
+        wanted = relaxation.p - np.count_nonzero(status == OPEN)
         if wanted in (0, len(free)):
             status[free] = OPEN if wanted else SHUT
             return Node(bound, status, price)

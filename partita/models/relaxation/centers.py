@@ -33,7 +33,8 @@ def choose_centers(costs: Costs, market: Market, sack: Knapsack, stop: Bools) ->
     """
     total = 0.0
     for unit in range(len(market.price)):
-        block, first = unit // costs.block, unit % costs.block == 0
+        block = unit // costs.block
+        first = unit % costs.block == 0
         market.top_price[block] = market.price[unit] if first else max(market.top_price[block], market.price[unit])
         total, market.cover[unit] = total + market.price[unit], 0.0
     for center in range(len(market.status)):
@@ -52,7 +53,10 @@ def choose_centers(costs: Costs, market: Market, sack: Knapsack, stop: Bools) ->
 @inlined
 def _pick(costs: Costs, market: Market, sack: Knapsack, stop: Bools) -> bool:
     """Keep in `chosen` the open centres and the best of the free ones. Those chosen last time are tried first."""
-    chosen, p, taken, worst = market.chosen, len(market.chosen), 0, -1
+    chosen = market.chosen
+    p = len(market.chosen)
+    taken = 0
+    worst = -1
     for center in chosen:
         if market.status[center] == FREE:
             improve(costs, market, sack, center)
@@ -144,7 +148,8 @@ def _fill_knapsack(costs: Costs, market: Market, sack: Knapsack, center: int) ->
         sack.room[row] = costs.high[row] - (costs.load[row, center] if costs.own else 0.0)
         sack.most[row] = costs.high[row] - costs.low[row]
     for block in range(len(market.top_price)):
-        least, start = _cheapest(costs, market, center, dual, block), block * costs.block
+        least = _cheapest(costs, market, center, dual, block)
+        start = block * costs.block
         if least >= margin:
             complete &= least == np.inf
             continue

@@ -67,8 +67,14 @@ def reduced_costs(costs: Costs, price: Floats, dual: Floats, center: int, start:
 
 @inlined
 def _from_points(costs: Costs, center: int, start: int, out: Floats) -> None:
-    x, y, z, weight = costs.point[0, start:], costs.point[1, start:], costs.point[2, start:], costs.weight[start:]
-    cx, cy, cz, squared = costs.point[0, center], costs.point[1, center], costs.point[2, center], costs.squared
+    x = costs.point[0, start:]
+    y = costs.point[1, start:]
+    z = costs.point[2, start:]
+    weight = costs.weight[start:]
+    cx = costs.point[0, center]
+    cy = costs.point[1, center]
+    cz = costs.point[2, center]
+    squared = costs.squared
     for at in range(len(out)):
         gap = (x[at] - cx) ** 2 + (y[at] - cy) ** 2 + (z[at] - cz) ** 2
         out[at] = weight[at] * (gap if squared else np.sqrt(gap))

@@ -105,7 +105,9 @@ def _most_violated(sack: Knapsack) -> tuple[int, float]:
 @kernel
 def _pivot(sack: Knapsack, columns: int, leaving: int, excess: float) -> bool:
     """Move the duals for as long as that pays, flipping each column whose reduced cost changes sign on the way."""
-    sign, slope, cost = 1.0 if excess > 0 else -1.0, sack.slope, sack.cost
+    sign = 1.0 if excess > 0 else -1.0
+    slope = sack.slope
+    cost = sack.cost
     for column in range(columns):
         slope[column] = 0.0
     for row in range(len(sack.basis)):
@@ -148,7 +150,8 @@ def _pass_breakpoints(sack: Knapsack, count: int, excess: float) -> int:
             column = waiting[at]
             if sack.ratio[column] < limit or (sack.ratio[column] == limit and column < chosen):
                 waiting[at], waiting[split] = waiting[split], column
-                split, gain = split + 1, gain + abs(sack.slope[column]) * sack.most[column]
+                split += 1
+                gain += abs(sack.slope[column]) * sack.most[column]
         waiting[high - 1] = waiting[split]
         waiting[split] = chosen
         if gain >= excess - _EPSILON and split > low:

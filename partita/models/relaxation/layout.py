@@ -36,7 +36,8 @@ def unit_costs(
     """Costs among units that are in spatial order: from a table by [centre, unit], or else from their points."""
     n = len(points)
     block = n if n <= _ONE_BLOCK else max(32, math.isqrt(n) // 2)
-    starts, load = np.arange(0, n, block), np.array(loads.T, order="C")
+    starts = np.arange(0, n, block)
+    load = np.array(loads.T, order="C")
     if table is None:
         floor = np.column_stack(
             [

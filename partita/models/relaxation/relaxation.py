@@ -102,7 +102,8 @@ class Relaxation:
         if total == np.inf:
             return Penalties(np.inf, np.zeros(len(free)), np.zeros(len(free)), joining)
         usable = free & (market.value < np.inf)
-        opening, shutting = np.where(self.status == OPEN, 0.0, np.inf), np.where(self.status == OPEN, np.inf, 0.0)
+        opening = np.where(self.status == OPEN, 0.0, np.inf)
+        shutting = np.where(self.status == OPEN, np.inf, 0.0)
         opening[usable] = np.maximum(market.value[usable] - ranked[wanted - 1], 0) if wanted else np.inf
         shutting[usable] = np.maximum(ranked[wanted] - market.value[usable], 0)
         return Penalties(total - _ROUNDING * np.abs(self.price).sum(), opening, shutting, np.maximum(joining, 0))

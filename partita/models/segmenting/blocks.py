@@ -33,7 +33,9 @@ def least_roots(problem: SegmentProblem, block: Ints, budget: Budget) -> float:
     halves = problem.pair_costs(block, block).astype(np.float32) / 2
     halves = np.minimum(halves, halves.T)
     np.fill_diagonal(halves, 0)
-    potential, best, step = np.zeros(len(block), np.float32), 0.0, 0.3
+    potential = np.zeros(len(block), np.float32)
+    best = 0.0
+    step = 0.3
     for _ in range(_STEPS):
         shares = halves + np.clip(potential - potential[:, None], -halves, halves)
         ranked = np.sort(shares, axis=1)[:, : 4 * len(block) // problem.p + 2]
@@ -66,7 +68,8 @@ def _best_ranks(roots: Floats, p: int) -> tuple[float, Ints]:
 def _ascent(shares: Floats, ranked: Floats, roots: Floats, ranks: Ints) -> Floats:
     """A customer that is picked more than it picks becomes dearer, in proportion to what it pays itself."""
     rows = np.arange(len(ranks))
-    own, picked = roots[rows, ranks], shares <= ranked[rows, ranks][:, None]
+    own = roots[rows, ranks]
+    picked = shares <= ranked[rows, ranks][:, None]
     picks = 1 / np.maximum(own, own.mean() / 10 + 1e-30)
     wanted = (picks / picked.sum(axis=1)).astype(np.float32) @ picked
     return own**2 * (wanted - picks) / (wanted + picks)

@@ -20,10 +20,12 @@ _ROWS = 256
 
 def company_bounds(problem: SegmentProblem, target: float, budget: Budget, on_bound: Callable[[float], None]) -> None:
     """Report rising bounds. `target` is the value of a good answer."""
-    halves, (least, most) = problem.cost_matrix(budget.exhausted), problem.sizes
+    halves = problem.cost_matrix(budget.exhausted)
+    least, most = problem.sizes
     halves /= 2
     np.fill_diagonal(halves, np.inf)
-    width, potential = min(most - 1, 5 * problem.n // (2 * problem.p) + 5), np.zeros(problem.n, np.float32)
+    width = min(most - 1, 5 * problem.n // (2 * problem.p) + 5)
+    potential = np.zeros(problem.n, np.float32)
     best, step = 0.0, 0.5
     for _ in range(min(_STEPS, budget.iterations or _STEPS) if width else 0):
         if (company := _cheapest(halves, potential, width, budget)) is None:
@@ -41,7 +43,8 @@ def company_bounds(problem: SegmentProblem, target: float, budget: Budget, on_bo
 
 def _cheapest(halves: Floats, potential: Floats, width: int, budget: Budget) -> tuple[Ints, Floats] | None:
     """By [customer, rank]: its cheapest company, and its share of each pair."""
-    company, shares = np.zeros((len(halves), width), np.int32), np.zeros((len(halves), width))
+    company = np.zeros((len(halves), width), np.int32)
+    shares = np.zeros((len(halves), width))
     for first in range(0, len(halves), _ROWS):
         if budget.exhausted():
             return None
@@ -60,15 +63,19 @@ def _best_sizes(shares: Floats, p: int, least: int, most: int) -> tuple[float, I
     costs at least the last share.
     """
     n, width = shares.shape
-    k, last, rows = np.arange(1, width + 1), shares[:, -1], np.arange(n)
-    paid, worth = np.column_stack([np.zeros(n), shares.cumsum(axis=1)]), shares * (k * (k + 1))
+    k = np.arange(1, width + 1)
+    last = shares[:, -1]
+    rows = np.arange(n)
+    paid = np.column_stack([np.zeros(n), shares.cumsum(axis=1)])
+    worth = shares * (k * (k + 1))
 
     def sizes_at(price: float) -> Ints:
         listed = 1 + (worth < price).sum(axis=1)
         beyond = np.floor(0.5 + np.sqrt(0.25 + price / np.maximum(last, 1e-30 * price + 1e-300)))
         return np.where(listed > width, np.maximum(beyond, listed), listed).clip(least, most).astype(np.int64)
 
-    low, high = 0.0, max(float(last.max()), 1e-30) * most**2 * 2
+    low = 0.0
+    high = max(float(last.max()), 1e-30) * most**2 * 2
     for _ in range(40):
         middle = high / 16 if low == 0 else (low * high) ** 0.5
         low, high = (middle, high) if (1 / sizes_at(middle)).sum() > p else (low, middle)

@@ -25,20 +25,30 @@ class Columns:
     """Starts from a good answer. If the relaxation is tight, each price lies between the customer's two best costs."""
 
     def __init__(self, problem: SegmentProblem, labels: Ints, value: float) -> None:
-        everybody, self.p, self.unit = np.arange(problem.n), problem.p, value / problem.n
+        everybody = np.arange(problem.n)
+        self.p = problem.p
+        self.unit = value / problem.n
         self.costs = problem.pair_costs(everybody, everybody) / self.unit
         np.fill_diagonal(self.costs, 0)
-        self.pricing, self._segments = Pricing(self.costs, *problem.sizes), labels == np.arange(problem.p)[:, None]
+        self.pricing = Pricing(self.costs, *problem.sizes)
+        self._segments = labels == np.arange(problem.p)[:, None]
         table = self._segments @ self.costs
-        own, other = table[labels, everybody], np.where(self._segments, np.inf, table).min(axis=0)
+        own = table[labels, everybody]
+        other = np.where(self._segments, np.inf, table).min(axis=0)
         self._box = np.sort([own, np.minimum(other, own + table.max())], axis=0)
         self._starts = np.vstack([self._segments, np.eye(problem.n, dtype=bool)])
-        self._known, self._sets, self._set_costs = set[bytes](), list[Bools](), list[float]()
+        self._known = set[bytes]()
+        self._sets = list[Bools]()
+        self._set_costs = list[float]()
         self.model = model = pyo.ConcreteModel("prices")
-        model.price, model.profit = pyo.Var(everybody.tolist()), pyo.Var()
+        model.price = pyo.Var(everybody.tolist())
+        model.profit = pyo.Var()
         model.objective = pyo.Objective(expr=problem.p * model.profit - pyo.quicksum(model.price.values()))
         model.at_most_the_largest = pyo.ConstraintList()
-        self._session, self.prices, self.largest, self.bound = Session(model), own, np.inf, -np.inf
+        self._session = Session(model)
+        self.prices = own
+        self.largest = np.inf
+        self.bound = -np.inf
         self._add(self._segments)
 
     def converge(self, run: Run, cutoff: float, on_bound: Callable[[float], None]) -> bool:
@@ -68,7 +78,8 @@ class Columns:
             price.bounds = (low - margin, high + margin)
         centre, estimate = self._box.mean(axis=0), -np.inf
         while (outcome := self._session.solve(run)).status == "optimal":
-            corner, profit = np.array([price.value for price in self.model.price.values()]), self.model.profit.value
+            corner = np.array([price.value for price in self.model.price.values()])
+            profit = self.model.profit.value
             for pull in (0.1, 0.3, 1.0):  # corners of the master swing wildly: ask nearer to the best prices so far
                 prices = centre + pull * (corner - centre)
                 found = self.pricing.improved(np.vstack([self._starts, self._sets[-len(corner) :]]), prices, stop)
@@ -84,7 +95,8 @@ class Columns:
             largest = self._largest_known(found, centre)
             if (better := self.pricing.above(centre, largest, 50, stop, rising=True)) is None:
                 return False
-            added, largest = added + self._add(better), self._largest_known(better, centre)
+            added += self._add(better)
+            largest = self._largest_known(better, centre)
             if (estimate := centre.sum() - self.p * largest) > self.bound:
                 self.prices, self.largest, self.bound = centre, largest, estimate
                 on_bound(self.bound * self.unit)

@@ -22,7 +22,9 @@ def segment(problem: SegmentProblem) -> Any:
     if problem.sweep:
         raise InputError("A model is for one number of segments. Give a single p.")
     require_room(8 * problem.n**2 * problem.p)
-    ids, everybody, (least, most) = list(problem.roster.ids), np.arange(problem.n), problem.sizes
+    ids = list(problem.roster.ids)
+    everybody = np.arange(problem.n)
+    least, most = problem.sizes
     limits = np.full(problem.p, least), np.full(problem.p, most)
     shape = (problem.n, problem.p)
     model = completion(ids, problem.pair_costs(everybody, everybody), np.zeros(shape), np.ones(shape, bool), *limits)
@@ -61,7 +63,8 @@ def completion(ids: list[Any], pairs: Floats, alone: Floats, allowed: Bools, lea
         for q in np.flatnonzero(allowed[a] & allowed[b])
     }
     model = pyo.ConcreteModel("segment")
-    model.customers, model.segments = pyo.Set(initialize=ids), pyo.RangeSet(allowed.shape[1])
+    model.customers = pyo.Set(initialize=ids)
+    model.segments = pyo.RangeSet(allowed.shape[1])
     model.pairs = pyo.Set(initialize=list(meetings), dimen=3)
     model.assign = pyo.Var([(i, q) for i in ids for q in options[i]], within=pyo.Binary)
     model.both = pyo.Var(model.pairs, within=pyo.UnitInterval)

@@ -75,7 +75,9 @@ def _climb(cost: Floats, prices: Floats, sets: Bools, least: int, most: int, sto
 
 @kernel
 def _best_step(cost: Floats, gain: Floats, inside: Bools, size: int, least: int, most: int) -> tuple[int, int]:
-    best, entering, leaving = 1e-9 if least <= size <= most else -np.inf, -1, -1
+    best = 1e-9 if least <= size <= most else -np.inf
+    entering = -1
+    leaving = -1
     for one in range(len(gain)):
         if inside[one] and size > least and -gain[one] > best:
             best, entering, leaving = -gain[one], -1, one
@@ -90,7 +92,10 @@ def _best_step(cost: Floats, gain: Floats, inside: Bools, size: int, least: int,
 @entry
 def _enumerate(tree: _Tree, threshold: float, rising: bool, found: Bools, stop: Bools) -> int:
     """Depth first, always on the open customer with the largest gain: first with it, and then without."""
-    tree, n, depth, count = by_reference(tree), found.shape[1], 0, 0
+    tree = by_reference(tree)
+    n = found.shape[1]
+    depth = 0
+    count = 0
     while depth >= 0:
         if stop[0] or (count == len(found) and not rising):
             return -1
@@ -111,14 +116,18 @@ def _enumerate(tree: _Tree, threshold: float, rising: bool, found: Bools, stop: 
             found[count % len(found)] = False
             for customer in tree.chosen[:depth]:
                 found[count % len(found), customer] = True
-            count, threshold = count + 1, tree.profit[depth] if rising else threshold
+            count += 1
+            threshold = tree.profit[depth] if rising else threshold
     return count
 
 
 @kernel
 def _can_exceed(tree: _Tree, depth: int, needed: float) -> bool:
     """Whether more customers might add over `needed`. Each of k pays at least half of its k − 1 cheapest pairs."""
-    is_open, share, top, available = tree.open[depth], tree.share, tree.top, 0
+    is_open = tree.open[depth]
+    share = tree.share
+    top = tree.top
+    available = 0
     for customer in range(len(share)):
         share[customer], tree.reached[customer] = tree.gain[depth, customer], 0
         available += is_open[customer]

@@ -48,7 +48,8 @@ class SegmentProblem(Problem):
     sweep: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
-        least, fewest = whole_number("The least size", self.min_size), min(self.sweep, default=self.p)
+        least = whole_number("The least size", self.min_size)
+        fewest = min(self.sweep, default=self.p)
         if whole_number("p", self.p) * least > self.n:
             raise InputError(
                 f"{self.p:,} segments of at least {least:,} need {self.p * least:,} customers, and there are "
@@ -112,11 +113,13 @@ class SegmentProblem(Problem):
                 f"This method keeps the cost of every pair, and takes up to {MOST_FOR_MATRIX:,} customers, not "
                 f"{self.n:,}. Use --method auto or heuristic."
             )
-        matrix, everybody = np.zeros((self.n, self.n), np.float32), np.arange(self.n)
+        matrix = np.zeros((self.n, self.n), np.float32)
+        everybody = np.arange(self.n)
         for first in range(0, self.n, _ROWS):
             if give_up():
                 break
-            rows, onward = slice(first, first + _ROWS), slice(first, None)
+            rows = slice(first, first + _ROWS)
+            onward = slice(first, None)
             matrix[rows, onward] = self.pair_costs(everybody[rows], everybody[onward])
             matrix[onward, rows] = matrix[rows, onward].T
         return matrix
@@ -127,7 +130,8 @@ class SegmentProblem(Problem):
         return np.argsort(np.argsort(-np.bincount(numbers), kind="stable"))[numbers] + 1
 
     def evaluate(self, labels: pd.Series) -> Evaluation:
-        parts, violations = dict.fromkeys((term.name for term in self.terms), 0.0), []
+        parts = dict.fromkeys((term.name for term in self.terms), 0.0)
+        violations = []
         if len(lost := labels.index[labels.isna()]):
             violations.append(f"No segment is given for {count(len(lost), 'customer')}: {listing(lost)}.")
         if labels.nunique() != self.p:

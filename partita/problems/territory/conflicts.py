@@ -40,7 +40,8 @@ def _overloaded_pins(problem: TerritoryProblem, demands: Demands) -> str | None:
 
 def _separated_pins(problem: TerritoryProblem, demands: Demands) -> str | None:
     for territory in np.flatnonzero(np.bincount(demands.pins + 1)[1:] > 1):
-        passable, pinned = np.isin(demands.pins, (-1, int(territory))), np.flatnonzero(demands.pins == territory)
+        passable = np.isin(demands.pins, (-1, int(territory)))
+        pinned = np.flatnonzero(demands.pins == territory)
         piece = components(problem.n, problem.edges[passable[problem.edges].all(axis=1)])[pinned]
         if np.ptp(piece):
             first, second = problem.roster.ids[[pinned[piece.argmin()], pinned[piece.argmax()]]]
@@ -58,7 +59,8 @@ def _too_few_moves(problem: TerritoryProblem, demands: Demands) -> str | None:
     shed, gain, sizes = np.zeros((3, len(demands.names)), np.int64)
     forced = demands.moved(demands.pins) & (demands.pins >= 0)
     for territory, share in enumerate(demands.shares):
-        own, others = demands.start == territory, (demands.start != territory) & (demands.start >= 0)
+        own = demands.start == territory
+        others = (demands.start != territory) & (demands.start >= 0)
         sizes[territory], shed[territory] = own.sum(), (own & forced).sum()
         gain[territory] = max((forced & (demands.pins == territory)).sum(), not (~others).any())
         for loads, tolerance in zip(problem.loads.T, problem.tolerances + 2 * SLACK, strict=True):

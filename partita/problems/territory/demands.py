@@ -53,8 +53,10 @@ class Demands:
 
     def renamed(self, numbers: Ints) -> Ints:
         """The same plan, with the names that are not required handed out so that fewest units change hands."""
-        free, counted = np.flatnonzero(~self.required), self.start >= 0
-        used, overlap = np.intersect1d(numbers, free), np.zeros((len(self.names),) * 2)
+        free = np.flatnonzero(~self.required)
+        counted = self.start >= 0
+        used = np.intersect1d(numbers, free)
+        overlap = np.zeros((len(self.names),) * 2)
         np.add.at(overlap, (numbers[counted], self.start[counted]), 1)
         gains = (overlap + 1e-6 * np.eye(len(overlap)))[np.ix_(used, free)]
         _, chosen = scipy.optimize.linear_sum_assignment(gains, maximize=True)

@@ -66,19 +66,19 @@ def measure(problem: TerritoryProblem, labels: pd.Series) -> list[Territory]:
     numbers, names = pd.factorize(labels, sort=True)
     tails, heads = problem.edges.T
     piece = components(problem.n, problem.edges[numbers[tails] == numbers[heads]])
-    shares, bases = np.ones(len(names)), np.full(len(names), -1)
+    shares = np.ones(len(names))
+    bases = np.full(len(names), -1)
     if demands := problem.demands:
         known = demands.numbers(names)
-        shares, bases = np.append(demands.shares, demands.usual_share)[known], np.append(demands.bases, -1)[known]
+        shares = np.append(demands.shares, demands.usual_share)[known]
+        bases = np.append(demands.bases, -1)[known]
     territories = []
     for members in groups(numbers):
         if (number := numbers[members[0]]) >= 0:
             center, cost = center_and_cost(problem, members)
             if bases[number] >= 0:
-                center, cost = (
-                    bases[number],
-                    cost if problem.objective == "diameter" else _costs(problem, members, bases[[number]])[0][0],
-                )
+                center = bases[number]
+                cost = cost if problem.objective == "diameter" else _costs(problem, members, bases[[number]])[0][0]
             deviations = problem.loads[members].sum(axis=0) / shares[number] - 1
             territories.append(Territory(names[number], members, center, cost, len(set(piece[members])), deviations))
     return territories
@@ -107,7 +107,8 @@ def _best_unit(problem: TerritoryProblem, members: Ints, sign: int) -> tuple[int
     weights, root = problem.weights[members], 1 / problem.power
     rate = weights.sum() ** root if problem.is_sum else 1.0
     batch = max(1, _DISTANCES_AT_ONCE // len(members))
-    untried, hope = np.arange(len(members)), np.full(len(members), -np.inf)
+    untried = np.arange(len(members))
+    hope = np.full(len(members), -np.inf)
     best, best_cost = 0, sign * np.inf
     while len(untried):
         tried, untried = untried[:batch], untried[batch:]

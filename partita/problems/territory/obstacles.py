@@ -24,7 +24,9 @@ def infeasibility(problem: TerritoryProblem) -> str | None:
 
 def size_limits(loads: Floats, limits: Floats, p: int) -> tuple[int, int]:
     """The least and the most units that a valid territory can hold, when `p` share units with these loads."""
-    n, least, most = len(loads), 1, len(loads)
+    n = len(loads)
+    least = 1
+    most = len(loads)
     for rising, (low, high) in zip(np.sort(loads, axis=0).T, limits + _MARGIN, strict=True):
         least = max(least, int(np.searchsorted(np.cumsum(rising[::-1]), low)) + 1)
         most = min(most, int(np.searchsorted(np.cumsum(rising), high, side="right")))
