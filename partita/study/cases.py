@@ -22,6 +22,7 @@ from partita.problems.errors import InputError, InputWarning
 from partita.report.folder import plain
 from partita.study.design import Design, as_list, checked_keys, combinations, described
 
+_COLUMN_OPTIONS = ("balance", "mix", "category", "numeric")
 _FILE_OPTIONS = ("edges", "distances", "volumes", "names", "clusters", "start", "centers", "pin", "shares")
 _GENERATORS = {"front": "territory", "pmedian": "territory"}
 
@@ -117,6 +118,9 @@ def read_problem(kind: str, source: Any, options: Mapping[str, Any], folder: Pat
     options = dict(options)
     if "no_bridges" in options:
         options["bridges"] = not options.pop("no_bridges")
+    for key in options.keys() & {*_FILE_OPTIONS, *_COLUMN_OPTIONS}:
+        if isinstance(options[key], int | float):  # a name that looks like a number, such as a year
+            options[key] = str(options[key])
     for key in _FILE_OPTIONS:
         if isinstance(options.get(key), str) and (folder / options[key]).exists():
             options[key] = folder / options[key]

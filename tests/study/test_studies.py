@@ -68,6 +68,19 @@ def test_a_study_gives_gaps_resumes_and_notices_changes(file, partita):
     assert (ending.code, "contradicts" in ending.err) == (1, True)
 
 
+def test_gaps_equal_those_from_the_reference_file(data, tmp_path):
+    options = {"objective": "center", "balance": "w1,w2", "tolerance": 0.05}
+    study = {"problem": "territory", "instances": [str(data / "territory/du/2DU60-05-[12].dat")], "options": options}
+    runs = pt.study.run(
+        study | {"methods": ["exact", "grlh1"], "iterations": 10, "known": str(data / "reference.csv")}, tmp_path
+    ).runs
+    rows = pd.read_csv(data / "reference.csv").dropna(subset="options")
+    optima = rows[rows["options"].str.contains("center")].set_index("file")["value"]
+    known = optima[[str(Path(name).relative_to(data)) for name in runs["instance"]]].to_numpy()
+    assert runs["gap_to_best"].tolist() == pytest.approx((runs["objective"] / known - 1).tolist(), abs=1e-5)
+    assert runs["best_is_proven"].all()
+
+
 def test_own_functions_are_evaluated_and_may_fail(tmp_path):
     def stripes(problem, seed):
         print("noise")
@@ -164,6 +177,7 @@ def test_tuning_walks_down_the_slope(tmp_path):
         ('"exact"', '"exakt"', 'Did you mean "exact"'),
         ("data/*", "date/*", "No file matches"),
         ("p = 4", "q = 4", 'no setting "q"'),
+        ("p = 4", "p = 4\ndistances = 2024", "2024"),
         ("p = 4", "p = 25", "Instance data/n20.csv"),
         ("seeds = 2", "seeds = ", "cannot be read as TOML"),
     ],

@@ -109,7 +109,7 @@ def measure(land: Land, labels: Ints, centers: Ints, objectives: Floats) -> None
                 cost += land.term[center, member]
             if cost < least:
                 least, centers[territory] = cost, center
-        dispersion = dispersion + least
+        dispersion += least
         imbalance = max(imbalance, abs(land.totals[territory, last] - 1))
         for activity in range(last):
             infeasibility += max(0.0, abs(land.totals[territory, activity] - 1) - land.tolerance[activity])
