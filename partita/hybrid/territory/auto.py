@@ -13,7 +13,7 @@ from partita.problems.territory import TerritoryProblem
 
 _FIRST_SECONDS_PER_UNIT = 0.005
 _PROVABLE_UNITS = 160  # in 10 seconds; ten times as long reaches a third further
-_HYBRID_UNITS, _HYBRID_TERRITORY_SIZE = 300, 10  # beyond which the search alone was measured to do better
+_HYBRID_UNITS, _HYBRID_TERRITORY_SIZE = 300, 6  # beyond which the search alone was measured to do better
 
 
 def auto(problem: TerritoryProblem, run: Run) -> Answer:
