@@ -102,8 +102,7 @@ def uneven_maps(bench: Bench) -> str:
     runs = bench.study("territory", cases, "auto", time_limit=15, grid={"objective": list(ALL_OBJECTIVES)})
     runs[["map", "kind"]] = runs["instance"].str.extract(r"(.*)\(objective=(\w+)")
     return markdown(
-        {"map": name}
-        | {run.kind: "optimal" if run.proven else f"{1 - run.bound / run.objective:.1%}" for run in own.itertuples()}
+        {"map": name} | {run.kind: "optimal" if run.proven else f"{run.gap_to_bound:.1%}" for run in own.itertuples()}
         for name, own in runs.groupby("map", sort=False)
     )
 

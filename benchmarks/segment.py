@@ -78,9 +78,7 @@ def segment_cases(bench: Bench) -> str:
         | {"mean": f"{own['gap'].mean():.2%}", "most seconds": f"{own['seconds'].max():.1f}"}
         for method, own in runs.groupby("method", sort=False)
     ]
-    proven = {
-        run.weights: f"{1 - run.bound / run.objective:.0%}" for run in runs[runs["method"] == "auto"].itertuples()
-    }
+    proven = {run.weights: f"{run.gap_to_bound:.0%}" for run in runs[runs["method"] == "auto"].itertuples()}
     return markdown([*rows, {"method": "proven gap of auto", **proven}])
 
 

@@ -12,6 +12,7 @@ from partita.compiled import by_reference, entry, kernel
 from partita.heuristics.chance import Stream, below
 from partita.heuristics.front.archive import Archive, Point
 from partita.heuristics.grasp.ground import ground_of
+from partita.heuristics.territory.plan import excess
 from partita.problems.arrays import Floats, Ints
 from partita.problems.front import FrontProblem
 
@@ -112,7 +113,7 @@ def measure(land: Land, labels: Ints, centers: Ints, objectives: Floats) -> None
         dispersion += least
         imbalance = max(imbalance, abs(land.totals[territory, last] - 1))
         for activity in range(last):
-            infeasibility += max(0.0, abs(land.totals[territory, activity] - 1) - land.tolerance[activity])
+            infeasibility += excess(land, activity, land.totals[territory, activity])  # type: ignore[arg-type]
     unconnected = len(labels)
     for center in centers:
         unconnected -= _reached(land, labels, center, -1)

@@ -33,13 +33,14 @@ def start_from_coarse(instance: Districting, relaxation: Relaxation, target: flo
     def total(values: Floats) -> Floats:
         return np.bincount(cell, values).astype(float)
 
-    middles = np.column_stack([total(mass * axis) / total(mass) for axis in points.T])
+    cell_mass = total(mass)
+    middles = np.column_stack([total(mass * axis) / cell_mass for axis in points.T])
     loads = np.array([total(load) for load in instance.loads.T]).reshape(-1, count).T
     costs = unit_costs(None, middles, total(weights), problem.power == 2, loads, problem.limits)
     coarse = Relaxation(costs, instance.p, total(relaxation.price), cell[relaxation.chosen])
     coarse.status[cell[relaxation.status == OPEN]] = OPEN
     coarse.converge(budget, target, steps=_STEPS)
-    relaxation.restart(relaxation.status, mass * _spread(coarse.price / total(mass), middles, points), step=0.1)
+    relaxation.restart(relaxation.status, mass * _spread(coarse.price / cell_mass, middles, points), step=0.1)
 
 
 def _cells(points: Floats, count: int) -> Ints:

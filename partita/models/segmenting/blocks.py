@@ -8,8 +8,6 @@ segments cost at least R² / p, by the Cauchy-Schwarz inequality.
 Within a block, each customer picks its own cheapest company, as in `bounds`.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from partita.problems.arrays import Floats, Ints
@@ -28,9 +26,9 @@ def blocks_of(problem: SegmentProblem, rng: np.random.Generator) -> list[Ints]:
 
 def least_roots(problem: SegmentProblem, block: Ints, budget: Budget) -> float:
     """A block's part of R. It takes one step however short the budget."""
-    if problem.space is not None and problem.space.matrix is not None:  # the user's distances may be anything
-        problem = replace(problem, space=None)
-    halves = problem.pair_costs(block, block).astype(np.float32) / 2
+    own_distances = problem.space is not None and problem.space.matrix is not None  # which may be anything
+    costs = problem.feature_costs if own_distances else problem.pair_costs
+    halves = costs(block, block).astype(np.float32) / 2
     halves = np.minimum(halves, halves.T)
     np.fill_diagonal(halves, 0)
     potential = np.zeros(len(block), np.float32)

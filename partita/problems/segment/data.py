@@ -92,14 +92,19 @@ class SegmentProblem(Problem):
         ]
         return csr_array(hstack(blocks, format="csr"))
 
-    def pair_costs(self, rows: Ints, columns: Ints) -> Floats:
-        """For searches and models. The evaluator does not use this."""
+    def feature_costs(self, rows: Ints, columns: Ints) -> Floats:
+        """The pairs' costs without the location."""
         own, theirs = self.features[rows], self.features[columns]
         dense = theirs.nnz > 0.05 * len(columns) * theirs.shape[1]
         products = own.toarray() @ theirs.toarray().T if dense else (own @ theirs.T).toarray()
         squares = own.power(2).sum(axis=1)[:, None] + theirs.power(2).sum(axis=1)
         costs = squares - 2 * products
         costs[costs < 1e-14 * squares] = 0
+        return costs
+
+    def pair_costs(self, rows: Ints, columns: Ints) -> Floats:
+        """For searches and models. The evaluator does not use this."""
+        costs = self.feature_costs(rows, columns)
         if self.space is not None and self.distance_factor:
             there = self.space.distances(rows, columns)
             back = there if self.space.matrix is None else self.space.distances(columns, rows).T
