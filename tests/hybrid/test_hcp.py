@@ -7,9 +7,10 @@ import partita as pt
 from partita.instances.generators.hcp import hcp_design
 from partita.models.grouping.bounds import block_bounds
 from partita.models.grouping.branching import Branching
+from partita.models.grouping.columns import column_bounds
 from partita.problems.agreement import adjusted_rand
 from partita.problems.base import Answer
-from partita.problems.budget import Budget
+from partita.problems.budget import Budget, Run
 from partita.problems.verdict import judge
 from tests.enumeration import TinyPanel
 
@@ -25,6 +26,7 @@ def test_search_bound_and_branching_agree_with_enumeration(seed):
     unaided = judge(problem, Answer(found[-1][0], rest=found[-1][1]), method="branching")
     assert (unaided.valid, unaided.objective) == (True, pytest.approx(optimum))
     block_bounds(problem, np.arange(case.m), Budget(), bounds.append)
+    column_bounds(problem, found[-1], Run(Budget()), lambda: -np.inf, bounds.append)
     assert max(bounds) <= optimum + 1e-9
 
 
@@ -80,6 +82,14 @@ def test_vns_improves_on_its_start():
 def test_a_noise_free_case_is_proven_at_once():
     result = pt.solve(pt.read_hcp(pt.generate_hcp(150, 18, 6, spread=2).table, 6), time_limit=60)
     assert (result.status, result.objective) == ("optimal", 0)
+
+
+def test_a_noisy_panel_too_large_for_branching_is_proven():
+    planted = pt.generate_hcp(90, 12, 3, noise=0.1, seed=2)
+    problem = pt.read_hcp(planted.table, 3)
+    result = pt.solve(problem, iterations=20)
+    assert (result.status, result.objective) == ("optimal", pt.evaluate(problem, planted.truth).objective)
+    assert result.objective > 0
 
 
 def test_evaluation_finds_medians_and_names_what_is_broken():

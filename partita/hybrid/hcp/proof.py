@@ -1,4 +1,4 @@
-"""`auto` and `exact`: the search, the oracle's polish, a bound, and branching on people or one of the models."""
+"""`auto` and `exact`: the search, the oracle's polish, two bounds, and branching on people or one of the models."""
 
 import math
 from dataclasses import dataclass, replace
@@ -14,6 +14,7 @@ from partita.hybrid.sharing import alongside
 from partita.hybrid.standing import Standing
 from partita.models.grouping.bounds import block_bounds
 from partita.models.grouping.branching import Branching
+from partita.models.grouping.columns import column_bounds, difficulty
 from partita.problems.arrays import Ints
 from partita.problems.base import Answer
 from partita.problems.budget import Run
@@ -24,6 +25,7 @@ _FIRST_ITERATIONS = 16
 _PROVABLE_PEOPLE = 45
 _POLISHED_CHOICES = 20_000  # people times groups
 _POLISH_NODES = 100
+_HOPELESS_DIFFICULTY = 4.0
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ def auto(problem: HCPProblem, run: Run) -> Answer:
         effort.bound(run)
         effort.polish(run)
         return effort.answer()
-    alongside(run, effort.bound, effort.explore, share=0.1 if problem.n <= _PROVABLE_PEOPLE else 0.35)
+    alongside(run, effort.bound, effort.explore, share=0.4 if problem.n <= _PROVABLE_PEOPLE else 0.8)
     if problem.n <= _PROVABLE_PEOPLE:
         alongside(run, effort.branch, effort.explore, share=0.85)
     effort.explore(run.part(0.5))
@@ -56,7 +58,7 @@ def exact(problem: HCPProblem, run: Run, parameters: Exact) -> Answer:
         return _by_model(problem, run, parameters.formulation)
     effort = Effort(problem, run)
     run = run.until(effort.standing.settled)
-    effort.bound(run.part(0.2, at_most=0.01 * problem.n if run.budget.seconds == math.inf else 0.05 * problem.n))
+    effort.bound(run.part(0.5, at_most=problem.n**2 / 100))
     if run.threads == 1:
         effort.branch(run)
     else:
@@ -115,8 +117,14 @@ class Effort:
         self._catch_up()
 
     def bound(self, run: Run) -> None:
+        """Columns bound best where people fit their groups closely, and blocks of people elsewhere."""
+        standing = self.standing
+        prove = partial(standing.prove, phase="bound")
+        doubt = min(1.0, difficulty(self.problem, standing.value) / _HOPELESS_DIFFICULTY)
         if not run.budget.exhausted():
-            block_bounds(self.problem, self.best[0], run.budget, partial(self.standing.prove, phase="bound"))
+            block_bounds(self.problem, self.best[0], run.part(0.5 * doubt**2).budget, prove)
+        if doubt < 1 and not run.budget.exhausted():
+            column_bounds(self.problem, self.best, run, lambda: standing.bound, prove)
 
     def polish(self, run: Run) -> None:
         """The published descents, with W(e) solved beyond its root."""
