@@ -12,6 +12,7 @@ from partita.instances.generators.hcp import hcp_design
 
 def card_sorts(bench: Bench) -> str:
     runs = bench.study("hcp", bench.references("hcp"), "heuristic", time_limit=3, seeds=5)
+    bounds = bench.study("hcp", bench.references("hcp"), "auto", "bounds", time_limit=10).set_index("instance")["bound"]
     return markdown(
         {
             "sort": name.split("/")[1].split(".")[0],
@@ -20,6 +21,7 @@ def card_sorts(bench: Bench) -> str:
             "best of 5 seeds": f"{own['objective'].min():g}",
             "worst": f"{own['objective'].max():g}",
             "most seconds to the known": f"{max(seconds_to(run, run.known) for run in own.itertuples()):.2f}",
+            "bound of auto": f"{bounds[name]:g}",
         }
         for name, own in runs.groupby("instance", sort=False)
     )
@@ -46,7 +48,9 @@ def hcp_cases(bench: Bench) -> str:
     auto = runs[runs["method"] == "auto"]
     clean = [not (case["noise"] or case["cluster_noise"]) for case in hcp_design()]
     proofs = f"`auto` proves {auto['proven'][clean].sum()} of the {sum(clean)} noise-free cases"
-    return f"{markdown(rows)}\n\n{proofs}. Its median proven gap over all is {auto['gap_to_bound'].median():.0%}."
+    gaps = auto["gap_to_bound"][~auto["proven"]]
+    rest = f"Where it has no proof, its proven gap is {gaps.median():.0%} at the median, and {gaps.max():.0%} at most"
+    return f"{markdown(rows)}\n\n{proofs}. {rest}."
 
 
 def _planted_value(case: dict[str, Any]) -> float | None:
@@ -56,7 +60,7 @@ def _planted_value(case: dict[str, Any]) -> float | None:
 
 def hcp_proofs(bench: Bench) -> str:
     cases = [
-        *bench.references("hcp", "chocolates.* 2"),
+        *bench.references("hcp", "chocolates.* [23]"),
         bench.file("sorting/helm_colours_stacked_matrices.csv", "helm 3", groups=3, clusters=3),
     ]
     runs = bench.study("hcp", cases, "exact", time_limit=600)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 import partita as pt
-from benchmarks.bench import Bench, markdown, runs_of
+from benchmarks.bench import THREADS, Bench, listed, markdown, paper_settings, runs_of
 
 PAPERS_GAPS = {  # Table 12, in per cent, by the number of units
     "grlh1": (1.17, 5.84, 8.46),
@@ -84,4 +84,21 @@ def front_methods(bench: Bench) -> str:
     return f"{table}\n\n`ssmtdp` converged in {sum(converged)} of {len(converged)} runs."
 
 
-TABLES = (grasp_gaps, grasp_validity, true_front, front_methods)
+def scatter_convergence(bench: Bench) -> str:
+    unlimited = {"name": "ssmtdp", "label": "ssmtdp", "parameters": {"rounds": 1000}}
+    settings = paper_settings("territory-scatter-search") | {"methods": [unlimited], "threads": THREADS}
+    study = pt.study.run(settings, bench.folder)
+    runs = study.runs.assign(
+        converged=[study.solution(name, "ssmtdp")["details"]["converged"] for name in study.runs["instance"]]
+    )
+    return markdown(
+        {
+            "units": f"{n:,}",
+            "converged": f"{own['converged'].sum()} of {len(own)}",
+            "seconds": listed(own["seconds"], ".0f"),
+        }
+        for n, own in runs.groupby("size")
+    )
+
+
+TABLES = (grasp_gaps, grasp_validity, true_front, front_methods, scatter_convergence)
