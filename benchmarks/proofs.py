@@ -107,6 +107,19 @@ def uneven_maps(bench: Bench) -> str:
     )
 
 
+def realignment(bench: Bench) -> str:
+    options = {"p": 38, "id": "JOINID", "start": "SENDIST", "balance": "VAP:0.05"}
+    cases = [
+        bench.file("polygons/ri_precincts.gpkg", most, max_moved=most, **options) for most in ("15%", "30%", "100%")
+    ]
+    runs = bench.study("territory", cases, "auto", time_limit=10)
+    return markdown(
+        {"most moved": run.instance, "status": run.status, "objective": f"{run.objective:,.0f}"}
+        | {"proven gap": f"{run.gap_to_bound:.1%}"}
+        for run in runs.itertuples()
+    )
+
+
 def hybrid_against_heuristic(bench: Bench) -> str:
     georgia = bench.file("polygons/georgia/G_utm.shp", id="AreaKey", balance="TotPop90:0.01", p=8)
     groups = {
@@ -129,4 +142,12 @@ def hybrid_against_heuristic(bench: Bench) -> str:
     return markdown(rows)
 
 
-TABLES = (small_proofs, against_cold_start, larger_proofs, proven_gaps, uneven_maps, hybrid_against_heuristic)
+TABLES = (
+    small_proofs,
+    against_cold_start,
+    larger_proofs,
+    proven_gaps,
+    uneven_maps,
+    realignment,
+    hybrid_against_heuristic,
+)

@@ -6,6 +6,10 @@ import pandas as pd
 import pytest
 
 import partita as pt
+from partita.models.districting.bounds import sum_relaxation
+from partita.models.districting.instance import Districting
+from partita.models.districting.realigning import NamedRelaxation
+from partita.problems.budget import Budget
 from partita.problems.territory import OBJECTIVES
 from tests.enumeration import TinyMap
 
@@ -43,6 +47,12 @@ def value_as_named(case, named, start=None, max_moved=0, centers=None, pin=None,
     return (sum if case.objective in ("median", "inertia") else max)(costs)
 
 
+def optimum_as_named(case, kind, demands):
+    namings = list(permutations("ABCD"[: case.p + (kind == "fewer")], case.p))
+    plans = (dict(zip(names, plan, strict=True)) for plan in case.all_plans() for names in namings)
+    return min((value_as_named(case, plan, **demands) for plan in plans), default=np.inf)
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_option_equals_enumeration(kind):
     outcomes = []
@@ -50,13 +60,7 @@ def test_each_option_equals_enumeration(kind):
         case = TinyMap(seed, OBJECTIVES[seed % 4], n=8)
         case.tolerance = 0.8 if kind == "all" else max(case.tolerance, 0.3)
         demands = demands_for(case, kind, np.random.default_rng(seed))
-        namings = list(permutations("ABCD"[: case.p + (kind == "fewer")], case.p))
-        values = (
-            value_as_named(case, dict(zip(names, plan, strict=True)), **demands)
-            for plan in case.all_plans()
-            for names in namings
-        )
-        optimum, problem = min(values, default=np.inf), case.problem(**demands)
+        optimum, problem = optimum_as_named(case, kind, demands), case.problem(**demands)
         results = [pt.solve(problem, "exact", iterations=1)]
         results += [pt.models.solve(pt.models.territory(problem), solver="scip")] if seed in (0, 1, 6) else []
         for result in results:
@@ -66,6 +70,32 @@ def test_each_option_equals_enumeration(kind):
             found = pt.solve(problem, "heuristic", iterations=20)
             outcomes.append(found.valid and found.objective == pytest.approx(optimum))
     assert sum(outcomes) >= max(1, len(outcomes) - 1 - (kind == "fewer"))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_named_bound_lies_between_the_plain_one_and_enumeration(kind):
+    gains = []
+    for seed in range(10):
+        case = TinyMap(seed, ("median", "inertia")[seed % 2], n=8)
+        case.tolerance = 0.8 if kind == "all" else 0.5
+        demands = {"shares": {"A": 0.3}} if kind == "shares" else demands_for(case, kind, np.random.default_rng(seed))
+        if (optimum := optimum_as_named(case, kind, demands)) < np.inf:
+            instance, bounds = Districting.in_spatial_order(case.problem(**demands)), []
+            plain = sum_relaxation(instance, np.arange(case.n) % case.p)
+            plain.converge(Budget(), 1.2 * optimum)
+            NamedRelaxation(instance, plain.price).converge(Budget(), 1.2 * optimum, 300, bounds.append)
+            assert max(bounds) <= optimum
+            gains.append((max(bounds) - plain.bound) / optimum)
+    assert min(gains) > -0.02
+    assert kind == "centers" or max(gains) > 0.01
+
+
+def test_a_limit_on_moves_raises_the_bound_above_any_free_plan():
+    table = pt.generate_territory(150)
+    table["today"] = pd.qcut(table["x"], 4, labels=False)
+    free = pt.solve(pt.read_territory(table, 4, balance="sales:0.2"), "heuristic", iterations=10)
+    held = pt.solve(pt.read_territory(table, 4, balance="sales:0.2", start="today", max_moved="10%"), iterations=10)
+    assert free.objective < held.bound <= held.objective
 
 
 def test_realigning_from_files(tmp_path, partita):

@@ -1,6 +1,7 @@
 """Bounds and proofs for `median` and `inertia`."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from partita.hybrid.territory.proof import SMALL_MODEL, Proof
 from partita.models.districting.bounds import nearest_neighbour_bound, sum_relaxation
 from partita.models.districting.coarse import start_from_coarse
 from partita.models.districting.fixing import pairs_below, pairs_within
+from partita.models.districting.realigning import NamedRelaxation, names_matter
 from partita.models.relaxation.branching import Tree
 from partita.problems.budget import Run
 
@@ -29,11 +31,15 @@ class SumProof(Proof):
         standing.prove(nearest_neighbour_bound(self.instance), "bound")
         steps = 5000 if iterations is None else min(5000, _STEPS_PER_ITERATION * iterations)
         target = standing.value if standing.groups is not None else max(self._guess, 1.1 * self.relaxation.bound)
+        prove = partial(standing.prove, phase="bound")
+        named = standing.groups is not None and names_matter(self.instance)
         if not standing.settled.is_set():
-            start_from_coarse(self.instance, self.relaxation, target, run.budget.part(0.35))
-            self.relaxation.converge(
-                run.budget, target, standing.cutoff, steps, on_bound=lambda bound: standing.prove(bound, "bound")
-            )
+            budget = run.budget.part(0.25 if named else 1.0)
+            start_from_coarse(self.instance, self.relaxation, target, budget.part(0.35))
+            self.relaxation.converge(budget, target, standing.cutoff, steps, on_bound=prove)
+        if named and not standing.settled.is_set():
+            budget = run.until(standing.settled).budget
+            NamedRelaxation(self.instance, self.relaxation.price).converge(budget, target, steps, prove)
 
     def close(self, run: Run) -> None:
         standing, n = self.standing, self.instance.n

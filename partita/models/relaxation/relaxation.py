@@ -65,6 +65,12 @@ class Relaxation:
     def step(self, target: float, enough: float, steps: int, patience: int, stop: Bools) -> None:
         ascend(self.costs, self._market, self._sack, self._ascent, float(target), float(enough), steps, patience, stop)
 
+    def at(self, price: Floats, stop: Bools) -> tuple[float, Floats]:
+        """A bound on the cost less the price of what the centres take at these prices, and each unit's cover."""
+        self.restart(self.status, price, 0.0)
+        self.step(0.0, math.inf, 1, 1, stop)
+        return self.bound - float(price.sum()), self._market.cover
+
     def converge(
         self,
         budget: Budget,

@@ -11,6 +11,11 @@ SLACK = 1e-9
 """Rounding allowed in total / target, so that a territory exactly on a limit is within it."""
 
 
+def band(tolerances: Floats) -> Floats:
+    """[activity, (least, most)] of total / target."""
+    return np.column_stack([1 - tolerances - SLACK, 1 + tolerances + SLACK])
+
+
 @dataclass(frozen=True, eq=False)
 class Activity:
     """An amount per unit, whose total in each territory must be within 1 ± `tolerance` of the target."""

@@ -14,7 +14,7 @@ from partita.problems.errors import InputError, suggestion, whole_number
 from partita.problems.graph import components, simple_edges
 from partita.problems.space import Space
 from partita.problems.territory import conflicts, evaluation, obstacles
-from partita.problems.territory.balance import SLACK, Activity
+from partita.problems.territory.balance import Activity, band
 from partita.problems.territory.demands import Demands
 
 OBJECTIVES = ("median", "inertia", "center", "diameter")
@@ -92,7 +92,7 @@ class TerritoryProblem(Problem):
     def limits(self) -> Floats:
         """[activity, (least, most)] of `loads` that any territory may hold, whatever its share."""
         shares = np.ones(1) if self.demands is None else self.demands.shares
-        least, most = 1 - self.tolerances - SLACK, 1 + self.tolerances + SLACK
+        least, most = band(self.tolerances).T
         return frozen(
             np.column_stack([np.minimum(least * shares.min(), least * shares.max()), most * shares.max()]), np.float64
         )
