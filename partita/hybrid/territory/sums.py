@@ -39,7 +39,7 @@ class SumProof(Proof):
             self.relaxation.converge(budget, target, standing.cutoff, steps, on_bound=prove)
         if named and not standing.settled.is_set():
             budget = run.until(standing.settled).budget
-            NamedRelaxation(self.instance, self.relaxation.price).converge(budget, target, steps, prove)
+            NamedRelaxation(self.instance, self.relaxation).converge(budget, target, steps, prove)
 
     def close(self, run: Run) -> None:
         standing, n = self.standing, self.instance.n

@@ -8,10 +8,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from partita.models.districting.bounds import costs_of
 from partita.models.districting.instance import Districting
 from partita.models.relaxation import Relaxation
 from partita.models.relaxation.centers import OPEN
+from partita.models.relaxation.relaxation import step_scale
 from partita.problems.arrays import Bools, Floats
 from partita.problems.budget import Budget
 from partita.problems.territory.balance import band
@@ -35,11 +35,11 @@ def names_matter(instance: Districting) -> bool:
 class NamedRelaxation:
     """For a problem that has a valid plan. Its multipliers are the prices of the units, and then the bonus."""
 
-    def __init__(self, instance: Districting, price: Floats) -> None:
-        demands, costs = instance.problem.demands, costs_of(instance)
+    def __init__(self, instance: Districting, plain: Relaxation) -> None:
+        demands, costs, price = instance.problem.demands, plain.costs, plain.price
         assert demands is not None
         names, pins = np.arange(len(demands.names))[:, None], demands.pins[instance.members]
-        scale = np.maximum(price, 0.02 * np.abs(price).mean() + 1e-300)
+        scale = step_scale(price)
         self._p, self._required = instance.p, demands.required
         self._scale, self._multipliers = np.append(scale, _BONUS_SCALE * scale.mean()), np.append(price, 0.0)
         self._today = demands.start[instance.members] == names

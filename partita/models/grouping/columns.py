@@ -56,9 +56,9 @@ def column_bounds(
                 prices = _fitted(pool, problem.groups, prices, cap, blur, stop)
                 before = pool.largest_profit(prices)
                 pool.explore(prices, climbs, before - blur)
-                if pool.largest_profit(prices) < before + blur:
+                if (largest := pool.largest_profit(prices)) < before + blur:
                     break
-            if bound(pool.largest_profit(prices)) > known():
+            if bound(largest) > known():
                 profit, left = pool.exhaust(prices, nodes)
                 if not left:
                     return

@@ -82,7 +82,7 @@ def best_completion(
         profit, tree.toll[depth] = least_profit(slack, tree.surplus, tree.toll[depth], _WIDTH, precision, above)
         tree.left[depth] = 0
         if profit > above and free:
-            if not _branch(tree, depth, medians, above, rounding * profit):
+            if not _branch(tree, depth, free, medians, above, rounding * profit):
                 continue
         elif profit > above:
             for item in range(len(start)):
@@ -142,10 +142,10 @@ def _descend(tree: Tree, depth: int) -> None:
 
 
 @kernel
-def _branch(tree: Tree, depth: int, medians: int, above: float, margin: float) -> bool:
+def _branch(tree: Tree, depth: int, free: int, medians: int, above: float, margin: float) -> bool:
     """Choose an object, and list its children. Returns False if instead all were left with one choice, and took it."""
     median_of, slack = tree.median_of[depth], tree.slack[depth]
-    opened, free = _those(median_of, True), _those(median_of, False)
+    opened = _those(median_of, True)
     for item in range(len(median_of)):
         medians -= opened >> item & 1
     _fill_gains(tree, depth)

@@ -27,12 +27,17 @@ class Penalties(NamedTuple):
     joining: Floats  # [centre, unit]: beyond opening the centre; empty unless asked for
 
 
+def step_scale(price: Floats) -> Floats:
+    """How far each price moves in a step, against the others: by its size, but never not at all."""
+    return np.maximum(price, 0.02 * np.abs(price).mean() + 1e-300)
+
+
 class Relaxation:
     """Opens `p` centres. `price` is a first guess at what each unit costs, and sets the scale of its steps."""
 
     def __init__(self, costs: Costs, p: int, price: Floats, first_choice: Ints) -> None:
         n, centers = len(price), len(costs.table) or len(price)
-        scale = np.maximum(price, 0.02 * price.mean() + 1e-300)
+        scale = step_scale(price)
         self.costs, self.p = costs, p
         self._market = Market(
             price=price.copy(),
