@@ -2,13 +2,16 @@ PYTHON ?= python3
 DATA ?= ../shared/data
 BIN = .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test soak lint bench
 
 demo: .venv/installed-geo  ## Design territories for a generated city
 	$(BIN)/partita demo
 
 test: .venv/installed-dev  ## Run the tests; those that need DATA skip without it
 	PARTITA_DATA=$(DATA) $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+
+soak: .venv/installed-dev  ## Hold 10,000 random tiny cases against enumeration; ARGS=--help lists the options
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m tests.soak $(ARGS)
 
 lint: .venv/installed-dev  ## Check style, types and the direction of imports
 	$(BIN)/ruff check .

@@ -1,0 +1,52 @@
+"""Fronts: each point's bound, and the claim that a front is whole."""
+
+import numpy as np
+
+import partita as pt
+from tests.soak import draws
+from tests.soak.claims import assert_bound
+from tests.soak.draws import pick
+from tests.soak.maps import RandomMap, solvable_map
+
+SAME = 1e-8  # imbalances
+
+
+def _check(rng, method, whole=False, **limit):
+    case = pick(rng, RandomMap, solvable_map)(rng, ("median",))
+    problem = pt.read_front(case.table, case.p, equalize="b", **case.options)
+    result = pt.solve(problem, method, seed=int(rng.integers(1000)), solver=draws.solver(rng), **limit)
+    valid = case.values < np.inf
+    if not valid.any():
+        assert not result.valid
+        assert result.status == "infeasible" or not whole
+        return
+    assert result.status != "infeasible"
+    assert result.status == "optimal" or not whole
+    dispersions, imbalances = case.values[valid], case.deviations("b", case.masks[valid]).max(axis=1)
+    for point in result.points:
+        least = dispersions[imbalances <= point.imbalance + SAME].min()
+        assert_bound(least, point.dispersion, "against a valid point, the optimum")
+        assert_bound(point.bound, least)
+    if result.status == "optimal":
+        for imbalance in np.unique(imbalances):
+            found = [point.dispersion for point in result.points if point.imbalance <= imbalance + SAME]
+            assert_bound(min(found, default=np.inf), dispersions[imbalances == imbalance].min(), "on the whole front")
+
+
+def exact(rng):
+    _check(rng, "exact", whole=True, iterations=1, threads=1)
+
+
+def auto(rng):
+    _check(rng, "auto", **pick(rng, {"iterations": 2}, {"time_limit": 0.3}), threads=pick(rng, 1, 2))
+
+
+def cut_short(rng):
+    _check(rng, pick(rng, "auto", "exact"), time_limit=draws.short_time(rng), threads=pick(rng, 1, 2))
+
+
+def searches(rng):
+    _check(rng, pick(rng, "heuristic", "ssmtdp", "bgrasp", "sspmo", "nsga2"), iterations=2, threads=1)
+
+
+CHECKS = [exact, exact, auto, cut_short, searches]
