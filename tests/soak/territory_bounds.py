@@ -104,7 +104,8 @@ def enumeration(rng):
             labels = listing.best_below(instance, relaxation.price, cutoff, np.zeros(1, bool))
         assert labels is not None or not len(better), "no plan was found below the cutoff"
         if labels is not None:
-            assert_bound(case.values[(case.labels == labels).all(axis=1)][0], case.optimum, "the best listed")
+            value = case.values[(case.labels == labels).all(axis=1)][0]
+            assert_bound(value - 1e-12 * cutoff, case.optimum, "the best listed")
 
 
 def longest_distance(rng):

@@ -15,6 +15,7 @@ from partita.models.relaxation.layout import unit_costs
 from partita.problems.arrays import Bools, Floats, Ints, groups
 from partita.problems.budget import Budget
 from partita.problems.space import arc_length
+from partita.problems.territory import SLACK
 
 MOST_TABULATED = 1500
 """Units. Beyond this, distances come from the points, and on the globe are chords, which are never longer than arcs."""
@@ -32,7 +33,7 @@ def costs_of(instance: Districting, allowed: Bools | None = None) -> Costs:
     loads, limits = instance.loads, problem.limits.copy()
     if len(limits) and most < 100:  # in larger territories, rounding their size to whole units gains nothing
         loads = np.column_stack([loads, np.full(instance.n, 1 / most)])
-        limits = np.vstack([limits, [fewest / most, 1]])
+        limits = np.vstack([limits, [fewest / most - SLACK, 1 + SLACK]])
     table = None
     if allowed is not None or tabulated(instance):
         table = (instance.costs if allowed is None else np.where(allowed, instance.costs, np.inf)).T

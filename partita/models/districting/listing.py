@@ -33,6 +33,9 @@ class _Map(NamedTuple):
 
 def best_below(instance: Districting, prices: Floats, cutoff: float, stop: Bools) -> Ints | None:
     """The labels of the best plan that costs less than `cutoff`, if there is one. For a sum objective, and p ≥ 2."""
+    if instance.n > MOST_UNITS or instance.p < 2:
+        raise ValueError("A territory must fit a 64-bit mask, and a plan must have two at least.")
+    prices = np.clip(prices, -cutoff, cutoff)  # any prices will do, and larger ones would drown the costs in rounding
     p, allowed = instance.p, cutoff - prices.sum()
     whole = _map_of(instance, prices, np.arange(instance.n))
     masks, values = _listed(instance, prices, allowed / p, stop)
