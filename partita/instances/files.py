@@ -2,18 +2,22 @@
 
 import codecs
 import gzip
+import json
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from copy import copy
 from dataclasses import dataclass, field
 from io import BytesIO
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
+from partita.instances import limits
 from partita.problems.errors import InputError, suggestion
 
-MOST_BYTES = 500 * 2**20
+_CHUNK_BYTES = 2**20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -79,20 +83,38 @@ def read_bytes(path: Path, reading: Reading) -> bytes:
     try:
         with existing(path, reading).open("rb") as file:
             packed = file.peek(2)[:2] == b"\x1f\x8b"
-            content = (gzip.GzipFile(fileobj=file) if packed else file).read(MOST_BYTES + 1)
+            limits.check_bytes(path, path.stat().st_size)
+            content = (gzip.GzipFile(fileobj=file) if packed else file).read(limits.MOST_BYTES + 1)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path} cannot be read: {error}. Check the file, or get a new copy.") from error
-    size = len(content)
+    limits.check_bytes(path, len(content))
     if content.startswith(b"PK\x03\x04"):
-        with unreadable_as(path, "a zip archive"), zipfile.ZipFile(BytesIO(content)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-    if size > MOST_BYTES:
-        raise InputError(
-            f"{path} holds more than {MOST_BYTES // 2**20} MB, the limit. Drop the columns that are not needed."
-        )
+        _check_archive(content, path)
     if not content or content.isspace():
         raise InputError(f"{path} is empty. Check that it was saved.")
     return content
+
+
+def _check_archive(content: bytes, path: Path) -> None:
+    """The sizes that a zip archive declares may lie, and other libraries unpack past them. So its bytes are counted."""
+    with unreadable_as(path, "a zip archive"), zipfile.ZipFile(BytesIO(content)) as archive:
+        limits.check_bytes(path, sum(member.file_size for member in archive.infolist()))
+        size = 0
+        for member in map(copy, archive.infolist()):
+            if member.compress_type != zipfile.ZIP_DEFLATED:
+                size += member.file_size
+                continue
+            member.file_size = limits.MOST_BYTES + 2 * _CHUNK_BYTES  # or zipfile stops at the declared size
+            with archive.open(member) as stream:
+                while chunk := stream.read(_CHUNK_BYTES):
+                    limits.check_bytes(path, size := size + len(chunk))
+
+
+def read_json(path: Path, reading: Reading) -> Any:
+    """Each value counts as a cell."""
+    text = read_text(path, reading)
+    limits.check_cells(path, text.count(","))
+    return json.loads(text)
 
 
 def read_text(path: Path, reading: Reading) -> str:
@@ -118,7 +140,9 @@ def unreadable_as(path: object, kind: str) -> Iterator[None]:
         yield
     except (InputError, MemoryError):
         raise
-    except Exception as error:
+    except BaseException as error:
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":  # that of a Rust library
+            raise
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise InputError(f"{path} cannot be read as {kind}: {cause}. Check the file, or export it again.") from error
 

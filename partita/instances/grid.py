@@ -3,23 +3,21 @@
 import csv
 import re
 import sys
-import zipfile
 from collections import Counter
 from dataclasses import dataclass
-from functools import cache
-from io import BytesIO, StringIO
+from io import StringIO
 from itertools import islice
 from pathlib import Path
 from statistics import median_high
 from typing import Any
 
 from partita.instances.files import Reading, decode, read_bytes, unreadable_as
+from partita.instances.limits import check_cells
+from partita.instances.workbooks import open_workbook
 from partita.problems.errors import InputError, listing, suggestion
 
-MOST_CELLS, MOST_ROWS = 50_000_000, 10_000_000
 _DELIMITERS = "\t;|,"
 _SAMPLE_ROWS = 200
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
 Row = list[Any]
 """Trimmed text, or the numbers of a workbook. An empty cell is ""."""
@@ -55,8 +53,7 @@ def parse_grid(content: bytes, path: Path, reading: Reading) -> Grid:
         text = text[hint.end() - 1 :]
     delimiter = hint[1] if hint else _delimiter(text)
     lines = max(text.count("\n"), text.count("\r"))
-    if lines > MOST_ROWS or text.count(delimiter) + lines > MOST_CELLS:
-        raise _too_large(path)
+    check_cells(path, text.count(delimiter) + lines, lines)
     if delimiter == " ":
         return Grid(str(path), [line.split() for line in text.splitlines()], delimiter)
     return Grid(str(path), _rows(text, delimiter, path), delimiter)
@@ -99,7 +96,7 @@ def _rows(text: str, delimiter: str, path: Path) -> list[Row]:
 
 def _sheet(content: bytes, path: Path, reading: Reading) -> Grid:
     with unreadable_as(path, "a workbook"):
-        book = _workbook(content, path)
+        book = open_workbook(content, path)
         names, wanted = book.sheet_names, reading.sheet
         if wanted is None:
             name = next((name for name in names if book.get_sheet_by_name(name).height), names[0])
@@ -116,35 +113,14 @@ def _sheet(content: bytes, path: Path, reading: Reading) -> Grid:
 def all_sheets(path: Path) -> dict[str, Grid]:
     """The sheets of a workbook that are not empty, by name."""
     with unreadable_as(path, "a workbook"):
-        book = _workbook(read_bytes(path, Reading()), path)
+        book = open_workbook(read_bytes(path, Reading()), path, every_sheet=True)
         sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
         return {name: _grid_of(sheet, f'{path}, sheet "{name}"') for name, sheet in sheets.items() if sheet.height}
 
 
-def _workbook(content: bytes, path: Path) -> Any:
-    """calamine makes room for the rectangle around a sheet's values, and aborts if it cannot: measure that first."""
-    from python_calamine import CalamineWorkbook
-
-    if content.startswith(b"PK"):
-        with zipfile.ZipFile(BytesIO(content)) as archive:
-            for name in (name for name in archive.namelist() if "worksheets/" in name and name.endswith(".xml")):
-                width = height = 0
-                for cell in _FILLED_CELL.finditer(archive.read(name)):
-                    width = max(width, _column_number(cell[1]))
-                    height = max(height, int(cell[2]))
-                if width * height > MOST_CELLS:
-                    raise _too_large(path)
-    return CalamineWorkbook.from_filelike(BytesIO(content))
-
-
-@cache
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
-
-
 def _grid_of(sheet: Any, name: str) -> Grid:
-    if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > MOST_CELLS:
-        raise _too_large(name)
+    if sheet.end:
+        check_cells(name, (sheet.end[0] + 1) * (sheet.end[1] + 1), sheet.end[0] + 1)
     return Grid(name, [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)])
 
 
@@ -152,9 +128,3 @@ def _cell(value: Any) -> Any:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value).strip()
     return int(value) if float(value).is_integer() else value
-
-
-def _too_large(path: Path | str) -> InputError:
-    return InputError(
-        f"{path} has more than {MOST_CELLS:,} cells or {MOST_ROWS:,} rows, the limit. Drop what is not needed."
-    )

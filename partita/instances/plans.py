@@ -1,6 +1,5 @@
 """A plan from anywhere, as one label per unit of a problem."""
 
-import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partita.instances.files import Reading, is_path, read_text, suffix_of, unreadable_as
+from partita.instances.files import Reading, is_path, read_json, suffix_of, unreadable_as
 from partita.instances.table import Table, as_text, read_table
 from partita.problems.base import Problem, Roster
 from partita.problems.errors import InputError, count, listing, suggestion
@@ -70,7 +69,7 @@ def _named(roster: Roster, name: Any, label_column: str) -> pd.Series:
     if suffix_of(path) != ".json":
         return _of_table(roster, read_table(path, Reading()), label_column)
     with unreadable_as(path, "a result"):
-        content = json.loads(read_text(path, Reading()))
+        content = read_json(path, Reading())
         return pd.Series(content.get("labels", content), dtype=object)
 
 

@@ -6,18 +6,19 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from partita.instances.files import Reading, is_path, read_bytes, unreadable_as
-from partita.instances.grid import MOST_CELLS, Grid, parse_grid
+from partita.instances.files import Reading, is_path, read_bytes
+from partita.instances.grid import Grid, parse_grid
+from partita.instances.limits import check_cells
 from partita.instances.numerals import MARKS, readings
+from partita.instances.parquet import read_parquet
 from partita.problems.arrays import Bools, Floats, Ints
-from partita.problems.errors import InputError, count, import_extra, listing, suggestion
+from partita.problems.errors import InputError, count, listing, suggestion
 
 _BLANK_WORDS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "?"}
 _EVIDENCE_ROWS = 500
@@ -168,12 +169,7 @@ def read_cells(source: Any, reading: Reading) -> Table | Grid:
     content = read_bytes(path := Path(source), reading)
     if not content.startswith(b"PAR1"):
         return parse_grid(content, path, reading)
-    parquet = import_extra("pyarrow.parquet", "parquet")
-    with unreadable_as(path, "Parquet"):
-        file = parquet.ParquetFile(BytesIO(content))
-        if file.metadata.num_rows * file.metadata.num_columns > MOST_CELLS:
-            raise InputError(f"{path} has more than {MOST_CELLS:,} cells, the limit. Drop what is not needed.")
-        return table_of_frame(file.read().to_pandas(), str(path), reading)
+    return table_of_frame(read_parquet(content, path), str(path), reading)
 
 
 def table_of_frame(frame: pd.DataFrame, name: str, reading: Reading) -> Table:
@@ -200,8 +196,7 @@ def table_of_grid(grid: Grid, reading: Reading, header: Sequence[Any] | None = N
     if not kept:
         raise InputError(f"{grid.name} has a header but no rows. Check that it was saved whole.")
     width = len(header)
-    if len(kept) * width > MOST_CELLS:
-        raise InputError(f"{grid.name} has more than {MOST_CELLS:,} cells, the limit. Drop what is not needed.")
+    check_cells(grid.name, len(kept) * width)
     cells = np.full((len(kept), width), "", dtype=object)
     for at, (number, row) in enumerate(kept):
         if any(cell != "" for cell in row[width:]):

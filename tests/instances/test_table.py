@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import partita as pt
-from partita.instances import files
+from partita.instances import limits
 from partita.instances.files import Reading
 from partita.instances.table import read_table
 
@@ -92,7 +92,7 @@ def test_errors_say_where_and_what(tmp_path, old, new, message):
 
 
 def test_a_file_that_unpacks_beyond_the_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(files, "MOST_BYTES", 2**20)
+    monkeypatch.setattr(limits, "MOST_BYTES", 2**20)
     with pytest.raises(pt.InputError, match="more than 1 MB"):
         read(tmp_path, gzip.compress(b"0" * 2**21))
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from partita.instances.generators.places import scatter
-from partita.instances.grid import MOST_CELLS
+from partita.instances.limits import MOST_CELLS
 from partita.problems.errors import InputError, whole_number
 
 _CONTRACTS, _STORES, _TASTES = 35, 40, 12

@@ -18,6 +18,7 @@ from partita.instances.numerals import is_number
 from partita.instances.table import Table, as_text, read_cells, table_of_grid
 from partita.problems.errors import InputError, suggestion
 from partita.problems.hcp import check_size
+from partita.problems.npy import Header
 
 LAYOUTS = ("wide", "wide-by-person", "long", "piles", "stacked")
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet")
@@ -53,16 +54,12 @@ def read_views(source: Any, hints: Hints, reading: Reading) -> Views:
 
 def _array(path: Path, reading: Reading) -> np.ndarray:
     """The size that the header claims is checked before room is made for it."""
-    content = BytesIO(read_bytes(path, reading))
-    formats = np.lib.format
+    content = read_bytes(path, reading)
     with unreadable_as(path, "an array"):
-        read_header = (
-            formats.read_array_header_1_0 if formats.read_magic(content) == (1, 0) else formats.read_array_header_2_0
-        )
-        shape = read_header(content)[0]
-        check_size(math.prod(shape[:-2]), max(shape[-2:]))
-        content.seek(0)
-        return np.load(content, allow_pickle=False)
+        header = Header.read(BytesIO(content))
+        check_size(math.prod(header.shape[:-2]), max(header.shape[-2:]))
+        header.check(len(content))
+        return np.load(BytesIO(content), allow_pickle=False)
 
 
 def _parts(source: Any, reading: Reading) -> dict[str, Any] | None:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from partita.instances.files import Reading, read_bytes, unreadable_as
+from partita.instances.limits import check_cells
 from partita.instances.table import Table, as_text, table_of_frame
 from partita.instances.territory.layer import Layer
 from partita.problems.errors import InputError, listing
@@ -17,6 +18,7 @@ def read_graphml(path: Path, reading: Reading) -> Layer:
     content = read_bytes(path, reading)
     with unreadable_as(path, "GraphML"):
         graph = nx.parse_graphml(content)
+    check_cells(path, len(graph) * len(graph.graph.get("node_default", {})))
     for _, data in graph.nodes(data=True):
         if data:
             data.update(graph.graph.get("node_default", {}) | data)
@@ -42,6 +44,7 @@ def layer_of_graph(graph: nx.Graph, name: str, reading: Reading) -> Layer:
         raise InputError(
             f"{name}: an edge or a node names unknown ids, which have no data: {listing(bare)}. Add or remove them."
         )
+    check_cells(name, len(records) * len(set().union(*records)), len(records))  # each attribute becomes a column
     keys = [as_text(node) for node in graph]
     frame = pd.DataFrame(records, index=keys, dtype=object)
     frame.index.name = "node" if "id" in frame else "id"

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from partita.instances.files import Reading, existing, read_bytes, suffix_of, unreadable_as
+from partita.instances.limits import check_bytes, check_cells
 from partita.instances.rows import Rows
 from partita.instances.table import table_of_frame
 from partita.instances.territory.layer import Layer
@@ -17,6 +18,7 @@ from partita.problems.errors import count, import_extra, listing
 from partita.problems.territory import Shapes
 
 geopandas = import_extra("geopandas", "geo")
+pyogrio = import_extra("pyogrio", "geo")
 shapely = import_extra("shapely", "geo")
 
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -28,9 +30,10 @@ def read_map(path: Path, reading: Reading) -> Layer:
         names = list(geopandas.list_layers(source)["name"])
         if reading.sheet is None and len(names) > 1:
             reading.notes.append(f'Read layer "{names[0]}" of {listing(names)}. --sheet picks another.')
-        frame = geopandas.read_file(
-            source, layer=reading.sheet or names[0], on_invalid="fix", encoding=reading.encoding
-        )
+        chosen = {"layer": reading.sheet or names[0], "encoding": reading.encoding}
+        layer = pyogrio.read_info(source, force_feature_count=True, **chosen)
+        check_cells(path, layer["features"] * len(layer["fields"]), layer["features"])
+        frame = geopandas.read_file(source, on_invalid="fix", **chosen)
     frame.index = pd.RangeIndex(1, len(frame) + 1)
     return layer_of_map(frame, str(path), reading)
 
@@ -40,7 +43,10 @@ def _unpacked(path: Path, scratch: Path, reading: Reading) -> Path | BytesIO:
     if path.suffix.lower() != ".gz":
         if suffix_of(path) == ".zip":
             read_bytes(path, reading)  # checks what it unpacks to
-        return existing(path, reading)
+        suffixes = _SHAPEFILE_PARTS[1:] if suffix_of(path) == ".shp" else ()
+        parts = [path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix) for suffix in suffixes]
+        check_bytes(path, sum(part.stat().st_size for part in (existing(path, reading), *parts) if part.exists()))
+        return path
     inner = Path(path.stem)
     (scratch / inner).write_bytes(read_bytes(path, reading))
     for suffix in _SHAPEFILE_PARTS[1:] if suffix_of(path) == ".shp" else ():

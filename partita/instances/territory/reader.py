@@ -1,6 +1,5 @@
 """`read_territory`: from any source to a checked problem."""
 
-import json
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partita.instances.files import Reading, is_path, read_text, suffix_of, unreadable_as
+from partita.instances.files import Reading, is_path, read_json, suffix_of, unreadable_as
 from partita.instances.locations import Axes, given_axes, locate, no_location, usual_axes
 from partita.instances.matrices import distances_between
 from partita.instances.rows import Rows, identify
@@ -130,7 +129,7 @@ def _read_layer(source: Any, reading: Reading) -> Layer:
     if suffix == ".graphml":
         return graphs.read_graphml(path, reading)
     with unreadable_as(path, "JSON"):
-        content = json.loads(read_text(path, reading))
+        content = read_json(path, reading)
     return (
         _maps().read_map(path, reading)
         if isinstance(content, dict) and "features" in content
