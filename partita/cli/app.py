@@ -12,6 +12,7 @@ import typer
 
 from partita import __version__
 from partita.cli import generate, problems, studies, tour
+from partita.cli.encodings import leave_ascii_locale, tolerate_any_text
 from partita.cli.flags import with_flag_groups
 from partita.cli.terminal import BAD_INPUT, INTERRUPTED, tell
 from partita.problems.errors import BrokenProofError, InputError, InputWarning
@@ -45,9 +46,11 @@ def partita(version: Annotated[bool, typer.Option("--version", help="Show the ve
 
 
 def main(arguments: list[str] | None = None) -> None:
-    if arguments is None:  # the process is ours: do not search the libraries for cycles as they load and unload
-        gc.set_threshold(50_000)
+    if arguments is None:  # the process is ours
+        leave_ascii_locale()
+        gc.set_threshold(50_000)  # do not search the libraries for cycles as they load and unload
         atexit.register(gc.freeze)
+    tolerate_any_text()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)  # each command prints them in its own way

@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option, Typer
 
 import partita
-from partita.cli.terminal import tell
-
-if TYPE_CHECKING:
-    import pandas as pd
+from partita.cli.tables import check_table, is_generated, write_table
 
 app = Typer(no_args_is_help=True, help="Write a synthetic instance.", rich_markup_mode=None)
 
@@ -30,7 +25,8 @@ def territory(
     out: Out = None,
 ) -> None:
     """Units with x, y and three activities: customers, sales and workload."""
-    write(partita.generate_territory(n, layout=layout, blocks=blocks, seed=seed), out)
+    check_table(out, is_generated)
+    write_table(partita.generate_territory(n, layout=layout, blocks=blocks, seed=seed), out, is_generated)
 
 
 @app.command()
@@ -42,7 +38,8 @@ def segment(
     out: Out = None,
 ) -> None:
     """Customers with x, y, contract, store, and volumes sku_1, sku_2 and so on."""
-    write(partita.generate_segment(n, products=products, layout=layout, seed=seed), out)
+    check_table(out, is_generated)
+    write_table(partita.generate_segment(n, products=products, layout=layout, seed=seed), out, is_generated)
 
 
 @app.command()
@@ -73,28 +70,19 @@ def hcp(
             "seed": seed,
         }
     }
+    folder = out or Path("hcp-design")
     if design:
-        folder = out or Path("hcp-design")
         cases = {
             folder / f"case{case['seed']:02}.csv": case | {"seed": 27 * seed + case["seed"]} for case in hcp_design()
         }
-        write(
-            pd.DataFrame({"file": Path(str(file)).name, **case} for file, case in cases.items()), folder / "design.csv"
-        )
+    for target in filter(None, cases):
+        check_table(target, is_generated)
+        check_table(target.with_suffix(".truth.csv"), is_generated)
+    if design:
+        index = pd.DataFrame({"file": Path(str(file)).name, **case} for file, case in cases.items())
+        write_table(index, folder / "design.csv", is_generated)
     for file, case in cases.items():
         planted = partita.generate_hcp(**case)  # type: ignore[arg-type]
-        write(planted.table, file)
+        write_table(planted.table, file, is_generated)
         if file:
-            write(planted.truth, file.with_suffix(".truth.csv"))
-
-
-def write(table: pd.DataFrame, out: Path | None, inputs: Iterable[str | Path] = ()) -> None:
-    from partita.problems.files import staged
-    from partita.report.spreadsheets import write_csv
-
-    if out is None:
-        write_csv(table, sys.stdout)
-        return
-    with staged(out.parent, inputs) as stage:
-        write_csv(table, stage / out.name)
-    tell(f"Wrote {len(table):,} rows to {out}.")
+            write_table(planted.truth, file.with_suffix(".truth.csv"), is_generated)

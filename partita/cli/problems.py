@@ -7,8 +7,9 @@ from typer import Argument, Option
 
 import partita
 from partita.cli.flags import DemandFlags, FileFlags, MapFlags, PlaceFlags, RunFlags, Text, Texts
-from partita.cli.generate import Out, write
+from partita.cli.generate import Out
 from partita.cli.running import answer, finish, introduce, run_command
+from partita.cli.tables import check_table, is_assigned, write_table
 from partita.cli.terminal import tell
 from partita.problems.errors import InputError
 
@@ -99,13 +100,18 @@ def assign(
 ) -> None:
     """Put new customers into the segments of a saved result."""
     from partita.instances.newcomers import read_newcomers
+    from partita.report.folder import FILES
     from partita.report.views import labelled
 
     saved = partita.load(result)
     new = read_newcomers(saved.problem, file, volumes, id, **vars(files))
     for warning in new.roster.warnings:
         tell(f"Warning: {warning}", "yellow")
-    write(labelled(new.roster, new.segments(saved.labels)), out, [*new.roster.inputs, *result.glob("*")])
+    folder = result if result.is_dir() else result.parent
+    own = is_assigned(new.roster.table.columns, saved.labels.dropna().unique())
+    inputs = [*new.roster.inputs, *(str(folder / name) for name in FILES)]
+    check_table(out, own, inputs)
+    write_table(labelled(new.roster, new.segments(saved.labels)), out, own, inputs)
 
 
 def hcp(

@@ -22,7 +22,12 @@ def run_command(problem: Problem, flags: RunFlags, model_file: Path | None = Non
     introduce(problem, flags)
     if model_file:
         from partita import models
+        from partita.models.exported import is_exported_model
+        from partita.problems.files import check_targets
 
+        if flags.out and flags.out.absolute().is_relative_to(model_file.absolute()):
+            raise InputError(f"{model_file} cannot be both the model's file and a folder of --out. Rename one.")
+        check_targets(model_file.parent, [model_file.name], problem.roster.inputs, is_exported_model)
         models.write(getattr(models, problem.kind)(problem), model_file)
         if not flags.quiet:
             tell(f"Wrote the model to {model_file}.")
@@ -31,8 +36,7 @@ def run_command(problem: Problem, flags: RunFlags, model_file: Path | None = Non
 
 def introduce(problem: Problem, flags: RunFlags) -> None:
     """Say how the input was read, and make sure before any long run that its result can be written."""
-    from partita.problems.files import check_targets
-    from partita.report.folder import FILES
+    from partita.report.folder import check_folder
 
     for note in () if flags.quiet else problem.roster.notes:
         tell(note, "dim")
@@ -42,7 +46,7 @@ def introduce(problem: Problem, flags: RunFlags) -> None:
         raise InputError("--xlsx writes into the result's folder. Name that with --out.")
     if flags.out:
         plan: list[str | Path] = [flags.evaluate, Path(flags.evaluate, "result.json")] if flags.evaluate else []
-        check_targets(flags.out, FILES, [*problem.roster.inputs, *plan])
+        check_folder(problem, flags.out, xlsx=flags.xlsx, solving=flags.evaluate is None, inputs=plan)
 
 
 def answer(problem: Problem, flags: RunFlags) -> Result:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 from rich.text import Text
 
+from partita.cli.encodings import showable
 from partita.problems.text import printable
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ def show_table(frame: pd.DataFrame) -> None:
     ]
     columns = [[printable(text).replace("\n", " ") for text in column] for column in columns]
     columns = [[text if len(text) <= 40 else f"{text[:39]}…" for text in column] for column in columns]
+    columns = [[showable(text, console.encoding) for text in column] for column in columns]
     lines, shown = [""] * len(columns[0]), 0
     for column in columns:
         width = max(map(len, column))
@@ -62,7 +64,8 @@ def live_progress(quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
     elif console.is_terminal:
         from rich import progress
 
-        columns = (progress.SpinnerColumn(), progress.TimeElapsedColumn(), progress.TextColumn("{task.description}"))
+        spinner = progress.SpinnerColumn("line" if console.options.ascii_only else "dots")
+        columns = (spinner, progress.TimeElapsedColumn(), progress.TextColumn("{task.description}"))
         with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as display:
             task = display.add_task("starting", total=None)
             yield lambda state: display.update(task, description=_describe(state))

@@ -8,8 +8,8 @@ from typer import Argument, Option
 
 import partita
 from partita.cli.flags import RunFlags
-from partita.cli.generate import write
 from partita.cli.running import run_command
+from partita.cli.tables import is_generated, write_table
 from partita.cli.terminal import say, tell
 from partita.problems.errors import InputError, suggestion
 
@@ -40,6 +40,10 @@ def demo(
     time_limit: Annotated[float, Option(metavar="SECONDS")] = 6.0,
 ) -> None:
     """Design territories for a generated city, and say where the map is."""
-    write(partita.generate_territory(2000, layout="city"), city := out / "city.csv")
+    from partita.report.folder import check_folder
+
+    table = partita.generate_territory(2000, layout="city")
+    check_folder(partita.read_territory(table, 12), out)  # before the city is written there
+    write_table(table, city := out / "city.csv", is_generated)
     tell(f"partita territory {city} -p 12 --balance sales,workload --time-limit {time_limit:g} --out {out}", "bold")
     run_command(partita.read_territory(city, 12, balance="sales,workload"), RunFlags(time_limit=time_limit, out=out))

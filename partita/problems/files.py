@@ -21,10 +21,11 @@ def check_targets(folder: Path, names: Iterable[str], inputs: Iterable[str | Pat
     That is a folder that cannot be written, and a name that is taken by an input, a folder, a link, or a file that
     `own` does not recognise. Without `own`, every regular file of these names is taken to be Partita's.
     """
+    names = list(names)
     with _writing_into(folder):
         with TemporaryDirectory(prefix=".writing-", dir=_nearest_folder(folder)) as scratch:
             # Only trying tells: permissions say nothing of a read-only disk, or of a name that is too long.
-            for name in {*folder.parts[bool(folder.anchor) :], *(names := list(names))}:
+            for name in {*folder.parts[bool(folder.anchor) :], *names}:
                 Path(scratch, name).mkdir(exist_ok=True)
         _check_names(folder, names, inputs, own)
 

@@ -82,7 +82,8 @@ class Result:
     def save(self, folder: str | PathLike[str], *, xlsx: bool = False) -> None:
         """Write result.json, the tables and report.html into `folder`, which `partita.load` reads back.
 
-        With `xlsx`, the tables also go into one workbook.
+        With `xlsx`, the tables also go into one workbook. An earlier result in the folder is replaced; any other file
+        in the way raises `InputError`, and nothing is written.
         """
         from partita.report.folder import save
 

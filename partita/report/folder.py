@@ -3,7 +3,8 @@
 import json
 import math
 import zipfile
-from collections.abc import Mapping
+import zlib
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
@@ -15,7 +16,8 @@ import pandas as pd
 
 from partita.problems.base import Problem, Roster
 from partita.problems.errors import InputError
-from partita.problems.files import staged
+from partita.problems.files import check_targets, remove_stale, staged
+from partita.problems.npy import Header
 from partita.problems.result import Result
 from partita.report.layers import write_layer
 from partita.report.page import page
@@ -90,11 +92,26 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def check_folder(
+    problem: Problem, folder: Path, *, xlsx: bool = False, solving: bool = True, inputs: Iterable[str | Path] = ()
+) -> None:
+    """Refuse a folder that `save` would refuse once `problem` is solved, or else evaluated.
+
+    `inputs` are further files that must be neither replaced nor removed.
+    """
+    earlier = _own_files(folder)
+    names = [*FILES[:3], *resolve_name(VIEWS[problem.kind]).files(problem)]
+    names += ["result.xlsx"] * xlsx + ["sweep.csv"] * bool(problem.sweep and solving)
+    stale = [name for name in earlier.difference(names) if (folder / name).is_file()]
+    check_targets(folder, names, [*problem.roster.inputs, *inputs], lambda file: file.name in earlier)
+    check_targets(folder, [name for name in stale if not (folder / name).is_symlink()], inputs)
+
+
 def save(result: Result, folder: str | PathLike[str], xlsx: bool = False) -> None:
     """Write all files, and then remove those that only an earlier result in the folder had."""
     view, folder = view_of(result), Path(folder)
-    earlier = _listed_files(folder)
-    with staged(folder, result.problem.roster.inputs) as stage:
+    earlier, inputs = _own_files(folder), result.problem.roster.inputs
+    with staged(folder, inputs, lambda file: file.name in earlier) as stage:
         for stem, table in (tables := view.tables()).items():
             write_csv(table, stage / f"{stem}.csv")
         if xlsx:
@@ -105,9 +122,7 @@ def save(result: Result, folder: str | PathLike[str], xlsx: bool = False) -> Non
         _save_problem(result.problem, stage / "problem.npz")
         files = tuple(sorted(file.name for file in stage.iterdir()))
         (stage / "result.json").write_text(result_json(result, view, files), encoding="utf-8")
-    for name in earlier.intersection(FILES).difference(files):
-        if str((folder / name).resolve()) not in result.problem.roster.inputs:
-            (folder / name).unlink(missing_ok=True)
+    remove_stale(folder, earlier.difference(files, ["result.json"]), inputs)
 
 
 def load(folder: str | PathLike[str]) -> Result:
@@ -116,7 +131,7 @@ def load(folder: str | PathLike[str]) -> Result:
     if missing := [name for name in FILES[:2] if not (folder / name).is_file()]:
         raise InputError(f"{folder} has no {missing[0]}. Name a folder that --out or Result.save wrote.")
     try:
-        record = json.loads((folder / "result.json").read_text(encoding="utf-8-sig"))
+        record = _record(folder)
         if record["format"] != FORMAT:
             raise InputError(
                 f"{folder} has format {record['format']}, and this version reads {FORMAT}. Upgrade Partita."
@@ -125,14 +140,17 @@ def load(folder: str | PathLike[str]) -> Result:
         return restore(_load_problem(kind, record, folder / "problem.npz"), record)
     except InputError:
         raise
+    except MemoryError as error:
+        raise InputError(f"{folder} needs more memory than is free. Open it on a larger machine.") from error
     except (
         OSError,
         ValueError,
         LookupError,
         TypeError,
+        AttributeError,
         EOFError,
-        RecursionError,
-        MemoryError,
+        RuntimeError,
+        zlib.error,
         zipfile.BadZipFile,
     ) as error:
         raise InputError(
@@ -152,10 +170,32 @@ def restore(problem: Problem, record: Mapping[str, Any]) -> Result:
     return of_part(problem, record, sweep=sweep)
 
 
-def _listed_files(folder: Path) -> set[str]:
-    with suppress(OSError, ValueError, LookupError, TypeError):
-        return set(json.loads((folder / "result.json").read_text(encoding="utf-8"))["files"])
+def _record(folder: Path) -> Any:
+    path = folder / "result.json"
+    _check_size(path, path.stat().st_size)
+    return json.loads(path.read_text(encoding="utf-8-sig"))
+
+
+def _own_files(folder: Path) -> set[str]:
+    """The files of an earlier result: a result.json in Partita's form, and those that it lists."""
+    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+        record = _record(folder) if (folder / "result.json").is_file() else {}
+        if record["problem"] in VIEWS and all(key in record for key in ("format", *_PLAIN_FIELDS)):
+            return {"result.json", *record["files"]}.intersection(FILES)
     return set()
+
+
+def _check_size(path: Path, size: int) -> None:
+    if size > _MOST_UNPACKED_BYTES:
+        raise InputError(f"{path} holds more than any problem within the limits. Get a new copy.")
+
+
+def _check_arrays(path: Path) -> None:
+    with zipfile.ZipFile(path) as archive:
+        _check_size(path, sum(member.file_size for member in archive.infolist()))
+        for member in archive.infolist():
+            with archive.open(member) as stream:
+                Header.read(stream).check(member.file_size)
 
 
 def _save_problem(problem: Problem, path: Path) -> None:
@@ -177,9 +217,7 @@ def _cells(column: pd.Series | pd.Index) -> list[Any]:
 
 
 def _load_problem(kind: type[Problem], record: Mapping[str, Any], path: Path) -> Problem:
-    with zipfile.ZipFile(path) as archive:
-        if sum(member.file_size for member in archive.infolist()) > _MOST_UNPACKED_BYTES:
-            raise InputError(f"{path} unpacks to more than any problem within the limits. Get a new copy.")
+    _check_arrays(path)
     with np.load(path, allow_pickle=False) as stored:
         arrays = dict(stored)
     (id_name, ids), *columns = map(json.loads, arrays.pop("table").tobytes().split(b"\n"))

@@ -25,6 +25,10 @@ class FrontView(View[FrontProblem]):
     problem_class = FrontProblem
     template = "front.html"
 
+    @classmethod
+    def files(cls, problem: FrontProblem) -> list[str]:
+        return [*TerritoryView.files(problem.base), "plans.csv"]
+
     @property
     def front(self) -> FrontResult:
         return cast(FrontResult, self.result)

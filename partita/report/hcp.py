@@ -30,6 +30,7 @@ class Group(NamedTuple):
 
 class HCPView(View[HCPProblem]):
     problem_class = HCPProblem
+    further_files = ("clusters.csv",)
     template = "hcp.html"
 
     @property

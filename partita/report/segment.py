@@ -25,6 +25,7 @@ _MOST_PROFILED = 300  # levels of one term, in profile.csv
 
 class SegmentView(View[SegmentProblem]):
     problem_class = SegmentProblem
+    further_files = ("profile.csv",)
     template = "segment.html"
 
     @property

@@ -19,7 +19,9 @@ _ID_COLUMNS = ("from", "to", "center", "medoid", "median", "object")
 def write_csv(table: pd.DataFrame, path: Path | TextIO) -> None:
     columns = {at: _guarded_column(table.iloc[:, at]) for at in range(table.shape[1])}
     header = [guarded(str(name)) for name in table.columns]
-    pd.DataFrame(columns, copy=False).to_csv(path, index=False, header=header, lineterminator="\n")
+    pd.DataFrame(columns, copy=False).to_csv(
+        path, index=False, header=header, lineterminator="\n", encoding="utf-8", errors="backslashreplace"
+    )
 
 
 def _guarded_column(column: pd.Series) -> pd.Series:

@@ -124,6 +124,11 @@ class TerritoryView(View[TerritoryProblem]):
             self.problem.objective: number(self.result.objective, 6),
         }
 
+    @classmethod
+    def files(cls, problem: TerritoryProblem) -> list[str]:
+        changes = ["moves.csv", "comparison.csv"] if problem.demands and problem.demands.has_start else []
+        return [*super().files(problem), "edges.csv", *changes, *(["assignment.gpkg"] if _is_map(problem) else [])]
+
     def tables(self) -> dict[str, pd.DataFrame]:
         ends = self.problem.roster.ids.to_numpy()[self.problem.edges]
         changes = {"moves": self.moves, "comparison": self.comparison} if self.before else {}
@@ -139,8 +144,7 @@ class TerritoryView(View[TerritoryProblem]):
         }
 
     def layer(self) -> Any:
-        is_map = "crs" in self.problem.roster.source and not self.problem.roster.source.keys() & {"x", "lon"}
-        return layer_of(self.problem, self.assignment()) if is_map and find_spec("geopandas") else None
+        return layer_of(self.problem, self.assignment()) if _is_map(self.problem) else None
 
     @cached_property
     def map(self) -> Map:
@@ -176,3 +180,8 @@ class TerritoryView(View[TerritoryProblem]):
                 {"name": activity.name, "tolerance": activity.tolerance, "target": target, "reach": reach, "bars": bars}
             )
         return charts
+
+
+def _is_map(problem: TerritoryProblem) -> bool:
+    source = problem.roster.source
+    return "crs" in source and not source.keys() & {"x", "lon"} and find_spec("geopandas") is not None

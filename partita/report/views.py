@@ -34,10 +34,17 @@ class View(ABC, Generic[Shown]):
 
     problem_class: ClassVar[type[Problem]]
     template: ClassVar[str]
+    further_files: ClassVar[tuple[str, ...]] = ()
+    """The files that every result of this kind adds to those of all kinds."""
 
     def __init__(self, result: Result) -> None:
         self.result = result
         self.problem = cast(Shown, result.problem)
+
+    @classmethod
+    def files(cls, problem: Any) -> list[str]:
+        """The files that `tables` and `layer` will give for a solved problem, known before it is solved."""
+        return ["assignment.csv", "summary.csv", *cls.further_files]
 
     @cached_property
     def labels(self) -> pd.Series:

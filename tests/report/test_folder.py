@@ -53,11 +53,13 @@ def test_a_failed_save_leaves_the_earlier_output(tmp_path, result, monkeypatch):
     def full_disk(*_):
         raise OSError(28, "No space left on device")
 
+    result.save(tmp_path, xlsx=True)
     (tmp_path / "summary.csv").write_text("earlier")
+    earlier = {file.name: file.read_bytes() for file in tmp_path.iterdir()}
     monkeypatch.setattr(folder, "_save_problem", full_disk)
     with pytest.raises(pt.InputError, match="No space left"):
         result.save(tmp_path)
-    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"summary.csv": "earlier"}
+    assert {file.name: file.read_bytes() for file in tmp_path.iterdir()} == earlier
 
 
 def test_loading_refuses_pickles_and_later_formats(tmp_path, result):

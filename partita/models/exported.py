@@ -1,0 +1,14 @@
+"""How a file that `models.write` made is told from any other. Pyomo is not loaded for it."""
+
+import mmap
+import re
+from pathlib import Path
+
+_HEADINGS = (b"\\* Source Pyomo model name=", b"* Source:     Pyomo MPS Writer")
+_OWN_VARIABLE = re.compile(rb"\s(?:assign|member)__\w+__\s")
+
+
+def is_exported_model(file: Path) -> bool:
+    """Pyomo's heading, and Partita's variables as its labeler spells them. Pyomo's own are x1 or assign(1_2)."""
+    with file.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        return content[:64].startswith(_HEADINGS) and _OWN_VARIABLE.search(content) is not None
