@@ -22,7 +22,14 @@ from partita.problems.territory import TerritoryProblem
 def pmedian(problem: PMedianProblem) -> Any:
     """`open[j]` says that site j is a median, and `assign[i, j]` that it serves i. Indices are the user's ids."""
     require_room(4 * problem.costs.size)
-    return pmedian_among(problem, np.ones(problem.costs.shape, dtype=bool))
+    model = pmedian_among(problem, np.ones(problem.costs.shape, dtype=bool))
+    assign = list(model.assign.values())
+
+    def answer() -> Answer:  # a user's constraint may keep a unit from its nearest median
+        return Answer(np.reshape([variable.value for variable in assign], problem.costs.shape).argmax(axis=1))
+
+    model.partita = replace(model.partita, answer=answer, whole=assign)
+    return model
 
 
 def pmedian_among(problem: PMedianProblem, allowed: Bools) -> Any:
@@ -73,7 +80,7 @@ def allocation(problem: TerritoryProblem, centers: Iterable[Any], connectivity: 
     return build(instance, allowed, connectivity)
 
 
-def _serving(problem: Problem, sites: pd.Index, costs: np.ndarray, allowed: Bools, domain: Any) -> Any:
+def _serving(problem: PMedianProblem, sites: pd.Index, costs: np.ndarray, allowed: Bools, domain: Any) -> Any:
     """A model in which each unit is assigned to one site, at least cost."""
     ids = problem.roster.ids
     rows, columns = np.nonzero(allowed)
@@ -93,5 +100,10 @@ def _serving(problem: Problem, sites: pd.Index, costs: np.ndarray, allowed: Bool
     def answer() -> Answer:
         return Answer(columns[np.array([variable.value for variable in model.assign.values()]) > 0.5])
 
-    model.partita = Link(problem, answer, model.objective.expr)
+    def current() -> Problem:
+        now = costs.copy()
+        now[allowed] = [cost.value for cost in model.cost.values()]
+        return problem if np.array_equal(now, costs) else replace(problem, costs=now)
+
+    model.partita = Link(problem, answer, model.objective.expr, current=current)
     return model

@@ -1,7 +1,7 @@
 """What ties a Pyomo model to the problem that it was built for."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from partita.models.bridge import LazyCuts
@@ -21,3 +21,12 @@ class Link:
     complete: Callable[[], Any] | None = None
     """Builds an equivalent of the model's lazy cuts into a block, for files that other solvers read."""
     solver: str = "highs"
+    current: Callable[[], Problem] | None = None
+    """The problem with the present values of the model's parameters."""
+    whole: Sequence[Any] = ()
+    """Variables that an answer needs whole. They are continuous, since only a user's constraint can split them."""
+    copied: bool = False
+    """Whether this came with a copy of the model, while it still reads the original."""
+
+    def __deepcopy__(self, _: dict[int, Any]) -> "Link":
+        return replace(self, copied=True)

@@ -1,18 +1,42 @@
 """SCIP, with lazy cuts as a true constraint handler."""
 
+import math
 import time
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, Eventhdlr, Expr, ExprCons, Model
+from pyscipopt import (
+    SCIP_EVENTTYPE,
+    SCIP_PARAMSETTING,
+    SCIP_RESULT,
+    SCIP_STAGE,
+    Conshdlr,
+    Eventhdlr,
+    Expr,
+    ExprCons,
+    Model,
+)
 from pyscipopt.scip import Term
 
-from partita.models.bridge.program import Products
-from partita.models.bridge.request import Cut, Job
-from partita.problems.errors import InputError
+from partita.models.bridge.program import OBJECTIVE, Products
+from partita.models.bridge.request import Cut, Ending, Job
+
+_LIMITS = (
+    "timelimit", "nodelimit", "totalnodelimit", "stallnodelimit", "gaplimit", "sollimit", "bestsollimit",
+    "restartlimit", "primallimit", "duallimit", "userinterrupt", "terminate",
+)  # fmt: skip
 
 
 def run(job: Job) -> None:
+    try:
+        _solve(job)
+    except Exception as error:
+        if isinstance(error, MemoryError) or not str(error).startswith("SCIP:"):  # its return codes have no class
+            raise
+        job.fail(f"{error} Try the solver highs.")
+
+
+def _solve(job: Job) -> None:
     deadline = time.perf_counter() + job.seconds
     scip = Model()
     scip.hideOutput()
@@ -22,11 +46,23 @@ def run(job: Job) -> None:
     _configure(scip, job, columns)
     scip.setParam("limits/time", min(max(deadline - time.perf_counter(), 0.0), 1e20))
     scip.optimizeNogil()
-    if scip.getStatus() == "unbounded":
-        raise InputError("The model is unbounded. Give its variables bounds.")
-    _take_stock(scip, job, columns)
-    job.finished = scip.getStatus() in ("optimal", "infeasible")
+    if not job.error:
+        _read_ending(scip, job, columns)
     scip.freeProb()
+
+
+def _read_ending(scip: Any, job: Job, columns: list[Any]) -> None:
+    status = scip.getStatus()
+    if status in ("unbounded", "inforunbd"):
+        job.ending = Ending.UNBOUNDED
+    elif status in ("optimal", "infeasible", "memlimit", *_LIMITS):
+        _take_stock(scip, job, columns)
+        if status == "infeasible":
+            job.bound = math.inf
+        job.ending = Ending.SETTLED if status in ("optimal", "infeasible") else Ending.STOPPED
+        job.reason = "SCIP ran out of memory." if status == "memlimit" else None
+    else:
+        job.fail(f"SCIP ended with the status {status}. Try the solver highs.")
 
 
 def _load(scip: Any, job: Job) -> list[Any]:
@@ -51,9 +87,9 @@ def _load(scip: Any, job: Job) -> list[Any]:
                 ExprCons(Expr(linear | _quadratic(columns, program.products.get(row, []))), *map(_finite, sides))
             )
     scip.addObjoffset(program.offset)
-    if -1 in program.products:  # SCIP takes a quadratic objective as a constraint
+    if OBJECTIVE in program.products:  # SCIP takes a quadratic objective as a constraint
         above = scip.addVar(lb=None, obj=1.0)
-        scip.addCons(Expr(_quadratic(columns, program.products[-1])) <= above)
+        scip.addCons(Expr(_quadratic(columns, program.products[OBJECTIVE])) <= above)
     return columns
 
 
@@ -63,7 +99,7 @@ def _configure(scip: Any, job: Job, columns: list[Any]) -> None:
     scip.includeEventhdlr(_Watcher(job, columns), "watcher", "passes progress out, and a stop in")
     if not job.feasibility_first:
         scip.setHeuristics(SCIP_PARAMSETTING.OFF)
-    if np.isfinite(job.cutoff):
+    if not scip.isInfinity(abs(job.cutoff)):
         scip.setObjlimit(job.cutoff)
     if job.separate:
         # Symmetries and independent parts of the written constraints need not be those of the whole model.
@@ -73,16 +109,18 @@ def _configure(scip: Any, job: Job, columns: list[Any]) -> None:
         handler = _LazyHandler(job, columns)
         scip.includeConshdlr(handler, "lazy", "lazy cuts", enfopriority=-5_000_000, chckpriority=-5_000_000)
         scip.addPyCons(scip.createCons(handler, "lazy"))
-    if job.start is not None:
-        whole = not np.isnan(job.start).any() and -1 not in job.program.products
+    if job.start is not None and np.isfinite(job.start).any():
+        whole = np.isfinite(job.start).all() and OBJECTIVE not in job.program.products
         start = scip.createSol() if whole else scip.createPartialSol()
-        for place in np.flatnonzero(~np.isnan(job.start)):
+        for place in np.flatnonzero(np.isfinite(job.start)):
             scip.setSolVal(start, columns[place], job.start[place])
         scip.addSol(start)
         scip.setParam("heuristics/completesol/freq", 0)
 
 
 def _take_stock(scip: Any, job: Job, columns: list[Any]) -> None:
+    if scip.getStage() == SCIP_STAGE.PROBLEM:  # its solutions are starts that nothing has checked yet
+        return
     if scip.getNSols() and (objective := scip.getSolObjVal(best := scip.getBestSol())) < job.objective:
         job.offer(_values(scip, best, columns), objective)
     if not scip.isInfinity(abs(bound := scip.getDualbound())):
@@ -119,8 +157,9 @@ class _Watcher(Eventhdlr):  # type: ignore[misc]
     def eventexec(self, event: Any) -> None:
         if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND or time.perf_counter() > self.due:
             self.due = time.perf_counter() + 0.1
-            _take_stock(self.model, self.job, self.columns)
-        if self.job.stop.is_set():
+            with self.job.in_callback():
+                _take_stock(self.model, self.job, self.columns)
+        if self.job.stop.is_set() and self.model.getStage() != SCIP_STAGE.INITSOLVE:  # there it would be an error
             self.model.interruptSolve()
 
 
@@ -150,4 +189,6 @@ class _LazyHandler(Conshdlr):  # type: ignore[misc]
 
     def _violated(self, solution: Any) -> list[Cut]:
         assert self.job.separate
-        return self.job.separate(np.rint(_values(self.model, solution, self.columns)))
+        with self.job.in_callback():
+            return self.job.separate(self.job.rounded(_values(self.model, solution, self.columns)))
+        return []

@@ -4,17 +4,21 @@ import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array
 
-from partita.models.bridge.program import Program, Translation
+from partita.models.bridge.components import algebraic
+from partita.models.bridge.program import Program
 from partita.models.bridge.request import Cut, Job, LazyCuts, Outcome
-from partita.problems.arrays import Floats
+from partita.models.bridge.rounds import Rounds
+from partita.models.bridge.translation import Translation
+from partita.problems.arrays import Floats, Ints
 from partita.problems.budget import Run
+from partita.problems.errors import InputError
 
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.3  # after which a solver that has not stopped is left behind
@@ -24,12 +28,10 @@ class Session:
     """Between solves, parameters, bounds and fixings may change, and constraints may be added or switched off."""
 
     def __init__(self, model: Any, lazy: LazyCuts | None = None, preferred: str = "highs") -> None:
+        self._model, self._lazy, self._preferred = model, lazy, preferred
         self._translation = Translation(model)
-        self._lazy = lazy
-        self._preferred = preferred
-        self._learned: dict[tuple[bytes, float], Cut] = {}
-        places = [self._translation.column[id(variable)] for variable in lazy.variables] if lazy else []
-        self._lazy_columns = np.array(places, dtype=int)
+        self._learned: dict[tuple[bytes, bytes, float], Cut] = {}
+        """By places among the lazy variables."""
 
     def solve(
         self,
@@ -44,60 +46,53 @@ class Session:
 
         With `warm`, the variables' present values are the start. The solver is the run's, or else the preferred one.
         """
-        program = self._translation.program(run.budget.exhausted)
+        source = algebraic(self._model)
+        translation = self._translation if source.model is self._model else Translation(source.model)
+        program = translation.program(run.budget.exhausted)
         if program is None or run.budget.exhausted():
             return Outcome("unknown")
         solver = run.solver or ("scip" if program.products else self._preferred)
-        scale = _objective_scale(program)
-        job = Job(
-            program=self._with_learned_cuts(replace(program, cost=program.cost * scale, offset=program.offset * scale)),
-            separate=self._separate if self._lazy else None,
-            start=np.array([variable.value for variable in self._translation.variables], dtype=float) if warm else None,
-            cutoff=cutoff * scale,
-            seconds=run.budget.remaining,
-            nodes=nodes,
-            seed=run.seed,
-            feasibility_first=not warm and cutoff == math.inf,
-        )
-        report = (lambda: on_bound(min(job.bound, job.objective, job.cutoff) / scale)) if on_bound else lambda: None
-        _supervise(import_module(f"partita.models.bridge.{solver}").run, job, run, report)
-        return self._conclude(job, scale)
+        if solver == "highs" and program.products:
+            raise InputError("HiGHS cannot solve this model, which is quadratic. Use --solver scip.")
+        twin = {id(own): copy for own, copy in source.twins}
+        watched = self._lazy.variables if self._lazy else []
+        columns = np.array([translation.column[id(twin.get(id(one), one))] for one in watched], dtype=int)
+        separate = partial(self._separate, columns) if self._lazy else None
+        rounds = Rounds(self._with_learned_cuts(program, columns), cutoff, separate, columns)
 
-    def _separate(self, values: Floats) -> list[Cut]:
+        def run_job(job: Job) -> None:
+            job.seconds, job.nodes, job.seed = run.budget.remaining, nodes, run.seed
+            if known := len(self._learned) - learned:
+                job.program = self._with_learned_cuts(job.program, columns, known)
+            report = (lambda: on_bound(rounds.bound())) if on_bound else lambda: None
+            if not run.budget.exhausted():
+                _supervise(import_module(f"partita.models.bridge.{solver}").run, job, run, report)
+
+        learned, variables, start = len(self._learned), translation.variables, None
+        if warm:
+            start = np.full(len(program.cost), np.nan)
+            start[: len(variables)] = np.array([variable.value for variable in variables], dtype=float)
+        outcome, best = rounds.solve(run_job, start)
+        if best is not None:
+            for variable, value in zip(variables, best.tolist(), strict=False):
+                variable.set_value(value, skip_validation=True)
+            source.copy_back()
+        return outcome
+
+    def _separate(self, columns: Ints, values: Floats) -> list[Cut]:
         assert self._lazy
-        found = self._lazy.separate(values[self._lazy_columns])
-        cuts = [cut._replace(places=self._lazy_columns[cut.places]) for cut in found]
-        self._learned.update({(cut.places.tobytes(), cut.upper): cut for cut in cuts})
-        return cuts
+        found = self._lazy.separate(values[columns])
+        self._learned.update({cut.key: cut for cut in found})
+        return [cut._replace(places=columns[cut.places]) for cut in found]
 
-    def _with_learned_cuts(self, program: Program) -> Program:
-        if not (cuts := list(self._learned.values())):
+    def _with_learned_cuts(self, program: Program, columns: Ints, latest: int = 0) -> Program:
+        """With all the cuts found so far, or only so many of the latest."""
+        if not (cuts := list(self._learned.values())[-latest:]):
             return program
         places, coefficients, upper = zip(*cuts, strict=True)
-        starts = np.cumsum([0, *map(len, places)])
-        rows = csr_array((np.concatenate(coefficients), np.concatenate(places), starts), (len(cuts), len(program.cost)))
-        return replace(
-            program,
-            matrix=vstack([program.matrix, rows], format="csr"),
-            row_lower=np.append(program.row_lower, np.full(len(cuts), -np.inf)),
-            row_upper=np.append(program.row_upper, upper),
-        )
-
-    def _conclude(self, job: Job, scale: float) -> Outcome:
-        finished, best, objective = job.finished, job.best, job.objective
-        bound = min(math.inf if finished else job.bound, objective, job.cutoff) / scale
-        if best is None:
-            return Outcome("infeasible" if finished else "unknown", None, bound)
-        for variable, value in zip(self._translation.variables, best.tolist(), strict=True):
-            variable.set_value(value, skip_validation=True)
-        return Outcome("optimal" if finished else "feasible", objective / scale, bound)
-
-
-def _objective_scale(program: Program) -> float:
-    """A power of two that brings very small or large costs to where the solvers' absolute tolerances are harmless."""
-    sizes = np.abs(program.cost[program.cost != 0])
-    typical = float(np.median(sizes)) if len(sizes) and -1 not in program.products else 1.0
-    return 1.0 if 1 <= typical <= 1e4 else 2.0 ** round(math.log2(100 / typical))
+        entries = np.concatenate(coefficients), columns[np.concatenate(places)], np.cumsum([0, *map(len, places)])
+        rows = csr_array(entries, (len(cuts), len(program.cost)), dtype=float)
+        return program.with_rows(rows, np.full(len(cuts), -np.inf), np.array(upper))
 
 
 def _supervise(solve: Callable[[Job], None], job: Job, run: Run, report: Callable[[], None]) -> None:
@@ -113,7 +108,12 @@ def _supervise(solve: Callable[[Job], None], job: Job, run: Run, report: Callabl
                 job.stop.set()
                 last_call = min(last_call, time.perf_counter() + _GRACE_SECONDS)
             if time.perf_counter() > last_call:
-                return
-        future.result()
+                break
+        if job.error:
+            raise job.error
+        if future.done():
+            future.result()
+    except MemoryError:
+        job.reason = "The solver ran out of memory."
     finally:
         job.stop.set()
