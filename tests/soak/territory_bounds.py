@@ -96,7 +96,7 @@ def realignment(rng):
         named.converge(Budget(), 1.1 * cutoff, 40, lambda bound: assert_bound(bound, case.optimum))
 
 
-def enumeration(rng):
+def listed_territories(rng):
     case = solvable_map(rng, SUMS)
     if case.p > 1:
         relaxation, cutoff, better = _relaxed(rng, case, instance := _instance(case))
@@ -146,7 +146,7 @@ def _too_eager():
 
 
 CHECKS = [
-    from_the_data, reduced_cost_fixing, reduced_cost_fixing, branching_on_centers, realignment, enumeration,
+    from_the_data, reduced_cost_fixing, reduced_cost_fixing, branching_on_centers, realignment, listed_territories,
     longest_distance, proof_from_a_poor_plan, proof_from_a_poor_plan,
 ]  # fmt: skip
 FAULTS = {"eager-fixing": _too_eager}
