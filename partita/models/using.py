@@ -10,9 +10,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
-from pyomo.core.base.label import ShortNameLabeler
 
-from partita.models.bridge import PRECISION, Outcome, Session, exportable
+from partita.models.bridge import PRECISION, Outcome, Session, export
 from partita.models.link import Link
 from partita.problems.base import Answer
 from partita.problems.budget import Run
@@ -101,10 +100,8 @@ def write(model: Any, path: str | PathLike[str]) -> None:
     if link.complete:
         model.add_component(block, link.complete())
     try:
-        linear = exportable(model)
         with staged(path.parent, link.problem.roster.inputs) as stage:
-            labeler = ShortNameLabeler(200, "_", caseInsensitive=True, legalRegex="^[a-zA-Z]")
-            linear.write(str(stage / path.name), format=path.suffix.lower()[1:], io_options={"labeler": labeler})
+            export(model, stage / path.name)
     finally:
         if link.complete:
             model.del_component(block)

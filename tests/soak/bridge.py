@@ -130,7 +130,7 @@ def integer_program(rng):
 def bottleneck(rng):
     """The data are in the rows, and one continuous variable is the objective, in their unit or as a share."""
     n = int(rng.integers(2, 5))
-    costs = draws.matrix(rng, n, n) + pick(rng, 0, 0, 1e-9)
+    costs = draws.matrix(rng, n, n) * (1 + pick(rng, 0, 1e-6) * rng.random((n, n))) + pick(rng, 0, 0, 1e-9)
     unit = pick(rng, 1.0, float(costs.max()) or 1.0)
     shares, model = costs / unit, pt.models.assignment(np.zeros((n, n)))
     model.largest = pyo.Var(bounds=(0, pick(rng, None, float(shares.max()))))

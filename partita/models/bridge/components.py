@@ -45,7 +45,7 @@ def algebraic(model: Any) -> Algebraic:
     copy = model.clone()
     twins = list(zip(_variables(model), _variables(copy), strict=True))
     try:
-        pyo.TransformationFactory("core.logical_to_linear").apply_to(copy)
+        pyo.TransformationFactory("contrib.logical_to_disjunctive").apply_to(copy)
         pyo.TransformationFactory("gdp.bigm").apply_to(copy)
     except (PyomoException, ValueError, TypeError, RuntimeError) as error:
         raise InputError(

@@ -17,6 +17,7 @@ _FAINT_IF_UNBOUNDED = 1e-9  # such a term cannot be dropped without losing its r
 _PLAIN_ROWS = (2.0**-3, 2.0**20)  # a row whose largest coefficient is in this range needs no scaling
 _ROW_SIZE = 2.0**7  # which makes a tolerance of 1e-6 less than 1e-8 of the row
 _PLAIN_COLUMNS = (2.0**-1, 2.0**20)
+_STEPS = 2.0**12  # units in the range of a measuring column, so that the tolerance is 2e-10 of that range
 _ENDLESS = 1e15  # beyond this, doubles no longer tell whole numbers apart with any margin
 
 
@@ -28,6 +29,7 @@ def is_plain(program: Program) -> bool:
     return not (
         ((largest > 0) & (largest < _PLAIN_ROWS[0]) | (largest > _PLAIN_ROWS[1])).any()
         or (sizes < _FAINT * largest[program.row_of]).any()
+        or program.measuring.any()
         or (limits[limits < np.inf] > _ENDLESS).any()
     )
 
@@ -35,19 +37,17 @@ def is_plain(program: Program) -> bool:
 def conditioned(program: Program, keep: Ints) -> tuple[Program, Floats]:
     """A relaxation with plain rows, and the unit of each of its columns. The columns to `keep` have the unit 1."""
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-        units = _units(program, keep)
-        program = replace(
-            _with_weights(program, program.matrix.data * units[program.matrix.indices]),
-            cost=program.cost * units,
-            lower=program.lower / units,
-            upper=program.upper / units,
-        )
-        program = _widened_by_noise(program)
+        reach, movable = np.maximum(np.abs(program.lower), np.abs(program.upper)), _movable(program, keep)
+        movable &= (reach > 0) & (reach < np.inf)
+        odd = (reach < _PLAIN_COLUMNS[0]) | (reach > _PLAIN_COLUMNS[1]) | program.measuring
+        units = np.where(movable & odd, power_of_two(reach), 1.0)
+        finer = np.where(movable & program.measuring, 1 / _STEPS, 1.0)
+        program = _widened_by_noise(_in_units(program, units))
         program = _without(program, (program.lower == program.upper)[program.matrix.indices])
-        program = _scaled_rows(_without_faint_terms(_with_small_big_ms(program)))
+        program = _in_units(_scaled_rows(_without_faint_terms(_with_small_big_ms(program)), finer < 1), finer)
     lower, upper = _within_reach(program.lower, program.upper)
     row_lower, row_upper = _within_reach(program.row_lower, program.row_upper)
-    return replace(program, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper), units
+    return replace(program, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper), units * finer
 
 
 def power_of_two(sizes: Floats) -> Floats:
@@ -56,12 +56,21 @@ def power_of_two(sizes: Floats) -> Floats:
         return np.asarray(np.exp2(np.clip(np.rint(np.log2(sizes)), -1020, 1020)))
 
 
-def _units(program: Program, keep: Ints) -> Floats:
-    reach = np.maximum(np.abs(program.lower), np.abs(program.upper))
-    odd = (reach > 0) & (reach < _PLAIN_COLUMNS[0]) | (reach > _PLAIN_COLUMNS[1]) & (reach < np.inf)
-    odd[[column for terms in program.products.values() for *pair, _ in terms for column in pair]] = False
-    odd[keep] = False
-    return np.where(odd & ~program.integer, power_of_two(reach), 1.0)
+def _movable(program: Program, keep: Ints) -> Bools:
+    """The columns whose unit may change."""
+    movable = ~program.integer
+    movable[[column for terms in program.products.values() for *pair, _ in terms for column in pair]] = False
+    movable[keep] = False
+    return movable
+
+
+def _in_units(program: Program, units: Floats) -> Program:
+    return replace(
+        _with_weights(program, program.matrix.data * units[program.matrix.indices]),
+        cost=program.cost * units,
+        lower=program.lower / units,
+        upper=program.upper / units,
+    )
 
 
 def _widened_by_noise(program: Program) -> Program:
@@ -115,12 +124,14 @@ def _without(program: Program, dropped: Bools) -> Program:
     )
 
 
-def _scaled_rows(program: Program) -> Program:
+def _scaled_rows(program: Program, measuring: Bools) -> Program:
     """A row with no terms left is let go: `tightened` has seen to it, and rounding must not make it infeasible."""
     weights = program.matrix.data
     largest = _largest(program, np.abs(weights))
     fractional = (program.by_row(weights % 1 != 0) > 0) | program.quadratic | (largest > _PLAIN_ROWS[1])
-    scale = np.where(fractional & (largest > 0), power_of_two(_ROW_SIZE / largest), 1.0)
+    measured = program.by_row(measuring[program.matrix.indices]) > 0
+    size = np.where(measured, _STEPS, _ROW_SIZE)
+    scale = np.where((fractional | measured) & (largest > 0), power_of_two(size / largest), 1.0)
     products = {
         row: terms if row == OBJECTIVE else [(a, b, weight * scale[row]) for a, b, weight in terms]
         for row, terms in program.products.items()

@@ -56,6 +56,18 @@ class Program:
         costs = np.append(self.cost, self.product_costs)
         return bool(self.integer[self.cost != 0].all() and self.integer[multiplied].all() and not (costs % 1).any())
 
+    @cached_property
+    def measuring(self) -> Bools:
+        """The continuous columns that have a cost, and take their value from fractions in a row, as a radius does.
+
+        A solver's tolerance on that row goes straight into the objective.
+        """
+        measuring, weights, columns = ~self.integer & (self.cost != 0), self.matrix.data, self.matrix.indices
+        if measuring.any():
+            fractional = self.by_row(self.integer[columns] & (weights != np.rint(weights))) > 0
+            measuring &= np.bincount(columns, fractional[self.row_of], len(measuring)) > 0
+        return measuring & (self.lower < self.upper)
+
     def by_row(self, terms: Floats | Bools) -> Floats:
         """The sum of each row, given a number for each stored coefficient."""
         return np.bincount(self.row_of, terms, len(self.row_lower)).astype(float, copy=False)

@@ -45,8 +45,10 @@ class Scaled:
         program, doubt = self.program, 1.0
         if program.integer.any():
             dearest = float(np.abs(program.cost[~program.integer]).max(initial=0))
-            doubt += dearest if dearest > _DEAR * abs(claimed) else 0.0
-        return (claimed - self.tolerance * doubt) / self.scale + self.constant
+            doubt += (
+                dearest if dearest > _DEAR * abs(claimed) else np.abs(program.cost[program.measuring]).max(initial=0)
+            )
+        return (claimed - self.tolerance * float(doubt)) / self.scale + self.constant
 
 
 def scaled_objective(program: Program, size: float | None) -> Scaled:

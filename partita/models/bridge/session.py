@@ -62,7 +62,7 @@ class Session:
 
         def run_job(job: Job) -> None:
             job.seconds, job.nodes, job.seed = run.budget.remaining, nodes, run.seed
-            if known := len(self._learned) - learned:
+            if known := len(self._learned) - learned:  # in an earlier round
                 job.program = self._with_learned_cuts(job.program, columns, known)
             report = (lambda: on_bound(rounds.bound())) if on_bound else lambda: None
             if not run.budget.exhausted():

@@ -10,6 +10,7 @@ from partita.problems.arrays import Floats
 
 _PASSES = 3  # enough to carry a cutoff to a continuous column, and from there to the binaries in its rows
 _MARGIN = 1e-9  # of the numbers in a sum: far more than rounding can do to it
+_LEEWAY = 0.01  # for continuous columns: a bound within a solver's tolerance of a row misleads its presolving
 
 
 def tightened(program: Program, cutoff: float = math.inf) -> Program | None:
@@ -24,12 +25,21 @@ def tightened(program: Program, cutoff: float = math.inf) -> Program | None:
             reach = room / np.abs(program.cost)
             upper = np.where(program.cost > 0, np.fmin(upper, program.lower + reach), upper)
             lower = np.where(program.cost < 0, np.fmax(lower, program.upper - reach), lower)
-        for _ in range(_PASSES):
-            _round_inwards(program, lower, upper)
+        _round_inwards(program, lower, upper)
+        for _ in range(_PASSES + 1):  # the last pass only checks the rows that the one before it has filled
+            narrowed = lower.copy(), upper.copy()
             _propagate(program, program.matrix.data, program.row_upper, lower, upper)
             _propagate(program, -program.matrix.data, -program.row_lower, lower, upper)
-        _round_inwards(program, lower, upper)
-    return None if (lower > upper).any() else replace(program, lower=lower, upper=upper)
+            _round_inwards(program, lower, upper)
+            if (lower > upper).any():
+                return None
+            if np.array_equal(narrowed, (lower, upper)):
+                break
+        lower, upper = narrowed
+        leeway = np.where(program.integer, 0.0, _LEEWAY)
+        lower = np.maximum(program.lower, np.fmin(lower, lower - leeway * np.abs(lower)))
+        upper = np.minimum(program.upper, np.fmax(upper, upper + leeway * np.abs(upper)))
+    return replace(program, lower=lower, upper=upper)
 
 
 def _round_inwards(program: Program, lower: Floats, upper: Floats) -> None:

@@ -71,7 +71,15 @@ class Translation:
 
     def require_writable(self) -> None:
         """A file has ordered sets of its own, and may maximise."""
-        self._without_sets(lambda: False, senses=(pyo.minimize, pyo.maximize))
+        program = self._without_sets(lambda: False, senses=(pyo.minimize, pyo.maximize))
+        assert program
+        for name, columns, level in self._sets:
+            if level > 2 or any(self.variables[column].fixed for column in columns):
+                raise InputError(
+                    f"A file cannot hold the SOSConstraint {name}. Use level 1 or 2, and bounds instead of fixings."
+                )
+        for column in np.flatnonzero(program.lower > program.upper):  # a writer leaves out what no row uses
+            raise InputError(f"No value lies within the bounds of {self.variables[column].name}. Widen them.")
 
     def _without_sets(
         self, out_of_time: Callable[[], bool], senses: tuple[Any, ...] = (pyo.minimize,)
