@@ -191,7 +191,7 @@ class Rounds:
         """Split on the whole column that weighs most in the rows that `x` breaks, or else in the objective."""
         program = self.program
         free = program.integer & (part.lower < part.upper)
-        if x is None and reason:  # the solver failed: smaller parts would only fail many times
+        if reason:  # the solver failed: smaller parts would only fail many times
             free[:] = False
         if not free.any():
             self._stuck, self._reason = min(self._stuck, part.bound), reason or _TOO_WIDE
