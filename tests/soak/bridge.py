@@ -31,7 +31,7 @@ def wild_costs(rng, shape):
     return costs
 
 
-def solve_and_check(rng, model, values, value_now, must_finish=True):
+def solve_and_check(rng, model, values, value_now, must_finish=True, solver=None):
     """Solve with a random cutoff, start and limit. `values` are those of all solutions; `value_now` scores one."""
     optimum = float(min(values)) if values else math.inf
     cutoff = math.inf
@@ -44,7 +44,7 @@ def solve_and_check(rng, model, values, value_now, must_finish=True):
         for variable in model.component_data_objects(pyo.Var):
             if not variable.fixed and rng.random() < known:
                 variable.set_value(int(rng.random() < 0.3), skip_validation=True)
-    run, bounds = Run.checked(time_limit=seconds, solver=draws.solver(rng), seed=int(rng.integers(99))), []
+    run, bounds = Run.checked(time_limit=seconds, solver=solver or draws.solver(rng), seed=int(rng.integers(99))), []
     with mock.patch("partita.models.bridge.session._POLL_SECONDS", 0.0005):
         outcome = Session(model).solve(run, warm=warm, cutoff=cutoff, nodes=nodes, on_bound=bounds.append)
     for bound in [outcome.bound, *bounds]:
@@ -169,6 +169,23 @@ def fixed_charge(rng):
     solve_and_check(rng, model, [c + p * demand for c, p in zip(charges, prices, strict=True)], value_now, False)
 
 
+def quadratic(rng):
+    """Choose some of a few things. Each pair of them has a cost."""
+    n = int(rng.integers(3, 7))
+    costs, count = np.triu(wild_costs(rng, (n, n))), int(rng.integers(2, n))
+    model = pyo.ConcreteModel()
+    model.x = x = pyo.Var(range(n), within=pyo.Binary)
+    model.chosen = pyo.Constraint(expr=sum(x.values()) == count)
+    model.objective = pyo.Objective(
+        expr=sum(float(cost) * x[i] * (1 if i == j else x[j]) for (i, j), cost in np.ndenumerate(costs))
+    )
+    points = [point for point in product((0, 1), repeat=n) if sum(point) == count]
+    values = {point: exact_sum(costs.ravel(), np.outer(point, point).ravel().tolist()) for point in points}
+    solve_and_check(
+        rng, model, list(values.values()), lambda: values.get(tuple(one.value for one in x.values())), False, "scip"
+    )
+
+
 def partial_start(rng):
     """Large enough that completing the start takes a search of its own, which has bounds of its own."""
     n, p = int(rng.integers(14, 22)), 3
@@ -193,7 +210,16 @@ def _scaled_by_the_median(program, _):
     return scaling.Scaled(replace(program, cost=program.cost * scale, offset=0.0), scale, program.offset, tolerance=0)
 
 
-CHECKS = [assignment, public_assignment, integer_program, integer_program, bottleneck, fixed_charge, partial_start]
+CHECKS = [
+    assignment,
+    public_assignment,
+    integer_program,
+    integer_program,
+    bottleneck,
+    fixed_charge,
+    quadratic,
+    partial_start,
+]
 FAULTS = {
     "median-scale": lambda: mock.patch.object(scaling, "scaled_objective", _scaled_by_the_median),
     "restricted-bound": lambda: mock.patch.object(highs, "_whole_start", lambda job: job.start),

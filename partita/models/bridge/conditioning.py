@@ -15,6 +15,7 @@ from partita.problems.arrays import Bools, Floats, Ints
 _FAINT = 1e-6  # of a row's largest coefficient: as little as the tolerance on whole numbers lets that one vary
 _FAINT_IF_UNBOUNDED = 1e-9  # such a term cannot be dropped without losing its row
 _PLAIN_ROWS = (2.0**-3, 2.0**20)  # a row whose largest coefficient is in this range needs no scaling
+_WIDE = 2.0**10  # coefficients that differ by less are left as they are, since solvers are tuned to such rows
 _ROW_SIZE = 2.0**7  # which makes a tolerance of 1e-6 less than 1e-8 of the row
 _PLAIN_COLUMNS = (2.0**-1, 2.0**20)
 _STEPS = 2.0**12  # units in the range of a measuring column, so that the tolerance is 2e-10 of that range
@@ -95,7 +96,7 @@ def _with_small_big_ms(program: Program) -> Program:
     worst = np.where(weights > 0, program.upper[columns], program.lower[columns])
     rounding = 1e-14 * (program.by_row(np.abs(weights * worst)) + np.abs(side))
     excess = np.maximum(program.by_row(weights * worst) - side + rounding, 0.0)
-    big = one_sided[rows] & program.integer[columns] & (np.abs(weights) > 2 * excess[rows])
+    big = one_sided[rows] & program.integer[columns] & (np.abs(weights) > _WIDE * excess[rows])
     shrunk = np.where(big, np.sign(weights) * excess[rows], weights)
     side = np.where(program.by_row(big) > 0, program.by_row(shrunk * worst) - excess + 2 * rounding, side)
     return replace(
@@ -128,10 +129,11 @@ def _scaled_rows(program: Program, measuring: Bools) -> Program:
     """A row with no terms left is let go: `tightened` has seen to it, and rounding must not make it infeasible."""
     weights = program.matrix.data
     largest = _largest(program, np.abs(weights))
-    fractional = (program.by_row(weights % 1 != 0) > 0) | program.quadratic | (largest > _PLAIN_ROWS[1])
+    odd = (largest < _PLAIN_ROWS[0]) | (largest > _PLAIN_ROWS[1])
+    odd |= program.by_row(np.abs(weights) < 1 / _WIDE) > 0
     measured = program.by_row(measuring[program.matrix.indices]) > 0
     size = np.where(measured, _STEPS, _ROW_SIZE)
-    scale = np.where((fractional | measured) & (largest > 0), power_of_two(size / largest), 1.0)
+    scale = np.where((odd | measured) & (largest > 0), power_of_two(size / largest), 1.0)
     products = {
         row: terms if row == OBJECTIVE else [(a, b, weight * scale[row]) for a, b, weight in terms]
         for row, terms in program.products.items()

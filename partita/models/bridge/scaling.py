@@ -76,5 +76,6 @@ def _scale_for(costs: Floats, whole: bool, size: float | None) -> float:
     if not costs.any() or (whole and costs.max() <= PLAIN_WHOLE_COST):
         return 1.0
     if not size:
-        return float(power_of_two(np.array(_TYPICAL_COST / float(np.quantile(costs[costs > 0], 0.5, method="lower")))))
+        priced = np.sort(costs[costs > 0])
+        return float(power_of_two(np.array(_TYPICAL_COST / float(priced[(len(priced) - 1) // 2]))))
     return 1.0 if _PLAIN_VALUES[0] <= size <= _PLAIN_VALUES[1] else float(power_of_two(np.array(_VALUE / size)))
