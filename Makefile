@@ -2,7 +2,7 @@ PYTHON ?= python3
 DATA ?= ../shared/data
 BIN = .venv/bin
 
-.PHONY: demo test soak lint bench
+.PHONY: demo test soak lint docs bench
 
 demo: .venv/installed-geo  ## Design territories for a generated city
 	$(BIN)/partita demo
@@ -18,6 +18,9 @@ lint: .venv/installed-dev  ## Check style, types and the direction of imports
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/installed-dev  ## Build the manual as a site, in build/docs; a warning is an error
+	$(BIN)/sphinx-build --quiet --fail-on-warning --jobs 2 docs build/docs
 
 bench: .venv/installed-bench  ## Measure again, into docs/benchmarks.md; ONLY="name ..." picks tables
 	$(BIN)/python -m benchmarks --data $(DATA) $(ONLY)

@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 import partita as pt
-from partita.problems.graph import adjacency_matrix
+from partita.core.graph import adjacency_matrix
 from partita.problems.territory import TerritoryProblem
 
 

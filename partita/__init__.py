@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from partita import models as models
     from partita import study as study
+    from partita.core.errors import InputError as InputError
+    from partita.core.errors import InputWarning as InputWarning
     from partita.instances.generators.hcp import generate_hcp as generate_hcp
     from partita.instances.generators.segment import generate_segment as generate_segment
     from partita.instances.generators.territory import generate_territory as generate_territory
     from partita.instances.hcp import read_hcp as read_hcp
     from partita.instances.pmedian import read_pmedian as read_pmedian
-    from partita.instances.segment import read_segment as read_segment
+    from partita.instances.segment.reader import read_segment as read_segment
     from partita.instances.territory import read_territory as read_territory
     from partita.instances.territory.front import read_front as read_front
-    from partita.problems.errors import InputError as InputError
-    from partita.problems.errors import InputWarning as InputWarning
     from partita.problems.result import Result as Result
     from partita.report.folder import load as load
     from partita.solving import evaluate as evaluate
@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
-    "InputError": "problems.errors",
-    "InputWarning": "problems.errors",
+    "InputError": "core.errors",
+    "InputWarning": "core.errors",
     "Result": "problems.result",
     "evaluate": "solving",
     "generate_hcp": "instances.generators.hcp",
@@ -38,7 +38,7 @@ _HOMES = {
     "read_front": "instances.territory.front",
     "read_hcp": "instances.hcp",
     "read_pmedian": "instances.pmedian",
-    "read_segment": "instances.segment",
+    "read_segment": "instances.segment.reader",
     "read_territory": "instances.territory",
     "solve": "solving",
 }

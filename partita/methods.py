@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
-from partita.problems.errors import InputError, suggestion
-from partita.problems.parameters import Parameters
+from partita.core.errors import InputError, suggestion
+from partita.core.parameters import Parameters
 
 if TYPE_CHECKING:
+    from partita.core.budget import Run
     from partita.problems.base import Answer, Problem
-    from partita.problems.budget import Run
 
 
 @dataclass(frozen=True)
@@ -38,21 +38,21 @@ class Method:
 _AUTO = "The best answer and the best bound in the time given. It stops at a proof."
 _HEURISTIC = "The tuned search alone, with no bound."
 _EXACT = "Runs to a proof, or to the time limit."
-_GRASP = "heuristics.grasp.methods"
+_GRASP = "heuristics.territory.grasp.algorithms"
 
 METHODS = (
     Method("territory", "auto", _AUTO, "hybrid.territory.auto:auto"),
     Method("territory", "heuristic", _HEURISTIC, "heuristics.territory:heuristic"),
-    Method("territory", "exact", _EXACT, "hybrid.territory.exact:exact", ends_by_itself=True),
-    Method("territory", "hybrid", "The search, with a solver as its oracle.", "hybrid.territory.hybrid:hybrid"),
+    Method("territory", "exact", _EXACT, "hybrid.territory.exact.method:exact", ends_by_itself=True),
+    Method("territory", "hybrid", "The search, with a solver as its oracle.", "hybrid.territory.matheuristic:hybrid"),
     *(
         Method("territory", name, f"Published GRASP: {about}", f"{_GRASP}:{name}", f"{_GRASP}:{parameters}", True)
         for name, about, parameters in (
-            ("grlh1", "seeds far apart, grown together.", "Simultaneous"),
-            ("grlh2", "the same, with seeds chosen in pairs.", "Simultaneous"),
-            ("grdl", "the same, with seeds left over by thinning out.", "Simultaneous"),
-            ("sla", "p territories one by one, and then the rest.", "Sequential"),
-            ("rf", "territories one by one, merged or split to p.", "Grasp"),
+            ("grlh1", "seeds far apart, grown together.", "SimultaneousParameters"),
+            ("grlh2", "the same, with seeds chosen in pairs.", "SimultaneousParameters"),
+            ("grdl", "the same, with seeds left over by thinning out.", "SimultaneousParameters"),
+            ("sla", "p territories one by one, and then the rest.", "SequentialParameters"),
+            ("rf", "territories one by one, merged or split to p.", "GraspParameters"),
         )
     ),
     Method("front", "auto", "The search, combination by a solver, and bounds or proofs.", "hybrid.front.auto:auto"),
@@ -60,45 +60,45 @@ METHODS = (
     Method("front", "exact", "The true front by ε-constraints, or its part.", "hybrid.front.exact:exact", None, True),
     Method(
         "front", "ssmtdp", "Published: scatter search.",
-        "hybrid.front.ssmtdp:ssmtdp", "hybrid.front.ssmtdp:Combination", ends_by_itself=True,
+        "hybrid.front.ssmtdp:ssmtdp", "hybrid.front.ssmtdp:SSMTDPParameters", ends_by_itself=True,
     ),
     Method(
         "front", "bgrasp", "Published: the GRASP that ssmtdp starts from.",
-        "heuristics.front.relinking:bgrasp", "heuristics.front.relinking:Diversity", ends_by_itself=True,
+        "heuristics.front.bgrasp:bgrasp", "heuristics.front.bgrasp:BGRASPParameters", ends_by_itself=True,
     ),
     Method(
         "front", "sspmo", "Published: tabu searches and scatter search.",
-        "heuristics.front.sspmo:sspmo", "heuristics.front.sspmo:Scatter", ends_by_itself=True,
+        "heuristics.front.sspmo:sspmo", "heuristics.front.sspmo:SSPMOParameters", ends_by_itself=True,
     ),
     Method(
         "front", "nsga2", "Published: NSGA-II, on pymoo.",
-        "heuristics.front.nsga2:nsga2", "heuristics.front.nsga2:Evolution", ends_by_itself=True,
+        "heuristics.front.nsga2:nsga2", "heuristics.front.nsga2:NSGA2Parameters", ends_by_itself=True,
     ),
-    Method("segment", "auto", _AUTO, "hybrid.segment.proof:auto"),
+    Method("segment", "auto", _AUTO, "hybrid.segment.exact:auto"),
     Method("segment", "heuristic", _HEURISTIC, "heuristics.segment:heuristic"),
-    Method("segment", "exact", _EXACT, "hybrid.segment.proof:exact", ends_by_itself=True),
-    Method("segment", "hybrid", "The search, with a solver as its oracle.", "hybrid.segment.hybrid:hybrid"),
+    Method("segment", "exact", _EXACT, "hybrid.segment.exact:exact", ends_by_itself=True),
+    Method("segment", "hybrid", "The search, with a solver as its oracle.", "hybrid.segment.matheuristic:hybrid"),
     Method(
         "segment", "mpm", "Published: p-means from GRASP centroids.",
-        "heuristics.segment.mpm:mpm", "heuristics.segment.mpm:Seeding", ends_by_itself=True,
+        "heuristics.segment.mpm:mpm", "heuristics.segment.mpm:MPMParameters", ends_by_itself=True,
     ),
     Method(
         "segment", "vns", "Published: mpm, and then insertions and interchanges.",
-        "heuristics.segment.vns:vns", "heuristics.segment.mpm:Seeding", ends_by_itself=True,
+        "heuristics.segment.vns:vns", "heuristics.segment.mpm:MPMParameters", ends_by_itself=True,
     ),
     Method(
         "segment", "igacs", "Published: vns inside an iterated greedy search.",
-        "heuristics.segment.igacs:igacs", "heuristics.segment.igacs:Greedy", ends_by_itself=True,
+        "heuristics.segment.igacs:igacs", "heuristics.segment.igacs:IGACSParameters", ends_by_itself=True,
     ),
-    Method("hcp", "auto", _AUTO, "hybrid.hcp.proof:auto"),
+    Method("hcp", "auto", _AUTO, "hybrid.hcp.exact:auto"),
     Method("hcp", "heuristic", _HEURISTIC, "heuristics.hcp:heuristic"),
-    Method("hcp", "exact", _EXACT, "hybrid.hcp.proof:exact", "hybrid.hcp.proof:Exact", ends_by_itself=True),
+    Method("hcp", "exact", _EXACT, "hybrid.hcp.exact:exact", "hybrid.hcp.exact:ExactParameters", ends_by_itself=True),
     Method(
         "hcp", "constructive", "Published: p-median on the people, and then in each group.",
         "hybrid.hcp.constructive:constructive", ends_by_itself=True,
     ),
-    Method("hcp", "vns", "Published: shaking and three descents.", "hybrid.hcp.vns:vns", "hybrid.hcp.vns:Descents"),
-    Method("hcp", "hpm", "Published: heterogeneous p-median.", "hybrid.hcp.hpm:hpm", "hybrid.hcp.hpm:Weighing"),
+    Method("hcp", "vns", "Published: shaking and three descents.", "hybrid.hcp.vns:vns", "hybrid.hcp.vns:VNSParameters"),
+    Method("hcp", "hpm", "Published: heterogeneous p-median.", "hybrid.hcp.hpm:hpm", "hybrid.hcp.hpm:HPMParameters"),
     Method("pmedian", "auto", _AUTO, "hybrid.pmedian:auto"),
     Method("pmedian", "heuristic", _HEURISTIC, "heuristics.pmedian:heuristic"),
     Method("pmedian", "exact", _EXACT, "hybrid.pmedian:exact", ends_by_itself=True),

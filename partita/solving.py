@@ -11,11 +11,11 @@ import pandas as pd
 
 from partita import methods
 from partita.compiled import watching_compiler
+from partita.core.budget import Progress, Run
+from partita.core.errors import InputError
+from partita.core.knee import knee
 from partita.instances.plans import read_plan
 from partita.problems.base import Answer, Problem
-from partita.problems.budget import Progress, Run
-from partita.problems.errors import InputError
-from partita.problems.knee import knee
 from partita.problems.result import Result
 from partita.problems.verdict import conclude, judge
 

@@ -10,8 +10,8 @@ import pytest
 from nbclient import NotebookClient
 
 import partita as pt
+from partita.core.budget import Run
 from partita.methods import METHODS
-from partita.problems.budget import Run
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -15,7 +15,7 @@ from partita.cli import generate, problems, studies, tour
 from partita.cli.encodings import leave_ascii_locale, tolerate_any_text
 from partita.cli.flags import with_flag_groups
 from partita.cli.terminal import BAD_INPUT, INTERRUPTED, tell
-from partita.problems.errors import BrokenProofError, InputError, InputWarning
+from partita.core.errors import BrokenProofError, InputError, InputWarning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from partita.problems.errors import assignments
+from partita.core.errors import assignments
 
 Text = str | None
 Texts = list[str] | None

@@ -11,7 +11,7 @@ from partita.cli.generate import Out
 from partita.cli.running import answer, finish, introduce, run_command
 from partita.cli.tables import check_table, is_assigned, write_table
 from partita.cli.terminal import tell
-from partita.problems.errors import InputError
+from partita.core.errors import InputError
 
 Volumes = Annotated[Path | None, Option(help="Volumes as rows of customer, product, volume.", metavar="FILE")]
 ModelFile = Annotated[Path | None, Option(help="Also export the exact model.", metavar="FILE.lp|FILE.mps")]
@@ -99,7 +99,7 @@ def assign(
     out: Out = None,
 ) -> None:
     """Put new customers into the segments of a saved result."""
-    from partita.instances.newcomers import read_newcomers
+    from partita.instances.segment.assign import read_newcomers
     from partita.report.folder import FILES
     from partita.report.views import labelled
 

@@ -9,7 +9,7 @@ import typer
 
 from partita.cli.flags import RunFlags
 from partita.cli.terminal import INTERRUPTED, NO_VALID_ANSWER, live_progress, say, show_table, tell
-from partita.problems.errors import InputError
+from partita.core.errors import InputError
 
 if TYPE_CHECKING:
     from partita.problems.base import Problem
@@ -22,8 +22,8 @@ def run_command(problem: Problem, flags: RunFlags, model_file: Path | None = Non
     introduce(problem, flags)
     if model_file:
         from partita import models
+        from partita.core.files import check_targets
         from partita.models.exported import is_exported_model
-        from partita.problems.files import check_targets
 
         if flags.out and flags.out.absolute().is_relative_to(model_file.absolute()):
             raise InputError(f"{model_file} cannot be both the model's file and a folder of --out. Rename one.")

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from partita.cli.terminal import tell
-from partita.problems.files import IsOwn, check_targets, staged
-from partita.problems.text import guarded
+from partita.core.files import IsOwn, check_targets, staged
+from partita.core.text import guarded
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -82,7 +82,7 @@ def _all_cells(file: Path, column: int, fits: Callable[[str], object]) -> bool:
 def _cells(file: Path, **part: object) -> pd.DataFrame:
     import pandas as pd
 
-    from partita.instances.files import unreadable_as
+    from partita.instances.io.files import unreadable_as
 
     with unreadable_as(file, "CSV"):  # pandas unpacks by the file's ending, as it packs
         return pd.read_csv(file, header=None, dtype=object, na_filter=False, **part)

@@ -10,12 +10,12 @@ from rich.console import Console
 from rich.text import Text
 
 from partita.cli.encodings import showable
-from partita.problems.text import printable
+from partita.core.text import printable
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from partita.problems.budget import Progress
+    from partita.core.budget import Progress
 
 BAD_INPUT, NO_VALID_ANSWER, INTERRUPTED = 2, 3, 130
 _MOST_ROWS = 40

@@ -11,7 +11,7 @@ from partita.cli.flags import RunFlags
 from partita.cli.running import run_command
 from partita.cli.tables import is_generated, write_table
 from partita.cli.terminal import say, tell
-from partita.problems.errors import InputError, suggestion
+from partita.core.errors import InputError, suggestion
 
 
 def methods(

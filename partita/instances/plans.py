@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partita.instances.files import Reading, is_path, read_json, suffix_of, unreadable_as
-from partita.instances.table import Table, as_text, read_table
+from partita.core.errors import InputError, count, listing, suggestion
+from partita.core.text import are_whole_numbers, unguarded
+from partita.instances.io.files import Reading, is_path, read_json, suffix_of, unreadable_as
+from partita.instances.io.table import Table, as_text, read_table
 from partita.problems.base import Problem, Roster
-from partita.problems.errors import InputError, count, listing, suggestion
-from partita.problems.text import are_whole_numbers, unguarded
 
 _LABEL_NAMES = ("label", "territory", "segment", "group", "district", "cluster", "median")
 

@@ -8,15 +8,15 @@ import pandas as pd
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 
-from partita.instances.files import Reading, is_path
-from partita.instances.grid import Grid
-from partita.instances.lines import Lines
-from partita.instances.locations import given_axes, locate, no_location, usual_axes
-from partita.instances.matrices import Matrix, distances_between, matrix_of, read_matrix
-from partita.instances.rows import Rows, identify
-from partita.instances.table import Table, read_cells, table_of_grid
-from partita.problems.arrays import Floats
-from partita.problems.errors import InputError
+from partita.core.arrays import Floats
+from partita.core.errors import InputError
+from partita.instances.io.files import Reading, is_path
+from partita.instances.io.grid import Grid
+from partita.instances.io.lines import Lines
+from partita.instances.io.locations import given_axes, locate, no_location, usual_axes
+from partita.instances.io.matrices import Matrix, distances_between, matrix_of, read_matrix
+from partita.instances.io.rows import Rows, identify
+from partita.instances.io.table import Table, read_cells, table_of_grid
 from partita.problems.pmedian import PMedianProblem
 from partita.problems.space import Space
 

@@ -7,28 +7,28 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from partita.models.classic import allocation as allocation
-    from partita.models.classic import assignment as assignment
-    from partita.models.classic import pmedian as pmedian
-    from partita.models.districting.model import territory as territory
-    from partita.models.grouping.model import hcp as hcp
-    from partita.models.grouping.subproblems import hcp_clustering as hcp_clustering
-    from partita.models.grouping.subproblems import hcp_grouping as hcp_grouping
-    from partita.models.segmenting.model import segment as segment
-    from partita.models.using import solve as solve
-    from partita.models.using import write as write
+    from partita.models.api import solve as solve
+    from partita.models.api import write as write
+    from partita.models.formulations.hcp.model import hcp as hcp
+    from partita.models.formulations.hcp.subproblems import hcp_clustering as hcp_clustering
+    from partita.models.formulations.hcp.subproblems import hcp_grouping as hcp_grouping
+    from partita.models.formulations.pmedian import allocation as allocation
+    from partita.models.formulations.pmedian import assignment as assignment
+    from partita.models.formulations.pmedian import pmedian as pmedian
+    from partita.models.formulations.segment import segment as segment
+    from partita.models.formulations.territory.model import territory as territory
 
 _HOMES = {
-    "allocation": "classic",
-    "assignment": "classic",
-    "hcp": "grouping.model",
-    "hcp_clustering": "grouping.subproblems",
-    "hcp_grouping": "grouping.subproblems",
-    "pmedian": "classic",
-    "segment": "segmenting.model",
-    "solve": "using",
-    "territory": "districting.model",
-    "write": "using",
+    "allocation": "formulations.pmedian",
+    "assignment": "formulations.pmedian",
+    "hcp": "formulations.hcp.model",
+    "hcp_clustering": "formulations.hcp.subproblems",
+    "hcp_grouping": "formulations.hcp.subproblems",
+    "pmedian": "formulations.pmedian",
+    "segment": "formulations.segment",
+    "solve": "api",
+    "territory": "formulations.territory.model",
+    "write": "api",
 }
 __all__ = list(_HOMES)
 

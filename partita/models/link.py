@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from partita.models.bridge import LazyCuts
+from partita.models.solvers import LazyCuts
 from partita.problems.base import Answer, Problem
 
 

@@ -4,7 +4,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from partita.problems.errors import InputError
+from partita.core.errors import InputError
 
 _BYTES_PER_TERM = 600  # measured: Pyomo's expressions, their translation, and a solver's copies
 _ASSUMED_BYTES = 8 * 2**30

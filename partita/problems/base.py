@@ -9,8 +9,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from partita.problems.arrays import Ints
-from partita.problems.errors import InputError, listing
+from partita.core.arrays import Ints
+from partita.core.errors import InputError, listing
 from partita.problems.result import Result
 
 

@@ -10,13 +10,14 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from partita.problems.arrays import Floats, Ints
+from partita.core.arrays import Floats, Ints
+from partita.core.errors import InputError
+from partita.core.knee import knee
+from partita.core.proof import is_proof
 from partita.problems.base import Answer, Evaluation, Problem, Roster
-from partita.problems.errors import InputError
-from partita.problems.knee import knee
 from partita.problems.result import Result
 from partita.problems.territory import SLACK, Activity, TerritoryProblem
-from partita.problems.verdict import conclude, is_proof, judge
+from partita.problems.verdict import conclude, judge
 
 SAME = SLACK
 """Imbalances that differ by no more are one."""

@@ -7,9 +7,9 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from partita.problems.arrays import Floats, Ints, by_first_member, frozen
+from partita.core.arrays import Floats, Ints, by_first_member, frozen
+from partita.core.errors import InputError, count, listing, suggestion, whole_number
 from partita.problems.base import Answer, Evaluation, Problem, Roster
-from partita.problems.errors import InputError, count, listing, suggestion, whole_number
 from partita.problems.result import Result
 
 DISSIMILARITIES = ("binary", "pile-size")

@@ -15,9 +15,6 @@ if TYPE_CHECKING:
 
     from partita.problems.base import Problem
 
-PROOF_GAP = 1e-9
-"""The largest relative gap that counts as none: rounding in the last digits of a sum."""
-
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from partita.problems.arrays import Floats, Ints, frozen
-from partita.problems.errors import InputError
+from partita.core.arrays import Floats, Ints, frozen
+from partita.core.errors import InputError
 
 EARTH_RADIUS_KM = 6371.0088
 _LANDMARKS = 300

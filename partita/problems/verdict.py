@@ -9,9 +9,10 @@ from typing import Any
 
 import pandas as pd
 
+from partita.core.errors import BrokenProofError
+from partita.core.proof import is_proof
 from partita.problems.base import Answer, Evaluation, Problem
-from partita.problems.errors import BrokenProofError
-from partita.problems.result import PROOF_GAP, Result
+from partita.problems.result import Result
 
 _SOLVER_TOLERANCE = 1e-6
 _LIBRARIES = ("partita", "numpy", "numba", "scipy", "pandas")
@@ -55,11 +56,6 @@ def combine(results: Sequence[Result]) -> Result:
     evaluation = None if best.objective is None else Evaluation(best.objective, best.violations)
     status, bound = _status(evaluation, Answer(None, bound, reason))
     return replace(best, status=status, bound=bound, reason=reason)
-
-
-def is_proof(objective: float | None, bound: float | None) -> bool:
-    """Whether the bound shows that nothing beats `objective`."""
-    return objective is not None and bound is not None and objective - bound <= PROOF_GAP * abs(objective)
 
 
 @cache

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from partita.core.errors import InputError
+from partita.core.files import check_targets, remove_stale, staged
+from partita.core.npy import Header
 from partita.problems.base import Problem, Roster
-from partita.problems.errors import InputError
-from partita.problems.files import check_targets, remove_stale, staged
-from partita.problems.npy import Header
 from partita.problems.result import Result
 from partita.report.layers import write_layer
 from partita.report.page import page

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import pandas as pd
 
-from partita.problems.errors import count
+from partita.core.errors import count
 from partita.problems.front import FrontPoint, FrontProblem, FrontResult
 from partita.problems.result import Result
 from partita.report.curve import Curve

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple, cast
 import numpy as np
 import pandas as pd
 
-from partita.problems.agreement import adjusted_rand
-from partita.problems.arrays import Floats, Ints, groups
-from partita.problems.errors import count
+from partita.core.agreement import adjusted_rand
+from partita.core.arrays import Floats, Ints, groups
+from partita.core.errors import count
+from partita.core.text import are_whole_numbers
 from partita.problems.hcp import HCPProblem, HCPResult
 from partita.problems.result import Result
-from partita.problems.text import are_whole_numbers
 from partita.report.heat import Heat
 from partita.report.views import View, unused_name
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from partita.problems.arrays import Floats
+from partita.core.arrays import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partita.problems.errors import import_extra
+from partita.core.errors import import_extra
 from partita.problems.territory import TerritoryProblem
 
 

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from partita.problems.arrays import Floats, Ints, groups
-from partita.problems.graph import simple_edges
+from partita.core.arrays import Floats, Ints, groups
+from partita.core.graph import simple_edges
 from partita.problems.space import Space
 from partita.problems.territory import Shapes
 from partita.report.outlines import Cells

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import binary_fill_holes
 from scipy.spatial import Delaunay, KDTree
 
-from partita.problems.arrays import Floats, Ints
+from partita.core.arrays import Floats, Ints
 
 _NOBODY = -1
 

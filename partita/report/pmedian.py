@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from partita.problems.errors import count
+from partita.core.errors import count
 from partita.problems.pmedian import AssignmentProblem, PMedianProblem
 from partita.report.maps import Map, colour
 from partita.report.views import View

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from partita.problems.arrays import Floats, Ints
-from partita.problems.errors import count
+from partita.core.arrays import Floats, Ints
+from partita.core.errors import count
 from partita.problems.segment import LOCATION, SegmentProblem, Term
 from partita.report.heat import Heat
 from partita.report.maps import Map

@@ -8,8 +8,8 @@ from typing import Any, TextIO
 import numpy as np
 import pandas as pd
 
-from partita.problems.errors import InputError
-from partita.problems.text import guarded
+from partita.core.errors import InputError
+from partita.core.text import guarded
 
 _MOST_ROWS, _MOST_COLUMNS = 2**20, 2**14
 _NUMERAL = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?")  # a leading zero marks a code

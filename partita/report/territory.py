@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from partita.core.errors import count
 from partita.problems.base import Answer
-from partita.problems.errors import count
 from partita.problems.territory import SLACK, TerritoryProblem
 from partita.problems.territory.evaluation import Territory, measure
 from partita.problems.verdict import conclude

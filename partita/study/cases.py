@@ -14,11 +14,11 @@ import numpy as np
 import pandas as pd
 
 import partita
-from partita.instances.files import Reading, is_path
+from partita.core.errors import InputError, InputWarning
 from partita.instances.generators.hcp import Planted, hcp_design
-from partita.instances.table import read_table
+from partita.instances.io.files import Reading, is_path
+from partita.instances.io.table import read_table
 from partita.problems.base import Problem
-from partita.problems.errors import InputError, InputWarning
 from partita.report.folder import plain
 from partita.study.design import Design, as_list, checked_keys, combinations, described
 

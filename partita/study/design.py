@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from partita import methods
-from partita.instances.files import Reading, is_path, read_text, unreadable_as
-from partita.problems.budget import Run
-from partita.problems.errors import InputError, suggestion, whole_number
+from partita.core.budget import Run
+from partita.core.errors import InputError, suggestion, whole_number
+from partita.instances.io.files import Reading, is_path, read_text, unreadable_as
 
 MOST_RUNS = 1_000_000
 _LIMITS = ("time_limit", "iterations", "threads", "solver")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from partita.problems.arrays import Floats
+from partita.core.arrays import Floats
 
 _NEIGHBOUR = 4
 _REFERENCE = 1.1

@@ -6,10 +6,10 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path, PurePath
 from typing import Any
 
-from partita.instances.files import Reading
-from partita.instances.numerals import is_number
-from partita.instances.table import read_table
-from partita.problems.errors import InputError
+from partita.core.errors import InputError
+from partita.instances.io.files import Reading
+from partita.instances.io.numerals import is_number
+from partita.instances.io.table import read_table
 from partita.study.cases import Case, fingerprint, read_problem
 from partita.study.design import Design
 

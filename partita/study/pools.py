@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import TypeVar
 
-from partita.problems.budget import available_threads
-from partita.problems.errors import InputError, import_extra, whole_number
+from partita.core.budget import available_threads
+from partita.core.errors import InputError, import_extra, whole_number
 from partita.study.jobs import Job, Record, dismiss, perform
 
 Key = TypeVar("Key")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from partita.problems.agreement import adjusted_rand
+from partita.core.agreement import adjusted_rand
 from partita.study.jobs import Record
 
 

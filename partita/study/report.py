@@ -1,7 +1,7 @@
 """What a study writes beside its runs: runs.csv, the tables in Markdown and LaTeX, and report.html."""
 
-from partita.problems.errors import InputError
-from partita.problems.files import staged
+from partita.core.errors import InputError
+from partita.core.files import staged
 from partita.report.page import render
 from partita.report.spreadsheets import write_csv
 from partita.study.results import FAILED, Study

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partita.problems.errors import BrokenProofError, InputError
-from partita.problems.files import staged
-from partita.problems.verdict import is_proof
+from partita.core.errors import BrokenProofError, InputError
+from partita.core.files import staged
+from partita.core.proof import is_proof
 from partita.report.folder import plain
 from partita.study.fronts import front_metrics
 from partita.study.jobs import Record

@@ -12,8 +12,8 @@ from typing import Any
 import pandas as pd
 
 import partita
-from partita.problems.errors import BrokenProofError, InputError
-from partita.problems.files import check_targets
+from partita.core.errors import BrokenProofError, InputError
+from partita.core.files import check_targets
 from partita.report.folder import plain
 from partita.study.cases import Case, read_cases
 from partita.study.design import MOST_RUNS, Contender, Design, read_design

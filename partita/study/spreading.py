@@ -5,9 +5,9 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from partita import methods
+from partita.core.budget import Run
+from partita.core.errors import InputError, whole_number
 from partita.problems.base import Problem
-from partita.problems.budget import Run
-from partita.problems.errors import InputError, whole_number
 from partita.problems.result import Result
 from partita.problems.verdict import combine
 from partita.report.folder import restore

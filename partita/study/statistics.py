@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from partita.problems.arrays import Floats
-from partita.problems.errors import import_extra
+from partita.core.arrays import Floats
+from partita.core.errors import import_extra
 from partita.study.results import Study
 
 _MOST_METHODS = 20  # beyond which pairs are too many to read

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from partita import methods
-from partita.instances.numerals import is_number
-from partita.problems.arrays import Floats
-from partita.problems.errors import InputError, suggestion
-from partita.problems.files import staged
+from partita.core.arrays import Floats
+from partita.core.errors import InputError, suggestion
+from partita.core.files import staged
+from partita.instances.io.numerals import is_number
 from partita.report.spreadsheets import write_csv
 from partita.study.cases import Case, read_cases
 from partita.study.design import Contender, Design, as_list, checked_keys, combinations, described, read_design

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from partita import solving
-from partita.problems.errors import BrokenProofError, InputError
+from partita.core.errors import BrokenProofError, InputError
 from partita.problems.result import Result
 from partita.report.folder import result_json
 from partita.study.jobs import Job, receive, send

@@ -70,7 +70,7 @@ def test_infeasible_exits_3_and_writes_a_connected_plan(partita, data, tmp_path)
 
 def test_ctrl_c_exits_130_with_the_best_so_far(partita, stores, tmp_path, monkeypatch):
     monkeypatch.setattr(
-        "partita.problems.budget.Monitor.report",
+        "partita.core.budget.Monitor.report",
         lambda self, *_, **__: self.interrupted or signal.raise_signal(signal.SIGINT),
     )
     run = partita("territory", stores, "-p", 3, "--balance", "sales", "--time-limit", 500, "--out", tmp_path)

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import partita as pt
-from partita.heuristics.grasp.descent import Merit, descend
-from partita.heuristics.grasp.ground import ground_of
-from partita.heuristics.grasp.location import Locator
+from partita.heuristics.territory.grasp.data import ground_of
+from partita.heuristics.territory.grasp.local_search import Merit, descend
+from partita.heuristics.territory.grasp.location import Locator
 from partita.problems.territory import OBJECTIVES
 
 

@@ -4,9 +4,11 @@ import pandas as pd
 import pytest
 
 import partita as pt
-from partita.heuristics.chance import new_stream
-from partita.heuristics.territory import anneal, plan, prices, schedule
-from partita.heuristics.territory.layout import lay_out
+from partita.heuristics.rng import new_stream
+from partita.heuristics.territory import plan
+from partita.heuristics.territory.annealing import anneal, schedule
+from partita.heuristics.territory.annealing import multipliers as prices
+from partita.heuristics.territory.construction import lay_out
 from partita.heuristics.territory.units import units_of
 from partita.problems.territory import OBJECTIVES
 from tests.enumeration import TinyMap

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import partita as pt
+from partita.core.budget import Budget, Run
 from partita.hybrid.front.ssmtdp import Matcher
-from partita.problems.budget import Budget, Run
 from tests.enumeration import TinyMap
 
 

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import partita as pt
+from partita.bounds.hcp.column_generation import column_bounds
+from partita.bounds.hcp.decomposition import block_bounds
+from partita.bounds.hcp.russian_doll import Branching
+from partita.core.agreement import adjusted_rand
+from partita.core.budget import Budget, Run
 from partita.instances.generators.hcp import hcp_design
-from partita.models.grouping.bounds import block_bounds
-from partita.models.grouping.branching import Branching
-from partita.models.grouping.columns import column_bounds
-from partita.problems.agreement import adjusted_rand
 from partita.problems.base import Answer
-from partita.problems.budget import Budget, Run
 from partita.problems.verdict import judge
 from tests.enumeration import TinyPanel
 

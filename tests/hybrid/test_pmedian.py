@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import partita as pt
-from partita.heuristics.chance import new_stream
 from partita.heuristics.pmedian import search, swaps
+from partita.heuristics.rng import new_stream
 from partita.hybrid import pmedian
 
 

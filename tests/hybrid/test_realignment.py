@@ -6,11 +6,11 @@ import pandas as pd
 import pytest
 
 import partita as pt
-from partita.models.districting.bounds import sum_relaxation
-from partita.models.districting.instance import Districting
-from partita.models.districting.realigning import NamedRelaxation
-from partita.problems.budget import Budget
+from partita.bounds.territory.lagrangian import sum_relaxation
+from partita.bounds.territory.realignment import NamedRelaxation
+from partita.core.budget import Budget
 from partita.problems.territory import OBJECTIVES
+from partita.problems.territory.subproblem import Subproblem
 from tests.enumeration import TinyMap
 
 KINDS = ("moves", "fewer", "more", "centers", "pin", "shares", "all")
@@ -80,7 +80,7 @@ def test_the_named_bound_lies_between_the_plain_one_and_enumeration(kind):
         case.tolerance = 0.8 if kind == "all" else 0.5
         demands = {"shares": {"A": 0.3}} if kind == "shares" else demands_for(case, kind, np.random.default_rng(seed))
         if (optimum := optimum_as_named(case, kind, demands)) < np.inf:
-            instance, bounds = Districting.in_spatial_order(case.problem(**demands)), []
+            instance, bounds = Subproblem.in_spatial_order(case.problem(**demands)), []
             plain = sum_relaxation(instance, np.arange(case.n) % case.p)
             plain.converge(Budget(), 1.2 * optimum)
             NamedRelaxation(instance, plain).converge(Budget(), 1.2 * optimum, 300, bounds.append)

@@ -3,16 +3,16 @@ import pandas as pd
 import pytest
 
 import partita as pt
+from partita.bounds.segment import decomposition as blocks
+from partita.bounds.segment.lagrangian import company_bounds
+from partita.core.budget import Budget, Run
 from partita.heuristics.segment import search
 from partita.heuristics.segment.igacs import Threshold
 from partita.heuristics.segment.state import all_costs, customers_of, empty_segments, put, segment_costs
-from partita.hybrid.segment import proof
-from partita.hybrid.segment.effort import Effort
-from partita.hybrid.segment.hybrid import reassign
-from partita.models.segmenting import blocks
-from partita.models.segmenting.bounds import company_bounds
-from partita.models.segmenting.columns import Columns
-from partita.problems.budget import Budget, Run
+from partita.hybrid.segment import exact as proof
+from partita.hybrid.segment.column_generation import Columns
+from partita.hybrid.segment.context import Effort
+from partita.hybrid.segment.matheuristic import reassign
 from tests.enumeration import TinyMarket
 
 TERMS = {"mix": "sku_*", "category": "contract,store"}
@@ -91,9 +91,9 @@ def test_the_threshold_follows_a_streak_of_refusals():
 def test_the_solver_improves_a_poor_answer():
     effort, run = Effort(problem := market(30, 3), Run(Budget())), Run(Budget())
     effort.offer(np.arange(problem.n) % 3, "start")
-    before = effort.standing.value
+    before = effort.incumbent.value
     reassign(effort, run, np.random.default_rng(0))
-    assert effort.standing.value < 0.95 * before
+    assert effort.incumbent.value < 0.95 * before
 
 
 @pytest.mark.parametrize("sizes", [{}, {"min_size": 99, "max_size": 101}, {"max_size": 100}])

@@ -2,13 +2,15 @@ import numpy as np
 import pytest
 
 import partita as pt
-from partita.heuristics.territory.score import score
-from partita.hybrid.territory import proof, reaches, sums
-from partita.hybrid.territory.effort import Effort
-from partita.hybrid.territory.exact import proof_of
+from partita.core.budget import Run
+from partita.heuristics.territory.annealing.score import score
+from partita.hybrid.territory.context import TerritoryContext
+from partita.hybrid.territory.exact import base as proof
+from partita.hybrid.territory.exact import minmax as reaches
+from partita.hybrid.territory.exact import minsum as sums
+from partita.hybrid.territory.exact.method import proof_of
 from partita.hybrid.territory.recombination import Pool
-from partita.hybrid.territory.resolving import Resolver
-from partita.problems.budget import Run
+from partita.hybrid.territory.sub_mip import SubMip
 from partita.problems.territory import OBJECTIVES
 from tests.enumeration import TinyMap
 
@@ -19,10 +21,10 @@ def labels_of(plan, n):
 
 def effort_from(case, plan, run):
     """A run that knows only this plan."""
-    effort = Effort(case.problem(), run)
-    effort.search.offer(labels_of(plan, case.n))
-    effort.catch_up()
-    return effort
+    context = TerritoryContext(case.problem(), run)
+    context.search.offer(labels_of(plan, case.n))
+    context.catch_up()
+    return context
 
 
 @pytest.mark.parametrize("method", ["exact", "auto"])
@@ -47,12 +49,12 @@ def test_from_the_worst_plan_no_bound_passes_the_optimum(objective, branching, m
     for seed in range(30, 42):
         case, run = TinyMap(seed, objective, n=8), Run.checked()
         if (optimum := case.optimum()) is not None:
-            effort = effort_from(case, max(case.plans(), key=case.value), run)
-            prover = proof_of(effort)
+            context = effort_from(case, max(case.plans(), key=case.value), run)
+            prover = proof_of(context)
             prover.relax(run)
-            assert effort.standing.bound <= optimum * (1 + 1e-12)
+            assert context.incumbent.bound <= optimum * (1 + 1e-12)
             prover.close(run)
-            assert (effort.standing.value, effort.standing.bound) == pytest.approx((optimum, optimum))
+            assert (context.incumbent.value, context.incumbent.bound) == pytest.approx((optimum, optimum))
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -64,16 +66,16 @@ def test_each_oracle_improves_a_poor_plan(objective):
         Run.checked(),
     )
     worst = max(case.plans(), key=case.value)
-    effort = effort_from(case, worst, run)
-    Resolver(effort, 0).resolve(run)
-    assert effort.standing.value < case.value(worst)
+    context = effort_from(case, worst, run)
+    SubMip(context, 0).resolve(run)
+    assert context.incumbent.value < case.value(worst)
 
-    effort = effort_from(case, worst, run)
-    pool = Pool(effort)
+    context = effort_from(case, worst, run)
+    pool = Pool(context)
     for plan in case.plans():
-        pool.observe(None, score(effort.search.units, labels_of(plan, case.n), case.p))
+        pool.observe(None, score(context.search.units, labels_of(plan, case.n), case.p))
     assert pool.recombine(run)
-    assert not effort.problem.is_sum or effort.standing.value == pytest.approx(case.optimum())
+    assert not context.problem.is_sum or context.incumbent.value == pytest.approx(case.optimum())
 
 
 @pytest.mark.parametrize("method", ["auto", "hybrid"])

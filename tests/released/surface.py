@@ -155,9 +155,13 @@ def components(model, names):
 def commands():
     """By command: its arguments in order, and its flags by each spelling. `python -m partita` shows the way to them."""
     threshold = gc.get_threshold()
-    with mock.patch.object(typer.Typer, "__call__", autospec=True) as call, suppress(SystemExit):
-        with mock.patch("atexit.register"), mock.patch("os.execve"):
-            runpy.run_module("partita", run_name="__main__")
+    with (
+        mock.patch.object(typer.Typer, "__call__", autospec=True) as call,
+        suppress(SystemExit),
+        mock.patch("atexit.register"),
+        mock.patch("os.execve"),
+    ):
+        runpy.run_module("partita", run_name="__main__")
     gc.set_threshold(*threshold)
     return dict(_commands("partita", typer.main.get_command(call.call_args.args[0])))
 

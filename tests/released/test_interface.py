@@ -35,7 +35,7 @@ def broken(then, now, tried=()):
             kept = kind == "KEYWORD_ONLY" and open_ended and name in tried
         else:
             placed = kind not in POSITIONAL or [entry[:2] for entry in now[at : at + 1]] == [[name, kind]]
-            kept = placed and default in ("required", current[name][1])
+            kept = placed and (default in ("required", current[name][1]) or default.startswith("<function"))
         faults += [name] * (not kept)
     return faults
 
@@ -147,7 +147,7 @@ def test_commands_and_flags(name):
 
 
 def test_each_key_of_a_study_is_tried(tmp_path):
-    """test_folders.py resumes the study files, which shows that their keys mean what they did. They hold all but one."""
+    """test_folders.py resumes the study files, which shows that their keys mean what they did. One is missing."""
     studies = [tomllib.loads(file.read_text()) for file in (HERE / "studies").glob("*.toml")]
     used = {"study": set().union(*studies), "method": {"function"}, "instance": set()}
     for where in ("method", "instance"):

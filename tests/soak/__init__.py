@@ -1,22 +1,23 @@
 """The soak test: seeded random tiny cases, with every claim held against enumeration. `make soak` runs it.
 
-Each module in `MODULES` has `CHECKS`: functions that take a `numpy.random.Generator`, draw one case from it, and raise
+A module here may have `CHECKS`: functions that take a `numpy.random.Generator`, draw one case from it, and raise
 AssertionError on a false claim. A check listed twice runs twice as often. A module may also have `FAULTS`,
 {name: function that returns a context manager}: each puts a known fault into the product, to show that it is caught.
 """
 
 import zlib
 from importlib import import_module
+from pkgutil import iter_modules
 
 import numpy as np
 
-MODULES = ("bridge", "territory", "territory_bounds", "front", "pmedian", "segment", "hcp")
+MODULES = [module.name for module in iter_modules(__path__) if not module.name.startswith(("_", "test_"))]
 
 
 def checks(only=()):
     """(name, function) of the checks whose names, such as `hcp.exact`, start with one of `only`; or else of all."""
     modules = [name for name in MODULES if not only or any(start.split(".")[0] == name for start in only)]
-    found = [(f"{name}.{check.__name__}", check) for name in modules for check in _module(name).CHECKS]
+    found = [(f"{name}.{one.__name__}", one) for name in modules for one in getattr(_module(name), "CHECKS", ())]
     return [(name, check) for name, check in found if not only or name.startswith(tuple(only))]
 
 

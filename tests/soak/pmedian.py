@@ -6,8 +6,8 @@ from unittest.mock import patch
 import numpy as np
 
 import partita as pt
+from partita.core.budget import Budget, Run
 from partita.hybrid import pmedian
-from partita.problems.budget import Budget, Run
 from tests.soak import draws
 from tests.soak.claims import assert_bound, assert_true
 from tests.soak.draws import pick
@@ -50,8 +50,8 @@ def proof_from_a_poor_answer(rng):
         patch.object(pmedian, "_NODES_BEFORE_SOLVER", pick(rng, 0, 2, 1000)),
     ):
         prover._bound(run, prove=True)
-    assert_bound(prover.standing.bound, values.min())
-    assert prover.standing.settled.is_set()
+    assert_bound(prover.incumbent.bound, values.min())
+    assert prover.incumbent.settled.is_set()
 
 
 CHECKS = [exact, auto, model, proof_from_a_poor_answer]

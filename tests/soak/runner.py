@@ -1,4 +1,4 @@
-"""Runs the soak test in worker processes, so that a crash or a hang is reported with its seed like any other failure."""
+"""Runs the soak test in worker processes, so that a crash or a hang is reported with its seed too."""
 
 import argparse
 import multiprocessing

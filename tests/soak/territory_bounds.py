@@ -6,17 +6,17 @@ from unittest.mock import patch
 
 import numpy as np
 
-from partita.hybrid.territory.effort import Effort
-from partita.hybrid.territory.exact import proof_of
-from partita.models.districting import bounds, listing
-from partita.models.districting.fixing import pairs_below, pairs_within
-from partita.models.districting.instance import Districting
-from partita.models.districting.isolation import isolation_bound
-from partita.models.districting.realigning import NamedRelaxation
-from partita.models.relaxation import Relaxation, layout
-from partita.models.relaxation.branching import Tree
-from partita.models.relaxation.centers import OPEN, SHUT
-from partita.problems.budget import Budget, Run
+from partita.bounds.lagrangian import Relaxation, blocking
+from partita.bounds.lagrangian.branch_and_bound import BranchAndBound
+from partita.bounds.lagrangian.subproblem import OPEN, SHUT
+from partita.bounds.territory import enumeration, lagrangian
+from partita.bounds.territory.capacity_radius import capacity_radius_bound
+from partita.bounds.territory.realignment import NamedRelaxation
+from partita.bounds.territory.variable_fixing import pairs_below, pairs_within
+from partita.core.budget import Budget, Run
+from partita.hybrid.territory.context import TerritoryContext
+from partita.hybrid.territory.exact.method import proof_of
+from partita.problems.territory.subproblem import Subproblem
 from tests.soak import draws
 from tests.soak.claims import ROUNDING, assert_bound
 from tests.soak.draws import pick
@@ -27,13 +27,13 @@ def _as_if_large(rng):
     """At random, take the paths of large maps: distances from the points rather than from a table."""
     stack = ExitStack()
     if rng.random() < 0.4:
-        stack.enter_context(patch.object(bounds, "MOST_TABULATED", 0))
-        stack.enter_context(patch.object(layout, "_ONE_BLOCK", 0))
+        stack.enter_context(patch.object(lagrangian, "MOST_TABULATED", 0))
+        stack.enter_context(patch.object(blocking, "_ONE_BLOCK", 0))
     return stack
 
 
 def _instance(case):
-    return Districting(case.problem(), np.arange(case.n), case.p)
+    return Subproblem(case.problem(), np.arange(case.n), case.p)
 
 
 def _dense(labels):
@@ -42,7 +42,7 @@ def _dense(labels):
 
 def _relaxed(rng, case, instance):
     """A relaxation after some steps toward a poor value, and a cutoff that some plans are just below."""
-    relaxation = bounds.sum_relaxation(instance, _dense(case.poor_plan(rng)))
+    relaxation = lagrangian.sum_relaxation(instance, _dense(case.poor_plan(rng)))
     finite = case.values[case.values < np.inf]
     cutoff = draws.poor_value(rng, finite) if len(finite) else float(instance.costs.sum())
     cutoff = pick(rng, cutoff, min(cutoff, case.optimum * (1 + 1e-4)))
@@ -60,7 +60,7 @@ def from_the_data(rng):
             sizes = case.inside.sum(axis=1)[case.masks[case.values < np.inf]]
             assert instance.sizes[0] <= sizes[sizes > 0].min() <= sizes.max() <= instance.sizes[1]
             with _as_if_large(rng):
-                assert_bound(bounds.nearest_neighbour_bound(instance), case.optimum)
+                assert_bound(lagrangian.nearest_neighbour_bound(instance), case.optimum)
 
 
 def reduced_cost_fixing(rng):
@@ -79,7 +79,7 @@ def reduced_cost_fixing(rng):
 def branching_on_centers(rng):
     case = solvable_map(rng, SUMS)
     relaxation, cutoff, better = _relaxed(rng, case, _instance(case))
-    tree = Tree(relaxation, lambda: cutoff, 0.002 * cutoff)
+    tree = BranchAndBound(relaxation, lambda: cutoff, 0.002 * cutoff)
     nodes = [leaf for leaf in tree.explore(Budget(), pick(rng, 2, 10, math.inf)) if leaf] + tree.waiting
     for labeling in better:
         is_center = np.isin(np.arange(case.n), case.centers(labeling))
@@ -100,8 +100,8 @@ def listed_territories(rng):
     case = solvable_map(rng, SUMS)
     if case.p > 1:
         relaxation, cutoff, better = _relaxed(rng, case, instance := _instance(case))
-        with patch.object(listing, "_MOST_LISTED", 10_000):
-            labels = listing.best_below(instance, relaxation.price, cutoff, np.zeros(1, bool))
+        with patch.object(enumeration, "_MOST_LISTED", 10_000):
+            labels = enumeration.best_below(instance, relaxation.multipliers, cutoff, np.zeros(1, bool))
         assert labels is not None or not len(better), "no plan was found below the cutoff"
         if labels is not None:
             value = case.values[(case.labels == labels).all(axis=1)][0]
@@ -112,11 +112,11 @@ def longest_distance(rng):
     case = solvable_map(rng, LARGEST, realigned=rng.random() < 0.2)
     instance, labels = _instance(case), _dense(case.poor_plan(rng))
     costs = instance.centers_and_costs(labels)[1]
-    assert_bound(isolation_bound(instance.problem, costs[labels], Budget(), 50), case.optimum, "isolation")
+    assert_bound(capacity_radius_bound(instance.problem, costs[labels], Budget(), 50), case.optimum, "isolation")
     with _as_if_large(rng):
-        reach = bounds.ReachBounds(instance)
-    assert_bound(reach.by_dispersion(Budget(), 30), case.optimum, "dispersion")
-    reach.by_bisection(0.0, 2 * costs.max(), Budget(), 100, lambda bound: assert_bound(bound, case.optimum))
+        radius = lagrangian.RadiusBounds(instance)
+    assert_bound(radius.by_dispersion(Budget(), 30), case.optimum, "dispersion")
+    radius.by_bisection(0.0, 2 * costs.max(), Budget(), 100, lambda bound: assert_bound(bound, case.optimum))
     if case.optimum < np.inf and case.objective == "center":
         allowed = pairs_within(instance, instance.costs <= case.optimum * (1 + ROUNDING))
         assert allowed[np.arange(case.n), case.centers(case.values.argmin())].all()
@@ -126,18 +126,18 @@ def proof_from_a_poor_plan(rng):
     """All that `exact` does after its first search, with the search's plan replaced."""
     case = solvable_map(rng)
     run = Run(Budget(), solver=draws.solver(rng))
-    effort = Effort(case.problem(), run)
-    effort.search.offer(case.poor_plan(rng))
-    effort.catch_up()
+    context = TerritoryContext(case.problem(), run)
+    context.search.offer(case.poor_plan(rng))
+    context.catch_up()
     with ExitStack() as stack:
-        for module in ("sums", "reaches") if rng.random() < 0.5 else ():
-            stack.enter_context(patch(f"partita.hybrid.territory.{module}.SMALL_MODEL", 0))
-        proof = proof_of(effort)
+        for module in ("minsum", "minmax") if rng.random() < 0.5 else ():
+            stack.enter_context(patch(f"partita.hybrid.territory.exact.{module}.SMALL_MODEL", 0))
+        proof = proof_of(context)
         proof.relax(run)
-        assert_bound(effort.standing.bound, case.optimum)
-        proof.close(run.until(effort.standing.settled))
-    assert_bound(effort.standing.bound, case.optimum)
-    assert effort.standing.settled.is_set(), f"no proof: {effort.standing.bound} to {effort.standing.value}"
+        assert_bound(context.incumbent.bound, case.optimum)
+        proof.close(run.until(context.incumbent.settled))
+    assert_bound(context.incumbent.bound, case.optimum)
+    assert context.incumbent.settled.is_set(), f"no proof: {context.incumbent.bound} to {context.incumbent.value}"
 
 
 def _too_eager():

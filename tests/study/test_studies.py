@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import partita as pt
-from partita.problems.errors import BrokenProofError
+from partita.core.errors import BrokenProofError
 from partita.study.tables import latex, markdown
 
 STUDY = """

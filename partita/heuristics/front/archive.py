@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from partita.problems.arrays import Ints
+from partita.core.arrays import Ints
 from partita.problems.base import Answer
 from partita.problems.front import SAME
 

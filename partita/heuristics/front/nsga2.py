@@ -8,23 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from partita.heuristics.chance import new_stream
-from partita.heuristics.front.variation import around, land_of, measure_all, mutate_all, valid_front
-from partita.problems.arrays import Floats, Ints
+from partita.core.arrays import Floats, Ints
+from partita.core.budget import Run
+from partita.core.errors import import_extra
+from partita.core.parameters import Parameters, parameter
+from partita.heuristics.front.operators import around, land_of, measure_all, mutate_all, valid_front
+from partita.heuristics.rng import new_stream
 from partita.problems.base import Answer
-from partita.problems.budget import Run
-from partita.problems.errors import import_extra
 from partita.problems.front import FrontProblem
-from partita.problems.parameters import Parameters, parameter
 
 
 @dataclass(frozen=True)
-class Evolution(Parameters):
+class NSGA2Parameters(Parameters):
     population: int = parameter(500, "The number of individuals.", least=4, most=10_000)
     generations: int = parameter(500, "How many are bred, unless --iterations says so.", least=1)
 
 
-def nsga2(problem: FrontProblem, run: Run, parameters: Evolution) -> Answer:
+def nsga2(problem: FrontProblem, run: Run, parameters: NSGA2Parameters) -> Answer:
     import_extra("pymoo.config", "baselines").Config.warnings["not_compiled"] = False
     if problem.base.is_trivial:
         return Answer(np.arange(problem.n))

@@ -4,18 +4,18 @@ from collections.abc import Callable
 
 import numpy as np
 
+from partita.core.arrays import Bools, Ints
+from partita.core.budget import Run
 from partita.heuristics.front.archive import Archive, Point
-from partita.heuristics.pipeline import Task, run_tasks
-from partita.heuristics.territory.elite import Elite
-from partita.heuristics.territory.layout import share_out
-from partita.heuristics.territory.redraw import Redraw
-from partita.heuristics.territory.regions import neediest, region_around
-from partita.heuristics.territory.schedule import log_uniform
-from partita.heuristics.territory.score import Scored, score
+from partita.heuristics.parallel import Task, run_tasks
+from partita.heuristics.territory.annealing.elite import Elite
+from partita.heuristics.territory.annealing.redraw import Redraw
+from partita.heuristics.territory.annealing.regions import neediest, region_around
+from partita.heuristics.territory.annealing.schedule import log_uniform
+from partita.heuristics.territory.annealing.score import Scored, score
+from partita.heuristics.territory.construction import share_out
 from partita.heuristics.territory.units import Units, region_of, units_of
-from partita.problems.arrays import Bools, Ints
 from partita.problems.base import Answer
-from partita.problems.budget import Run
 from partita.problems.front import SAME, FrontProblem
 
 _FIRST_TOLERANCES = (0.05, 1.0, 0.01, 0.002)

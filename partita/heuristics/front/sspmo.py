@@ -10,20 +10,20 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from partita.compiled import by_reference, entry, inlined
-from partita.heuristics.chance import Stream, below, new_stream
-from partita.heuristics.front.variation import MOVES, Land, around, land_of, measure, measure_all, mutate, valid_front
-from partita.problems.arrays import Bools, Floats, Ints
+from partita.core.arrays import Bools, Floats, Ints
+from partita.core.budget import Run
+from partita.core.parameters import Parameters, parameter
+from partita.heuristics.front.operators import MOVES, Land, around, land_of, measure, measure_all, mutate, valid_front
+from partita.heuristics.rng import Stream, below, new_stream
 from partita.problems.base import Answer
-from partita.problems.budget import Run
 from partita.problems.front import FrontProblem
-from partita.problems.parameters import Parameters, parameter
 
 _OBJECTIVES, _NEIGHBOURS, _COMPROMISES = 4, 12, 10
 _BLENDS = (-1 / 3, 1 / 3, 2 / 3, 4 / 3)
 
 
 @dataclass(frozen=True)
-class Scatter(Parameters):
+class SSPMOParameters(Parameters):
     updates: int = parameter(10, "The most updates of the reference set, unless --iterations says so.", least=1)
     tenure: int = parameter(55, "For how many steps a move is tabu.", least=1)
     threshold: float = parameter(0.05, "It stops when new plans are, on average, this near to those used.", most=1)
@@ -32,7 +32,7 @@ class Scatter(Parameters):
     steps: int = parameter(100, "The length of one tabu search.", least=1, most=10_000)
 
 
-def sspmo(problem: FrontProblem, run: Run, parameters: Scatter) -> Answer:
+def sspmo(problem: FrontProblem, run: Run, parameters: SSPMOParameters) -> Answer:
     if problem.base.is_trivial:
         return Answer(np.arange(problem.n))
     with run.budget.alarm() as stop:
@@ -52,7 +52,7 @@ def sspmo(problem: FrontProblem, run: Run, parameters: Scatter) -> Answer:
 
 
 class _Search:
-    def __init__(self, problem: FrontProblem, parameters: Scatter, seed: int, stop: Bools) -> None:
+    def __init__(self, problem: FrontProblem, parameters: SSPMOParameters, seed: int, stop: Bools) -> None:
         self.problem = problem
         self.parameters = parameters
         self.stop = stop

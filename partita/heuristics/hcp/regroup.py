@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from partita.compiled import inlined, kernel
-from partita.heuristics.chance import Stream, below, uniform
+from partita.core.arrays import Floats, Ints
 from partita.heuristics.hcp.state import Grouping, People, move, slack
-from partita.problems.arrays import Floats, Ints
+from partita.heuristics.rng import Stream, below, uniform
 
 _ROUNDS = 40
 _GROWTH = 1.4

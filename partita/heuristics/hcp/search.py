@@ -4,14 +4,14 @@ import threading
 
 import numpy as np
 
-from partita.heuristics.chance import new_stream
+from partita.core.arrays import Bools, Ints
+from partita.core.budget import Run
+from partita.heuristics.hcp.ils import Solution, walk
 from partita.heuristics.hcp.regroup import new_draft
 from partita.heuristics.hcp.state import new_bench, new_grouping, people_of
-from partita.heuristics.hcp.walk import Solution, walk
-from partita.heuristics.pipeline import Task, run_tasks
-from partita.problems.arrays import Bools, Ints
+from partita.heuristics.parallel import Task, run_tasks
+from partita.heuristics.rng import new_stream
 from partita.problems.base import Answer
-from partita.problems.budget import Run
 from partita.problems.hcp import HCPProblem
 
 _ELITE = 6

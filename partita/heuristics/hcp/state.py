@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from partita.compiled import by_reference, inlined, kernel
-from partita.heuristics.chance import Stream, below
+from partita.core.arrays import Bools, Floats, Ints
 from partita.heuristics.pmedian.swaps import Medians, Sites, descend, empty_medians, start
-from partita.problems.arrays import Bools, Floats, Ints
+from partita.heuristics.rng import Stream, below
 from partita.problems.hcp import HCPProblem
 
 

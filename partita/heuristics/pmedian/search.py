@@ -5,12 +5,12 @@ from copy import copy
 import numpy as np
 
 from partita.compiled import by_reference, entry, kernel
-from partita.heuristics.chance import Stream, below, new_stream
-from partita.heuristics.pipeline import Task, run_tasks
+from partita.core.arrays import Bools, Floats, Ints
+from partita.core.budget import Run
+from partita.heuristics.parallel import Task, run_tasks
 from partita.heuristics.pmedian.swaps import Medians, Sites, descend, empty_medians, sites_of, start, swap
-from partita.problems.arrays import Bools, Floats, Ints
+from partita.heuristics.rng import Stream, below, new_stream
 from partita.problems.base import Answer
-from partita.problems.budget import Run
 from partita.problems.pmedian import PMedianProblem
 
 _SHAKES = 150  # in one iteration

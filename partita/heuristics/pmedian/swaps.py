@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from partita.compiled import inlined, kernel
-from partita.problems.arrays import Floats, Ints
+from partita.core.arrays import Floats, Ints
 
 
 class Sites(NamedTuple):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from partita.compiled import by_reference, entry, inlined, kernel
-from partita.heuristics.chance import Stream, accepts, below
+from partita.core.arrays import Bools, Floats, Ints
+from partita.heuristics.rng import Stream, accepts, below
 from partita.heuristics.segment.state import Customers, Segments, move, price
-from partita.problems.arrays import Bools, Floats, Ints
 
 _LONGEST_SLEEP = 6  # sweeps
 _MOST_DESCENTS = 200

@@ -6,22 +6,22 @@ from statistics import fmean
 
 import numpy as np
 
-from partita.heuristics.segment.mpm import Seeding
+from partita.core.budget import Run
+from partita.core.parameters import parameter
+from partita.heuristics.segment.mpm import MPMParameters
 from partita.heuristics.segment.state import CHEAPEST, OUTSIDE, put
 from partita.heuristics.segment.vns import LocalSearch
 from partita.problems.base import Answer
-from partita.problems.budget import Run
-from partita.problems.parameters import parameter
 from partita.problems.segment import SegmentProblem
 
 
 @dataclass(frozen=True)
-class Greedy(Seeding):
+class IGACSParameters(MPMParameters):
     destruction: float = parameter(0.2, "The share of the customers that each round takes out.", most=1)
     rounds: int = parameter(15, "How many are run, unless --iterations says so. It also paces the threshold.", least=1)
 
 
-def igacs(problem: SegmentProblem, run: Run, parameters: Greedy) -> Answer:
+def igacs(problem: SegmentProblem, run: Run, parameters: IGACSParameters) -> Answer:
     search = LocalSearch(problem, run, parameters)
     threshold = Threshold(parameters.rounds)
     current = best = search.state

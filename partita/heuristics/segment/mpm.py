@@ -6,19 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from partita.compiled import entry
+from partita.core.arrays import Floats, Ints
+from partita.core.budget import Run
+from partita.core.errors import InputError
+from partita.core.parameters import Parameters, parameter
 from partita.heuristics.segment.state import Customers, by_matrix
-from partita.problems.arrays import Floats, Ints
 from partita.problems.base import Answer
-from partita.problems.budget import Run
-from partita.problems.errors import InputError
-from partita.problems.parameters import Parameters, parameter
 from partita.problems.segment import SegmentProblem
 
 _MOST_STEPS = 100
 
 
 @dataclass(frozen=True)
-class Seeding(Parameters):
+class MPMParameters(Parameters):
     strategy: str = parameter(
         "auto",
         "Centroids far apart by 1: distance, 2: least cost, 3: summed cost. auto is 1, or 2 for categories alone.",
@@ -28,7 +28,7 @@ class Seeding(Parameters):
     starts: int = parameter(50, "How often centroids are drawn.", least=1)
 
 
-def mpm(problem: SegmentProblem, run: Run, parameters: Seeding) -> Answer:
+def mpm(problem: SegmentProblem, run: Run, parameters: MPMParameters) -> Answer:
     labels, starts = best_start(
         problem, by_matrix(problem), run, parameters, run.budget.iterations or parameters.starts
     )
@@ -36,7 +36,7 @@ def mpm(problem: SegmentProblem, run: Run, parameters: Seeding) -> Answer:
 
 
 def best_start(
-    problem: SegmentProblem, customers: Customers, run: Run, parameters: Seeding, starts: int
+    problem: SegmentProblem, customers: Customers, run: Run, parameters: MPMParameters, starts: int
 ) -> tuple[Ints, int]:
     if problem.min_size > 1 or problem.max_size is not None:
         raise InputError("The published methods know no limits on sizes. Use --method auto, heuristic or exact.")
@@ -54,7 +54,7 @@ def best_start(
 
 
 class _Grasp:
-    def __init__(self, problem: SegmentProblem, matrix: Floats, parameters: Seeding) -> None:
+    def __init__(self, problem: SegmentProblem, matrix: Floats, parameters: MPMParameters) -> None:
         self.p = problem.p
         self.beta = parameters.beta
         self.strategy = parameters.strategy

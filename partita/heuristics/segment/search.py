@@ -5,7 +5,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from partita.heuristics.pipeline import Task, run_tasks
+from partita.core.arrays import Bools, Ints
+from partita.core.budget import Run
+from partita.heuristics.parallel import Task, run_tasks
+from partita.heuristics.segment.ils import Walker
 from partita.heuristics.segment.state import (
     Customers,
     Segments,
@@ -16,10 +19,7 @@ from partita.heuristics.segment.state import (
     put,
     segment_costs,
 )
-from partita.heuristics.segment.walk import Walker
-from partita.problems.arrays import Bools, Ints
 from partita.problems.base import Answer
-from partita.problems.budget import Run
 from partita.problems.segment import SegmentProblem
 
 _SAMPLE, _SAMPLE_PER_SEGMENT = 5000, 30

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partita.compiled import by_reference, entry, inlined, kernel
-from partita.problems.arrays import Bools, Floats, Ints
+from partita.core.arrays import Bools, Floats, Ints
 from partita.problems.segment import SegmentProblem
 from partita.problems.space import EARTH_RADIUS_KM
 

@@ -3,17 +3,17 @@
 import numpy as np
 
 from partita.compiled import by_reference, entry
-from partita.heuristics.segment.mpm import Seeding, best_start
+from partita.core.arrays import Floats, Ints
+from partita.core.budget import Run
+from partita.heuristics.segment.mpm import MPMParameters, best_start
 from partita.heuristics.segment.state import Customers, Segments, by_matrix, empty_segments, move, put, segment_costs
-from partita.problems.arrays import Floats, Ints
 from partita.problems.base import Answer
-from partita.problems.budget import Run
 from partita.problems.segment import SegmentProblem
 
 _IDLE_ROUNDS = 3
 
 
-def vns(problem: SegmentProblem, run: Run, parameters: Seeding) -> Answer:
+def vns(problem: SegmentProblem, run: Run, parameters: MPMParameters) -> Answer:
     search = LocalSearch(problem, run, parameters)
     return Answer(search.state.label, details={"phases": search.phases})
 
@@ -21,7 +21,7 @@ def vns(problem: SegmentProblem, run: Run, parameters: Seeding) -> Answer:
 class LocalSearch:
     """Starts from `mpm`, and improves that once."""
 
-    def __init__(self, problem: SegmentProblem, run: Run, parameters: Seeding) -> None:
+    def __init__(self, problem: SegmentProblem, run: Run, parameters: MPMParameters) -> None:
         self.customers = by_matrix(problem)
         self.run = run
         self.rng = np.random.default_rng([run.seed, 1])

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from partita.compiled import inlined, kernel
+from partita.core.arrays import Floats, Ints
 from partita.heuristics.territory.units import Units
-from partita.problems.arrays import Floats, Ints
 
 WEIGHT, BLAME = 3, 4
 _MEMBER_CELLS = 1_000_000

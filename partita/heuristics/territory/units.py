@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from partita.compiled import entry, inlined
-from partita.problems.arrays import Floats, Ints
-from partita.problems.graph import adjacency_matrix
+from partita.core.arrays import Floats, Ints
+from partita.core.graph import adjacency_matrix
 from partita.problems.territory import OBJECTIVES, SLACK, TerritoryProblem
 
 MEDIAN, INERTIA, CENTER, DIAMETER = (OBJECTIVES.index(name) for name in ("median", "inertia", "center", "diameter"))

@@ -5,15 +5,15 @@ import threading
 
 import numpy as np
 
+from partita.core.arrays import Ints, groups
+from partita.core.budget import Run
+from partita.core.knee import knee
 from partita.heuristics.front import Search
-from partita.heuristics.territory.score import Scored
+from partita.heuristics.territory.annealing.score import Scored
+from partita.hybrid.concurrent import alongside
 from partita.hybrid.front.exact import Steps
-from partita.hybrid.sharing import alongside
-from partita.problems.arrays import Ints, groups
 from partita.problems.base import Answer
-from partita.problems.budget import Run
 from partita.problems.front import SAME, FrontProblem
-from partita.problems.knee import knee
 
 _PROVABLE_UNITS = 70
 _MOST_ENTRIES, _NODES = 60_000, 200
@@ -76,8 +76,8 @@ class Pool:
 
     def combine(self, search: Search, run: Run) -> list[Ints]:
         """For each point, the most balanced first: a better plan by set partitioning, among territories as balanced."""
-        from partita.models.bridge import Session
-        from partita.models.partitioning import chosen_sets, set_partitioning
+        from partita.models.formulations.set_partitioning import chosen_sets, set_partitioning
+        from partita.models.solvers import Session
 
         plans = []
         for point in search.archive.points[::-1][: 1 + (run.budget.iterations or 10**6) // 10]:

@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from partita.bounds.territory import enumeration
+from partita.bounds.territory.lagrangian import sum_relaxation
+from partita.core.arrays import Floats, Ints
+from partita.core.budget import Run
+from partita.core.proof import is_proof
 from partita.heuristics.front import Search
-from partita.hybrid.territory.effort import Effort
-from partita.hybrid.territory.exact import prove
-from partita.hybrid.territory.sums import SumProof
-from partita.models.districting import listing
-from partita.models.districting.bounds import sum_relaxation
-from partita.problems.arrays import Floats, Ints
+from partita.hybrid.territory.context import TerritoryContext
+from partita.hybrid.territory.exact.method import prove
+from partita.hybrid.territory.exact.minsum import MinSumProof
 from partita.problems.base import Answer
-from partita.problems.budget import Run
 from partita.problems.front import FrontProblem
-from partita.problems.verdict import is_proof
 
 _GROWTH = 0.15  # of the cutoff, as a share of its distance from the first point
 _SECONDS_PER_UNIT = 0.03  # of the first search
@@ -51,14 +51,14 @@ class Steps:
                 return
             if reason := self.problem.within(tolerance).infeasibility():
                 break
-            effort = self._seeded(search, tolerance, own := run.unwatched().part())
+            context = self._seeded(search, tolerance, own := run.unwatched().part())
             if self.bounds:
-                self._by_listing(effort, own)
+                self._by_listing(context, own)
             if reason := (
-                effort.standing.answer() if effort.standing.settled.is_set() else prove(effort, own)
+                context.incumbent.answer() if context.incumbent.settled.is_set() else prove(context, own)
             ).infeasible:
                 break
-            if not self._note(effort, tolerance):
+            if not self._note(context, tolerance):
                 return
             tolerance = self.problem.next_below(float(self.problem.deviations(self.plans[-1]).max()))
         self.complete, self.infeasible = bool(self.plans), None if self.plans else reason
@@ -66,45 +66,45 @@ class Steps:
     def bound(self, search: Search, tolerance: float, run: Run) -> None:
         """Only the Lagrangian bound, for one ε."""
         if search.archive.points and not run.budget.exhausted():
-            SumProof(effort := self._seeded(search, tolerance, own := run.unwatched())).relax(own)
-            self._note(effort, tolerance)
+            MinSumProof(context := self._seeded(search, tolerance, own := run.unwatched())).relax(own)
+            self._note(context, tolerance)
 
-    def _by_listing(self, effort: Effort, run: Run) -> None:
+    def _by_listing(self, context: TerritoryContext, run: Run) -> None:
         """On a small map, list the plans below a cutoff, which rises from the last point's value until there is one."""
-        standing = effort.standing
-        instance = effort.instance
+        incumbent = context.incumbent
+        instance = context.instance
         lowest = self.bounds[-1][1]
-        if instance.n > listing.MOST_UNITS or not 2 <= instance.p <= listing.MOST_TERRITORIES or not lowest:
+        if instance.n > enumeration.MOST_UNITS or not 2 <= instance.p <= enumeration.MOST_TERRITORIES or not lowest:
             return
         if self._prices is None:
             relaxation = sum_relaxation(instance, self.plans[0][instance.members])
             relaxation.converge(run.budget, self.bounds[0][1])
-            self._prices = relaxation.price.copy()
+            self._prices = relaxation.multipliers.copy()
         dearest = float(instance.costs.max(axis=1).sum())
-        standing.prove(lowest, "listing")
-        with run.budget.alarm() as stop, suppress(listing.TooManyError):
-            while not standing.settled.is_set():
-                cutoff = min(standing.cutoff, lowest + max(_GROWTH * (lowest - self.bounds[0][1]), 0.01 * lowest))
-                if (labels := listing.best_below(instance, self._prices, cutoff, stop)) is not None:
-                    if not effort.offer(instance.in_problem_order(labels), "listing"):
+        incumbent.prove(lowest, "listing")
+        with run.budget.alarm() as stop, suppress(enumeration.TooManyError):
+            while not incumbent.settled.is_set():
+                cutoff = min(incumbent.cutoff, lowest + max(_GROWTH * (lowest - self.bounds[0][1]), 0.01 * lowest))
+                if (labels := enumeration.best_below(instance, self._prices, cutoff, stop)) is not None:
+                    if not context.offer(instance.in_problem_order(labels), "listing"):
                         return
                     lowest = math.inf
                 else:
-                    lowest = math.inf if cutoff >= min(standing.cutoff, 1.001 * dearest) else cutoff
-                standing.prove(lowest, "listing")
+                    lowest = math.inf if cutoff >= min(incumbent.cutoff, 1.001 * dearest) else cutoff
+                incumbent.prove(lowest, "listing")
 
-    def _seeded(self, search: Search, tolerance: float, run: Run) -> Effort:
-        effort = Effort(self.problem.within(tolerance), run)
+    def _seeded(self, search: Search, tolerance: float, run: Run) -> TerritoryContext:
+        context = TerritoryContext(self.problem.within(tolerance), run)
         for point in [point for point in search.archive.points if point.imbalance <= tolerance][:1]:
-            effort.offer(point.labels, "search")
-        return effort
+            context.offer(point.labels, "search")
+        return context
 
-    def _note(self, effort: Effort, tolerance: float) -> bool:
+    def _note(self, context: TerritoryContext, tolerance: float) -> bool:
         """Keep the bound and the plan. Returns whether they meet."""
-        standing = effort.standing
-        self.bounds.append((tolerance, standing.bound))
-        self.plans += [] if standing.groups is None else [standing.groups]
-        return standing.groups is not None and is_proof(standing.value, standing.bound)
+        incumbent = context.incumbent
+        self.bounds.append((tolerance, incumbent.bound))
+        self.plans += [] if incumbent.groups is None else [incumbent.groups]
+        return incumbent.groups is not None and is_proof(incumbent.value, incumbent.bound)
 
     def answer(self, search: Search) -> Answer:
         found = search.archive.answer(iterations=search.iterations, bounds=self.bounds, complete=self.complete)

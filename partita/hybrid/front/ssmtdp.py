@@ -6,25 +6,25 @@ from itertools import combinations
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from partita.core.arrays import Bools, Floats, Ints, groups
+from partita.core.budget import Run
+from partita.core.graph import components
+from partita.core.parameters import parameter
 from partita.heuristics.front.archive import Point
-from partita.heuristics.front.relinking import Diversity, Modules
-from partita.heuristics.grasp.descent import Path
-from partita.heuristics.pipeline import Task, run_tasks
-from partita.problems.arrays import Bools, Floats, Ints, groups
+from partita.heuristics.front.bgrasp import BGRASPParameters, Modules
+from partita.heuristics.parallel import Task, run_tasks
+from partita.heuristics.territory.grasp.local_search import Path
 from partita.problems.base import Answer
-from partita.problems.budget import Run
 from partita.problems.front import FrontProblem
-from partita.problems.graph import components
-from partita.problems.parameters import parameter
 
 
 @dataclass(frozen=True)
-class Combination(Diversity):
+class SSMTDPParameters(BGRASPParameters):
     rounds: int = parameter(10, "The most updates of the reference set, unless --iterations says so.", least=1)
     assignment: str = parameter("model", "What matches the parents' centres.", choices=("model", "scipy"))
 
 
-def ssmtdp(problem: FrontProblem, run: Run, parameters: Combination) -> Answer:
+def ssmtdp(problem: FrontProblem, run: Run, parameters: SSMTDPParameters) -> Answer:
     if problem.base.is_trivial:
         return Answer(np.arange(problem.n))
     modules = Modules(problem, run.seed, parameters)
@@ -88,8 +88,8 @@ class Matcher:
         if how == "model":
             import pyomo.environ as pyo
 
-            from partita.models.bridge import Session
-            from partita.models.classic import assignment
+            from partita.models.formulations.pmedian import assignment
+            from partita.models.solvers import Session
 
             self._model = assignment(np.zeros((p, p)))
             self._model.assign.domain = pyo.UnitInterval  # the corners of its relaxation are whole

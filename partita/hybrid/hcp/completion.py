@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from partita.hybrid.hcp.clustering import proven, searched
-from partita.problems.arrays import groups
+from partita.core.arrays import groups
+from partita.core.budget import Run
+from partita.hybrid.hcp.pmedian_oracle import proven, searched
 from partita.problems.base import Answer
-from partita.problems.budget import Run
 from partita.problems.hcp import HCPProblem
 
 _SECONDS_PER_GROUP = 10.0

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from partita.hybrid.hcp.clustering import searched
+from partita.core.arrays import Ints
+from partita.core.budget import Run
+from partita.hybrid.hcp.pmedian_oracle import searched
 from partita.models.memory import require_room
-from partita.problems.arrays import Ints
 from partita.problems.base import Answer
-from partita.problems.budget import Run
 from partita.problems.hcp import HCPProblem
 
 

@@ -8,23 +8,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from partita.hybrid.hcp.clustering import searched, value_of
+from partita.core.arrays import Floats, Ints
+from partita.core.budget import Run
+from partita.core.parameters import Parameters, parameter
 from partita.hybrid.hcp.constructive import constructive
-from partita.hybrid.hcp.shaking import Point, search, shaken
-from partita.problems.arrays import Floats, Ints
+from partita.hybrid.hcp.pmedian_oracle import searched, value_of
+from partita.hybrid.hcp.vns_frame import Point, search, shaken
 from partita.problems.base import Answer
-from partita.problems.budget import Run
 from partita.problems.hcp import HCPProblem
-from partita.problems.parameters import Parameters, parameter
 
 
 @dataclass(frozen=True)
-class Weighing(Parameters):
+class HPMParameters(Parameters):
     weight: float = parameter(1.0, "What one median too many or too few costs a person, in mean dissimilarities.")
     t_max: int = parameter(10, "The most people that one shake moves.", least=1)
 
 
-def hpm(problem: HCPProblem, run: Run, parameters: Weighing) -> Answer:
+def hpm(problem: HCPProblem, run: Run, parameters: HPMParameters) -> Answer:
     model = _Model(problem, parameters.weight, run.seed)
     first = constructive(problem, run)
     assert first.groups is not None

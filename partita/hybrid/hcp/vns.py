@@ -8,23 +8,23 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from partita.hybrid.hcp.clustering import proven, searched, value_of
+from partita.core.arrays import Ints
+from partita.core.budget import Run
+from partita.core.parameters import Parameters, parameter
 from partita.hybrid.hcp.constructive import constructive
-from partita.hybrid.hcp.shaking import Point, is_better, search, shaken
-from partita.problems.arrays import Ints
+from partita.hybrid.hcp.pmedian_oracle import proven, searched, value_of
+from partita.hybrid.hcp.vns_frame import Point, is_better, search, shaken
 from partita.problems.base import Answer
-from partita.problems.budget import Run
 from partita.problems.hcp import HCPProblem
-from partita.problems.parameters import Parameters, parameter
 
 if TYPE_CHECKING:
-    from partita.models.grouping.subproblems import Regrouping
+    from partita.models.formulations.hcp.subproblems import Regrouping
 
 _MOST_REMEMBERED = 20_000
 
 
 @dataclass(frozen=True)
-class Descents(Parameters):
+class VNSParameters(Parameters):
     descent1: bool = parameter(True, "Cluster the objects anew in each group that has changed.")
     descent2: bool = parameter(True, "Regroup the people by W(e).")
     descent3: bool = parameter(True, "Try one more median in each group.")
@@ -32,7 +32,7 @@ class Descents(Parameters):
     t_max: int = parameter(10, "The most people that one shake moves.", least=1)
 
 
-def vns(problem: HCPProblem, run: Run, parameters: Descents) -> Answer:
+def vns(problem: HCPProblem, run: Run, parameters: VNSParameters) -> Answer:
     steps = Steps(problem, run, parameters)
     first = constructive(problem, run)
     assert first.groups is not None
@@ -50,7 +50,7 @@ def vns(problem: HCPProblem, run: Run, parameters: Descents) -> Answer:
 class Steps:
     """Both subproblems are remembered, since the descents come back to the same ones again and again."""
 
-    def __init__(self, problem: HCPProblem, run: Run, parameters: Descents, nodes: int = 1) -> None:
+    def __init__(self, problem: HCPProblem, run: Run, parameters: VNSParameters, nodes: int = 1) -> None:
         self.problem = problem
         self.run = run
         self.parameters = parameters
@@ -121,6 +121,6 @@ class Steps:
 
     @cached_property
     def _oracle(self) -> Regrouping:
-        from partita.models.grouping.subproblems import Regrouping
+        from partita.models.formulations.hcp.subproblems import Regrouping
 
         return Regrouping(self.problem)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from partita.heuristics.pipeline import Task, run_tasks
-from partita.models.segmenting.blocks import blocks_of, least_roots
-from partita.problems.budget import Run
+from partita.bounds.segment.decomposition import blocks_of, least_roots
+from partita.core.budget import Run
+from partita.heuristics.parallel import Task, run_tasks
 from partita.problems.segment import SegmentProblem
 
 

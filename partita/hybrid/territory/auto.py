@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from partita.hybrid.sharing import alongside
-from partita.hybrid.territory.effort import Effort
-from partita.hybrid.territory.exact import proof_of
-from partita.hybrid.territory.hybrid import improve
+from partita.core.budget import Run
+from partita.hybrid.concurrent import alongside
+from partita.hybrid.territory.context import TerritoryContext
+from partita.hybrid.territory.exact.method import proof_of
+from partita.hybrid.territory.matheuristic import improve
 from partita.hybrid.territory.recombination import Pool
 from partita.problems.base import Answer
-from partita.problems.budget import Run
 from partita.problems.territory import TerritoryProblem
 
 _FIRST_SECONDS_PER_UNIT = 0.005
@@ -19,22 +19,22 @@ _HYBRID_UNITS, _HYBRID_TERRITORY_SIZE = 300, 6  # beyond which the search alone 
 def auto(problem: TerritoryProblem, run: Run) -> Answer:
     if problem.is_trivial:
         return Answer(np.arange(problem.n), bound=0.0)
-    effort = Effort(problem, run)
+    context = TerritoryContext(problem, run)
     suits_hybrid = problem.n <= min(_HYBRID_UNITS, _HYBRID_TERRITORY_SIZE * problem.p) and not problem.demands
-    pool = Pool(effort) if suits_hybrid and not run.repeatable else None
+    pool = Pool(context) if suits_hybrid and not run.repeatable else None
 
     def search(run: Run) -> None:
-        effort.explore(run, pool.observe if pool else None)
+        context.explore(run, pool.observe if pool else None)
 
     search(run.part(0.3, at_most=_FIRST_SECONDS_PER_UNIT * problem.n))
-    proof = proof_of(effort)
-    run = run.until(effort.standing.settled)
+    proof = proof_of(context)
+    run = run.until(context.incumbent.settled)
     alongside(run, proof.relax, search, share=0.6)
     if run.repeatable:
-        return effort.answer()
+        return context.answer()
     if problem.n <= _PROVABLE_UNITS * (run.budget.seconds / 10) ** 0.125 and not run.budget.exhausted():
         alongside(run, proof.close, search, share=0.8 if pool else 1.0)
     if pool:
-        improve(effort, pool, run)
+        improve(context, pool, run)
     search(run.part())
-    return effort.answer()
+    return context.answer()

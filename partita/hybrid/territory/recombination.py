@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from partita.heuristics.territory.elite import Region
-from partita.heuristics.territory.score import Scored
-from partita.hybrid.territory.effort import Effort
-from partita.problems.arrays import Ints, groups
-from partita.problems.budget import Run
+from partita.core.arrays import Ints, groups
+from partita.core.budget import Run
+from partita.heuristics.territory.annealing.elite import Region
+from partita.heuristics.territory.annealing.score import Scored
+from partita.hybrid.territory.context import TerritoryContext
 
 _MOST_ENTRIES = 120_000  # units, summed over the territories of one model
 _NODES = 500
@@ -15,10 +15,10 @@ _NODES = 500
 class Pool:
     """Balanced, connected territories. Each remembers how near to the best the plan was that it came from."""
 
-    def __init__(self, effort: Effort) -> None:
-        self.effort = effort
+    def __init__(self, context: TerritoryContext) -> None:
+        self.context = context
         self._territories: dict[bytes, tuple[float, float, Ints]] = {}
-        self._room = max(4 * effort.problem.p, _MOST_ENTRIES * effort.problem.p // effort.problem.n)
+        self._room = max(4 * context.problem.p, _MOST_ENTRIES * context.problem.p // context.problem.n)
 
     def observe(self, region: Region | None, redrawn: Scored) -> None:
         """Take in the territories of a redrawn region, or with None of a new plan."""
@@ -34,12 +34,12 @@ class Pool:
 
     def recombine(self, run: Run) -> bool:
         """Solve for a better plan among the pool's territories. Returns whether there was one."""
-        from partita.models.bridge import Session
-        from partita.models.partitioning import chosen_sets, set_partitioning
+        from partita.models.formulations.set_partitioning import chosen_sets, set_partitioning
+        from partita.models.solvers import Session
 
-        effort, problem = self.effort, self.effort.problem
-        effort.catch_up()
-        cutoff = effort.standing.value / effort.search.factor * (1 - 1e-6)
+        context, problem = self.context, self.context.problem
+        context.catch_up()
+        cutoff = context.incumbent.value / context.search.factor * (1 - 1e-6)
         usable = [(cost, members) for _, (_, cost, members) in self._best() if cost < cutoff]
         sets = [members for _, members in usable]
         costs = np.array([cost for cost, _ in usable])
@@ -47,7 +47,7 @@ class Pool:
             return False
         model = set_partitioning(problem.n, problem.p, sets, costs if problem.is_sum else costs**4)
         outcome = Session(model).solve(run, cutoff=cutoff if problem.is_sum else np.inf, nodes=_NODES)
-        return outcome.objective is not None and effort.offer(chosen_sets(model, sets), "recombining")
+        return outcome.objective is not None and context.offer(chosen_sets(model, sets), "recombining")
 
     def _best(self) -> list[tuple[bytes, tuple[float, float, Ints]]]:
         return sorted(self._territories.copy().items(), key=lambda entry: entry[1][0])[: self._room]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from partita.problems.errors import InputError, share, whole_number
+from partita.core.errors import InputError, share, whole_number
 from partita.problems.hcp import check_size
 
 _USUAL_CLUSTERS = 5

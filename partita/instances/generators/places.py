@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from partita.problems.arrays import Floats
-from partita.problems.errors import InputError, suggestion
+from partita.core.arrays import Floats
+from partita.core.errors import InputError, suggestion
 
 LAYOUTS = ("uniform", "clustered", "city")
 MOST_PLACES = 5_000_000

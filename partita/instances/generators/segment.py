@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from partita.core.errors import InputError, whole_number
 from partita.instances.generators.places import scatter
-from partita.instances.limits import MOST_CELLS
-from partita.problems.errors import InputError, whole_number
+from partita.instances.io.limits import MOST_CELLS
 
 _CONTRACTS, _STORES, _TASTES = 35, 40, 12
 _ORDER_LINES = 25

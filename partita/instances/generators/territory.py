@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from partita.core.errors import InputError, whole_number
 from partita.instances.generators.places import scatter
-from partita.problems.errors import InputError, whole_number
 
 _MOST_BLOCKS = 1000
 

@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partita.instances.files import Reading, is_path, read_bytes, suffix_of, unreadable_as
-from partita.instances.grid import Grid, all_sheets
+from partita.core.errors import InputError, suggestion
+from partita.core.npy import Header
 from partita.instances.hcp import sorts, stacks
 from partita.instances.hcp.views import Views
-from partita.instances.numerals import is_number
-from partita.instances.table import Table, as_text, read_cells, table_of_grid
-from partita.problems.errors import InputError, suggestion
+from partita.instances.io.files import Reading, is_path, read_bytes, suffix_of, unreadable_as
+from partita.instances.io.grid import Grid, all_sheets
+from partita.instances.io.numerals import is_number
+from partita.instances.io.table import Table, as_text, read_cells, table_of_grid
 from partita.problems.hcp import check_size
-from partita.problems.npy import Header
 
 LAYOUTS = ("wide", "wide-by-person", "long", "piles", "stacked")
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet")

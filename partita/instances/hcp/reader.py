@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partita.instances.files import Reading, is_path, read_text
+from partita.core.arrays import Floats, Ints
+from partita.core.errors import InputError, count, group_numbers, listing
 from partita.instances.hcp.layouts import Hints, read_views
 from partita.instances.hcp.views import Views
-from partita.instances.numerals import is_number, readings
-from partita.instances.rows import Rows
-from partita.instances.table import Table, as_text, read_table
-from partita.problems.arrays import Floats, Ints
-from partita.problems.errors import InputError, count, group_numbers, listing
+from partita.instances.io.files import Reading, is_path, read_text
+from partita.instances.io.numerals import is_number, readings
+from partita.instances.io.rows import Rows
+from partita.instances.io.table import Table, as_text, read_table
 from partita.problems.hcp import HCPProblem, matrices_of
 
 

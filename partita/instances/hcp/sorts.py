@@ -7,12 +7,12 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from partita.instances.files import Reading
-from partita.instances.grid import Grid
+from partita.core.errors import InputError, count, listing
 from partita.instances.hcp.views import OBJECT, PERSON, PILE, Views, named_like
-from partita.instances.rows import check_ids, without_totals
-from partita.instances.table import Table, as_text, folded, warn_of_lookalikes
-from partita.problems.errors import InputError, count, listing
+from partita.instances.io.files import Reading
+from partita.instances.io.grid import Grid
+from partita.instances.io.rows import check_ids, without_totals
+from partita.instances.io.table import Table, as_text, folded, warn_of_lookalikes
 from partita.problems.hcp import check_size
 
 _REMARKS = re.compile(r"(remark|note|comment|description)s?")

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partita.instances.files import Reading
+from partita.core.arrays import Floats
+from partita.core.errors import InputError, listing
 from partita.instances.hcp.views import PERSON, Views, named_like
-from partita.instances.matrices import read_matrix
-from partita.instances.table import Table, folded
-from partita.problems.arrays import Floats
-from partita.problems.errors import InputError, listing
+from partita.instances.io.files import Reading
+from partita.instances.io.matrices import read_matrix
+from partita.instances.io.table import Table, folded
 from partita.problems.hcp import check_size
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from partita.instances.table import Table, folded
-from partita.problems.arrays import Floats, Ints
+from partita.core.arrays import Floats, Ints
+from partita.instances.io.table import Table, folded
 
 PERSON = re.compile(
     r"(individual|person|participant|subject|user|respondent|assessor|judge|panell?ist|sorter|consumer|rater)s?"

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from partita.instances.table import Table
-from partita.problems.errors import InputError, share
+from partita.core.errors import InputError, share
+from partita.instances.io.table import Table
 from partita.problems.territory import Activity
 
 DEFAULT_TOLERANCE = 0.05

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import Delaunay, KDTree, QhullError
 
-from partita.instances.files import Reading, is_path
-from partita.instances.grid import Grid
-from partita.instances.table import Table, as_text, read_cells, table_of_grid
-from partita.problems.arrays import Floats, Ints, groups
-from partita.problems.errors import InputError, count
-from partita.problems.graph import components, simple_edges
-from partita.problems.text import unguarded
+from partita.core.arrays import Floats, Ints, groups
+from partita.core.errors import InputError, count
+from partita.core.graph import components, simple_edges
+from partita.core.text import unguarded
+from partita.instances.io.files import Reading, is_path
+from partita.instances.io.grid import Grid
+from partita.instances.io.table import Table, as_text, read_cells, table_of_grid
 
 _END_NAMES = (("from", "to"), ("source", "target"))
 

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from partita.instances.files import Reading
-from partita.instances.table import Table
+from partita.core.errors import InputError, suggestion
+from partita.instances.io.files import Reading
+from partita.instances.io.table import Table
 from partita.instances.territory.reader import read_territory
-from partita.problems.errors import InputError, suggestion
 from partita.problems.front import FrontProblem
 from partita.problems.territory import Activity
 

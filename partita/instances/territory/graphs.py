@@ -7,11 +7,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from partita.instances.files import Reading, read_bytes, unreadable_as
-from partita.instances.limits import check_cells
-from partita.instances.table import Table, as_text, table_of_frame
+from partita.core.errors import InputError, listing
+from partita.instances.io.files import Reading, read_bytes, unreadable_as
+from partita.instances.io.limits import check_cells
+from partita.instances.io.table import Table, as_text, table_of_frame
 from partita.instances.territory.layer import Layer
-from partita.problems.errors import InputError, listing
 
 
 def read_graphml(path: Path, reading: Reading) -> Layer:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from partita.instances.table import Table
-from partita.problems.arrays import Ints
+from partita.core.arrays import Ints
+from partita.instances.io.table import Table
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partita.instances.files import Reading, existing, read_bytes, suffix_of, unreadable_as
-from partita.instances.limits import check_bytes, check_cells
-from partita.instances.rows import Rows
-from partita.instances.table import table_of_frame
+from partita.core.arrays import Floats, Ints
+from partita.core.errors import count, import_extra, listing
+from partita.instances.io.files import Reading, existing, read_bytes, suffix_of, unreadable_as
+from partita.instances.io.limits import check_bytes, check_cells
+from partita.instances.io.rows import Rows
+from partita.instances.io.table import table_of_frame
 from partita.instances.territory.layer import Layer
-from partita.problems.arrays import Floats, Ints
-from partita.problems.errors import count, import_extra, listing
 from partita.problems.territory import Shapes
 
 geopandas = import_extra("geopandas", "geo")

@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partita.instances.files import Reading, is_path, read_json, suffix_of, unreadable_as
-from partita.instances.locations import Axes, given_axes, locate, no_location, usual_axes
-from partita.instances.matrices import distances_between
-from partita.instances.rows import Rows, identify
-from partita.instances.table import read_table
+from partita.core.arrays import Ints
+from partita.core.errors import InputError, count, listing, suggestion
+from partita.instances.io.files import Reading, is_path, read_json, suffix_of, unreadable_as
+from partita.instances.io.locations import Axes, given_axes, locate, no_location, usual_axes
+from partita.instances.io.matrices import distances_between
+from partita.instances.io.rows import Rows, identify
+from partita.instances.io.table import read_table
 from partita.instances.territory.activities import read_activities
 from partita.instances.territory.adjacency import bridges as shortest_bridges
 from partita.instances.territory.adjacency import delaunay_edges, read_edges
 from partita.instances.territory.dat import read_dat
-from partita.instances.territory.demands import Wishes, read_demands
 from partita.instances.territory.layer import Layer
-from partita.problems.arrays import Ints
-from partita.problems.errors import InputError, count, listing, suggestion
+from partita.instances.territory.side_constraints import Wishes, read_demands
 from partita.problems.space import Space
 from partita.problems.territory import TerritoryProblem
 

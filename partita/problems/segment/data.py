@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array, hstack
 
-from partita.problems.arrays import Floats, Ints
+from partita.core.arrays import Floats, Ints
+from partita.core.errors import InputError, count, listing, whole_number
 from partita.problems.base import Evaluation, Problem, Roster
-from partita.problems.errors import InputError, count, listing, whole_number
 from partita.problems.result import Result
 from partita.problems.segment.terms import LOCATION, Term
 from partita.problems.space import Space
@@ -25,7 +25,7 @@ _SPARSE_PARTS = ("data", "indices", "indptr")
 class SegmentResult(Result):
     def assign(self, customers: Any, volumes: Any = None, **reading: Any) -> pd.Series:
         """The segment to which each new customer adds least. They need the columns that this result was made from."""
-        from partita.instances.newcomers import read_newcomers
+        from partita.instances.segment.assign import read_newcomers
 
         return read_newcomers(self.problem, customers, volumes, **reading).segments(self.labels)
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from partita.problems.arrays import Floats, Ints
-from partita.problems.budget import available_threads
+from partita.core.arrays import Floats, Ints
+from partita.core.budget import available_threads
 from partita.problems.space import Space
 
 LOCATION = "location"

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from partita.problems.arrays import Floats, frozen
-from partita.problems.errors import InputError
+from partita.core.arrays import Floats, frozen
+from partita.core.errors import InputError
 
 SLACK = 1e-9
 """Rounding allowed in total / target, so that a territory exactly on a limit is within it."""

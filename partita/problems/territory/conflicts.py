@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from partita.problems.arrays import Floats, Ints
-from partita.problems.errors import count, listing
-from partita.problems.graph import components
+from partita.core.arrays import Floats, Ints
+from partita.core.errors import count, listing
+from partita.core.graph import components
 from partita.problems.territory.balance import SLACK
-from partita.problems.territory.demands import Demands
+from partita.problems.territory.side_constraints import SideConstraints
 
 if TYPE_CHECKING:
     from partita.problems.territory.data import TerritoryProblem
@@ -24,7 +24,7 @@ def conflict(problem: TerritoryProblem) -> str | None:
     return next((reason for proof in proofs if (reason := proof(problem, demands))), None)
 
 
-def _overloaded_pins(problem: TerritoryProblem, demands: Demands) -> str | None:
+def _overloaded_pins(problem: TerritoryProblem, demands: SideConstraints) -> str | None:
     for territory in np.flatnonzero(demands.required):
         pinned = demands.pins == territory
         for activity, load in zip(
@@ -38,7 +38,7 @@ def _overloaded_pins(problem: TerritoryProblem, demands: Demands) -> str | None:
     return None
 
 
-def _separated_pins(problem: TerritoryProblem, demands: Demands) -> str | None:
+def _separated_pins(problem: TerritoryProblem, demands: SideConstraints) -> str | None:
     for territory in np.flatnonzero(np.bincount(demands.pins + 1)[1:] > 1):
         passable = np.isin(demands.pins, (-1, int(territory)))
         pinned = np.flatnonzero(demands.pins == territory)
@@ -52,7 +52,7 @@ def _separated_pins(problem: TerritoryProblem, demands: Demands) -> str | None:
     return None
 
 
-def _too_few_moves(problem: TerritoryProblem, demands: Demands) -> str | None:
+def _too_few_moves(problem: TerritoryProblem, demands: SideConstraints) -> str | None:
     """A move takes a unit out of one territory and into one, so what they must shed adds up, as do their needs."""
     if demands.most_moved is None:
         return None
@@ -83,6 +83,6 @@ def _fewest(loads: Floats, amount: float) -> int:
     return 0 if amount <= 0 else min(len(loads), 1 + int(np.searchsorted(np.cumsum(np.sort(loads)[::-1]), amount)))
 
 
-def _least_total(if_kept: Ints, if_dropped: Ints, demands: Demands, p: int) -> int:
+def _least_total(if_kept: Ints, if_dropped: Ints, demands: SideConstraints, p: int) -> int:
     extra = np.sort((if_dropped - if_kept)[~demands.required])[: len(if_kept) - p]
     return int(if_kept.sum() + extra.sum())

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from partita.problems.arrays import Floats, Ints, frozen
+from partita.core.arrays import Floats, Ints, frozen
+from partita.core.errors import InputError, suggestion, whole_number
+from partita.core.graph import components, simple_edges
 from partita.problems.base import Evaluation, Problem, Roster
-from partita.problems.errors import InputError, suggestion, whole_number
-from partita.problems.graph import components, simple_edges
 from partita.problems.space import Space
 from partita.problems.territory import conflicts, evaluation, obstacles
 from partita.problems.territory.balance import Activity, band
-from partita.problems.territory.demands import Demands
+from partita.problems.territory.side_constraints import SideConstraints
 
 OBJECTIVES = ("median", "inertia", "center", "diameter")
 
@@ -44,7 +44,7 @@ class TerritoryProblem(Problem):
     objective: str
     weights: Floats
     shapes: Shapes | None = None
-    demands: Demands | None = None
+    demands: SideConstraints | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "edges", frozen(simple_edges(self.edges), np.int64))
@@ -149,5 +149,5 @@ class TerritoryProblem(Problem):
             objective=settings["objective"],
             weights=arrays["weights"],
             shapes=Shapes(*(arrays[name] for name in Shapes._fields)) if "corners" in arrays else None,
-            demands=Demands.restore(settings["demands"], arrays) if "demands" in settings else None,
+            demands=SideConstraints.restore(settings["demands"], arrays) if "demands" in settings else None,
         )

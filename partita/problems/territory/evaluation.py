@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from partita.problems.arrays import Floats, Ints, groups
+from partita.core.arrays import Floats, Ints, groups
+from partita.core.errors import count, listing
+from partita.core.graph import components
 from partita.problems.base import Evaluation
-from partita.problems.errors import count, listing
-from partita.problems.graph import components
 from partita.problems.territory.balance import SLACK
-from partita.problems.territory.demands import Demands
+from partita.problems.territory.side_constraints import SideConstraints
 
 if TYPE_CHECKING:
     from partita.problems.territory.data import TerritoryProblem
@@ -135,7 +135,7 @@ def _violations(problem: TerritoryProblem, territory: Territory) -> list[str]:
     return found
 
 
-def _unmet(problem: TerritoryProblem, demands: Demands, numbers: Ints) -> list[str]:
+def _unmet(problem: TerritoryProblem, demands: SideConstraints, numbers: Ints) -> list[str]:
     found = []
     for territory in np.flatnonzero(demands.required):
         if len(astray := problem.roster.ids[(demands.pins == territory) & (numbers != territory)]):

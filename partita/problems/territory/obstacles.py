@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from partita.problems.arrays import Floats, Ints
-from partita.problems.errors import count, listing
+from partita.core.arrays import Floats, Ints
+from partita.core.errors import count, listing
 from partita.problems.territory.balance import SLACK
 
 if TYPE_CHECKING:

@@ -1,0 +1,145 @@
+"""Branch and bound over people.
+
+They are placed in falling order of the clusters that they expect, so a group's number of medians can only fall, and its
+cost only rise. For a fixed number of medians, a set costs at least as much as its parts. So those still to be placed
+add at least their own optimum, which the same search has found before, for ever longer tails (a Russian doll search).
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from partita.bounds.hcp.pmedian_bb import Stack, least_cost, new_stack
+from partita.compiled import by_reference, entry, inlined
+from partita.core.arrays import Bools, Floats, Ints
+from partita.core.budget import Budget
+from partita.problems.hcp import HCPProblem, nearest_medians
+
+_FIRST_NODES = 2000
+
+
+class Tree(NamedTuple):
+    serves: Floats  # [person, median, object]
+    expects: Ints  # [person]
+    tail: Floats  # [person, medians]: a bound on the cost of all from that person on, if no group has more medians
+    group: Ints  # [person]: where they are, or −1
+    best: Ints  # [person]
+    pooled: Floats  # [group, median, object]
+    size: Ints  # [group]
+    expected: Ints  # [group]
+    cost: Floats  # [group]
+    cost_before: Floats  # [person]: of the group that they joined
+
+
+class Branching:
+    def __init__(self, problem: HCPProblem) -> None:
+        unusual = np.abs(problem.matrices - problem.matrices.mean(axis=0)).sum(axis=(1, 2))
+        self.problem = problem
+        self.order = np.lexsort((-unusual, -problem.clusters))
+        self._serves = np.array(problem.matrices[self.order].transpose(0, 2, 1), order="C")
+        self._expects = problem.clusters[self.order]
+        self._tail = np.zeros((problem.n + 1, self._expects[0] + 1))
+        self._solved_from = dict.fromkeys(range(self._expects[-1], self._expects[0] + 1), problem.n)
+        self._stack = new_stack(len(problem.objects))
+
+    def close(self, budget: Budget, cutoff: Callable[[], float], offer: Callable[[Ints, Ints], object]) -> bool:
+        """Go through all groupings below the cutoff, and offer the best. Returns whether that was done in time.
+
+        Tails and the whole take turns, on ever more nodes, since it is not known which tails are worth their cost.
+        """
+        nodes = _FIRST_NODES
+        with budget.alarm() as stop:
+            while not stop[0]:
+                for medians in self._solved_from:
+                    self._lengthen_tail(medians, nodes // (4 * len(self._solved_from)), stop)
+                limit = cutoff()
+                value, left, best = self._search(0, self._expects, limit, nodes, stop)
+                if value < limit:
+                    groups = best[np.argsort(self.order)]
+                    offer(groups, np.array([self._clustering(groups == g) for g in range(self.problem.groups)]))
+                if left:
+                    return True
+                nodes *= 4
+        return False
+
+    def _clustering(self, members: Bools) -> Ints:
+        pooled = self.problem.pooled(members)
+        medians = self.problem.medians_for(members)
+        _choose(pooled.T.copy(), medians, self._stack, np.zeros(1, np.bool_))
+        return nearest_medians(pooled, self._stack.chosen[:medians])
+
+    def _lengthen_tail(self, medians: int, nodes: int, stop: Bools) -> None:
+        while (first := self._solved_from[medians] - 1) > 0:
+            value, nodes, _ = self._search(first, np.full(self.problem.n, medians), np.inf, nodes, stop, fill=False)
+            if not nodes:
+                return
+            self._solved_from[medians] = first
+            np.maximum(self._tail[: first + 1, : medians + 1], value, out=self._tail[: first + 1, : medians + 1])
+
+    def _search(
+        self, first: int, expects: Ints, cutoff: float, nodes: int, stop: Bools, fill: bool = True
+    ) -> tuple[float, int, Ints]:
+        m, groups = self.problem.n, self.problem.groups
+        placing = (np.full(m, -1), np.zeros(m, np.int64))
+        totals = (np.zeros((groups, *self._serves.shape[1:])), *np.zeros((2, groups), np.int64), np.zeros(groups))
+        tree = Tree(self._serves, np.array(expects), self._tail, *placing, *totals, np.zeros(m))  # type: ignore[call-arg, arg-type]
+        return (*_explore(tree, self._stack, first, fill, cutoff, nodes, stop), tree.best)
+
+
+@entry
+def _choose(serves: Floats, medians: int, stack: Stack, stop: Bools) -> None:
+    least_cost(serves, medians, 0.0, np.inf, by_reference(stack), stop)
+
+
+@entry
+def _explore(
+    tree: Tree, stack: Stack, first: int, fill: bool, cutoff: float, nodes: int, stop: Bools
+) -> tuple[float, int]:
+    """Place the people from `first` on; with `fill`, so that no group is empty.
+
+    Returns the least cost below `cutoff`, and the nodes left: 0 if the search is not complete.
+    """
+    tree, stack = by_reference(tree), by_reference(stack)
+    m = len(tree.group)
+    groups = len(tree.size)
+    person = first
+    opened = 0
+    while person >= first and nodes and not stop[0]:
+        group = tree.group[person]
+        if group >= 0:
+            _book(tree, person, group, -1)
+            tree.cost[group], opened = tree.cost_before[person], opened - (tree.size[group] == 0)
+        group = opened if group < 0 and fill and m - person == groups - opened else group + 1
+        if group > min(opened, groups - 1):
+            tree.group[person], person = -1, person - 1
+            continue
+        tree.group[person], tree.cost_before[person] = group, tree.cost[group]
+        opened += tree.size[group] == 0
+        nodes -= 1
+        _book(tree, person, group, 1)
+        others = -tree.cost[group]
+        most = tree.expects[min(person + 1, m - 1)] if opened < groups else 0
+        for other in range(opened):
+            others += tree.cost[other]
+            most = max(most, tree.expected[other] // tree.size[other])
+        room = cutoff - others - tree.tail[person + 1, most]
+        medians = tree.expected[group] // tree.size[group]
+        tree.cost[group] = least_cost(tree.pooled[group], medians, tree.cost[group], room, stack, stop)
+        if tree.cost[group] < room and person < m - 1:
+            person += 1
+        elif tree.cost[group] < room and not stop[0]:
+            cutoff = others + tree.cost[group]
+            for placed in range(m):
+                tree.best[placed] = tree.group[placed]
+    return cutoff, 0 if stop[0] else nodes
+
+
+@inlined
+def _book(tree: Tree, person: int, group: int, sign: int) -> None:
+    tree.size[group] += sign
+    tree.expected[group] += sign * tree.expects[person]
+    for median in range(tree.pooled.shape[1]):
+        pooled, own = tree.pooled[group, median], tree.serves[person, median]
+        for item in range(len(own)):
+            pooled[item] = pooled[item] + sign * own[item] if tree.size[group] else 0.0

@@ -1,0 +1,140 @@
+"""Lower bounds for territory design, at any size. They relax connectivity, and keep the balance."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from partita.bounds.lagrangian import Relaxation
+from partita.bounds.lagrangian.blocking import unit_costs
+from partita.bounds.lagrangian.costs import Costs
+from partita.bounds.lagrangian.subproblem import OPEN
+from partita.bounds.territory.p_dispersion import disperse
+from partita.core.arrays import Bools, Floats, Ints, groups
+from partita.core.budget import Budget
+from partita.problems.space import arc_length
+from partita.problems.territory import SLACK
+from partita.problems.territory.subproblem import Subproblem
+
+MOST_TABULATED = 1500
+"""Units. Beyond this, distances come from the points, and on the globe are chords, which are never longer than arcs."""
+
+_ROUNDING = 1e-12
+
+
+def tabulated(instance: Subproblem) -> bool:
+    return instance.n <= MOST_TABULATED or instance.problem.space.matrix is not None
+
+
+def costs_of(instance: Subproblem, allowed: Bools | None = None) -> Costs:
+    """The instance's costs and limits, without the [unit, centre] pairs that are not allowed."""
+    problem, (fewest, most) = instance.problem, instance.sizes
+    loads, limits = instance.loads, problem.limits.copy()
+    if len(limits) and most < 100:  # in larger territories, rounding their size to whole units gains nothing
+        loads = np.column_stack([loads, np.full(instance.n, 1 / most)])
+        limits = np.vstack([limits, [fewest / most - SLACK, 1 + SLACK]])
+    table = None
+    if allowed is not None or tabulated(instance):
+        table = (instance.costs if allowed is None else np.where(allowed, instance.costs, np.inf)).T
+    weights = problem.weights[instance.members] if problem.is_sum else np.ones(instance.n)
+    return unit_costs(table, problem.space.points[instance.members], weights, problem.power == 2, loads, limits)
+
+
+def sum_relaxation(instance: Subproblem, labels: Ints) -> Relaxation:
+    """The relaxation of `median` or `inertia`, with first prices from a plan.
+
+    A unit at the rim of a round territory costs 1.5 times the mean distance, or twice the mean square. That is about
+    what each unit is worth, and it is smoothed over the nearest territories.
+    """
+    problem = instance.problem
+    centers, costs = instance.centers_and_costs(labels)
+    weights = problem.weights[instance.members]
+    points = problem.space.points[instance.members]
+    rim = (1 + problem.power / 2) * costs / np.maximum([weights[part].sum() for part in groups(labels)], 1e-300)
+    gaps, near = KDTree(points[centers]).query(points, k=list(range(1, min(len(centers), 6) + 1)))
+    closeness = 1 / (gaps**2 + 2 * rim[near[:, :1]] ** (2 / problem.power) + 1e-100) ** 2
+    prices = weights * (closeness * rim[near]).sum(axis=1) / closeness.sum(axis=1)
+    relaxation = Relaxation(costs_of(instance), instance.p, prices, centers)
+    if problem.demands:
+        relaxation.status[np.isin(instance.members, problem.demands.bases)] = OPEN
+    return relaxation
+
+
+def nearest_neighbour_bound(instance: Subproblem) -> float:
+    """A quick one: all units but p have their centre, or a fellow member, no nearer than their nearest unit."""
+    problem = instance.problem
+    if instance.n <= instance.p:
+        return 0.0
+    if tabulated(instance):
+        nearest = np.partition(instance.costs, 1, axis=1)[:, 1]
+    else:
+        points = problem.space.points[instance.members]
+        nearest = KDTree(points).query(points, k=2)[0][:, 1] ** problem.power
+        nearest *= problem.weights[instance.members] if problem.is_sum else 1
+    others = np.sort(nearest)[: -instance.p]
+    return float(others.sum() if problem.is_sum else others.max()) * (1 - _ROUNDING)
+
+
+class RadiusBounds:
+    """Bounds for `center` and `diameter`, by showing that no plan stays within a given distance."""
+
+    def __init__(self, instance: Subproblem) -> None:
+        self.instance, self.costs = instance, costs_of(instance)
+        self.price: Floats = np.ones(instance.n)
+        self.far_apart = np.zeros(0, dtype=np.int64)
+        self.enough = 1e-7 * instance.n
+        """Costs are all 0, so a relaxation whose bound reaches this has no plan."""
+
+    def by_dispersion(self, budget: Budget, steps: int) -> float:
+        """Two of any p + 1 units share a territory. Its radius is at least half their distance, if that is a metric."""
+        instance = self.instance
+        is_diameter = self.instance.problem.objective == "diameter"
+        if instance.n <= instance.p or not (is_diameter or instance.problem.space.matrix is None):
+            return 0.0
+        self.far_apart = np.zeros(instance.p + 1, dtype=np.int64)
+        with budget.alarm() as stop:
+            least = self._real(disperse(self.costs, self.far_apart, steps, stop))
+        return least if is_diameter else least / 2 * (1 - _ROUNDING)
+
+    def relaxation(self, radius: float, allowed: Bools | None = None, rank: Floats | None = None) -> Relaxation:
+        """The relaxation of plans within `radius`. For `diameter`, a centre is the member of least `rank`."""
+        costs = self.costs if allowed is None else costs_of(self.instance, allowed)
+        costs = costs._replace(radius=float(radius), rank=costs.rank if rank is None else rank)
+        relaxation = Relaxation(costs, self.instance.p, np.ones(self.instance.n), np.arange(self.instance.p))
+        relaxation.multipliers[:] = self.price
+        return relaxation
+
+    def refutes(self, relaxation: Relaxation, budget: Budget, steps: int) -> bool:
+        relaxation.converge(budget, 0.01 * self.instance.n, self.enough, steps, patience=12)
+        if math.isfinite(relaxation.bound):
+            self.price = relaxation.multipliers.copy()
+        return relaxation.bound >= self.enough / 2
+
+    def by_bisection(self, low: float, high: float, budget: Budget, steps: int, found: Callable[[float], None]) -> None:
+        """Report ever higher bounds between `low` and `high`, the value of a plan."""
+        is_diameter = self.instance.problem.objective == "diameter"
+        rank = self.costs.point[np.ptp(self.costs.point, axis=1).argmax()].copy() if is_diameter else None
+        for left in range(7, 0, -1):
+            if budget.exhausted() or low >= high:
+                return
+            radius = low + (high - low) * (0.05 if is_diameter and left == 7 else 0.45)
+            if self.refutes(self.relaxation(radius, rank=rank), budget.part(1 / math.sqrt(left)), steps):
+                low = self._next_distance(radius)
+                found(low)
+            elif is_diameter and left == 7:  # dispersion has done better
+                return
+            else:
+                high = radius
+
+    def _next_distance(self, radius: float) -> float:
+        if not len(self.costs.table):
+            return radius * (1 - _ROUNDING)
+        return float(self.costs.table.min(where=self.costs.table > radius, initial=np.inf))
+
+    def _real(self, distance: float) -> float:
+        if len(self.costs.table):
+            return distance
+        return float(arc_length(np.array(distance)) if self.instance.problem.space.geographic else distance) * (
+            1 - _ROUNDING
+        )

@@ -1,0 +1,1 @@
+"""Partita's own territory search: simulated annealing inside a large neighbourhood search."""

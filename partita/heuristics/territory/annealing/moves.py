@@ -1,0 +1,169 @@
+"""The moves of the annealing: a unit across a border, with whatever hangs on it; a swap; a new centre."""
+
+import numpy as np
+
+from partita.compiled import inlined, kernel
+from partita.heuristics.rng import Stream, accepts, below, uniform
+from partita.heuristics.territory.annealing.compactness import cost_around, pull
+from partita.heuristics.territory.annealing.multipliers import Prices, balance_delta, far_cost
+from partita.heuristics.territory.annealing.threshold import blame_around, blame_in, count_far, far_from
+from partita.heuristics.territory.connectivity import gather_cargo, touches
+from partita.heuristics.territory.plan import Plan, relabel
+from partita.heuristics.territory.units import CENTER, DIAMETER, Units, is_sum, squared_distance
+
+_CARRY_CHANCE = 0.25
+_PARTNER_DRAWS = 4
+
+
+@inlined
+def try_shift(units: Units, plan: Plan, prices: Prices, stream: Stream, unit: int, target: int, heat: float) -> bool:
+    """Move `unit` to `target` if the Metropolis rule allows it. The dearest tests come last."""
+    source = plan.label[unit]
+    change = pull(units, plan, unit, target) - pull(units, plan, unit, source)
+    change += balance_delta(units, plan, prices, unit, target, -1)
+    change -= _relief(units, plan, prices, unit)
+    if change > 12 * heat:
+        return False
+    allowance = -heat * np.log(uniform(stream))
+    if change > allowance or change + _burden(units, plan, prices, unit, target) > allowance:
+        return False
+    carried = gather_cargo(units, plan, unit, below(stream, 1024))
+    if carried == 1:
+        transfer(units, plan, unit, target)
+        return True
+    if carried == 0 or uniform(stream) > _CARRY_CHANCE:
+        return False
+    change, moved = carry(units, plan, prices, carried, target, 0)
+    if change > allowance:
+        take_back(units, plan, moved, source)
+    return change <= allowance
+
+
+@inlined
+def try_swap(units: Units, plan: Plan, prices: Prices, stream: Stream, unit: int, target: int, heat: float) -> bool:
+    """Exchange `unit` for a member of `target` that borders its territory, if the Metropolis rule allows it."""
+    source, partner = plan.label[unit], -1
+    for _ in range(_PARTNER_DRAWS):
+        drawn = plan.member[target, below(stream, plan.size[target])]
+        if touches(units, plan, drawn, source, unit):
+            partner = drawn
+            break
+    if partner < 0 or not may_leave(units, plan, partner, source):
+        return False
+    change = pull(units, plan, unit, target) - pull(units, plan, unit, source)
+    change += pull(units, plan, partner, source) - pull(units, plan, partner, target)
+    change += balance_delta(units, plan, prices, unit, target, partner)
+    change -= _relief(units, plan, prices, unit) + _relief(units, plan, prices, partner)
+    allowance = -heat * np.log(uniform(stream))
+    if change > allowance:
+        return False
+    change += _burden(units, plan, prices, unit, target) + _burden(units, plan, prices, partner, source)
+    if units.objective == DIAMETER and squared_distance(units, unit, partner) > plan.tally[0].limit:
+        # The two never share a territory.
+        change -= (far_cost(prices, source) + far_cost(prices, target)) * (plan.blame[unit] + plan.blame[partner])
+    if change > allowance or gather_cargo(units, plan, unit, 0) != 1:
+        return False
+    transfer(units, plan, unit, target)
+    if gather_cargo(units, plan, partner, 0) != 1:
+        transfer(units, plan, unit, source)
+        return False
+    transfer(units, plan, partner, source)
+    return True
+
+
+@kernel
+def try_centers(units: Units, plan: Plan, prices: Prices, stream: Stream, territory: int, heat: float) -> float:
+    """Offer the centre to a neighbour of it, then to any member. Returns the cost around the centre that remains."""
+    cost = _center_energy(units, plan, prices, plan.center[territory], territory)
+    for attempt in range(3 if units.base[territory] < 0 else 0):
+        center = plan.center[territory]
+        degree = units.first_arc[center + 1] - units.first_arc[center]
+        if attempt and degree:
+            candidate = units.head[units.first_arc[center] + below(stream, degree)]
+        else:
+            candidate = plan.member[territory, below(stream, plan.size[territory])]
+        if plan.label[candidate] == territory:
+            other = _center_energy(units, plan, prices, candidate, territory)
+            if accepts(stream, other - cost, heat):
+                plan.center[territory], cost = candidate, other
+    if units.objective == CENTER:
+        plan.far[territory] = count_far(units, plan, plan.center[territory], territory)
+    return cost
+
+
+@inlined
+def may_leave(units: Units, plan: Plan, unit: int, target: int) -> bool:
+    """Centres and pins stay, no territory empties, and none outgrows its room."""
+    source = plan.label[unit]
+    held = (unit == plan.center[source] and has_centers(units, plan)) or units.pin[unit] == source
+    return not held and plan.size[source] > 1 and plan.size[target] < len(plan.scan)
+
+
+@inlined
+def has_centers(units: Units, plan: Plan) -> bool:
+    tally = plan.tally[0]
+    return tally.snapped or (units.objective == CENTER and tally.limit < np.inf)
+
+
+@kernel
+def transfer(units: Units, plan: Plan, unit: int, target: int) -> None:
+    """Move `unit` to `target`, keeping the cost and the counts of far distances true."""
+    source, tally = plan.label[unit], plan.tally[0]
+    if tally.snapped:
+        tally.cost += pull(units, plan, unit, target) - pull(units, plan, unit, source)
+    if tally.limit < np.inf:
+        if plan.far[source]:
+            plan.far[source] -= far_from(units, plan, unit, source)
+        plan.far[target] += far_from(units, plan, unit, target)
+    relabel(units, plan, unit, target)
+
+
+@kernel
+def carry(units: Units, plan: Plan, prices: Prices, carried: int, target: int, moved: int) -> tuple[float, int]:
+    """Move `plan.cargo[:carried]` to `target`, noting each unit in `plan.trail` after the `moved` already there.
+
+    Returns the change in energy, which is infinite if the cargo is empty or may not go, and the trail's new length.
+    """
+    change = 0.0 if carried else np.inf
+    for at in range(carried):
+        unit = plan.cargo[at]
+        if not may_leave(units, plan, unit, target):
+            return np.inf, moved + at
+        change += shape_delta(units, plan, prices, unit, target) + balance_delta(units, plan, prices, unit, target, -1)
+        transfer(units, plan, unit, target)
+        plan.trail[moved + at] = unit
+    return change, moved + carried
+
+
+@kernel
+def take_back(units: Units, plan: Plan, moved: int, source: int) -> None:
+    """Return the units of `plan.trail[:moved]` to `source`."""
+    for at in range(moved):
+        transfer(units, plan, plan.trail[at], source)
+
+
+@kernel
+def shape_delta(units: Units, plan: Plan, prices: Prices, unit: int, target: int) -> float:
+    """Change in pull and charges if `unit` moves to `target`."""
+    change = pull(units, plan, unit, target) - pull(units, plan, unit, plan.label[unit])
+    return change + _burden(units, plan, prices, unit, target) - _relief(units, plan, prices, unit)
+
+
+@inlined
+def _relief(units: Units, plan: Plan, prices: Prices, unit: int) -> float:
+    """The charges that end if `unit` leaves its territory."""
+    source = plan.label[unit]
+    return far_cost(prices, source) * blame_in(units, plan, unit, source) if plan.far[source] else 0.0
+
+
+@inlined
+def _burden(units: Units, plan: Plan, prices: Prices, unit: int, target: int) -> float:
+    """The charges that begin if `unit` joins `target`."""
+    return far_cost(prices, target) * blame_in(units, plan, unit, target) if plan.tally[0].limit < np.inf else 0.0
+
+
+@inlined
+def _center_energy(units: Units, plan: Plan, prices: Prices, center: int, territory: int) -> float:
+    if is_sum(units):
+        return cost_around(units, plan, center, territory)
+    return far_cost(prices, territory) * blame_around(units, plan, center, territory, 0.0)

@@ -1,0 +1,74 @@
+"""The ways to redraw territories: from nothing, from today's plan, by warming them up, and by recolouring them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from partita.core.arrays import Bools, Ints
+from partita.heuristics.rng import new_stream
+from partita.heuristics.territory.annealing.anneal import anneal
+from partita.heuristics.territory.annealing.recolor import recolor
+from partita.heuristics.territory.annealing.schedule import (
+    SKETCH,
+    Schedule,
+    draw_schedule,
+    log_uniform,
+    polishing,
+    restoring,
+)
+from partita.heuristics.territory.annealing.score import Scored, score
+from partita.heuristics.territory.annealing.warm_start import from_layout, from_today
+from partita.heuristics.territory.construction import lay_out, reconnect
+from partita.heuristics.territory.units import INERTIA, Units
+
+_RECOLOR_STEPS = 15_000
+
+
+@dataclass(frozen=True, eq=False)
+class Redraw:
+    """One task of the search: `p` territories over `units`, in about `sweeps` sweeps. It owns its random numbers."""
+
+    units: Units
+    p: int
+    sweeps: int
+    rng: np.random.Generator
+    stop: Bools
+
+    def afresh(self, part: Ints, quota: Ints, quickly: bool = False) -> Scored:
+        labels = lay_out(self.units, part, quota, new_stream(self.rng))
+        if (self.units.pin >= 0).any() or (self.units.home >= 0).any() or np.ptp(self.units.rate):
+            labels = from_layout(self.units, labels, self.rng)
+        if quickly:
+            return score(
+                self.units, anneal(self.units, labels, self.p, SKETCH, new_stream(self.rng), self.stop)[0], self.p
+            )
+        return self._annealed(labels, draw_schedule(self.rng, self.sweeps, fresh=True))
+
+    def realigned(self) -> Scored:
+        return self.reheated(from_today(self.units, self.rng))
+
+    def reheated(self, labels: Ints) -> Scored:
+        return self._annealed(labels, draw_schedule(self.rng, self.sweeps, fresh=False))
+
+    def recolored(self, labels: Ints, stages: int) -> Scored:
+        """Narrow the diameter in small stages until one fails, then make the plan valid again."""
+        stream = new_stream(self.rng)
+        diameter = self._diameter(labels)
+        stride = 1 - log_uniform(self.rng, 1e-4, 5e-3)
+        for _ in range(stages):
+            narrower = recolor(self.units, labels, self.p, diameter * stride, _RECOLOR_STEPS, stream, self.stop)
+            if narrower is None:
+                break
+            labels, diameter = narrower, self._diameter(narrower)
+        labels = reconnect(self.units, labels.copy(), self.p)
+        return self._annealed(labels, restoring(self.sweeps, diameter * (1 + 1e-5)))
+
+    def _diameter(self, labels: Ints) -> float:
+        return float(score(self.units, labels, self.p).cost.max())
+
+    def _annealed(self, labels: Ints, schedule: Schedule) -> Scored:
+        stream = new_stream(self.rng)
+        labels, balanced = anneal(self.units, labels, self.p, schedule, stream, self.stop)
+        if balanced and self.units.objective <= INERTIA:
+            labels, _ = anneal(self.units, labels, self.p, polishing(schedule), stream, self.stop)
+        return score(self.units, labels, self.p)

@@ -1,0 +1,49 @@
+"""Which territories to redraw together."""
+
+import numpy as np
+
+from partita.compiled import entry
+from partita.core.arrays import Floats, Ints
+from partita.heuristics.territory.annealing.elite import Region, members_of
+from partita.heuristics.territory.annealing.score import Scored
+from partita.heuristics.territory.units import Units
+
+
+def neediest(plan: Scored, is_sum: bool, rng: np.random.Generator) -> int:
+    """A territory out of balance; failing that, for min-max objectives one of the widest, and for sums any."""
+    if len(unbalanced := np.flatnonzero(plan.imbalance)):
+        return int(rng.choice(unbalanced))
+    if is_sum:
+        return int(rng.integers(len(plan.cost)))
+    return int(np.argsort(-plan.cost)[(rng.geometric(0.5) - 1) % len(plan.cost)])
+
+
+def region_around(units: Units, plan: Scored, territory: int, size: int, rng: np.random.Generator) -> Region:
+    """A roundish, connected set of up to `size` territories that holds `territory`."""
+    territories = _gather(units, plan.label, territory, size, rng.uniform(1, 3, len(plan.cost)))
+    return Region(plan, territories, members_of(plan, territories))
+
+
+def whole(plan: Scored) -> Region:
+    return Region(plan, np.arange(len(plan.cost)), np.arange(len(plan.label)))
+
+
+@entry
+def _gather(units: Units, label: Ints, first: int, size: int, appeal: Floats) -> Ints:
+    """Add, one at a time, the territory with the most border on those gathered, times its `appeal`."""
+    gathered = np.empty(size, np.int64)
+    shared = np.zeros(len(appeal))
+    newest, count = first, 0
+    while newest >= 0 and count < size:
+        gathered[count], appeal[newest] = newest, 0.0
+        count += 1
+        for unit in range(len(label)):
+            if label[unit] == newest:
+                for arc in range(units.first_arc[unit], units.first_arc[unit + 1]):
+                    shared[label[units.head[arc]]] += 1
+        newest, most = -1, 0.0
+        for territory in range(len(appeal)):
+            if np.sqrt(shared[territory]) * appeal[territory] > most:
+                newest = territory
+                most = np.sqrt(shared[territory]) * appeal[territory]
+    return gathered[:count]

@@ -1,0 +1,40 @@
+"""A finished plan, measured territory by territory so that any part of it can be replaced."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from partita.compiled import by_reference, entry
+from partita.core.arrays import Floats, Ints
+from partita.heuristics.territory.annealing.compactness import move_anchor, settle_center
+from partita.heuristics.territory.annealing.threshold import extent
+from partita.heuristics.territory.plan import Plan, empty_plan, imbalance_of, index_plan
+from partita.heuristics.territory.units import DIAMETER, Units, is_sum
+
+
+class Scored(NamedTuple):
+    label: Ints  # [unit]
+    cost: Floats  # [territory]
+    imbalance: Floats  # [territory]: 0 if it is within every tolerance, and holds its pins
+
+
+def score(units: Units, labels: Ints, p: int) -> Scored:
+    plan = empty_plan(units, labels, p)
+    scored = Scored(plan.label, np.empty(p), np.empty(p))
+    _measure(units, plan, scored)
+    scored.imbalance[:] += np.bincount(units.pin[(units.pin >= 0) & (units.pin != plan.label)], minlength=p)
+    return scored
+
+
+@entry
+def _measure(units: Units, plan: Plan, scored: Scored) -> None:
+    units, plan = by_reference(units), by_reference(plan)
+    index_plan(units, plan)
+    for territory in range(len(plan.size)):
+        if units.objective == DIAMETER:
+            move_anchor(units, plan, territory, False)
+            cost = extent(units, plan, territory, 0.0, np.inf)
+        else:
+            cost = settle_center(units, plan, territory)
+        scored.cost[territory] = cost if is_sum(units) else np.sqrt(cost)
+        scored.imbalance[territory] = imbalance_of(units, plan, territory)

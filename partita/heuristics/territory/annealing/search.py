@@ -1,0 +1,161 @@
+"""The search as a whole: many layouts first, then the best of them redrawn in whole and in part."""
+
+import math
+from collections.abc import Callable
+from enum import Enum, auto
+from functools import partial
+
+import numpy as np
+
+from partita.core.arrays import Bools, Ints
+from partita.core.budget import Budget, Run
+from partita.heuristics.parallel import Task, run_tasks
+from partita.heuristics.territory.annealing.elite import Elite, Region
+from partita.heuristics.territory.annealing.redraw import Redraw
+from partita.heuristics.territory.annealing.regions import neediest, region_around, whole
+from partita.heuristics.territory.annealing.schedule import log_uniform
+from partita.heuristics.territory.annealing.score import Scored, score
+from partita.heuristics.territory.construction import share_out
+from partita.heuristics.territory.units import kept_names, region_of, units_of
+from partita.problems.base import Answer
+from partita.problems.territory import TerritoryProblem
+
+
+class Kind(Enum):
+    LAYOUT = auto()  # a new plan
+    REHEAT = auto()  # a good plan, annealed again
+    RECOLOR = auto()  # a good plan or a large region of it, recoloured (diameter only)
+    REGION = auto()  # a few neighbouring territories, from nothing or warmed up
+
+
+_SHARES = {Kind.LAYOUT: 0.3, Kind.REHEAT: 0.25, Kind.RECOLOR: 0.25, Kind.REGION: 0.35}  # of the work
+_EXPLORATION = 0.15  # the part of the budget that goes to layouts alone
+_PROPOSALS_PER_SECOND = 5e6  # nominal: to size tasks by the clock would make runs unrepeatable
+_NOMINAL_SECONDS = 20.0  # the horizon that sizes tasks under an iteration limit
+_LONGEST_SECONDS = 600.0
+_FEWEST_SWEEPS, _MOST_SWEEPS = 100, 4000
+_LARGEST_REGION, _MOST_UNITS_RECOLORED = 20, 6000
+_LARGE_MAP = 8000  # units
+_ALL_STAGES = 200  # of recolouring: more than ever succeed
+
+Outcome = tuple[Region | None, Scored]
+
+
+def heuristic(problem: TerritoryProblem, run: Run) -> Answer:
+    """The tuned search alone. It proves nothing."""
+    if problem.is_trivial:
+        return Answer(np.arange(problem.n))
+    search = Search(problem, run.seed)
+    search.run(run)
+    return Answer(search.labels, details={"iterations": search.iterations})
+
+
+class Search:
+    """A search that can be run, looked at, given plans from elsewhere, and run again. It needs p ≤ n."""
+
+    def __init__(self, problem: TerritoryProblem, seed: int) -> None:
+        self.problem, self.iterations = problem, 0
+        self.units, self.factor = units_of(problem)
+        self.elite = Elite(problem.is_sum, room=8)
+        self._rng = np.random.default_rng(seed)
+        self._parts = problem.components.astype(np.int32), share_out(problem)
+        self._trust_in_today = 0.95 if 0 <= self.units.most_moved < problem.n / 3 else 0.5
+        self._names = kept_names(problem)
+        self._work = dict.fromkeys(Kind, 0.0)
+        if problem.objective != "diameter" or problem.demands:
+            del self._work[Kind.RECOLOR]
+        if self.units.most_moved >= 0:  # the limit ties all territories together
+            del self._work[Kind.REGION]
+
+    @property
+    def labels(self) -> Ints:
+        """The best plan so far."""
+        return self._names[self.elite.plans[0].label]
+
+    @property
+    def value(self) -> float | None:
+        """The best plan's objective in single precision, or None if that plan is unbalanced."""
+        best = self.elite.plans[0]
+        return None if best.imbalance.any() else self.elite.value(best) * self.factor
+
+    def offer(self, labels: Ints) -> None:
+        """Take in a connected plan, unless it gives up other names of today's than this search does."""
+        if np.isin(labels, self._names).all():
+            self.elite.offer(score(self.units, np.searchsorted(self._names, labels), self.problem.p))
+
+    def run(self, run: Run, observe: Callable[[Region | None, Scored], None] | None = None) -> None:
+        """Search until the budget is spent. One iteration is one redrawing, which `observe` gets to see."""
+
+        def absorb(outcome: Outcome) -> None:
+            if observe:
+                observe(*outcome)
+            self.elite.absorb(*outcome)
+            run.budget.monitor.report("search", self.value)
+
+        self.iterations += run_tasks(run, lambda number: self._propose(run.budget, number), absorb)
+
+    def _propose(self, budget: Budget, number: int) -> Task[Outcome]:
+        spent = budget.spent(number)
+        exploring = not self.elite.plans or (spent < _EXPLORATION and not self.iterations)
+        kind = Kind.LAYOUT if exploring else min(self._work, key=lambda kind: self._work[kind] / _SHARES[kind])
+        if mending := self._is_mending(number):
+            kind = Kind.REGION
+        region = None if kind == Kind.LAYOUT else self._region(kind, 1.0 if mending else spent)
+        n, p = (len(region.members), len(region.territories)) if region else (self.problem.n, self.problem.p)
+        border = 8 * math.sqrt(n * p)  # arcs, were the territories squares
+        seconds = min(budget.seconds, _LONGEST_SECONDS) if budget.iterations is None else _NOMINAL_SECONDS
+        affordable = seconds * _PROPOSALS_PER_SECOND * (0.005 if kind == Kind.REGION else 0.1) / border
+        sweeps = min(affordable, _MOST_SWEEPS) * log_uniform(self._rng, 0.1, 1) if number or self.iterations else 0
+        sweeps = _FEWEST_SWEEPS if mending else max(_FEWEST_SWEEPS, int(sweeps))
+        self._work[kind] += 0 if mending else sweeps * border
+        return self._task(kind, region, sweeps)
+
+    def _is_mending(self, number: int) -> bool:
+        """On a large map, the quickest way to a first valid plan is to redraw around the first plan's few faults."""
+        if Kind.REGION not in self._work or self.iterations or not self.elite.plans or number > self.problem.p:
+            return False
+        return 0 < int(np.count_nonzero(self.elite.plans[0].imbalance)) < self.problem.p / 2
+
+    def _region(self, kind: Kind, spent: float) -> Region:
+        """Part or all of a good plan. The choice of plans narrows to the best as the budget runs out."""
+        rng, p, plans = self._rng, self.problem.p, self.elite.plans
+        plan = plans[int(rng.random() * (1 - spent) ** 2 * len(plans))]
+        size = p
+        if kind == Kind.REGION:
+            size = int(log_uniform(rng, 2, max(2, min(p, _LARGEST_REGION)) + 1))
+        elif kind == Kind.RECOLOR:
+            size = max(2, min(3 * _LARGEST_REGION, p * _MOST_UNITS_RECOLORED // self.problem.n))
+        if size >= p:
+            return whole(plan)
+        return region_around(self.units, plan, neediest(plan, self.problem.is_sum, rng), size, rng)
+
+    def _task(self, kind: Kind, region: Region | None, sweeps: int) -> Task[Outcome]:
+        rng = np.random.default_rng(self._rng.integers(2**63))
+        if region is None:
+            from_today = (self.units.home >= 0).any() and (not self.elite.plans or rng.random() < self._trust_in_today)
+            first = not self.elite.plans and self.problem.n >= _LARGE_MAP
+            start = Redraw.realigned if from_today else partial(self._new_plan, quickly=first)
+            return lambda stop: (None, start(Redraw(self.units, self.problem.p, sweeps, rng, stop)))
+        labels, p = region.labels(), len(region.territories)
+
+        def task(stop: Bools) -> Outcome:
+            redraw = Redraw(region_of(self.units, region.members, region.territories), p, sweeps, rng, stop)
+            if kind == Kind.RECOLOR and len(labels) <= 3 * _MOST_UNITS_RECOLORED:
+                return region, redraw.recolored(labels, stages=int(log_uniform(rng, 1, _ALL_STAGES)))
+            if kind == Kind.REGION and rng.random() < 0.5 and self._is_one_part(region):
+                return region, redraw.afresh(np.zeros_like(labels), np.array([p], np.int32))
+            return region, redraw.reheated(labels)
+
+        return task
+
+    def _new_plan(self, redraw: Redraw, quickly: bool) -> Scored:
+        """With few territories the best diameters come from layouts that look poor until they are recoloured."""
+        plan = redraw.afresh(*self._parts, quickly)
+        few = self.problem.p <= _LARGEST_REGION and self.problem.n <= _MOST_UNITS_RECOLORED
+        if Kind.RECOLOR not in self._work or not few or plan.imbalance.any():
+            return plan
+        narrowed = redraw.recolored(plan.label, stages=_ALL_STAGES)
+        return plan if narrowed.imbalance.any() or narrowed.cost.max() >= plan.cost.max() else narrowed
+
+    def _is_one_part(self, region: Region) -> bool:
+        return not np.ptp(self._parts[0][region.members])

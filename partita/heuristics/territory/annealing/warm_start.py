@@ -1,0 +1,61 @@
+"""First plans under a planner's demands: from today's plan or from a new layout, with the pins joined up."""
+
+import numpy as np
+import scipy  # loads scipy.optimize on first use
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from partita.core.arrays import Ints
+from partita.heuristics.territory.construction import reconnect
+from partita.heuristics.territory.units import Units
+
+
+def from_today(units: Units, rng: np.random.Generator) -> Ints:
+    """A new territory takes part of an overloaded one. The units of one that is given up go to its neighbours."""
+    labels = units.home.copy()
+    p = len(units.rate)
+    mass = units.load.sum(axis=1) + 1e-6
+    for territory in np.setdiff1d(np.arange(p), np.append(labels, units.pin)):
+        labels = _grown(units, labels) if (labels < 0).any() and (labels >= 0).any() else np.maximum(labels, 0)
+        loads = np.bincount(labels, mass, p) * units.rate * (np.bincount(labels, minlength=p) > 1)
+        members = np.flatnonzero(labels == np.argmax(loads * rng.uniform(1, 1.5, p)))
+        along = units.point[members] @ rng.normal(size=3)
+        labels[members[np.argsort(along)[: max(1, len(members) // 3)]]] = territory
+    return with_pins(units, labels, rng)
+
+
+def from_layout(units: Units, cells: Ints, rng: np.random.Generator) -> Ints:
+    """Each cell becomes the territory whose pins are nearest, or with which it has most in common today."""
+    p = len(units.rate)
+    middles = (
+        np.column_stack([np.bincount(cells, axis, p) for axis in units.point.T])
+        / np.bincount(cells, minlength=p)[:, None]
+    )
+    cost, at_home = 1e-6 * rng.random((p, p)), units.home >= 0
+    np.add.at(cost, (cells[at_home], units.home[at_home]), -p / len(cells))
+    for territory in np.unique(units.pin[units.pin >= 0]):
+        cost[:, territory] += 10 * p * ((middles - units.point[units.pin == territory].mean(axis=0)) ** 2).sum(axis=1)
+    return with_pins(units, scipy.optimize.linear_sum_assignment(cost)[1][cells], rng)
+
+
+def with_pins(units: Units, labels: Ints, rng: np.random.Generator) -> Ints:
+    """A connected plan near `labels`, in which each territory has cut a way to its pins, if it found one."""
+    n, held = len(labels), units.pin.copy()
+    for territory in rng.permutation(np.flatnonzero(np.bincount(units.pin + 1)[1:] > 1)):
+        pins = np.flatnonzero(units.pin == territory)
+        toll = np.where(labels == territory, 1.0, 4.0) * rng.lognormal(0, 1, n)
+        toll = np.where(held == territory, 1e-6, np.where(held < 0, toll, np.inf))
+        graph = csr_array((toll[units.head], units.head, units.first_arc), shape=(n, n))
+        far, before = dijkstra(graph, indices=pins[0], return_predecessors=True)
+        for unit in pins[np.isfinite(far[pins])]:
+            while (unit := before[unit]) >= 0 and held[unit] != territory:
+                held[unit] = territory
+    labels = np.where(held >= 0, held, labels).astype(np.int32)
+    for territory in np.setdiff1d(np.arange(len(units.rate)), labels):  # the pins took all that it had
+        spare = (labels < 0) | (np.bincount(labels + 1)[labels + 1] > 1)
+        labels[np.argmax(spare * (1 + (held < 0) + rng.random(n) / 2))] = territory
+    return _grown(units, labels)
+
+
+def _grown(units: Units, labels: Ints) -> Ints:
+    return reconnect(units, np.maximum(labels, -1).astype(np.int32), len(units.rate))

@@ -1,0 +1,176 @@
+"""Random first plans: connected, roughly balanced, and as dense with territories as the map is with load."""
+
+import numpy as np
+
+from partita.compiled import entry, kernel
+from partita.core.arrays import Floats, Ints
+from partita.heuristics.rng import Stream, below, uniform
+from partita.heuristics.territory.units import Units, squared_gap
+from partita.problems.territory import TerritoryProblem
+from partita.problems.territory.obstacles import territories_per_component
+
+_LONGEST_OF = 3  # chords drawn for the direction of a cut: more would give tidier layouts, and fewer kinds
+
+
+def share_out(problem: TerritoryProblem) -> Ints:
+    """How many territories each connected part of the map gets: by load, and within its limits where that can be."""
+    sizes = np.bincount(problem.components)
+    mass = np.bincount(problem.components, problem.loads.sum(axis=1) + 1e-9)
+    fair = mass * problem.p / mass.sum()
+    least, most = territories_per_component(problem)
+    if (least > most).any() or not least.sum() <= problem.p <= most.sum():
+        least = np.full_like(sizes, len(sizes) <= problem.p)
+        most = sizes
+    quota = least.astype(np.int32)
+    for _ in range(problem.p - quota.sum()):
+        quota[np.argmax(np.where(quota < most, fair / (quota + 0.5), -1.0))] += 1
+    return quota
+
+
+@entry
+def lay_out(units: Units, part: Ints, quota: Ints, stream: Stream) -> Ints:
+    """Labels that give `quota[k]` territories to the units whose `part` is k.
+
+    Each part is halved by load along straight lines, again and again. Of each resulting cell the largest connected
+    piece is kept, and these pieces grow over the rest.
+    """
+    n = len(part)
+    mass = _mass(units)
+    order = np.argsort(part.astype(np.float64))
+    label = np.full(n, -1, np.int32)
+    start = territories = 0
+    while start < n:
+        end = start
+        while end < n and part[order[end]] == part[order[start]]:
+            end += 1
+        if quota[part[order[start]]]:
+            _cut_into_cells(units, mass, order[start:end], territories, int(quota[part[order[start]]]), label, stream)
+            territories += quota[part[order[start]]]
+        start = end
+    return reconnect(units, label, territories)
+
+
+@entry
+def reconnect(units: Units, label: Ints, territories: int) -> Ints:
+    """Keep each territory's largest or pinned piece, and grow these over the rest. Changes and returns `label`."""
+    _keep_largest_pieces(units, _mass(units), label, territories)
+    _grow(units, label, np.empty(len(label), np.int32))
+    return label
+
+
+@entry
+def _mass(units: Units) -> Floats:
+    mass = np.full(len(units.row), 1e-6)
+    for unit in range(len(mass)):
+        for activity in range(len(units.tolerance)):
+            mass[unit] += units.load[unit, activity]
+    return mass
+
+
+@entry
+def _cut_into_cells(
+    units: Units, mass: Floats, members: Ints, first: int, cells: int, label: Ints, stream: Stream
+) -> None:
+    pending = [(0, len(members), first, cells)]
+    while pending:
+        start, end, first, cells = pending.pop()
+        if cells == 1:
+            for at in range(start, end):
+                label[members[at]] = first
+            continue
+        _sort_along_a_chord(units, members[start:end], stream)
+        left = min(max(int(cells * (0.3 + 0.4 * uniform(stream)) + 0.5), 1), cells - 1)
+        cut = start + _split_point(mass, members[start:end], left, cells)
+        pending.append((start, cut, first, left))
+        pending.append((cut, end, first + left, cells - left))
+
+
+@entry
+def _sort_along_a_chord(units: Units, members: Ints, stream: Stream) -> None:
+    a = b = members[0]
+    for _ in range(_LONGEST_OF):
+        c = members[below(stream, len(members))]
+        d = members[below(stream, len(members))]
+        if squared_gap(units.point, c, units.point, d) > squared_gap(units.point, a, units.point, b):
+            a, b = c, d
+    position = np.empty(len(members))
+    unsorted = members.copy()
+    for at, unit in enumerate(members):
+        position[at] = squared_gap(units.point, unit, units.point, a) - squared_gap(units.point, unit, units.point, b)
+    for at, origin in enumerate(np.argsort(position)):
+        members[at] = unsorted[origin]
+
+
+@kernel
+def _split_point(mass: Floats, members: Ints, left: int, cells: int) -> int:
+    """How many of `members` make `left` of their `cells` shares of mass, leaving a unit for every cell."""
+    wanted = 0.0
+    for unit in members:
+        wanted += mass[unit] * left / cells
+    cut = 0
+    while cut < len(members) - (cells - left) and (cut < left or mass[members[cut]] / 2 < wanted):
+        wanted -= mass[members[cut]]
+        cut += 1
+    return cut
+
+
+@entry
+def _keep_largest_pieces(units: Units, mass: Floats, label: Ints, territories: int) -> None:
+    n = len(label)
+    piece = np.full(n, -1, np.int32)
+    queue = np.empty(n, np.int32)
+    largest = np.full(territories, -1, np.int32)
+    largest_mass = np.zeros(territories)
+    for root in range(n):
+        if piece[root] >= 0 or label[root] < 0:
+            continue
+        piece[root], queue[0] = root, root
+        at, end, total = 0, 1, 0.0
+        while at < end:
+            unit = queue[at]
+            at += 1
+            total = (
+                total + mass[unit] + 1e6 * (units.pin[unit] == label[root]) + 1e12 * (units.base[label[root]] == unit)
+            )
+            for other in units.head[units.first_arc[unit] : units.first_arc[unit + 1]]:
+                if piece[other] < 0 and label[other] == label[root]:
+                    piece[other], queue[end] = root, other
+                    end += 1
+        if total > largest_mass[label[root]]:
+            largest[label[root]], largest_mass[label[root]] = root, total
+    for unit in range(n):
+        if label[unit] >= 0 and piece[unit] != largest[label[unit]]:
+            label[unit] = -1
+
+
+@kernel
+def _grow(units: Units, label: Ints, queue: Ints) -> None:
+    """Label the remaining units breadth first. Those that no path reaches join the nearest labelled unit."""
+    at = end = 0
+    for unit in range(len(label)):
+        if label[unit] >= 0:
+            queue[end] = unit
+            end += 1
+    stray = 0
+    while end < len(label):
+        if at == end:
+            while label[stray] >= 0:
+                stray += 1
+            label[stray], queue[end] = label[_nearest(units, stray, queue, end)], stray
+            end += 1
+        unit = queue[at]
+        at += 1
+        for arc in range(units.first_arc[unit], units.first_arc[unit + 1]):
+            if label[units.head[arc]] < 0:
+                label[units.head[arc]], queue[end] = label[unit], units.head[arc]
+                end += 1
+
+
+@kernel
+def _nearest(units: Units, unit: int, candidates: Ints, count: int) -> int:
+    best, least = candidates[0], np.inf
+    for at in range(count):
+        gap = squared_gap(units.point, unit, units.point, candidates[at])
+        if gap < least:
+            best, least = candidates[at], gap
+    return best

@@ -1,0 +1,169 @@
+"""The allocation phase: territories take in neighbouring units, each drawn from a restricted candidate list."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from partita.compiled import by_reference, entry, inlined, kernel
+from partita.core.arrays import Floats, Ints
+from partita.heuristics.rng import Stream, below, new_stream
+from partita.heuristics.territory.construction import reconnect
+from partita.heuristics.territory.grasp.data import Ground
+from partita.heuristics.territory.units import Units
+
+ALL = -1
+
+
+class Greed(NamedTuple):
+    """As in (8) and (9): a weighted sum of these figures of the territory, after it takes the unit."""
+
+    quality: float  # 0 is greedy, and 1 is random
+    radius: float = 0.0
+    overload: float = 0.0  # its excess over the upper limits
+    distance: float = 0.0  # from its centre to the unit; if this counts, centres are medians
+    last_load: float = 0.0  # of the last activity
+    other_loads: float = 0.0  # the largest of the others
+    exponent: float = 0.0  # the sum is multiplied by the number of its neighbouring units, to this power
+
+
+class _State(NamedTuple):
+    distance: Floats  # [centre, unit]
+    label: Ints  # [unit], or −1
+    load: Floats  # [territory, activity]
+    center: Ints  # [territory]
+    as_center: Floats  # [unit]: the radius of its territory around it, or the sum of distances
+    radius: Floats  # [territory]
+    unit: Ints  # [candidate]
+    territory: Ints  # [candidate]
+    merit: Floats  # [candidate]
+    neighbours: Ints  # [territory]: its candidates
+    factor: Floats  # [territory]
+    candidates: Ints  # one cell: how many there are
+
+
+class Growth:
+    """A partial plan with room for so many territories."""
+
+    def __init__(self, ground: Ground, territories: int, rng: np.random.Generator) -> None:
+        self.units = ground.units
+        self._stream = new_stream(rng)
+        n = len(ground.distance)
+        arcs = len(ground.units.head)
+        self._state = _State(
+            distance=ground.distance,
+            label=np.full(n, -1),
+            load=np.zeros((territories, len(self.units.tolerance))),
+            center=np.zeros(territories, np.int64),
+            as_center=np.zeros(n),
+            radius=np.zeros(territories),
+            unit=np.zeros(arcs, np.int64),
+            territory=np.zeros(arcs, np.int64),
+            merit=np.zeros(arcs),
+            neighbours=np.zeros(territories, np.int64),
+            factor=np.zeros(territories),
+            candidates=np.zeros(1, np.int64),
+        )
+        self.label = self._state.label
+
+    def seed(self, units: Ints, territories: Ints, greed: Greed) -> None:
+        _seed(self.units, self._state, units.astype(np.int64), territories.astype(np.int64), greed.distance > 0)
+
+    def grow(self, greed: Greed, only: int = ALL, closing: float = np.inf) -> None:
+        """Until nothing is left to take. One territory alone closes once a load exceeds 1 + `closing` tolerances."""
+        _grow(self.units, self._state, Greed(*map(float, greed)), only, float(closing), self._stream)
+
+    def finished(self) -> Ints:
+        """The labels. Parts of the map that no seed reached go to the nearest territory."""
+        labels = self.label.astype(np.int32)
+        return reconnect(self.units, labels, int(labels.max()) + 1) if (labels < 0).any() else labels
+
+
+@entry
+def _seed(units: Units, state: _State, chosen: Ints, territories: Ints, by_sum: bool) -> None:
+    units, state = by_reference(units), by_reference(state)
+    for at in range(len(chosen)):
+        _take(units, state, chosen[at], territories[at], by_sum)
+
+
+@entry
+def _grow(units: Units, state: _State, greed: Greed, only: int, closing: float, stream: Stream) -> None:
+    units, state = by_reference(units), by_reference(state)
+    while True:
+        least, largest = _appraise(units, state, greed, only)
+        if least == np.inf:
+            return
+        bar, listed = least + greed.quality * (largest - least), 0
+        for at in range(state.candidates[0]):
+            listed += state.merit[at] <= bar
+        chosen, skipped = -1, below(stream, listed)
+        while skipped >= 0:
+            chosen += 1
+            skipped -= state.merit[chosen] <= bar
+        territory = state.territory[chosen]
+        _take(units, state, state.unit[chosen], territory, greed.distance > 0)
+        for activity in range(len(units.tolerance) if only != ALL else 0):
+            if state.load[territory, activity] > 1 + closing * units.tolerance[activity]:
+                return
+
+
+@kernel
+def _appraise(units: Units, state: _State, greed: Greed, only: int) -> tuple[float, float]:
+    """Drop the candidates that have been taken, and work out the merits of the others. Returns their range."""
+    kept = 0
+    for at in range(state.candidates[0]):
+        unit, territory = state.unit[at], state.territory[at]
+        if state.label[unit] < 0:
+            state.unit[kept], state.territory[kept], kept = unit, territory, kept + 1
+        else:
+            state.neighbours[territory] -= 1
+            state.factor[territory] = 0.0
+    state.candidates[0], least, largest = kept, np.inf, -np.inf
+    for at in range(kept):
+        territory, state.merit[at] = state.territory[at], np.inf
+        if only in (ALL, territory):
+            if state.factor[territory] == 0:
+                state.factor[territory] = float(state.neighbours[territory]) ** greed.exponent
+            state.merit[at] = state.factor[territory] * _merit(units, state, greed, state.unit[at], territory)
+            least = min(least, state.merit[at])
+            largest = max(largest, state.merit[at])
+    return least, largest
+
+
+@inlined
+def _merit(units: Units, state: _State, greed: Greed, unit: int, territory: int) -> float:
+    distance = state.distance[state.center[territory], unit]
+    overload = 0.0
+    load = 0.0
+    others = 0.0
+    for activity in range(len(units.tolerance)):
+        others = max(others, load)
+        load = state.load[territory, activity] + units.load[unit, activity]
+        overload += max(0.0, load - 1 - units.tolerance[activity])
+    shape = greed.radius * max(state.radius[territory], distance) + greed.distance * distance
+    return shape + greed.overload * overload + greed.last_load * load + greed.other_loads * others
+
+
+@kernel
+def _take(units: Units, state: _State, unit: int, territory: int, by_sum: bool) -> None:
+    """Also updates the centre, and lists the unit's neighbours that are new to the territory."""
+    label, as_center, distance = state.label, state.as_center, state.distance
+    for arc in range(units.first_arc[unit], units.first_arc[unit + 1]):
+        other = units.head[arc]
+        is_new = label[units.head[arc]] < 0
+        for beside in range(units.first_arc[other], units.first_arc[other + 1] if is_new else 0):
+            is_new &= label[units.head[beside]] != territory
+        if is_new:
+            state.unit[state.candidates[0]], state.territory[state.candidates[0]] = other, territory
+            state.candidates[0], state.neighbours[territory] = state.candidates[0] + 1, state.neighbours[territory] + 1
+    for activity in range(len(units.tolerance)):
+        state.load[territory, activity] += units.load[unit, activity]
+    center, least = unit, np.inf
+    for member in range(len(label)):
+        if label[member] == territory:
+            there, back = distance[member, unit], distance[unit, member]
+            as_center[member] = as_center[member] + there if by_sum else max(as_center[member], there)
+            as_center[unit] = as_center[unit] + back if by_sum else max(as_center[unit], back)
+            center, least = (member, as_center[member]) if as_center[member] < least else (center, least)
+    label[unit], state.factor[territory] = territory, 0.0
+    state.center[territory] = unit if as_center[unit] < least else center
+    state.radius[territory] = as_center[state.center[territory]]

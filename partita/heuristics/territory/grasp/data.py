@@ -1,0 +1,37 @@
+"""A territory problem as the published methods see it: the search's `Units`, and all distances."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from partita.core.arrays import Floats
+from partita.core.errors import InputError
+from partita.heuristics.territory.units import Units, units_of
+from partita.problems.territory import TerritoryProblem
+
+MOST_UNITS = 6000
+
+
+class Ground(NamedTuple):
+    units: Units
+    distance: Floats  # [centre, unit], as a share of the largest
+    term: Floats  # [centre, unit]: the unit's term of the objective, divided likewise; a sum is also divided by n
+    scale: float  # what turns such an objective into the problem's
+
+
+def ground_of(problem: TerritoryProblem) -> Ground:
+    problem.require_no_demands("A published method")
+    if problem.n > MOST_UNITS:
+        raise InputError(
+            f"The published methods keep all distances, and take up to {MOST_UNITS:,} units, not {problem.n:,}. "
+            "Use --method auto or heuristic."
+        )
+    distance = problem.space.distances(everything := np.arange(problem.n), everything).T
+    distance = np.maximum(distance, distance.T) if problem.objective == "diameter" else distance
+    largest = float(distance.max()) or 1.0
+    total = float(problem.weights.sum()) or 1.0
+    distance = np.array(distance / largest, np.float32, order="C")
+    if not problem.is_sum:
+        return Ground(units_of(problem)[0], distance, distance, largest)
+    term = distance**problem.power * (problem.weights / total).astype(np.float32)
+    return Ground(units_of(problem)[0], distance, term, total * largest**problem.power)

@@ -1,0 +1,113 @@
+"""The location phase of Cano-Belmán, Ríos-Mercado and Salazar-Aguilar (2012): p seeds that lie far apart."""
+
+from functools import cached_property
+
+import numpy as np
+
+from partita.compiled import entry
+from partita.core.arrays import Floats, Ints
+from partita.heuristics.rng import Stream, below, new_stream
+
+_DRAWS = 30
+
+
+def among_the_largest(values: Floats, alpha: float, rng: np.random.Generator) -> int:
+    """A draw from the restricted candidate list. NaN marks what is no candidate."""
+    largest, least = np.nanmax(values), np.nanmin(values)
+    return int(rng.choice(np.flatnonzero(values >= min(largest, largest - alpha * (largest - least)))))
+
+
+class Locator:
+    def __init__(self, distance: Floats, importance: Floats, p: int, alpha: float) -> None:
+        self.distance = np.maximum(distance, distance.T)
+        self.importance = importance
+        self.p = p
+        self.alpha = alpha
+        np.fill_diagonal(self.distance, np.nan)  # so that a seed is no candidate
+
+    def grlh1(self, rng: np.random.Generator) -> Ints:
+        """Figure 2: the farthest pair, and then each time a unit far from the seeds so far."""
+        seeds = list(self._farthest_pair)
+        gap = self.distance[seeds].min(axis=0)
+        while len(seeds) < self.p:
+            seeds.append(among_the_largest(gap, self.alpha, rng))
+            gap = np.minimum(gap, self.distance[seeds[-1]])
+        return np.array(seeds[: self.p])
+
+    def grlh2(self, rng: np.random.Generator) -> Ints:
+        """Figure 3: two seeds at a time, far from each other and from those so far."""
+        seeds = list(self._farthest_trio if self.p % 2 and self.p > 1 else self._farthest_pair)
+        while len(seeds) < self.p:
+            seeds += self._next_pair(self.distance[seeds].min(axis=0), rng)
+        return np.array(seeds[: self.p])
+
+    def grdl(self, rng: np.random.Generator) -> Ints:
+        """Figure 4: of a pair that lies close together, drop the less important, until p are left."""
+        kept = np.ones(len(self.distance), np.bool_)
+        _thin_out(*self._pairs_by_distance, self.importance, self.p, self.alpha, kept, new_stream(rng))
+        return np.flatnonzero(kept)
+
+    def _next_pair(self, gap: Floats, rng: np.random.Generator) -> list[int]:
+        """By (7). The best pair is among the few units whose own gap is larger than its merit."""
+        free = np.argsort(-gap)[: np.count_nonzero(~np.isnan(gap))]
+        largest = 0.0
+        for rank, unit in enumerate(free[1:], 1):
+            if gap[unit] <= largest:
+                break
+            largest = max(largest, min(gap[unit], self.distance[unit, free[:rank]].max()))
+        first, second, lengths = self._pairs_by_distance
+        closest = next(
+            length for a, b, length in zip(first, second, lengths, strict=True) if not np.isnan(gap[a] + gap[b])
+        )
+        bar = min(largest, largest - self.alpha * (largest - min(gap[free[-1]], closest)))
+        listed = free[gap[free] >= bar]
+        for a, b in rng.choice(listed, (_DRAWS, 2)):
+            if self.distance[a, b] >= bar:
+                return [a, b]
+        return list(listed[rng.choice(np.argwhere(self.distance[np.ix_(listed, listed)] >= bar))])
+
+    @cached_property
+    def _farthest_pair(self) -> tuple[int, int]:
+        return divmod(int(np.nanargmax(self.distance)), len(self.distance))
+
+    @cached_property
+    def _farthest_trio(self) -> tuple[int, ...]:
+        """The unit whose second farthest is farthest, with those two."""
+        far = np.argpartition(np.nan_to_num(-self.distance, nan=1), 1, axis=1)[:, :2]
+        first = int(np.take_along_axis(self.distance, far, 1).min(axis=1).argmax())
+        return first, *far[first].tolist()
+
+    @cached_property
+    def _pairs_by_distance(self) -> tuple[Ints, Ints, Floats]:
+        first, second = (side.astype(np.int32) for side in np.triu_indices(len(self.distance), 1))
+        order = np.argsort(lengths := self.distance[first, second])
+        return first[order], second[order], lengths[order]
+
+
+@entry
+def _thin_out(
+    first: Ints,
+    second: Ints,
+    lengths: Floats,
+    importance: Floats,
+    p: int,
+    alpha: float,
+    kept: np.ndarray,
+    stream: Stream,
+) -> None:
+    low, high = 0, len(lengths) - 1
+    for _ in range(len(kept) - p):
+        while not (kept[first[low]] and kept[second[low]]):
+            low += 1
+        while not (kept[first[high]] and kept[second[high]]):
+            high -= 1
+        bar = lengths[low] + alpha * (lengths[high] - lengths[low])
+        end = low
+        beyond = high + 1
+        while beyond - end > 1:
+            middle = (end + beyond) // 2
+            end, beyond = (middle, beyond) if lengths[middle] <= bar else (end, middle)
+        pair = low + below(stream, beyond - low)
+        while not (kept[first[pair]] and kept[second[pair]]):
+            pair = low + below(stream, beyond - low)
+        kept[first[pair] if importance[first[pair]] < importance[second[pair]] else second[pair]] = False

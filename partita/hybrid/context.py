@@ -1,0 +1,56 @@
+"""The solve context: what the search, the bounds and the solvers of one run share."""
+
+from abc import ABC, abstractmethod
+from typing import Generic, Protocol, TypeVar
+
+import pandas as pd
+
+from partita.core.arrays import Ints
+from partita.core.budget import Run
+from partita.hybrid.incumbent import Incumbent
+from partita.problems.base import Answer, Problem
+
+
+class ResumableSearch(Protocol):
+    """A heuristic that goes on from where it stopped."""
+
+    @property
+    def iterations(self) -> int: ...
+
+    def run(self, run: Run, /) -> object: ...
+
+
+AnyProblem = TypeVar("AnyProblem", bound=Problem)
+AnySearch = TypeVar("AnySearch", bound=ResumableSearch)
+
+
+class SolveContext(ABC, Generic[AnyProblem, AnySearch]):
+    """A problem, its search and its incumbent. `whole` says that every answer's value is a whole number."""
+
+    def __init__(self, problem: AnyProblem, search: AnySearch, run: Run, whole: bool = False) -> None:
+        self.problem = problem
+        self.search = search
+        self.incumbent = Incumbent(run.budget.monitor, whole)
+
+    def explore(self, run: Run) -> None:
+        """Search until the budget is spent or the matter is settled. The first call always gives some answer."""
+        run = run.until(self.incumbent.settled)
+        if not self.search.iterations or not run.budget.exhausted():
+            self.search.run(run)
+        self.catch_up()
+
+    @abstractmethod
+    def catch_up(self) -> None:
+        """Offer the incumbent the search's best answer."""
+
+    def answer(self) -> Answer:
+        self.incumbent.details["iterations"] = self.search.iterations
+        return self.incumbent.answer()
+
+    def consider(self, labels: Ints, phase: str) -> bool:
+        """Keep these labels if they are valid and the best so far, and say so.
+
+        A search's figures are rounded, and a solver's have a tolerance, so only the evaluator's value counts.
+        """
+        evaluation = self.problem.evaluate(pd.Series(self.problem.label(labels), index=self.problem.roster.ids))
+        return evaluation.valid and self.incumbent.offer(labels.copy(), evaluation.objective, phase)

@@ -1,0 +1,59 @@
+"""Where a run stands: its best valid answer and its best bound, which several threads improve."""
+
+import math
+import threading
+from dataclasses import dataclass, field
+from typing import Any
+
+from partita.core.arrays import Ints
+from partita.core.budget import Monitor
+from partita.core.proof import PROOF_GAP, is_proof
+from partita.problems.base import Answer
+
+
+@dataclass
+class Incumbent:
+    monitor: Monitor
+    whole: bool = False
+    """Whether every answer's value is a whole number, so that bounds round up."""
+    groups: Ints | None = None
+    value: float = math.inf
+    bound: float = 0.0
+    details: dict[str, Any] = field(default_factory=dict)
+    settled: threading.Event = field(default_factory=threading.Event)
+    """Set once the answer is proven optimal, or the problem infeasible."""
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    @property
+    def cutoff(self) -> float:
+        """What an answer must be below to count as better."""
+        return self.value - 1 + 1e-4 if self.whole else self.value * (1 - PROOF_GAP / 4)
+
+    def offer(self, groups: Ints, value: float, phase: str) -> bool:
+        """Keep a valid answer if it is the best."""
+        with self._lock:
+            if better := value < self.value:
+                self.groups, self.value = groups, value
+        self._update(phase)
+        return better
+
+    def prove(self, bound: float, phase: str) -> None:
+        """Take in a bound on the answers that are better than the best."""
+        with self._lock:
+            if self.whole and math.isfinite(bound):
+                bound = math.ceil(bound - 1e-6)
+            self.bound = max(self.bound, min(bound, self.value))
+        self._update(phase)
+
+    def answer(self, closest: Ints | None = None) -> Answer:
+        """The best answer, or without one the `closest` attempt."""
+        if self.bound == math.inf:
+            reason = "An exhaustive search proved that no answer meets all the constraints. Relax one of them."
+            return Answer(closest, infeasible=reason, details=self.details)
+        return Answer(closest if self.groups is None else self.groups, self.bound, details=self.details)
+
+    def _update(self, phase: str) -> None:
+        value = self.value if self.value < math.inf else None
+        if self.bound == math.inf or is_proof(value, self.bound):
+            self.settled.set()
+        self.monitor.report(phase, value, self.bound if 0 < self.bound < math.inf else None)

@@ -1,0 +1,1 @@
+"""Reading, one way: bytes, a table, its columns."""

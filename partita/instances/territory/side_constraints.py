@@ -1,0 +1,189 @@
+"""Today's plan, home bases, pins and shares, from columns, files, frames or mappings."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import count as count_from
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partita.core.errors import InputError, count, listing, share, whole_number
+from partita.core.text import unguarded
+from partita.instances.io.files import Reading, is_path
+from partita.instances.io.grid import Grid
+from partita.instances.io.numerals import is_number, readings
+from partita.instances.io.rows import Rows
+from partita.instances.io.table import Table, as_text, read_cells, table_of_grid, warn_of_lookalikes
+from partita.instances.plans import labels_by_id
+from partita.problems.base import Roster
+from partita.problems.territory.side_constraints import SideConstraints
+
+_NAME_COLUMNS = ("territory", "label", "district", "rep", "name")
+Pairs = list[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Wishes:
+    start: Any = None
+    max_moved: Any = None
+    centers: Any = None
+    pin: Any = None
+    shares: Any = None
+
+
+def read_demands(rows: Rows, p: int, wishes: Wishes) -> SideConstraints | None:
+    if all(wish is None for wish in vars(wishes).values()):
+        return None
+    if wishes.start is None and wishes.max_moved is not None:
+        raise InputError("--max-moved counts the changes from today's plan. Give that with --start.")
+    ids, today = rows.active_ids, _today(rows, wishes.start)
+    pins = _of_units(rows, wishes.pin, "--pin")
+    shares = _shares(wishes.shares, rows.table.reading)
+    known = dict(pins) | {unit: name for unit, name in today.items() if name and unit not in dict(pins)}
+    bases = _bases(_of_units(rows, wishes.centers, "--centers"), known, list(shares))
+    pinned = _pinned(pins + [(unit, name) for name, unit in bases.items()])
+    required = list(dict.fromkeys([*shares, *bases, *pinned.values()]))
+    if len(required) > whole_number("p", p) or p > 10 * len(ids):
+        raise InputError(
+            f"The home bases, pins and shares name {count(len(required), 'territory', 'territories')} "
+            f"({listing(required, 12)}), and -p is {p:,}. Check their spelling, or change -p."
+        )
+    names = pd.Index(_filled(list(dict.fromkeys([*sorted(set(today) - {""}), *required])), p), dtype=object)
+    if wishes.start is not None and (new := [name for name in required if name not in set(today)]):
+        rows.table.reading.warnings.append(f"Today's plan has no territory {listing(new)}, so it will be a new one.")
+    scale = p / (sum(shares.values()) + p - len(shares))
+    return SideConstraints(
+        names=tuple(names),
+        required=names.isin(required),
+        shares=scale * np.array([shares.get(name, 1.0) for name in names]),
+        usual_share=scale,
+        bases=ids.get_indexer([bases.get(name) for name in names]),
+        pins=names.get_indexer([pinned.get(unit) for unit in ids]),
+        start=names.get_indexer(today),
+        most_moved=None if wishes.max_moved is None else _most_moved(wishes.max_moved, len(ids)),
+    )
+
+
+def _today(rows: Rows, source: Any) -> pd.Series:
+    """Each active unit's territory, or ""."""
+    if source is None:
+        return pd.Series("", rows.active_ids, dtype=object)
+    reading = rows.table.reading
+    roster = Roster(rows.table.cells.set_axis(rows.ids, axis=0), rows.unassigned)
+    today = labels_by_id(roster, source, "territory").reindex(rows.active_ids).fillna("")
+    if is_path(source) and not rows.table.find([str(source)]):
+        reading.files.append(str(Path(source, "result.json") if Path(source).is_dir() else source))
+    warn_of_lookalikes(today, "territories of today's plan", reading)
+    if (today == "").all():
+        raise InputError("Today's plan gives no unit a territory. Check what --start names.")
+    if len(new := today.index[today == ""]):
+        reading.warnings.append(
+            f"{count(len(new), 'unit')} with no territory today will get one, which is no move: {listing(new)}."
+        )
+    return today
+
+
+def _of_units(rows: Rows, source: Any, flag: str) -> Pairs:
+    """(unit, territory), where the territory may be ""."""
+    if source is None:
+        return []
+    if is_path(source) and (column := rows.table.find([str(source)])):
+        pairs = [pair for pair in zip(rows.ids, rows.table.texts(column), strict=True) if pair[1]]
+    elif is_path(source) or isinstance(source, pd.DataFrame):
+        table = _table(source, rows.table.reading, lambda first: as_text(first[0]) in rows.ids)
+        unit = table.find([str(rows.ids.name), "id", "unit", "center", "centre", "base"])
+        unit = unit or max(table.columns, key=lambda column: rows.ids.isin(table.texts(column)).sum())
+        others = [column for column in table.columns if column != unit]
+        name = table.find(name for name in _NAME_COLUMNS if name != unit) or (others[0] if len(others) == 1 else None)
+        names = map(unguarded, table.texts(name)) if name else [""] * len(table)
+        pairs = list(zip(table.texts(unit), names, strict=True))
+    elif isinstance(source, Mapping | pd.Series):
+        pairs = [(as_text(unit), as_text(name)) for unit, name in source.items()]
+        if flag == "--centers" and not all(unit in rows.ids for unit, _ in pairs):  # {territory: unit} is as natural
+            pairs = [(unit, name) for name, unit in pairs]
+    else:
+        pairs = [(as_text(unit), "") for unit in source]
+    if unknown := [unit for unit, _ in pairs if unit not in rows.ids or unit in rows.unassigned]:
+        raise InputError(
+            f"{flag} names units that are unknown or have no location: {listing(unknown)}. Use the input's ids."
+        )
+    if flag == "--pin" and (bare := [unit for unit, name in pairs if not name]):
+        raise InputError(
+            f"--pin gives no territory for {listing(bare)}. It needs a column of ids, and one of territories."
+        )
+    return list(dict.fromkeys(pairs))
+
+
+def _table(source: Any, reading: Reading, lacks_header: Any) -> Table:
+    own = Reading(decimal=reading.decimal, encoding=reading.encoding, files=reading.files, warnings=reading.warnings)
+    if not isinstance(found := read_cells(source, own), Grid):
+        return found
+    first = found.rows[found.first_of_table()]
+    return table_of_grid(found, own, [""] * len(first) if lacks_header(first) else None)
+
+
+def _shares(source: Any, reading: Reading) -> dict[str, float]:
+    if source is None:
+        return {}
+    if is_path(source) or isinstance(source, pd.DataFrame):
+        table = _table(source, reading, lambda first: len(first) > 1 and is_number(first[-1]))
+        amount = table.find(["share", "shares", "fte", "target"]) or table.columns[-1]
+        if (name := table.find(_NAME_COLUMNS) or table.columns[0]) == amount:
+            raise InputError(f"{table.name} needs a column of territories, and one of their shares.")
+        pairs: Iterable[tuple[Any, Any]] = zip(table.texts(name), table.numbers(amount), strict=True)
+    else:
+        pairs = source.items() if isinstance(source, Mapping | pd.Series) else enumerate(source, 1)
+    shares: dict[str, float] = {}
+    for name, value in ((as_text(name), value) for name, value in pairs):
+        if name in shares or not name or not readings(value)[0] > 0:
+            raise InputError(
+                f'--shares: territory "{name}" has the share {value}. Name each once, with a share above 0.'
+            )
+        shares[name] = readings(value)[0]
+    return shares
+
+
+def _bases(given: Pairs, known: Mapping[str, str], with_shares: list[str]) -> dict[str, str]:
+    """By territory. A base that comes without a name is that of the territory it is in, or else gives its id to one."""
+    bases: dict[str, str] = {}
+    in_order = len(with_shares) == len(given) and not known and not set(with_shares) & {unit for unit, _ in given}
+    for at, (unit, name) in enumerate(given):
+        name = name or (
+            with_shares[at] if in_order else known[unit] if known.get(unit, "") not in ("", *bases) else unit
+        )
+        if name in bases:
+            raise InputError(f"--centers gives territory {name} two home bases, {bases[name]} and {unit}. Keep one.")
+        bases[name] = unit
+    return bases
+
+
+def _pinned(pairs: Pairs) -> dict[str, str]:
+    pinned: dict[str, str] = {}
+    for unit, name in pairs:
+        if pinned.setdefault(unit, name) != name:
+            raise InputError(
+                f"Unit {unit} is tied to both {pinned[unit]} and {name}, by pins or as a home base. Keep one."
+            )
+    return pinned
+
+
+def _filled(names: list[str], p: int) -> list[str]:
+    """With names for the territories that are still missing."""
+    numbered = all(name.isdecimal() for name in names)
+    taken = set(names)
+    fresh = (str(number) if numbered else f"new {number}" for number in count_from(1))
+    return names + list(islice((name for name in fresh if name not in taken), max(0, p - len(names))))
+
+
+def _most_moved(value: Any, n: int) -> int:
+    """10% and 0.1 are shares of the units; 10 is a number of them."""
+    number = share("--max-moved", value)
+    if number < 1 or "%" in str(value) or str(value) == "1.0":
+        return math.floor(number * n + 1e-9)
+    if number % 1:
+        raise InputError(f'--max-moved is "{value}". Give a share such as 10%, or a whole number of units.')
+    return int(number)

@@ -1,0 +1,117 @@
+"""Solving and exporting a model, with whatever its user has added to it."""
+
+import math
+import warnings
+from copy import copy
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.modeling import unique_component_name
+
+from partita.core.budget import Run
+from partita.core.errors import InputError, InputWarning
+from partita.core.files import staged
+from partita.models.link import Link
+from partita.models.solvers import PRECISION, Outcome, Session, export
+from partita.problems.base import Answer
+from partita.problems.result import Result
+from partita.problems.verdict import judge
+
+_WHOLE = 1e-9  # any further from a whole number, and rounding could change the objective noticeably
+
+
+def solve(
+    model: Any, *, time_limit: float | None = None, solver: str | None = None, seed: int = 0, warm: bool = False
+) -> Result:
+    """Solve one of Partita's models, with its lazy cuts, and leave the solution in its variables.
+
+    The status and the bound hold for the model as it stands, added constraints included. With `warm`, the variables'
+    present values are the starting solution.
+    """
+    link = _link_of(model)
+    run = Run.checked(time_limit=time_limit, seed=seed, solver=solver)
+    monitor = run.budget.monitor
+    with monitor.catching_interrupt():
+        outcome = _outcome(model, link, run, warm)
+    facts = {"method": "model", "seed": run.seed, "settings": {"time_limit": time_limit, "solver": solver}}
+    facts |= {"seconds": monitor.clock(), "interrupted": monitor.interrupted}
+    problem = link.current() if link.current else link.problem
+    if outcome.status == "infeasible":
+        return judge(problem, Answer(None, infeasible="The solver proved that the model has no solution."), **facts)
+    answer = Answer(None) if outcome.objective is None else link.answer()
+    details = {**answer.details, "model_objective": outcome.objective, "model_status": outcome.status}
+    answer = replace(answer, details=details)
+    bound, reason = None, outcome.reason
+    if next(model.component_data_objects(pyo.Objective, active=True)).expr is link.objective:
+        bound, reason = _bound(outcome, judge(problem, answer, **facts))
+    result = judge(problem, replace(answer, bound=bound), **facts)
+    return _with_warning(result, reason) if reason and result.status != "optimal" else result
+
+
+def _outcome(model: Any, link: Link, run: Run, warm: bool) -> Outcome:
+    """Should the solution split variables that must be whole, it is solved again with those as binaries."""
+    session = Session(model, link.lazy, link.solver)
+    outcome = session.solve(run, warm=warm)
+    if outcome.objective is None or all(abs(one.value - round(one.value)) < _WHOLE for one in link.whole):
+        return outcome
+    domains = [variable.domain for variable in link.whole]
+    try:
+        for variable in link.whole:
+            variable.domain = pyo.Binary
+        again = session.solve(run)
+    finally:
+        for variable, domain in zip(link.whole, domains, strict=True):
+            variable.domain = domain
+    return again if again.finished else replace(again, bound=max(again.bound, outcome.bound))
+
+
+def _bound(outcome: Outcome, scored: Result) -> tuple[float | None, str | None]:
+    """The model's bound as one on the evaluator's objective, and why it proves no more if that is known."""
+    if outcome.bound == -math.inf:
+        return None, outcome.reason
+    if (value := scored.objective) is None or not scored.valid:
+        broken = "The model's solution breaks a rule of the problem, which the model no longer holds to."
+        return outcome.bound, outcome.reason if value is None else broken
+    if abs(value - outcome.bound) <= PRECISION * abs(value):
+        return value, None
+    if value < outcome.bound:
+        return None, "The answer scores less than the model's bound, as when constraints restrict the centres."
+    gap = "The answer scores more than the model's optimum, so it is not proven optimal."
+    return outcome.bound, gap if outcome.status == "optimal" else outcome.reason
+
+
+def _with_warning(result: Result, warning: str) -> Result:
+    """A result's warnings are kept with its input, and saved and reported from there."""
+    warnings.warn(warning, InputWarning, stacklevel=3)
+    problem = copy(result.problem)
+    object.__setattr__(problem, "roster", replace(problem.roster, warnings=(*problem.roster.warnings, warning)))
+    return replace(result, problem=problem)
+
+
+def write(model: Any, path: str | PathLike[str]) -> None:
+    """Export a model as FILE.lp or FILE.mps. A file cannot hold lazy cuts, so flow constraints stand in for them."""
+    path, link = Path(path), _link_of(model)
+    if path.suffix.lower() not in (".lp", ".mps"):
+        raise InputError(f"{path}: a model is written as .lp or .mps. Use one of these endings.")
+    block = unique_component_name(model, "connectivity")
+    if link.complete:
+        model.add_component(block, link.complete())
+    try:
+        with staged(path.parent, link.problem.roster.inputs) as stage:
+            export(model, stage / path.name)
+    finally:
+        if link.complete:
+            model.del_component(block)
+
+
+def _link_of(model: Any) -> Link:
+    if not isinstance(link := getattr(model, "partita", None), Link):
+        raise InputError("This is not one of Partita's models. Start from a function of partita.models.")
+    if link.copied:
+        raise InputError(
+            "This is a copy of one of Partita's models. Build another with the function of partita.models."
+        )
+    return link

@@ -1,0 +1,1 @@
+"""The Pyomo models, one module or package per problem."""

@@ -1,0 +1,1 @@
+"""The models of heterogeneous clustering and of its subproblems."""

@@ -1,0 +1,87 @@
+"""The two halves: M(z) clusters the objects for fixed groups, and W(e) groups people for fixed clusters."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+
+from partita.core.arrays import Ints
+from partita.core.budget import Run
+from partita.core.errors import InputError, listing
+from partita.models.formulations.pmedian import pmedian
+from partita.models.link import Link
+from partita.models.solvers import Session
+from partita.problems.base import Answer, Roster
+from partita.problems.hcp import HCPProblem, Medians
+from partita.problems.pmedian import PMedianProblem
+
+
+def hcp_clustering(problem: HCPProblem, members: Any) -> Any:
+    """M(z): the p-median model of one group, whose members are given by name."""
+    names = pd.Index([str(name) for name in members])
+    places = problem.roster.ids.get_indexer(names)
+    if (places < 0).any() or not len(places):
+        raise InputError(f"A group needs members who are in the problem. Not known: {listing(names[places < 0])}.")
+    return pmedian(group_problem(problem, places, problem.medians_for(places)))
+
+
+def group_problem(problem: HCPProblem, members: Any, medians: int) -> PMedianProblem:
+    return PMedianProblem(
+        Roster(pd.DataFrame(index=problem.objects)), problem.objects, problem.pooled(members), medians
+    )
+
+
+def hcp_grouping(problem: HCPProblem, medians: Medians) -> Any:
+    """W(e) for {group: {object: its median}}: `member[k, g]`, for g from 1, and parameters `cost` and `medians`."""
+    median_of = np.array([problem.numbered(clustering) for clustering in medians.values()])
+    if len(median_of) != problem.groups or (median_of < 0).any():
+        raise InputError(f"Give {problem.groups} clusterings, each with a median for every object.")
+    oracle = Regrouping(problem)
+    oracle.set_clusterings(median_of)
+    oracle.model.partita = Link(problem, lambda: Answer(oracle.groups(), rest=median_of), None)
+    return oracle.model
+
+
+class Regrouping:
+    """W(e), built once and solved for any clusterings."""
+
+    def __init__(self, problem: HCPProblem) -> None:
+        self.problem = problem
+        self.model = pyo.ConcreteModel("grouping")
+        model = self.model
+        expects = dict(zip(problem.roster.ids, problem.clusters.tolist(), strict=True))
+        model.people = pyo.Set(initialize=list(expects))
+        model.groups = pyo.RangeSet(problem.groups)
+        model.cost = pyo.Param(model.people, model.groups, initialize=0.0, mutable=True)
+        model.medians = pyo.Param(model.groups, initialize=1, mutable=True)
+        model.member = pyo.Var(model.people, model.groups, within=pyo.Binary)
+        model.objective = pyo.Objective(expr=pyo.quicksum(model.cost[at] * model.member[at] for at in model.member))
+
+        @model.Constraint(model.groups)
+        def enough_expected(m: Any, g: int) -> Any:  # (29)
+            return pyo.quicksum((expects[k] - m.medians[g]) * m.member[k, g] for k in m.people) >= 0
+
+        @model.Constraint(model.people)
+        def one_group(m: Any, k: str) -> Any:  # (30)
+            return pyo.quicksum(m.member[k, g] for g in m.groups) == 1
+
+        @model.Constraint(model.groups)
+        def not_empty(m: Any, g: int) -> Any:  # (10)
+            return pyo.quicksum(m.member[k, g] for k in m.people) >= 1
+
+        self._session = Session(model)
+
+    def set_clusterings(self, median_of: Ints) -> None:
+        costs = np.column_stack([self.problem.costs(own) for own in median_of])
+        self.model.cost.store_values(dict(zip(self.model.cost, costs.ravel().tolist(), strict=True)), check=False)
+        self.model.medians.store_values({g: len(set(own)) for g, own in enumerate(median_of.tolist(), 1)})
+
+    def groups(self) -> Ints:
+        return np.reshape([x.value for x in self.model.member.values()], (self.problem.n, -1)).argmax(axis=1)
+
+    def solve(self, median_of: Ints, run: Run, cutoff: float, nodes: int, proven: bool = False) -> Ints | None:
+        """The best groups below `cutoff` that so many nodes find; with `proven`, only if they are optimal."""
+        self.set_clusterings(median_of)
+        outcome = self._session.solve(run, cutoff=cutoff, nodes=nodes)
+        return None if outcome.objective is None or (proven and not outcome.finished) else self.groups()

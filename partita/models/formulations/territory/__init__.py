@@ -1,0 +1,1 @@
+"""The territory model, its connectivity cuts, and its realignment constraints."""

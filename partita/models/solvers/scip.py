@@ -1,0 +1,194 @@
+"""SCIP, with lazy cuts as a true constraint handler."""
+
+import math
+import time
+from typing import Any
+
+import numpy as np
+from pyscipopt import (
+    SCIP_EVENTTYPE,
+    SCIP_PARAMSETTING,
+    SCIP_RESULT,
+    SCIP_STAGE,
+    Conshdlr,
+    Eventhdlr,
+    Expr,
+    ExprCons,
+    Model,
+)
+from pyscipopt.scip import Term
+
+from partita.models.solvers.matrix_form import OBJECTIVE, Products
+from partita.models.solvers.types import Cut, Ending, Job
+
+_LIMITS = (
+    "timelimit", "nodelimit", "totalnodelimit", "stallnodelimit", "gaplimit", "sollimit", "bestsollimit",
+    "restartlimit", "primallimit", "duallimit", "userinterrupt", "terminate",
+)  # fmt: skip
+
+
+def run(job: Job) -> None:
+    try:
+        _solve(job)
+    except Exception as error:
+        if isinstance(error, MemoryError) or not str(error).startswith("SCIP:"):  # its return codes have no class
+            raise
+        job.fail(f"{error} Try the solver highs.")
+
+
+def _solve(job: Job) -> None:
+    deadline = time.perf_counter() + job.seconds
+    scip = Model()
+    scip.hideOutput()
+    columns = _load(scip, job)
+    if job.stop.is_set():
+        return
+    _configure(scip, job, columns)
+    scip.setParam("limits/time", min(max(deadline - time.perf_counter(), 0.0), 1e20))
+    scip.optimizeNogil()
+    if not job.error:
+        _read_ending(scip, job, columns)
+    scip.freeProb()
+
+
+def _read_ending(scip: Any, job: Job, columns: list[Any]) -> None:
+    status = scip.getStatus()
+    if status in ("unbounded", "inforunbd"):
+        job.ending = Ending.UNBOUNDED
+    elif status in ("optimal", "infeasible", "memlimit", *_LIMITS):
+        _take_stock(scip, job, columns)
+        if status == "infeasible":
+            job.bound = math.inf
+        job.ending = Ending.SETTLED if status in ("optimal", "infeasible") else Ending.STOPPED
+        job.reason = "SCIP ran out of memory." if status == "memlimit" else None
+    else:
+        job.fail(f"SCIP ended with the status {status}. Try the solver highs.")
+
+
+def _load(scip: Any, job: Job) -> list[Any]:
+    program = job.program
+    described = zip(program.lower, program.upper, program.integer, program.cost, strict=True)
+    columns = [
+        scip.addVar(
+            lb=_finite(low), ub=_finite(high), obj=cost, vtype=("B" if (low, high) == (0, 1) else "I") if whole else "C"
+        )
+        for low, high, whole, cost in described
+    ]
+    terms = [Term(column) for column in columns]
+    starts = program.matrix.indptr.tolist()
+    places = program.matrix.indices.tolist()
+    coefficients = program.matrix.data.tolist()
+    for row, sides in enumerate(zip(program.row_lower, program.row_upper, strict=True)):
+        if job.stop.is_set():
+            return columns
+        linear = {terms[places[at]]: coefficients[at] for at in range(starts[row], starts[row + 1])}
+        if np.isfinite(sides).any():
+            scip.addCons(
+                ExprCons(Expr(linear | _quadratic(columns, program.products.get(row, []))), *map(_finite, sides))
+            )
+    scip.addObjoffset(program.offset)
+    if OBJECTIVE in program.products:  # SCIP takes a quadratic objective as a constraint
+        above = scip.addVar(lb=None, obj=1.0)
+        scip.addCons(Expr(_quadratic(columns, program.products[OBJECTIVE])) <= above)
+    return columns
+
+
+def _configure(scip: Any, job: Job, columns: list[Any]) -> None:
+    scip.setParams({"misc/catchctrlc": False, "randomization/randomseedshift": job.seed % 2**30})
+    scip.setParam("limits/totalnodes", -1 if job.nodes is None else job.nodes)
+    scip.includeEventhdlr(_Watcher(job, columns), "watcher", "passes progress out, and a stop in")
+    if not job.feasibility_first:
+        scip.setHeuristics(SCIP_PARAMSETTING.OFF)
+    if not scip.isInfinity(abs(job.cutoff)):
+        scip.setObjlimit(job.cutoff)
+    if job.separate:
+        # Symmetries and independent parts of the written constraints need not be those of the whole model.
+        scip.setParams(
+            {"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0, "constraints/components/propfreq": -1}
+        )
+        handler = _LazyHandler(job, columns)
+        scip.includeConshdlr(handler, "lazy", "lazy cuts", enfopriority=-5_000_000, chckpriority=-5_000_000)
+        scip.addPyCons(scip.createCons(handler, "lazy"))
+    if job.start is not None and np.isfinite(job.start).any():
+        whole = np.isfinite(job.start).all() and OBJECTIVE not in job.program.products
+        start = scip.createSol() if whole else scip.createPartialSol()
+        for place in np.flatnonzero(np.isfinite(job.start)):
+            scip.setSolVal(start, columns[place], job.start[place])
+        scip.addSol(start)
+        scip.setParam("heuristics/completesol/freq", 0)
+
+
+def _take_stock(scip: Any, job: Job, columns: list[Any]) -> None:
+    if scip.getStage() == SCIP_STAGE.PROBLEM:  # its solutions are starts that nothing has checked yet
+        return
+    if scip.getNSols() and (objective := scip.getSolObjVal(best := scip.getBestSol())) < job.objective:
+        job.offer(_values(scip, best, columns), objective)
+    if not scip.isInfinity(abs(bound := scip.getDualbound())):
+        job.bound = max(job.bound, bound)
+
+
+def _values(scip: Any, solution: Any, columns: list[Any]) -> np.ndarray:
+    return np.array([scip.getSolVal(solution, column) for column in columns])
+
+
+def _quadratic(columns: list[Any], products: Products) -> dict[Any, float]:
+    return {Term(columns[a], columns[b]): coefficient for a, b, coefficient in products}
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None
+
+
+class _Watcher(Eventhdlr):  # type: ignore[misc]
+    _EVENTS = (
+        SCIP_EVENTTYPE.PRESOLVEROUND,
+        SCIP_EVENTTYPE.LPSOLVED,
+        SCIP_EVENTTYPE.NODESOLVED,
+        SCIP_EVENTTYPE.BESTSOLFOUND,
+    )
+
+    def __init__(self, job: Job, columns: list[Any]) -> None:
+        self.job, self.columns, self.due = job, columns, 0.0
+
+    def eventinit(self) -> None:
+        for kind in self._EVENTS:
+            self.model.catchEvent(kind, self)
+
+    def eventexec(self, event: Any) -> None:
+        if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND or time.perf_counter() > self.due:
+            self.due = time.perf_counter() + 0.1
+            with self.job.in_callback():
+                _take_stock(self.model, self.job, self.columns)
+        if self.job.stop.is_set() and self.model.getStage() != SCIP_STAGE.INITSOLVE:  # there it would be an error
+            self.model.interruptSolve()
+
+
+class _LazyHandler(Conshdlr):  # type: ignore[misc]
+    """It comes after the integrality and the written constraints, so it only sees solutions that satisfy those."""
+
+    def __init__(self, job: Job, columns: list[Any]) -> None:
+        self.job, self.columns = job, columns
+
+    def conscheck(self, _: Any, solution: Any, *__: Any) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.INFEASIBLE if self._violated(solution) else SCIP_RESULT.FEASIBLE}
+
+    def consenfolp(self, *_: Any) -> dict[str, Any]:
+        cuts = self._violated(None)
+        for cut in cuts:
+            terms = zip(cut.places, cut.coefficients, strict=True)
+            self.model.addCons(Expr({Term(self.columns[place]): weight for place, weight in terms}) <= cut.upper)
+        return {"result": SCIP_RESULT.CONSADDED if cuts else SCIP_RESULT.FEASIBLE}
+
+    def consenfops(self, *_: Any) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.SOLVELP if self._violated(None) else SCIP_RESULT.FEASIBLE}
+
+    def conslock(self, _: Any, kind: Any, up: int, down: int) -> None:
+        """Any variable may matter in either direction. Without locks, presolving would fix some by their cost alone."""
+        for column in self.columns:
+            self.model.addVarLocksType(self.model.getTransformedVar(column), kind, up + down, up + down)
+
+    def _violated(self, solution: Any) -> list[Cut]:
+        assert self.job.separate
+        with self.job.in_callback():
+            return self.job.separate(self.job.rounded(_values(self.model, solution, self.columns)))
+        return []

@@ -1,0 +1,77 @@
+"""What a planner may ask beyond balance: today's plan as the start, home bases, pins, and unequal shares."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import scipy  # loads scipy.optimize on first use
+
+from partita.core.arrays import Bools, Floats, Ints
+from partita.core.text import are_whole_numbers
+
+_ARRAYS = ("required", "shares", "bases", "pins", "start")
+
+
+@dataclass(frozen=True, eq=False)
+class SideConstraints:
+    """Territories are known by their place in `names`. If today's plan has more than p, a new plan uses p of them."""
+
+    names: tuple[str, ...]
+    required: Bools
+    """By name: whether it has a home base, a pin or a share, and so must be in every plan."""
+    shares: Floats
+    """By name: its target, as a multiple of total / p."""
+    usual_share: float
+    """The same for any name that is not required."""
+    bases: Ints
+    """By name: the unit that is its centre, or −1."""
+    pins: Ints
+    """By unit: the territory that it must be in, or −1. A home base is pinned."""
+    start: Ints
+    """By unit: its territory today, or −1."""
+    most_moved: int | None = None
+
+    @property
+    def has_start(self) -> bool:
+        return bool((self.start >= 0).any())
+
+    @cached_property
+    def labels(self) -> np.ndarray:
+        """The names as users see them: whole numbers if all are."""
+        return np.array(self.names, dtype=np.int64 if are_whole_numbers(self.names) else object)
+
+    def numbers(self, labels: Any) -> Ints:
+        """The place of each label among the names, or −1."""
+        return pd.Index(self.names, dtype=object).get_indexer(pd.Series(labels).astype("string").astype(object))
+
+    def moved(self, numbers: Ints) -> Bools:
+        """Which units change hands. One that has no territory today does not."""
+        return (self.start >= 0) & (numbers != self.start)
+
+    def renamed(self, numbers: Ints) -> Ints:
+        """The same plan, with the names that are not required handed out so that fewest units change hands."""
+        free = np.flatnonzero(~self.required)
+        counted = self.start >= 0
+        used = np.intersect1d(numbers, free)
+        overlap = np.zeros((len(self.names),) * 2)
+        np.add.at(overlap, (numbers[counted], self.start[counted]), 1)
+        gains = (overlap + 1e-6 * np.eye(len(overlap)))[np.ix_(used, free)]
+        _, chosen = scipy.optimize.linear_sum_assignment(gains, maximize=True)
+        renaming = np.arange(len(self.names))
+        renaming[used] = free[chosen]
+        return renaming[numbers]
+
+    def settings(self) -> dict[str, Any]:
+        return {"names": self.names, "usual_share": self.usual_share, "most_moved": self.most_moved}
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        return {name: getattr(self, name) for name in _ARRAYS}
+
+    @classmethod
+    def restore(cls, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Self:
+        fields: dict[str, Any] = {**settings, "names": tuple(settings["names"])}
+        fields.update((name, arrays[name]) for name in _ARRAYS)
+        return cls(**fields)
