@@ -97,7 +97,7 @@ METHODS = (
         "hcp", "constructive", "Published: p-median on the people, and then in each group.",
         "hybrid.hcp.constructive:constructive", ends_by_itself=True,
     ),
-    Method("hcp", "vns", "Published: shaking and three descents.", "hybrid.hcp.vns:vns", "hybrid.hcp.vns:VNSParameters"),
+    Method("hcp", "vns", "Published: shaking, three descents.", "hybrid.hcp.vns:vns", "hybrid.hcp.vns:VNSParameters"),
     Method("hcp", "hpm", "Published: heterogeneous p-median.", "hybrid.hcp.hpm:hpm", "hybrid.hcp.hpm:HPMParameters"),
     Method("pmedian", "auto", _AUTO, "hybrid.pmedian:auto"),
     Method("pmedian", "heuristic", _HEURISTIC, "heuristics.pmedian:heuristic"),
