@@ -7,6 +7,7 @@ from typing import Any
 
 from partita.core.arrays import Ints
 from partita.core.budget import Monitor
+from partita.core.errors import BrokenProofError
 from partita.core.proof import PROOF_GAP, is_proof
 from partita.problems.base import Answer
 
@@ -20,6 +21,8 @@ class Incumbent:
     value: float = math.inf
     bound: float = 0.0
     details: dict[str, Any] = field(default_factory=dict)
+    reason: str = "An exhaustive search proved that no answer meets all the constraints. Relax one of them."
+    """What the user is told if the bound becomes infinite."""
     settled: threading.Event = field(default_factory=threading.Event)
     """Set once the answer is proven optimal, or the problem infeasible."""
     _lock: threading.Lock = field(default_factory=threading.Lock)
@@ -45,11 +48,17 @@ class Incumbent:
             self.bound = max(self.bound, min(bound, self.value))
         self._update(phase)
 
+    def refute(self, reason: str) -> None:
+        """Take in a proof that no valid answer exists, with its reason in the user's words."""
+        if self.groups is not None:
+            raise BrokenProofError(f"A valid answer of value {self.value} contradicts this: {reason}")
+        self.reason = reason
+        self.prove(math.inf, "proof")
+
     def answer(self, closest: Ints | None = None) -> Answer:
         """The best answer, or without one the `closest` attempt."""
         if self.bound == math.inf:
-            reason = "An exhaustive search proved that no answer meets all the constraints. Relax one of them."
-            return Answer(closest, infeasible=reason, details=self.details)
+            return Answer(closest, infeasible=self.reason, details=self.details)
         return Answer(closest if self.groups is None else self.groups, self.bound, details=self.details)
 
     def _update(self, phase: str) -> None:

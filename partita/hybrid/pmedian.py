@@ -69,7 +69,7 @@ class Prover:
             self._try(relaxation.chosen)
             if run.budget.exhausted():
                 return
-            if relaxation.fix_centers(incumbent.cutoff) >= incumbent.cutoff:
+            if relaxation.fix_centers(incumbent.cutoff).bound >= incumbent.cutoff:
                 return incumbent.prove(math.inf, "bound")
             relaxation.restart(relaxation.status, relaxation.multipliers, 0.3)
         if prove:
@@ -77,7 +77,8 @@ class Prover:
 
     def _branch(self, relaxation: Relaxation, run: Run) -> None:
         incumbent = self.incumbent
-        bound, opening, _, joining = relaxation.penalties(incumbent.cutoff, with_units=True)
+        bound, opening, _ = relaxation.penalties(incumbent.cutoff)
+        joining = np.maximum(relaxation.reduced_costs(np.arange(len(opening))), 0)
         allowed = (bound + opening[:, None] + joining < incumbent.cutoff).T
         tree = BranchAndBound(relaxation, lambda: incumbent.cutoff, 0.001 * incumbent.value)
         for leaf in tree.explore(run.budget, _NODES_BEFORE_SOLVER if allowed.sum() <= _SOLVER_PAIRS else math.inf):

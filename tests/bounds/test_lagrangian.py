@@ -25,13 +25,14 @@ def test_the_knapsack_equals_a_general_solver(seed, rows, n, tolerance):
     rng = np.random.default_rng(seed)
     costs, loads = rng.integers(-5, 9, n).astype(float), rng.integers(0, 4, (rows, n)) / 8
     sack = empty_knapsack(n, rows)
-    sack.cost[rows:], sack.load[:, rows:], sack.room[:], sack.most[:rows] = costs, loads, 1 + tolerance, 2 * tolerance
+    sack.cost[rows:-1], sack.load[:, rows:-1] = costs, loads
+    sack.room[:], sack.most[:rows] = 1 + tolerance, 2 * tolerance
     limits = np.repeat([1 + tolerance, tolerance - 1], rows)
     expected = linprog(costs, np.vstack([loads, -loads]), limits, bounds=(0, 1))
     assert solved(sack, n + rows) == expected.success
     if expected.success:
         dual = sack.dual
-        assert costs @ sack.x[rows:] == pytest.approx(expected.fun, abs=1e-7)
+        assert costs @ sack.x[rows:-1] == pytest.approx(expected.fun, abs=1e-7)
         assert np.minimum(costs + dual @ loads, 0).sum() - dual.sum() - tolerance * abs(dual).sum() == pytest.approx(
             expected.fun, abs=1e-7
         )
@@ -46,7 +47,7 @@ def test_skipping_blocks_changes_no_bound(objective, table, monkeypatch):
     instance, plan = Subproblem.in_spatial_order(problem), pt.solve(problem, "heuristic", iterations=2)
     relaxation = lagrangian.sum_relaxation(instance, plan.labels.to_numpy(int)[instance.members])
     relaxation.converge(Budget(), plan.objective, steps=60)
-    bound, costs, duals = relaxation.penalties(plan.objective).bound, relaxation.costs, relaxation._market.dual
+    bound, costs, duals = relaxation.penalties(plan.objective).bound, relaxation.costs, relaxation.duals
     reduced = instance.costs.T - relaxation.multipliers + duals @ costs.load
     values = np.minimum(reduced, 0).sum(axis=1) + np.maximum(reduced.diagonal(), 0)
     values -= np.where(duals > 0, duals * costs.high, duals * costs.low).sum(axis=1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from partita.bounds.lagrangian import Relaxation, blocking
 from partita.bounds.lagrangian.branch_and_bound import BranchAndBound
-from partita.bounds.lagrangian.subproblem import OPEN, SHUT
+from partita.bounds.lagrangian.dual import OPEN, SHUT
 from partita.bounds.territory import enumeration, lagrangian
 from partita.bounds.territory.capacity_radius import capacity_radius_bound
 from partita.bounds.territory.realignment import NamedRelaxation
@@ -68,7 +68,7 @@ def reduced_cost_fixing(rng):
     with _as_if_large(rng):
         relaxation, cutoff, better = _relaxed(rng, case, instance := _instance(case))
     assert_bound(relaxation.bound, case.optimum)
-    assert_bound(relaxation.fix_centers(cutoff), case.optimum, "the bound of fixing")
+    assert_bound(relaxation.fix_centers(cutoff).bound, case.optimum, "the bound of fixing")
     allowed = pairs_below(instance, relaxation, cutoff)
     for centers in map(case.centers, better):
         assert SHUT not in relaxation.status[centers], "a centre of a better plan was shut"
@@ -142,7 +142,7 @@ def proof_from_a_poor_plan(rng):
 
 def _too_eager():
     fix_centers = Relaxation.fix_centers
-    return patch.object(Relaxation, "fix_centers", lambda self, cutoff: fix_centers(self, 0.99 * cutoff))
+    return patch.object(Relaxation, "fix_centers", lambda self, cutoff, *more: fix_centers(self, 0.99 * cutoff, *more))
 
 
 CHECKS = [

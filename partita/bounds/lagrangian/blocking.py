@@ -7,7 +7,9 @@ import numpy as np
 from partita.bounds.lagrangian.costs import Costs
 from partita.core.arrays import Floats
 
-_ONE_BLOCK = 300  # units, below which skipping blocks saves nothing
+_ONE_BLOCK = 200  # units, below which skipping blocks saves nothing
+_SMALLEST_BLOCK = 16
+_LEAST_MASS = 1e-6  # of the mean weight
 
 
 def table_costs(table: Floats) -> Costs:
@@ -18,6 +20,7 @@ def table_costs(table: Floats) -> Costs:
         floor=table.min(axis=1, keepdims=True).astype(np.float64),
         point=np.empty((3, 0)),
         weight=np.empty(0),
+        mass=np.ones(n),
         squared=False,
         radius=math.inf,
         rank=np.zeros(n),
@@ -35,23 +38,25 @@ def unit_costs(
 ) -> Costs:
     """Costs among units that are in spatial order: from a table by [centre, unit], or else from their points."""
     n = len(points)
-    block = n if n <= _ONE_BLOCK else max(32, math.isqrt(n) // 2)
+    if points.shape != (n, 3) or weights.shape != (n,) or loads.shape != (n, len(limits)):
+        raise ValueError("Each unit needs three coordinates, a weight, and a load for each pair of limits.")
+    if table is not None and table.shape != (n, n):
+        raise ValueError("The table needs a row and a column for each unit.")
+    block = n if n <= _ONE_BLOCK else max(_SMALLEST_BLOCK, math.isqrt(n) // 2)
     starts = np.arange(0, n, block)
     load = np.array(loads.T, order="C")
+    mass = np.maximum(weights / (weights.mean() or 1.0), _LEAST_MASS)
     if table is None:
-        floor = np.column_stack(
-            [
-                ufunc.reduceat(values, starts)
-                for ufunc, values in ((np.minimum, points), (np.maximum, points), (np.minimum, weights))
-            ]
-        )
+        extremes = ((np.minimum, points.T), (np.maximum, points.T), (np.minimum, [weights / mass]))
+        floor = np.vstack([extreme.reduceat(values, starts, axis=1) for extreme, values in extremes])
     else:
-        floor = np.minimum.reduceat(table, starts, axis=1)
+        floor = np.minimum.reduceat(table / mass, starts, axis=1)
     return Costs(
         table=np.empty((0, 0)) if table is None else np.array(table, order="C"),
         floor=np.array(floor, order="C"),
         point=np.array(points.T, order="C"),
         weight=weights.copy(),
+        mass=mass,
         squared=squared,
         radius=math.inf,
         rank=np.zeros(n),
@@ -59,6 +64,6 @@ def unit_costs(
         load=load,
         low=limits[:, 0].copy(),
         high=limits[:, 1].copy(),
-        load_range=np.stack([ufunc.reduceat(load, starts, axis=1) for ufunc in (np.minimum, np.maximum)], axis=1),
+        load_range=np.stack([end.reduceat(load / mass, starts, axis=1) for end in (np.minimum, np.maximum)], axis=1),
         block=block,
     )

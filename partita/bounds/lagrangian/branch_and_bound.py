@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from partita.bounds.lagrangian.dual import FREE, OPEN, SHUT
 from partita.bounds.lagrangian.relaxation import Relaxation
-from partita.bounds.lagrangian.subproblem import FREE, OPEN, SHUT
 from partita.core.arrays import Bools, Floats, Ints
 from partita.core.budget import Budget
 
@@ -64,7 +64,7 @@ class BranchAndBound:
             before, bound = bound, max(bound, relaxation.bound)
             if bound - before < cutoff - bound or bound >= cutoff:  # as much again would not close it
                 break
-        if bound >= cutoff or (bound := max(bound, relaxation.fix_centers(cutoff))) >= cutoff:
+        if bound >= cutoff or (bound := max(bound, relaxation.fix_centers(cutoff).bound)) >= cutoff:
             return None
         status = relaxation.status.copy()
         price = relaxation.multipliers.copy()

@@ -1,4 +1,4 @@
-"""What assigning a unit to a centre costs, read block by block so that distant blocks can be skipped."""
+"""What assigning a unit to a centre costs, with floors by block so that distant blocks can be skipped."""
 
 from typing import NamedTuple
 
@@ -7,14 +7,21 @@ import numpy as np
 from partita.compiled import inlined, kernel
 from partita.core.arrays import Floats
 
+_ROUNDING = 1e-12
+
 
 class Costs(NamedTuple):
-    """Units are in an order in which each run of `block` lies close together."""
+    """Units are in an order in which each run of `block` lies close together.
+
+    Figures by block are per `mass`. A heavy unit has a large cost, multiplier and load, so their ratios vary far less
+    within a block than they do themselves.
+    """
 
     table: Floats  # [centre, unit]: costs, or distances if there is a radius; empty if they follow from the points
-    floor: Floats  # [centre, block]: the least of the table; without a table [block, (3 lowest, 3 highest, weight)]
+    floor: Floats  # [centre, block]: the least of the table; without a table [(3 lowest, 3 highest, weight), block]
     point: Floats  # [axis, unit]
     weight: Floats  # [unit]
+    mass: Floats  # [unit]: above 0, and 1 if there is a radius
     squared: bool
     radius: float  # if finite, a unit is free within it and out of the question beyond
     rank: Floats  # [unit]: with a radius, a centre only takes units of its own rank or higher
@@ -27,42 +34,52 @@ class Costs(NamedTuple):
 
 
 @inlined
-def block_floor(costs: Costs, center: int, block: int) -> float:
-    """No unit of the block costs less."""
+def block_floors(costs: Costs, center: int, out: Floats) -> None:
+    """Fill `out` with a cost per mass that no unit of each block is below."""
     if len(costs.table):
-        least = costs.floor[center, block]
+        floor = costs.floor[center]
+        for block in range(len(out)):
+            out[block] = floor[block]
     else:
-        least = 0.0
+        for block in range(len(out)):
+            out[block] = 0.0
         for axis in range(3):
-            here = costs.point[axis, center]
-            least += max(costs.floor[block, axis] - here, here - costs.floor[block, 3 + axis], 0.0) ** 2
-        least = costs.floor[block, 6] * (least if costs.squared else np.sqrt(least)) * (1 - 1e-12)
-    if costs.radius < np.inf:
-        return 0.0 if least <= costs.radius else np.inf
-    return least
+            here, lowest, highest = costs.point[axis, center], costs.floor[axis], costs.floor[3 + axis]
+            for block in range(len(out)):
+                out[block] += max(lowest[block] - here, here - highest[block], 0.0) ** 2
+        weight, squared = costs.floor[6], costs.squared
+        for block in range(len(out)):
+            out[block] = weight[block] * (out[block] if squared else np.sqrt(out[block])) * (1 - _ROUNDING)
+    radius = costs.radius
+    if radius < np.inf:
+        for block in range(len(out)):
+            out[block] = 0.0 if out[block] <= radius else np.inf
 
 
 @kernel
-def reduced_costs(costs: Costs, price: Floats, dual: Floats, center: int, start: int, out: Floats) -> None:
-    """Fill `out` with cost − price + dual · load, for the units from `start` on."""
+def reduced_costs(costs: Costs, multipliers: Floats, dual: Floats, center: int, start: int, out: Floats) -> None:
+    """Fill `out` with cost − multiplier + dual · load, for the units from `start` on."""
     end = start + len(out)
+    given, multiplier = out, multipliers[start:end]
     if len(costs.table):
         given = costs.table[center, start:end]
-        for at in range(len(out)):
-            out[at] = given[at]
     else:
         _from_points(costs, center, start, out)
     if costs.radius < np.inf:
         rank, radius, lowest = costs.rank[start:end], costs.radius, costs.rank[center]
         for at in range(len(out)):
-            out[at] = 0.0 if (out[at] <= radius) & (rank[at] >= lowest) else np.inf
-    prices = price[start:end]
-    for at in range(len(out)):
-        out[at] -= prices[at]
+            out[at] = -multiplier[at] if (given[at] <= radius) & (rank[at] >= lowest) else np.inf
+    elif len(costs.table):
+        for at in range(len(out)):
+            out[at] = given[at] - multiplier[at]
+    else:  # apart from the loop above, which the compiler does not vectorise where `given` is `out`
+        for at in range(len(out)):
+            out[at] -= multiplier[at]
     for row in range(len(dual)):
         rate, load = dual[row], costs.load[row, start:end]
-        for at in range(len(out) if rate else 0):
-            out[at] += rate * load[at]
+        if rate:
+            for at in range(len(out)):
+                out[at] += rate * load[at]
 
 
 @inlined

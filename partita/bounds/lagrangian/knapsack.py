@@ -1,4 +1,4 @@
-"""A centre's own problem: the cheapest fractions of some units whose loads stay within limits.
+"""The continuous knapsack of one centre: the cheapest fractions of some units whose loads stay within limits.
 
 It is a linear program with a row per activity, solved by the dual simplex method with long steps. Only its duals are
 used for bounds, and any duals are valid, so rounding here can weaken a bound but never falsify it.
@@ -19,6 +19,8 @@ class Knapsack(NamedTuple):
     """Columns 0 to rows − 1 are the slacks, and units follow. The rows read: load · x = room."""
 
     unit: Ints  # [column]
+    sure: Ints  # the units that are taken without a column
+    given: Floats  # [column]: its cost before solving
     cost: Floats  # [column]: reduced by the present duals
     load: Floats  # [row, column]
     most: Floats  # [column]
@@ -34,9 +36,11 @@ class Knapsack(NamedTuple):
 
 
 def empty_knapsack(n: int, rows: int) -> Knapsack:
-    size = n + rows
+    size = n + rows + 1  # one more, for a write that is then taken back
     return Knapsack(
         unit=np.zeros(size, np.int64),
+        sure=np.zeros(size, np.int64),
+        given=np.zeros(size),
         cost=np.zeros(size),
         load=np.eye(rows, size),
         most=np.ones(size),
@@ -112,8 +116,9 @@ def _pivot(sack: Knapsack, columns: int, leaving: int, excess: float) -> bool:
         slope[column] = 0.0
     for row in range(len(sack.basis)):
         rate, load = sign * sack.inverse[leaving, row], sack.load[row]
-        for column in range(columns if rate else 0):
-            slope[column] += rate * load[column]
+        if rate:
+            for column in range(columns):
+                slope[column] += rate * load[column]
     for row in range(len(sack.basis)):
         slope[sack.basis[row]] = 0.0
     waiting = 0

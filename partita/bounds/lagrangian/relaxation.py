@@ -1,21 +1,26 @@
-"""The relaxation as an object: raise its bound, and ask what each decision would add to it."""
+"""The Lagrangian relaxation as an object: raise its bound, and ask what each decision would add to it."""
 
+import copy
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from partita.bounds.lagrangian.costs import Costs
+from partita.bounds.lagrangian.costs import Costs, reduced_costs
+from partita.bounds.lagrangian.dual import FREE, OPEN, SHUT, Choice, ascend
 from partita.bounds.lagrangian.knapsack import empty_knapsack
-from partita.bounds.lagrangian.subproblem import FREE, OPEN, SHUT, Market
-from partita.bounds.lagrangian.volume import BOUND, STEP, Ascent, appraise, ascend
+from partita.bounds.lagrangian.subproblem import Centers
+from partita.bounds.lagrangian.volume import BOUND, LEAST_STEP, PATIENCE, STEP, start_volume, step_scale
+from partita.compiled import by_reference, entry
 from partita.core.arrays import Bools, Floats, Ints
 from partita.core.budget import Budget
 
-_ROUNDING = 1e-12  # of the sum of prices: more than a bound's own rounding error
-_LEAST_STEP = 2e-4
+_ROUNDING = 1e-12  # of the sum of the multipliers: more than a bound's own rounding error
 _STEPS_AT_ONCE = 25
+_FIRST_MARGIN = 0.1  # of a centre's own multiplier
+_SAMPLE_PER_CENTER, _LONGEST_STRIDE = 8, 16  # a step values so many candidates per open centre, or else every 16th
+_NEVER = np.zeros(1, np.bool_)
 
 
 class Penalties(NamedTuple):
@@ -24,57 +29,97 @@ class Penalties(NamedTuple):
     bound: float
     opening: Floats  # [centre]
     shutting: Floats  # [centre]
-    joining: Floats  # [centre, unit]: beyond opening the centre; empty unless asked for
-
-
-def step_scale(price: Floats) -> Floats:
-    """How far each price moves in a step, against the others: by its size, but never not at all."""
-    return np.maximum(price, 0.02 * np.abs(price).mean() + 1e-300)
 
 
 class Relaxation:
-    """Opens `p` centres. `price` is a first guess at what each unit costs, and sets the scale of its steps."""
+    """Opens `p` centres: `quota[r]` of those in `region` r, and at first there is one region.
 
-    def __init__(self, costs: Costs, p: int, price: Floats, first_choice: Ints) -> None:
-        n, centers = len(price), len(costs.table) or len(price)
-        scale = step_scale(price)
+    `multipliers` is a first guess at what each unit costs, and sets the scale of its steps.
+    """
+
+    def __init__(self, costs: Costs, p: int, multipliers: Floats, first_choice: Ints) -> None:
+        n, count = len(costs.mass), len(costs.table) or len(costs.mass)
+        if multipliers.shape != (n,) or p < 1:
+            raise ValueError("The relaxation needs a multiplier for each unit, and a centre to open.")
+        scale = step_scale(multipliers)
+        self._first_margin = _FIRST_MARGIN * (scale / costs.mass if costs.own else np.full(count, scale.mean()))
+        if costs.own and costs.radius == np.inf:  # a unit without weight or load is worth 0, and steps are only noise
+            scale[(costs.weight == 0) & ~costs.load.any(axis=0) & (multipliers == 0)] = 0.0
         self.costs, self.p = costs, p
-        self._market = Market(
-            price=price.copy(),
-            top_price=np.zeros(-(-n // costs.block)),
-            status=np.full(centers, FREE, np.int8),
-            dual=np.zeros((centers, len(costs.low))),
-            value=np.zeros(centers),
-            margin=0.3 * (scale if costs.own else np.full(centers, scale.mean())),
-            chosen=np.resize(first_choice, p).astype(np.int64),
-            cover=np.zeros(n),
-            scratch=np.zeros(costs.block),
+        self._volume = start_volume(multipliers, scale)
+        blocks = -(-n // costs.block)
+        self._centers = Centers(
+            multiplier=self._volume.trial,
+            top=np.zeros(blocks),
+            dual=np.zeros((count, len(costs.low))),
+            value=np.zeros(count),
+            margin=self._first_margin.copy(),
+            least=np.zeros(blocks),
+            reduced=np.zeros(n),
+            runs=np.zeros((blocks, 2), np.int64),
         )
-        self._ascent = Ascent(price.copy(), scale, np.zeros(n), np.zeros(centers), np.array([-np.inf, 0.1, 0.0]))
+        self._choice = Choice(
+            status=np.full(count, FREE, np.int8),
+            region=np.zeros(count, np.int32),
+            first=np.array([0, p]),
+            chosen=np.resize(first_choice, p).astype(np.int64),
+            merit=np.zeros(p),
+            worst=np.zeros(1, np.int64),
+            opened=np.zeros(count),
+            uncovered=np.zeros(n),
+        )
         self._sack = empty_knapsack(n, len(costs.low))
-        self.status, self.multipliers, self.opened = self._market.status, self._ascent.price, self._ascent.opened
+        self.status, self.region, self.opened = self._choice.status, self._choice.region, self._choice.opened
+        self.multipliers, self.duals = self._volume.multipliers, self._centers.dual
+        self.chosen = self._choice.chosen.copy()
+        """The centres of the latest evaluation."""
+        self.bound = -math.inf
+        """Proven for the centres that `status` and the quotas allow."""
+        self.opened[self.chosen] = 1.0
+
+    def twin(self) -> Self:
+        """A copy for another thread. The costs are shared."""
+        return copy.deepcopy(self, {id(self.costs): self.costs})
 
     @property
-    def bound(self) -> float:
-        """Proven for the centres that `status` allows."""
-        return float(self._ascent.state[BOUND]) - _ROUNDING * float(np.abs(self.multipliers).sum())
+    def quota(self) -> Ints:
+        return np.diff(self._choice.first)
 
     @property
-    def chosen(self) -> Ints:
-        """The centres of the latest step."""
-        return self._market.chosen.copy()
+    def step_size(self) -> float:
+        return float(self._volume.progress[STEP])
 
-    def restart(self, status: Ints, price: Floats, step: float) -> None:
-        self.status[:], self.multipliers[:], self._ascent.state[:] = status, price, (-np.inf, step, 0)
+    def divide(self, region: Ints, quota: Ints) -> None:
+        """Put each centre into a region, and open so many in each. Follow this with `restart`."""
+        if quota.sum() != self.p or quota.min() < 0 or not 0 <= region.min() <= region.max() < len(quota):
+            raise ValueError("Each centre needs a region, and the quotas must add up to p.")
+        self.region[:] = region
+        first = np.concatenate([[0], np.cumsum(quota, dtype=np.int64)])
+        self._choice = self._choice._replace(first=first, worst=np.zeros(len(quota), np.int64))
 
-    def step(self, target: float, enough: float, steps: int, patience: int, stop: Bools) -> None:
-        ascend(self.costs, self._market, self._sack, self._ascent, float(target), float(enough), steps, patience, stop)
+    def restart(self, status: Ints, multipliers: Floats, step: float) -> None:
+        self.status[:], self.multipliers[:], self.bound = status, multipliers, -math.inf
+        self._volume.progress[:PATIENCE] = -np.inf, step, 0
 
-    def at(self, price: Floats, stop: Bools) -> tuple[float, Floats]:
-        """A bound on the cost less the price of what the centres take at these prices, and each unit's cover."""
-        self.restart(self.status, price, 0.0)
-        self.step(0.0, math.inf, 1, 1, stop)
-        return self.bound - float(price.sum()), self._market.cover
+    def step(self, target: float, enough: float, steps: int, patience: int, stop: Bools, slack: float = 0.0) -> float:
+        """Take steps toward `target`, and return the bound at the multipliers that they end on."""
+        self._volume.progress[PATIENCE] = patience
+        stride = min(max(np.count_nonzero(self.status != SHUT) // (_SAMPLE_PER_CENTER * self.p), 1), _LONGEST_STRIDE)
+        np.clip(self._centers.margin, 1e-6 * self._first_margin, 1e6 * self._first_margin, out=self._centers.margin)
+        state = (self.costs, self._centers, self._sack, self._choice, self._volume)
+        bound = ascend(*state, float(target), float(enough), steps, int(stride), float(slack), stop)
+        if math.isnan(bound):
+            raise ArithmeticError("The multipliers of the relaxation are not numbers.")
+        if math.isfinite(bound):
+            self.chosen = self._choice.chosen.copy()
+            bound -= _ROUNDING * float(np.abs(self.multipliers).sum())
+        self.bound = max(self.bound, bound)
+        return bound
+
+    def at(self, multipliers: Floats, stop: Bools) -> tuple[float, Floats]:
+        """A bound on the cost less the multipliers of what the centres take, and how often they take each unit."""
+        self.restart(self.status, multipliers, 0.0)
+        return self.step(0.0, math.inf, 0, 1, stop) - float(multipliers.sum()), 1 - self._choice.uncovered
 
     def converge(
         self,
@@ -86,43 +131,54 @@ class Relaxation:
         on_bound: Callable[[float], None] = lambda _: None,
     ) -> None:
         """Step toward `target` until the bound is `enough` or stands still, or the steps or the time run out."""
-        state = self._ascent.state
         with budget.alarm() as stop:
             for done in range(0, steps, _STEPS_AT_ONCE):
                 self.step(target, enough, min(_STEPS_AT_ONCE, steps - done), patience, stop)
                 on_bound(self.bound)
-                if stop[0] or state[BOUND] >= min(enough, target) or state[STEP] < _LEAST_STEP:
+                if stop[0] or self._volume.progress[BOUND] >= min(enough, target) or self.step_size < LEAST_STEP:
+                    return
+                if self.bound == math.inf:
                     return
 
-    def penalties(self, cutoff: float, with_units: bool = False) -> Penalties:
-        """At the best prices. Figures that take the bound beyond `cutoff` may be understated."""
-        market, free = self._market, self.status == FREE
-        self._ascent.state[BOUND], step = -np.inf, self._ascent.state[STEP]
-        opened = self.opened.copy()
-        self.step(cutoff, math.inf, 1, 1, np.zeros(1, bool))
-        self.opened[:], self._ascent.state[STEP] = opened, step
-        joining = np.full((len(free), len(self.multipliers)) if with_units else (0, 0), np.inf)
-        if self.bound >= cutoff:
-            return Penalties(self.bound, np.zeros(len(free)), np.zeros(len(free)), joining)
-        appraise(self.costs, market, self._sack, market.value[market.chosen].max() + cutoff - self.bound, joining)
-        wanted = self.p - np.count_nonzero(self.status == OPEN)
-        ranked = np.append(np.sort(market.value[free]), np.inf)
-        total = self.multipliers.sum() + market.value[self.status == OPEN].sum() + ranked[:wanted].sum()
-        if math.isnan(total):
-            raise ArithmeticError("The prices of the relaxation are not numbers.")
-        if total == np.inf:
-            return Penalties(np.inf, np.zeros(len(free)), np.zeros(len(free)), joining)
-        usable = free & (market.value < np.inf)
-        opening = np.where(self.status == OPEN, 0.0, np.inf)
-        shutting = np.where(self.status == OPEN, np.inf, 0.0)
-        opening[usable] = np.maximum(market.value[usable] - ranked[wanted - 1], 0) if wanted else np.inf
-        shutting[usable] = np.maximum(ranked[wanted] - market.value[usable], 0)
-        return Penalties(total - _ROUNDING * np.abs(self.multipliers).sum(), opening, shutting, np.maximum(joining, 0))
+    def penalties(self, cutoff: float, stop: Bools = _NEVER) -> Penalties:
+        """At the best multipliers. Figures that take the bound beyond `cutoff` may be understated.
 
-    def fix_centers(self, cutoff: float) -> float:
-        """Open and shut the centres on which all answers below `cutoff` agree. Returns the bound."""
-        bound, opening, shutting, _ = self.penalties(cutoff)
-        if bound < cutoff:
+        Opening a centre pushes out the worst of those chosen in its region, and shutting one lets in the best other.
+        """
+        bound = self.step(cutoff, math.inf, 0, 1, stop, slack=min(cutoff - self._volume.progress[BOUND], 1e300))
+        value, none = self._centers.value, np.zeros(len(self.status))
+        if not math.isfinite(bound):
+            return Penalties(bound, none, none)
+        chosen = np.zeros(len(value), bool)
+        chosen[self.chosen] = True
+        free = self.status == FREE
+        worst_in, best_out = np.full(len(self.quota), -np.inf), np.full(len(self.quota), np.inf)
+        np.maximum.at(worst_in, self.region[chosen & free], value[chosen & free])
+        np.minimum.at(best_out, self.region[~chosen], value[~chosen])
+        opening, shutting = none.copy(), none.copy()
+        opening[~chosen] = value[~chosen] - worst_in[self.region[~chosen]]
+        shutting[chosen] = np.where(free[chosen], best_out[self.region[chosen]] - value[chosen], np.inf)
+        return Penalties(bound, np.maximum(opening, 0), np.maximum(shutting, 0))
+
+    def reduced_costs(self, centers: Ints) -> Floats:
+        """[centre, unit], right after `penalties`. A positive one is the price of joining, a negative of leaving."""
+        if len(centers) and not 0 <= centers.min() <= centers.max() < len(self.status):
+            raise ValueError("There is no such centre.")
+        reduced = np.empty((len(centers), len(self.multipliers)))
+        _reduced_costs_of(self.costs, self.multipliers, self.duals, centers.astype(np.int64), reduced)
+        return reduced
+
+    def fix_centers(self, cutoff: float, stop: Bools = _NEVER) -> Penalties:
+        """Reduced-cost fixing: open and shut the centres on which all answers below `cutoff` agree."""
+        bound, opening, shutting = penalties = self.penalties(cutoff, stop)
+        if -math.inf < bound < cutoff:
             self.status[(bound + shutting >= cutoff) & (self.status == FREE)] = OPEN
             self.status[(bound + opening >= cutoff) & (self.status == FREE)] = SHUT
-        return bound
+        return penalties
+
+
+@entry
+def _reduced_costs_of(costs: Costs, multipliers: Floats, duals: Floats, centers: Ints, out: Floats) -> None:
+    costs = by_reference(costs)
+    for at in range(len(centers)):
+        reduced_costs(costs, multipliers, duals[centers[at]], centers[at], 0, out[at])

@@ -1,182 +1,164 @@
-"""What each centre is worth at given prices, and which p of them to open."""
+"""One centre's Lagrangian subproblem: the units that it would take at given multipliers, within the balance limits.
+
+    value[c] = min Σ (cost[i, c] − λ[i]) x[i]   over 0 ≤ x ≤ 1, with low ≤ load · x ≤ high, and x[c] = 1
+
+The limits are dualised in turn, by `dual[c]`. Any duals give a lower bound on the value, and the knapsack's give the
+value itself. So old duals serve for the many centres that are far from being chosen.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from partita.bounds.lagrangian.costs import Costs, block_floor, reduced_costs
+from partita.bounds.lagrangian.costs import Costs, block_floors, reduced_costs
 from partita.bounds.lagrangian.knapsack import Knapsack, solve_knapsack
 from partita.compiled import inlined, kernel
-from partita.core.arrays import Bools, Floats, Ints
+from partita.core.arrays import Floats, Ints
 
-SHUT, FREE, OPEN = -1, 0, 1
-_WIDENINGS = 12
-
-
-class Market(NamedTuple):
-    price: Floats  # [unit]
-    top_price: Floats  # [block]
-    status: Ints  # [centre]: SHUT, FREE or OPEN
-    dual: Floats  # [centre, row]: the multipliers of its balance limits
-    value: Floats  # [centre]: a lower bound on the least cost − price of any units it may take
-    margin: Floats  # [centre]: units dearer than this are left out of its knapsack
-    chosen: Ints  # [p]
-    cover: Floats  # [unit]: how often the chosen centres take it
-    scratch: Floats  # [block's size]
+_WIDENINGS = 14
+_WIDER, _NARROWER = 3.0, 0.8  # a centre's margin: after it proved too narrow, and after it sufficed
+_EXACT = 1e-9  # relative, between the knapsack's primal and dual values
 
 
-@kernel
-def choose_centers(costs: Costs, market: Market, sack: Knapsack, stop: Bools) -> float:
-    """Fill `value`, `chosen` and `cover`, and return the bound: infinite without p usable centres, −∞ if stopped.
+class Centers(NamedTuple):
+    """What is known of each centre at the multipliers λ, and room to find out more."""
 
-    The old duals give each centre a quick lower bound. Only those that would be chosen by it get better ones.
-    """
+    multiplier: Floats  # [unit]: λ
+    top: Floats  # [block]: its largest λ per mass
+    dual: Floats  # [centre, row]
+    value: Floats  # [centre]: a lower bound
+    margin: Floats  # [centre]: only units whose reduced cost per mass is so near to 0 enter its knapsack
+    least: Floats  # [block]: scratch, a floor on its reduced costs per mass
+    reduced: Floats  # [unit]: scratch
+    runs: Ints  # [run, (start, end)]: scratch, where `reduced` is filled
+
+
+@inlined
+def set_multipliers(costs: Costs, centers: Centers) -> float:
+    """To be called after `multiplier` has changed. Returns its sum."""
     total = 0.0
-    for unit in range(len(market.price)):
-        block = unit // costs.block
-        first = unit % costs.block == 0
-        market.top_price[block] = market.price[unit] if first else max(market.top_price[block], market.price[unit])
-        total, market.cover[unit] = total + market.price[unit], 0.0
-    for center in range(len(market.status)):
-        if stop[0]:
-            return -np.inf
-        shut = market.status[center] == SHUT
-        market.value[center] = np.inf if shut else value_at(costs, market, center, market.dual[center])
-    if not _pick(costs, market, sack, stop):
-        return np.inf
-    for center in market.chosen:
-        total += market.value[center]
-        _take_units(costs, market, sack, center)
+    for block in range(len(centers.top)):
+        top = -np.inf
+        for unit in range(block * costs.block, min((block + 1) * costs.block, len(centers.multiplier))):
+            top = max(top, centers.multiplier[unit] / costs.mass[unit])
+            total += centers.multiplier[unit]
+        centers.top[block] = top
     return total
 
 
-@inlined
-def _pick(costs: Costs, market: Market, sack: Knapsack, stop: Bools) -> bool:
-    """Keep in `chosen` the open centres and the best of the free ones. Those chosen last time are tried first."""
-    chosen = market.chosen
-    p = len(market.chosen)
-    taken = 0
-    worst = -1
-    for center in chosen:
-        if market.status[center] == FREE:
-            improve(costs, market, sack, center)
-    bar = -np.inf
-    for center in chosen:
-        bar = max(bar, market.value[center] if market.status[center] != OPEN else -np.inf)
-    for center in range(len(market.status)):
-        if market.status[center] == OPEN:
-            if taken == p:
-                return False
-            chosen[taken], taken = center, taken + 1
-            improve(costs, market, sack, center)
-    settled = taken
-    for center in range(len(market.status) if settled < p else 0):
-        to_beat = market.value[chosen[worst]] if taken == p else np.inf
-        if market.status[center] == FREE and market.value[center] < to_beat:
-            if market.value[center] < bar and not stop[0]:
-                improve(costs, market, sack, center)
-            if market.value[center] < to_beat:
-                chosen[worst if taken == p else taken], taken = center, min(taken + 1, p)
-                worst = _worst_chosen(market, settled) if taken == p else -1
-    return taken == p
-
-
-@inlined
-def _worst_chosen(market: Market, start: int) -> int:
-    worst = start
-    for at in range(start, len(market.chosen)):
-        if market.value[market.chosen[at]] > market.value[market.chosen[worst]]:
-            worst = at
-    return worst
+@kernel
+def _scan(costs: Costs, centers: Centers, center: int, dual: Floats, margin: float) -> int:
+    """Fill `reduced` for the blocks that may have any below the margin, and count the `runs` of such blocks."""
+    least, top, runs = centers.least, centers.top, centers.runs
+    block_floors(costs, center, least)
+    for block in range(len(least)):
+        least[block] -= top[block]
+    for row in range(len(dual)):
+        rate, load = dual[row], costs.load_range[row, 0 if dual[row] > 0 else 1]
+        for block in range(len(least)):
+            least[block] += rate * load[block]
+    if costs.own:
+        least[center // costs.block] = -np.inf
+    count = block = 0
+    while block < len(least):
+        first = block
+        while block < len(least) and least[block] < margin:
+            block += 1
+        if block > first:
+            start, end = first * costs.block, min(block * costs.block, len(centers.reduced))
+            reduced_costs(costs, centers.multiplier, dual, center, start, centers.reduced[start:end])
+            runs[count, 0], runs[count, 1] = start, end
+            count += 1
+        block += 1
+    return count
 
 
 @kernel
-def value_at(costs: Costs, market: Market, center: int, dual: Floats) -> float:
-    """The centre's Lagrangian value with these duals: every unit that pays is taken."""
+def value_at(costs: Costs, centers: Centers, center: int, dual: Floats) -> float:
+    """The lower bound that these duals give: every unit of negative reduced cost is taken."""
     total = 0.0
     for row in range(len(dual)):
         total -= dual[row] * (costs.high[row] if dual[row] > 0 else costs.low[row])
-    for block in range(len(market.top_price)):
-        if _cheapest(costs, market, center, dual, block) < 0 or (costs.own and center // costs.block == block):
-            start = block * costs.block
-            reduced = market.scratch[: min(costs.block, len(market.price) - start)]
-            reduced_costs(costs, market.price, dual, center, start, reduced)
-            for at in range(len(reduced)):
-                total += reduced[at] if reduced[at] < 0 else 0.0
-            if costs.own and center // costs.block == block:
-                total += max(reduced[center - start], 0.0)
-    return total
-
-
-@inlined
-def _cheapest(costs: Costs, market: Market, center: int, dual: Floats, block: int) -> float:
-    least = block_floor(costs, center, block) - market.top_price[block]
-    for row in range(len(dual)):
-        least += dual[row] * costs.load_range[row, 0 if dual[row] > 0 else 1, block]
-    return least
+    for run in range(_scan(costs, centers, center, dual, 0.0)):
+        reduced = centers.reduced[centers.runs[run, 0] : centers.runs[run, 1]]
+        for at in range(len(reduced)):
+            total += reduced[at] if reduced[at] < 0 else 0.0
+    return total + max(centers.reduced[center], 0.0) if costs.own else total
 
 
 @kernel
-def improve(costs: Costs, market: Market, sack: Knapsack, center: int) -> int:
-    """Raise the centre's value to that of its knapsack. Returns how many columns of `sack` hold the solution."""
-    dual, columns = market.dual[center], 0
-    for _ in range(_WIDENINGS if len(dual) and market.value[center] < np.inf else 0):
-        columns, complete = _fill_knapsack(costs, market, sack, center)
+def solve_center(costs: Costs, centers: Centers, sack: Knapsack, center: int) -> tuple[int, int]:
+    """Raise the centre's `value` to that of its knapsack, which is infinite if the limits cannot be met.
+
+    The solution is left in `sack`, as a number of columns, and a number of units that are taken for sure.
+    """
+    dual = centers.dual[center]
+    columns = sure = 0
+    for _ in range(_WIDENINGS):
+        columns, sure, primal = _fill_knapsack(costs, centers, sack, center)
         if solve_knapsack(sack, columns):
-            value = value_at(costs, market, center, sack.dual)
-            if value >= market.value[center]:
-                market.value[center] = value
+            for column in range(len(dual), columns):
+                primal += sack.x[column] * sack.given[column]
+            value = value_at(costs, centers, center, sack.dual)
+            if value > centers.value[center]:
+                centers.value[center] = value
                 for row in range(len(dual)):
                     dual[row] = sack.dual[row]
-                market.margin[center] *= 0.98
-                return columns
-            if complete or value > market.value[center] - 1e-9 * abs(value):
-                return columns
-        elif complete:
-            market.value[center] = np.inf
-            return 0
-        market.margin[center] *= 2.5
-    return columns
+            if primal - centers.value[center] <= _EXACT * abs(primal):
+                centers.margin[center] *= _NARROWER
+                break
+        elif _holds_all(costs, centers, center, columns - len(dual)):
+            centers.value[center] = np.inf
+            break
+        centers.margin[center] *= _WIDER
+    return columns, sure
 
 
 @inlined
-def _fill_knapsack(costs: Costs, market: Market, sack: Knapsack, center: int) -> tuple[int, bool]:
-    """Enter the units that nearly pay at the old duals. Returns the columns used, and whether no unit was left out."""
-    dual, margin = market.dual[center], market.margin[center]
-    columns, complete = len(dual), True
-    for row in range(len(dual)):
-        sack.room[row] = costs.high[row] - (costs.load[row, center] if costs.own else 0.0)
-        sack.most[row] = costs.high[row] - costs.low[row]
-    for block in range(len(market.top_price)):
-        least = _cheapest(costs, market, center, dual, block)
-        start = block * costs.block
-        if least >= margin:
-            complete &= least == np.inf
-            continue
-        reduced = market.scratch[: min(costs.block, len(market.price) - start)]
-        reduced_costs(costs, market.price, dual, center, start, reduced)
-        for at in range(len(reduced)):
-            if reduced[at] >= margin:
-                complete &= reduced[at] == np.inf
-            elif not (costs.own and start + at == center):
-                sack.unit[columns], sack.cost[columns] = start + at, reduced[at]
-                for row in range(len(dual)):
-                    sack.load[row, columns] = costs.load[row, start + at]
-                    sack.cost[columns] -= dual[row] * costs.load[row, start + at]
-                columns += 1
-    return columns, complete
+def _fill_knapsack(costs: Costs, centers: Centers, sack: Knapsack, center: int) -> tuple[int, int, float]:
+    """Enter the units within the margin. Returns the columns, and the number and value of the units below it."""
+    dual, margin, reduced, mass = centers.dual[center], centers.margin[center], centers.reduced, costs.mass
+    rows, own = len(dual), center if costs.own else -1
+    columns, sure, value = rows, 0, 0.0
+    for run in range(_scan(costs, centers, center, dual, margin)):
+        for unit in range(centers.runs[run, 0], centers.runs[run, 1]):  # written without branches, which mispredict
+            taken = (reduced[unit] <= -margin * mass[unit]) | (unit == own)
+            sack.sure[sure] = sack.unit[columns] = unit
+            sure += taken
+            columns += (reduced[unit] < margin * mass[unit]) & (not taken)
+    for at in range(sure):
+        value += reduced[sack.sure[at]]
+    for column in range(rows, columns):
+        sack.cost[column] = reduced[sack.unit[column]]
+    for row in range(rows):
+        load, held = costs.load[row], 0.0
+        for at in range(sure):
+            held += load[sack.sure[at]]
+        value -= dual[row] * held
+        sack.room[row], sack.most[row] = costs.high[row] - held, costs.high[row] - costs.low[row]
+        for column in range(rows, columns):
+            sack.load[row, column] = load[sack.unit[column]]
+            sack.cost[column] -= dual[row] * sack.load[row, column]
+    for column in range(rows, columns):
+        sack.given[column] = sack.cost[column]
+    return columns, sure, value
 
 
 @inlined
-def _take_units(costs: Costs, market: Market, sack: Knapsack, center: int) -> None:
-    cover, dual = market.cover, market.dual[center]
-    if len(dual):
-        for column in range(len(dual), improve(costs, market, sack, center)):
-            cover[sack.unit[column]] += sack.x[column]
-        cover[center] += 1.0 if costs.own else 0.0
-        return
-    for start in range(0, len(cover), costs.block):
-        reduced = market.scratch[: min(costs.block, len(cover) - start)]
-        reduced_costs(costs, market.price, dual, center, start, reduced)
-        for at in range(len(reduced)):
-            cover[start + at] += 1.0 if reduced[at] < 0 or (costs.own and start + at == center) else 0.0
+def _holds_all(costs: Costs, centers: Centers, center: int, entered: int) -> bool:
+    """Whether every unit that the centre may take, itself apart, is among so many in its knapsack."""
+    reduced = centers.reduced
+    reduced_costs(costs, centers.multiplier, centers.dual[center], center, 0, reduced)
+    for unit in range(len(reduced)):
+        entered -= (reduced[unit] < np.inf) & (not costs.own or unit != center)
+    return entered == 0
+
+
+@inlined
+def take_units(costs: Costs, centers: Centers, sack: Knapsack, center: int, uncovered: Floats) -> None:
+    """Subtract from `uncovered` how much of each unit the centre takes."""
+    columns, sure = solve_center(costs, centers, sack, center)
+    for at in range(sure):
+        uncovered[sack.sure[at]] -= 1.0
+    for column in range(len(costs.low), columns):
+        uncovered[sack.unit[column]] -= sack.x[column]

@@ -1,110 +1,126 @@
-"""Raising the bound: the volume algorithm (Barahona and Anbil, 2000), a subgradient method with averaged directions."""
+"""The volume algorithm: a subgradient method whose direction is a running average of the subgradients.
+
+The same average, taken of the subproblem's solutions, tends to a solution of the linear relaxation, which is what
+branching goes by. See Barahona and Anbil (2000).
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from partita.bounds.lagrangian.costs import Costs, reduced_costs
-from partita.bounds.lagrangian.knapsack import Knapsack
-from partita.bounds.lagrangian.subproblem import SHUT, Market, choose_centers, improve
-from partita.compiled import by_reference, entry, inlined
-from partita.core.arrays import Bools, Floats
+from partita.compiled import entry, kernel
+from partita.core.arrays import Floats
 
-BOUND, STEP, FAILURES = range(3)
-_MOST_SHARE = 0.3  # of a new subgradient in the direction
+BOUND, STEP, FAILURES, PATIENCE = range(4)
+FIRST_STEP, LEAST_STEP = 0.1, 2e-4
+"""As shares of the step that would reach the target, were the bound linear. Below the least, it no longer rises."""
+
+_MOST_STEP = 2.0  # beyond which Polyak's step does not converge
+_GROWTH, _SHRINKAGE = 1.05, 0.6  # of the step: after a success, and after a run of failures
+_LEAST_SHARE, _MOST_SHARE = 0.03, 0.3  # of a new subgradient in the direction
+_LEAST_SCALE = 0.02  # of the mean multiplier, so that one that starts at 0 can move
 
 
-class Ascent(NamedTuple):
-    price: Floats  # [unit]: the prices of the best bound
-    scale: Floats  # [unit]: about the size of its price, which differs by far between town and country
-    direction: Floats  # [unit]: 1 − its average cover
-    opened: Floats  # [centre]: how often it was chosen, on average
-    state: Floats  # by BOUND, STEP and FAILURES
+class VolumeState(NamedTuple):
+    multipliers: Floats  # those of the best bound
+    trial: Floats  # those to evaluate next
+    scale: Floats  # about each one's size, which differs by far between town and country
+    direction: Floats  # the average subgradient
+    progress: Floats  # by BOUND, STEP, FAILURES and PATIENCE
+    nonnegative: int  # how many of the last multipliers belong to inequalities
+
+
+def step_scale(multipliers: Floats) -> Floats:
+    """How far each multiplier moves in a step, against the others: by its size, but never not at all."""
+    return np.maximum(multipliers, _LEAST_SCALE * np.abs(multipliers).mean() + 1e-300)
+
+
+def start_volume(multipliers: Floats, scale: Floats, nonnegative: int = 0) -> VolumeState:
+    if multipliers.shape != scale.shape or not 0 <= nonnegative <= len(scale):
+        raise ValueError("Each multiplier needs a scale.")
+    start, progress = multipliers.astype(np.float64), np.array([-np.inf, FIRST_STEP, 0.0, 10.0])
+    return VolumeState(start, start.copy(), scale.astype(np.float64), np.zeros(len(scale)), progress, nonnegative)
+
+
+class Volume:
+    """Maximises any concave bound that Python evaluates: evaluate at `trial`, call `update`, and repeat."""
+
+    def __init__(self, multipliers: Floats, scale: Floats, nonnegative: int = 0) -> None:
+        self._state = start_volume(multipliers, scale, nonnegative)
+        self.trial, self.multipliers = self._state.trial, self._state.multipliers
+        self._stuck = False
+
+    @property
+    def bound(self) -> float:
+        return float(self._state.progress[BOUND])
+
+    @property
+    def converged(self) -> bool:
+        return self._stuck or self._state.progress[STEP] < LEAST_STEP
+
+    def update(self, bound: float, subgradient: Floats, target: float) -> None:
+        """Take in the bound and a subgradient at `trial`, and step toward `target`, the value of some answer."""
+        if subgradient.shape != self.trial.shape:
+            raise ValueError("A subgradient has an entry for each multiplier.")
+        self._stuck = not _update(self._state, float(bound), subgradient.astype(np.float64), float(target))
 
 
 @entry
-def ascend(
-    costs: Costs,
-    market: Market,
-    sack: Knapsack,
-    ascent: Ascent,
-    target: float,
-    enough: float,
-    steps: int,
-    patience: int,
-    stop: Bools,
-) -> None:
-    """Take steps toward `target`, until the bound is `enough`. The step shrinks after `patience` failures."""
-    costs = by_reference(costs)
-    market = by_reference(market)
-    sack = by_reference(sack)
-    state = ascent.state
-    for _ in range(steps):
-        fresh = state[BOUND] == -np.inf
-        _step(market, ascent, 0.0 if fresh else state[STEP] * (target - state[BOUND]), costs.radius < np.inf)
-        bound = choose_centers(costs, market, sack, stop)
-        if bound == -np.inf:
-            return
-        agreement = _average_in(market, ascent, 1.0 if fresh else _MOST_SHARE) if bound < np.inf else 0.0
-        if bound > state[BOUND]:
-            state[BOUND], state[FAILURES] = bound, 0
-            state[STEP] = min(state[STEP] * (1.05 if agreement >= 0 else 1.0), 2.0)
-            for unit in range(len(market.price)):
-                ascent.price[unit] = market.price[unit]
-        else:
-            state[FAILURES] += 1
-            if state[FAILURES] >= patience:
-                state[STEP], state[FAILURES] = state[STEP] * 0.6, 0
-        if state[BOUND] >= enough:
-            return
+def _update(volume: VolumeState, bound: float, subgradient: Floats, target: float) -> bool:
+    take_in(volume, bound, subgradient)
+    return propose(volume, target, False)
 
 
-@inlined
-def _step(market: Market, ascent: Ascent, gain: float, keep_total: bool) -> None:
-    """Move the prices so far that the bound would rise by `gain` if it were linear."""
-    shift = weight = norm = 0.0
-    for unit in range(len(market.price) if keep_total else 0):  # without costs, all prices could just shrink to 0
-        shift += ascent.scale[unit] * ascent.direction[unit]
-        weight += ascent.scale[unit]
-    shift /= max(weight, 1e-300)
-    for unit in range(len(market.price)):
-        norm += ascent.scale[unit] * (ascent.direction[unit] - shift) ** 2
-    length = gain / norm if norm > 1e-12 * ascent.scale[0] else 0.0
-    for unit in range(len(market.price)):
-        market.price[unit] = ascent.price[unit] + length * ascent.scale[unit] * (ascent.direction[unit] - shift)
+@kernel
+def propose(volume: VolumeState, target: float, keep_total: bool) -> bool:
+    """Put into `trial` a step from the best multipliers. Returns whether there is anywhere to go.
+
+    With `keep_total` their sum stays as it is. That is for relaxations without costs, where all could shrink to 0.
+    """
+    scale, direction, best, trial = volume.scale, volume.direction, volume.multipliers, volume.trial
+    signed = len(scale) - volume.nonnegative
+    for at in range(signed, len(scale)):
+        if best[at] == 0:
+            direction[at] = max(direction[at], 0.0)
+    weight = shift = norm = 0.0
+    for at in range(len(scale)):
+        weight += scale[at]
+        shift += scale[at] * direction[at]
+    shift = shift / weight if keep_total else 0.0
+    for at in range(len(scale)):
+        norm += scale[at] * (direction[at] - shift) ** 2
+    moving = norm > 1e-14 * weight and -np.inf < volume.progress[BOUND] < target
+    length = volume.progress[STEP] * (target - volume.progress[BOUND]) / norm if moving else 0.0
+    for at in range(len(scale)):
+        trial[at] = best[at] + length * scale[at] * (direction[at] - shift)
+    for at in range(signed, len(scale)):
+        trial[at] = max(trial[at], 0.0)
+    return moving
 
 
-@inlined
-def _average_in(market: Market, ascent: Ascent, most: float) -> float:
-    """Blend the new subgradient into the direction, by the share that shortens it most. Returns their product."""
+@kernel
+def take_in(volume: VolumeState, bound: float, subgradient: Floats) -> float:
+    """Average in the subgradient at `trial`, by the share that shortens the direction most. Returns that share."""
+    scale, direction, progress = volume.scale, volume.direction, volume.progress
     old = new = both = 0.0
-    for unit in range(len(market.cover)):
-        scale = ascent.scale[unit]
-        before = ascent.direction[unit]
-        now = 1 - market.cover[unit]
-        old += scale * before * before
-        new += scale * now * now
-        both += scale * before * now
+    for at in range(len(scale)):
+        old += scale[at] * direction[at] ** 2
+        new += scale[at] * subgradient[at] ** 2
+        both += scale[at] * direction[at] * subgradient[at]
     apart = old + new - 2 * both
-    share = most if most == 1 or apart <= 1e-9 * old else min(max((old - both) / apart, most / 10), most)
-    for unit in range(len(market.cover)):
-        ascent.direction[unit] += share * (1 - market.cover[unit] - ascent.direction[unit])
-    for center in range(len(ascent.opened)):
-        ascent.opened[center] *= 1 - share
-    for center in market.chosen:
-        ascent.opened[center] += share
-    return both
-
-
-@entry
-def appraise(costs: Costs, market: Market, sack: Knapsack, below: float, reduced: Floats) -> None:
-    """Value all centres, exactly if under `below`. Fill `reduced` [centre, unit] unless it is empty."""
-    costs = by_reference(costs)
-    market = by_reference(market)
-    sack = by_reference(sack)
-    for center in range(len(market.status)):
-        if market.status[center] != SHUT:
-            if market.value[center] < below:
-                improve(costs, market, sack, center)
-            if len(reduced):
-                reduced_costs(costs, market.price, market.dual[center], center, 0, reduced[center])
+    share = _MOST_SHARE if apart <= 1e-9 * old else min(max((old - both) / apart, _LEAST_SHARE), _MOST_SHARE)
+    if progress[BOUND] == -np.inf:
+        share = 1.0
+    for at in range(len(scale)):
+        direction[at] += share * (subgradient[at] - direction[at])
+    if bound > progress[BOUND]:
+        progress[BOUND], progress[FAILURES] = bound, 0
+        if both >= 0:
+            progress[STEP] = min(progress[STEP] * _GROWTH, _MOST_STEP)
+        for at in range(len(scale)):
+            volume.multipliers[at] = volume.trial[at]
+    else:
+        progress[FAILURES] += 1
+        if progress[FAILURES] >= progress[PATIENCE]:
+            progress[STEP], progress[FAILURES] = progress[STEP] * _SHRINKAGE, 0
+    return share

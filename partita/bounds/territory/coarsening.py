@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from partita.bounds.lagrangian import Relaxation
 from partita.bounds.lagrangian.blocking import unit_costs
-from partita.bounds.lagrangian.subproblem import OPEN
+from partita.bounds.lagrangian.dual import OPEN
 from partita.core.arrays import Floats, Ints
 from partita.core.budget import Budget
 from partita.problems.territory.subproblem import Subproblem

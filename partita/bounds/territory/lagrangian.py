@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from partita.bounds.lagrangian import Relaxation
 from partita.bounds.lagrangian.blocking import unit_costs
 from partita.bounds.lagrangian.costs import Costs
-from partita.bounds.lagrangian.subproblem import OPEN
+from partita.bounds.lagrangian.dual import OPEN
 from partita.bounds.territory.p_dispersion import disperse
 from partita.core.arrays import Bools, Floats, Ints, groups
 from partita.core.budget import Budget

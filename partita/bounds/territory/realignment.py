@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from partita.bounds.lagrangian import Relaxation
-from partita.bounds.lagrangian.relaxation import step_scale
-from partita.bounds.lagrangian.subproblem import OPEN
+from partita.bounds.lagrangian.dual import OPEN
+from partita.bounds.lagrangian.volume import step_scale
 from partita.core.arrays import Bools, Floats
 from partita.core.budget import Budget
 from partita.problems.territory.balance import band

@@ -17,7 +17,8 @@ class Graph(NamedTuple):
 
 def pairs_below(instance: Subproblem, relaxation: Relaxation, cutoff: float) -> Bools:
     """[unit, centre]. A unit joins a centre along a path of members, and each of those adds its own penalty."""
-    bound, opening, _, joining = relaxation.penalties(cutoff, with_units=True)
+    bound, opening, _ = relaxation.penalties(cutoff)
+    joining = np.maximum(relaxation.reduced_costs(np.arange(instance.n)), 0)
     if bound >= cutoff:
         return np.zeros((instance.n, instance.n), dtype=bool)
     return _affordable(instance, joining, np.where(opening < np.inf, min(cutoff - bound, 1e300) - opening, 0))
