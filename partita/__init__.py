@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from partita.instances.segment.reader import read_segment as read_segment
     from partita.instances.territory import read_territory as read_territory
     from partita.instances.territory.front import read_front as read_front
-    from partita.problems.result import Result as Result
-    from partita.report.folder import load as load
+    from partita.results.result import Result as Result
+    from partita.results.result import load as load
     from partita.solving import evaluate as evaluate
     from partita.solving import solve as solve
 
@@ -29,12 +29,12 @@ __version__ = "0.1.0"
 _HOMES = {
     "InputError": "core.errors",
     "InputWarning": "core.errors",
-    "Result": "problems.result",
+    "Result": "results.result",
     "evaluate": "solving",
     "generate_hcp": "instances.generators.hcp",
     "generate_segment": "instances.generators.segment",
     "generate_territory": "instances.generators.territory",
-    "load": "report.folder",
+    "load": "results.result",
     "read_front": "instances.territory.front",
     "read_hcp": "instances.hcp",
     "read_pmedian": "instances.pmedian",

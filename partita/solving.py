@@ -16,8 +16,8 @@ from partita.core.errors import InputError
 from partita.core.knee import knee
 from partita.instances.plans import read_plan
 from partita.problems.base import Answer, Problem
-from partita.problems.result import Result
-from partita.problems.verdict import conclude, judge
+from partita.results.result import Result, as_result
+from partita.results.verdict import conclude, judge
 
 _SECONDS_IF_INFEASIBLE = 3.0  # for the closest answer, once the data has shown that none is valid
 
@@ -65,7 +65,7 @@ def _solve_once(problem: Problem, run: Run, function: Callable[[Any, Run], Answe
     answer = methods.complete(problem, answer)
     history = [[step.seconds, step.objective, step.bound] for step in monitor.history]
     answer = replace(answer, details={**answer.details, "history": history})
-    result = judge(problem, answer, interrupted=monitor.interrupted, **facts)
+    result = as_result(judge(problem, answer, interrupted=monitor.interrupted, **facts))
     return replace(result, seconds=run.budget.elapsed)
 
 
@@ -96,7 +96,8 @@ def evaluate(problem: Problem, labels: Any, **further: Any) -> Result:
         raise InputError(f'A plan for {problem.kind} has no "{unknown.pop()}". Give its labels alone.')
     groups, names = pd.factorize(plan, sort=True)
     answer = methods.complete(problem, Answer(groups))
-    return conclude(problem, plan, problem.further(answer, names.tolist()) | further, answer, {"method": "evaluate"})
+    further = problem.further(answer, names.tolist()) | further
+    return as_result(conclude(problem, plan, further, answer, {"method": "evaluate"}))
 
 
 def _check_problem(problem: object) -> None:

@@ -13,7 +13,7 @@ from partita.core.errors import InputError
 
 if TYPE_CHECKING:
     from partita.problems.base import Problem
-    from partita.problems.result import Result
+    from partita.results.result import Result
 
 _MOST_VIOLATIONS = 8
 

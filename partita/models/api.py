@@ -16,9 +16,9 @@ from partita.core.errors import InputError, InputWarning
 from partita.core.files import staged
 from partita.models.link import Link
 from partita.models.solvers import PRECISION, Outcome, Session, export
-from partita.problems.base import Answer
-from partita.problems.result import Result
-from partita.problems.verdict import judge
+from partita.problems.base import Answer, Solution
+from partita.results.result import Result, as_result
+from partita.results.verdict import judge
 
 _WHOLE = 1e-9  # any further from a whole number, and rounding could change the objective noticeably
 
@@ -40,14 +40,15 @@ def solve(
     facts |= {"seconds": monitor.clock(), "interrupted": monitor.interrupted}
     problem = link.current() if link.current else link.problem
     if outcome.status == "infeasible":
-        return judge(problem, Answer(None, infeasible="The solver proved that the model has no solution."), **facts)
+        proof = Answer(None, infeasible="The solver proved that the model has no solution.")
+        return as_result(judge(problem, proof, **facts))
     answer = Answer(None) if outcome.objective is None else link.answer()
     details = {**answer.details, "model_objective": outcome.objective, "model_status": outcome.status}
     answer = replace(answer, details=details)
     bound, reason = None, outcome.reason
     if next(model.component_data_objects(pyo.Objective, active=True)).expr is link.objective:
         bound, reason = _bound(outcome, judge(problem, answer, **facts))
-    result = judge(problem, replace(answer, bound=bound), **facts)
+    result = as_result(judge(problem, replace(answer, bound=bound), **facts))
     return _with_warning(result, reason) if reason and result.status != "optimal" else result
 
 
@@ -68,7 +69,7 @@ def _outcome(model: Any, link: Link, run: Run, warm: bool) -> Outcome:
     return again if again.finished else replace(again, bound=max(again.bound, outcome.bound))
 
 
-def _bound(outcome: Outcome, scored: Result) -> tuple[float | None, str | None]:
+def _bound(outcome: Outcome, scored: Solution) -> tuple[float | None, str | None]:
     """The model's bound as one on the evaluator's objective, and why it proves no more if that is known."""
     if outcome.bound == -math.inf:
         return None, outcome.reason

@@ -1,1 +1,1 @@
-"""What is asked: frozen problem data, its checks, the evaluators, the budget and the result."""
+"""What is asked: frozen problem data, its checks, the evaluators, and the plain record of a solution."""

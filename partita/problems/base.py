@@ -4,14 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from partita.core.arrays import Ints
 from partita.core.errors import InputError, listing
-from partita.problems.result import Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +69,68 @@ class Answer:
     """For problems whose answer is more than the groups: medians by [group, object], or plans by [point, unit]."""
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Solution:
+    """An answer in the user's terms, with its value, its proven bound and whatever rules it breaks.
+
+    This is data alone, which the report reads. `Result` extends it with what saves and draws.
+    """
+
+    problem: "Problem"
+    method: str
+    status: str
+    """`optimal` (proven), `feasible`, `infeasible` (proven) or `unknown`."""
+    objective: float | None
+    bound: float | None = None
+    """A proven lower bound on the objective of any valid answer."""
+    labels: pd.Series
+    """A label for each of the user's ids, in input order. Rows left unassigned have a missing value."""
+    violations: tuple[str, ...] = ()
+    reason: str | None = None
+    """Why no valid answer exists, if the status is `infeasible`."""
+    seconds: float = 0.0
+    seed: int | None = None
+    interrupted: bool = False
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """The arguments of `solve`."""
+    versions: Mapping[str, str] = field(default_factory=dict)
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """Further figures from the evaluator and the method."""
+    sweep: Mapping[int, Self] = field(default_factory=dict)
+    """If several numbers of groups were compared, the result for each. This result is the one at the elbow."""
+
+    def __repr__(self) -> str:
+        figures = {"objective": self.objective, "bound": self.bound, "gap": self.gap}
+        shown = "".join(f", {name}={value:.8g}" for name, value in figures.items() if value is not None)
+        return f"Result({self.problem.kind}, method={self.method!r}, status={self.status!r}{shown})"
+
+    @property
+    def valid(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    @property
+    def gap(self) -> float | None:
+        """(objective − bound) / objective, for a valid answer that has a bound."""
+        if not self.valid or self.objective is None or self.bound is None:
+            return None
+        return (self.objective - self.bound) / self.objective if self.objective else 0.0
+
+    @property
+    def unassigned(self) -> dict[str, str]:
+        """The rows that took no part, with the reason."""
+        return dict(self.problem.roster.unassigned)
+
+
+AnySolution = TypeVar("AnySolution", bound=Solution)
+
+
 class Problem(ABC):
     """Frozen data that asks for a partition, and that can judge one."""
 
     kind: ClassVar[str]
     label_column: ClassVar[str]
-    result_class: ClassVar[type[Result]] = Result
+    result_class: ClassVar[type[Solution]] = Solution
+    """The record that every result of this problem is an instance of."""
     roster: Roster
     sweep: tuple[int, ...] = ()
     """The numbers of groups to compare, if the user gave several."""
@@ -100,7 +155,7 @@ class Problem(ABC):
     def evaluate(self, labels: pd.Series) -> Evaluation:
         """Judge a plan: a label or a missing value for each of `roster.ids`, in that order."""
 
-    def best_of(self, results: Sequence[Result]) -> Result:
+    def best_of(self, results: Sequence[AnySolution]) -> AnySolution:
         """The best valid one, or else the closest."""
         return min(results, key=lambda result: (result.objective is None, len(result.violations), result.objective))
 

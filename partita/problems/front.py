@@ -4,20 +4,16 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from partita.core.arrays import Floats, Ints
-from partita.core.errors import InputError
 from partita.core.knee import knee
 from partita.core.proof import is_proof
-from partita.problems.base import Answer, Evaluation, Problem, Roster
-from partita.problems.result import Result
+from partita.problems.base import Answer, AnySolution, Evaluation, Problem, Roster, Solution
 from partita.problems.territory import SLACK, Activity, TerritoryProblem
-from partita.problems.verdict import conclude, judge
 
 SAME = SLACK
 """Imbalances that differ by no more are one."""
@@ -40,7 +36,7 @@ class FrontPoint:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class FrontResult(Result):
+class FrontSolution(Solution):
     """`labels` and `objective` are those of the knee. The status is `optimal` if the front is proven to be whole."""
 
     points: tuple[FrontPoint, ...] = ()
@@ -50,21 +46,6 @@ class FrontResult(Result):
     def knee(self) -> int:
         return _knee_of(self.points)
 
-    def pick(self, which: int | str = "knee") -> Result:
-        """One point, by its index from 0, as the result of the territory problem whose tolerance is its imbalance."""
-        if not self.points:
-            raise InputError("The front has no valid plan to pick.")
-        index = self.knee if which == "knee" else int(which) if str(which).removeprefix("-").isdecimal() else None
-        if not isinstance(index, Integral) or not -len(self.points) <= index < len(self.points):
-            raise InputError(f'The front has no point "{which}". Pick knee, or 0 to {len(self.points) - 1}.')
-        assert isinstance(self.problem, FrontProblem)
-        point = self.points[index]
-        facts = ("method", "seconds", "seed", "interrupted", "settings")
-        problem = self.problem.within(point.imbalance)
-        labels = point.labels.reindex(self.problem.roster.ids)
-        answer = Answer(np.zeros(0, int), point.bound, details={"point": index % len(self.points)})
-        return conclude(problem, labels, {}, answer, {name: getattr(self, name) for name in facts})
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FrontProblem(Problem):
@@ -72,7 +53,7 @@ class FrontProblem(Problem):
 
     kind = "front"
     label_column = "territory"
-    result_class = FrontResult
+    result_class = FrontSolution
 
     base: TerritoryProblem
     equalize: Activity
@@ -162,23 +143,27 @@ class FrontProblem(Problem):
         imbalance = float((totals / (self.equalize.values.sum() / self.p) - 1).abs().max())
         return replace(evaluation, figures={**evaluation.figures, "imbalance": imbalance})
 
-    def best_of(self, results: Sequence[Result]) -> Result:
+    def best_of(self, results: Sequence[AnySolution]) -> AnySolution:
         """One that is proven, or else the front of all their points."""
-        plans = [
-            pd.factorize(point.labels[self.roster.ids])[0]
-            for result in results
-            for point in getattr(result, "points", ())
-        ]
-        if proven := [result for result in results if result.status == "optimal"] or not plans:
-            return super().best_of(proven if plans else results)  # type: ignore[arg-type]
-        bounds = [
-            (point.imbalance, point.bound)
-            for result in results
-            for point in getattr(result, "points", ())
-            if point.bound
-        ]
-        merged = complete(self, Answer(plans[0], rest=np.array(plans), details={"bounds": bounds}))
-        return judge(self, merged, method=results[0].method, seed=results[0].seed, settings=results[0].settings)
+        points = [point for result in results for point in getattr(result, "points", ())]
+        proven = [result for result in results if result.status == "optimal"]
+        if proven or not points:
+            return super().best_of(proven or results)
+        plans = np.array([pd.factorize(point.labels[self.roster.ids])[0] for point in points])
+        details = {"bounds": [(point.imbalance, point.bound) for point in points if point.bound]}
+        front = self.further(complete(self, Answer(plans[0], rest=plans, details=details)))
+        chosen = front["points"][_knee_of(front["points"])]
+        return replace(
+            results[0],
+            status="feasible",
+            objective=chosen.dispersion,
+            bound=None,
+            labels=chosen.labels,
+            violations=(),
+            reason=None,
+            details={**self.evaluate(chosen.labels[self.roster.ids]).figures, **details},
+            **front,
+        )
 
     def infeasibility(self) -> str | None:
         return self.base.infeasibility()

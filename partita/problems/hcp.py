@@ -9,8 +9,7 @@ import pandas as pd
 
 from partita.core.arrays import Floats, Ints, by_first_member, frozen
 from partita.core.errors import InputError, count, listing, suggestion, whole_number
-from partita.problems.base import Answer, Evaluation, Problem, Roster
-from partita.problems.result import Result
+from partita.problems.base import Answer, Evaluation, Problem, Roster, Solution
 
 DISSIMILARITIES = ("binary", "pile-size")
 MOST_ENTRIES = 100_000_000
@@ -18,7 +17,9 @@ Medians = Mapping[Any, Mapping[str, str]]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class HCPResult(Result):
+class HCPSolution(Solution):
+    """The groups of people, with each group's clustering of the objects."""
+
     medians: Medians = field(default_factory=dict)
     """{group: {object: its median}}."""
 
@@ -29,7 +30,7 @@ class HCPProblem(Problem):
 
     kind = "hcp"
     label_column = "group"
-    result_class = HCPResult
+    result_class = HCPSolution
 
     roster: Roster
     objects: pd.Index

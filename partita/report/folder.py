@@ -17,8 +17,7 @@ import pandas as pd
 from partita.core.errors import InputError
 from partita.core.files import check_targets, remove_stale, staged
 from partita.core.npy import Header
-from partita.problems.base import Problem, Roster
-from partita.problems.result import Result
+from partita.problems.base import Problem, Roster, Solution
 from partita.report.layers import write_layer
 from partita.report.page import page
 from partita.report.spreadsheets import write_csv, write_workbook
@@ -56,7 +55,7 @@ _PLAIN_FIELDS = (
 _MOST_UNPACKED_BYTES = 4 * 2**30
 
 
-def result_json(result: Result, view: View[Any] | None = None, files: tuple[str, ...] = ()) -> str:
+def result_json(result: Solution, view: View[Any] | None = None, files: tuple[str, ...] = ()) -> str:
     roster = result.problem.roster
     view = view or view_of(result)
     record = {
@@ -78,7 +77,7 @@ def result_json(result: Result, view: View[Any] | None = None, files: tuple[str,
     return json.dumps(plain(record), indent=1, allow_nan=False) + "\n"
 
 
-def _figures(result: Result) -> dict[str, Any]:
+def _figures(result: Solution) -> dict[str, Any]:
     return {name: getattr(result, name) for name in (*_PLAIN_FIELDS[:4], "gap", "violations", *_PLAIN_FIELDS[4:])}
 
 
@@ -107,7 +106,7 @@ def check_folder(
     check_targets(folder, [name for name in stale if not (folder / name).is_symlink()], inputs)
 
 
-def save(result: Result, folder: str | PathLike[str], xlsx: bool = False) -> None:
+def save(result: Solution, folder: str | PathLike[str], xlsx: bool = False) -> None:
     """Write all files, and then remove those that only an earlier result in the folder had."""
     view, folder = view_of(result), Path(folder)
     earlier, inputs = _own_files(folder), result.problem.roster.inputs
@@ -125,8 +124,8 @@ def save(result: Result, folder: str | PathLike[str], xlsx: bool = False) -> Non
     remove_stale(folder, earlier.difference(files, ["result.json"]), inputs)
 
 
-def load(folder: str | PathLike[str]) -> Result:
-    """The result that was saved in `folder`, with its problem. Only data is read: loading runs no code."""
+def read(folder: str | PathLike[str]) -> Solution:
+    """The solution that was saved in `folder`, with its problem. Only data is read: loading runs no code."""
     folder = Path(folder).parent if Path(folder).name == "result.json" else Path(folder)
     if missing := [name for name in FILES[:2] if not (folder / name).is_file()]:
         raise InputError(f"{folder} has no {missing[0]}. Name a folder that --out or Result.save wrote.")
@@ -158,10 +157,10 @@ def load(folder: str | PathLike[str]) -> Result:
         ) from error
 
 
-def restore(problem: Problem, record: Mapping[str, Any]) -> Result:
-    """The Result for `problem` that `result_json` has made this record of."""
+def restore(problem: Problem, record: Mapping[str, Any]) -> Solution:
+    """The Solution for `problem` that `result_json` has made this record of."""
 
-    def of_part(problem: Problem, part: Mapping[str, Any], **more: Any) -> Result:
+    def of_part(problem: Problem, part: Mapping[str, Any], **more: Any) -> Solution:
         fields = {name: part[name] for name in _PLAIN_FIELDS} | {"violations": tuple(part["violations"])}
         view = resolve_name(VIEWS[problem.kind])
         return view.restore(problem, part, settings=record["settings"]["run"], **fields, **more)

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, cast
 import pandas as pd
 
 from partita.core.errors import count
-from partita.problems.front import FrontPoint, FrontProblem, FrontResult
-from partita.problems.result import Result
+from partita.problems.base import Solution
+from partita.problems.front import FrontPoint, FrontProblem, FrontSolution
 from partita.report.curve import Curve
 from partita.report.territory import TerritoryView
 from partita.report.views import View, labels_in
@@ -30,8 +30,8 @@ class FrontView(View[FrontProblem]):
         return [*TerritoryView.files(problem.base), "plans.csv"]
 
     @property
-    def front(self) -> FrontResult:
-        return cast(FrontResult, self.result)
+    def front(self) -> FrontSolution:
+        return cast(FrontSolution, self.result)
 
     @property
     def title(self) -> str:
@@ -50,7 +50,7 @@ class FrontView(View[FrontProblem]):
     def plan(self, index: int | None = None) -> TerritoryView:
         """The view of one point, or of the result's own labels."""
         labels = self.result.labels if index is None else self.front.points[index].labels
-        return TerritoryView(Result(problem=self.problem.base, method="", status="", objective=None, labels=labels))
+        return TerritoryView(Solution(problem=self.problem.base, method="", status="", objective=None, labels=labels))
 
     def tables(self) -> dict[str, pd.DataFrame]:
         plans = pd.DataFrame(
@@ -66,7 +66,7 @@ class FrontView(View[FrontProblem]):
         return super().answer() | {"knee": self.front.knee if points else None, "points": points}
 
     @classmethod
-    def restore(cls, problem: Any, record: Mapping[str, Any], **fields: Any) -> Result:
+    def restore(cls, problem: Any, record: Mapping[str, Any], **fields: Any) -> Solution:
         points = tuple(FrontPoint(**point | {"labels": labels_in(problem, point)}) for point in record["points"])
         return super().restore(problem, record, points=points, **fields)
 

@@ -13,8 +13,8 @@ from partita.core.agreement import adjusted_rand
 from partita.core.arrays import Floats, Ints, groups
 from partita.core.errors import count
 from partita.core.text import are_whole_numbers
-from partita.problems.hcp import HCPProblem, HCPResult
-from partita.problems.result import Result
+from partita.problems.base import Solution
+from partita.problems.hcp import HCPProblem, HCPSolution
 from partita.report.heat import Heat
 from partita.report.views import View, unused_name
 
@@ -41,7 +41,7 @@ class HCPView(View[HCPProblem]):
 
     @cached_property
     def medians(self) -> dict[str, dict[str, str]]:
-        given = cast(HCPResult, self.result).medians
+        given = cast(HCPSolution, self.result).medians
         return {str(group): {str(name): str(median) for name, median in given[group].items()} for group in given}
 
     @cached_property
@@ -95,7 +95,7 @@ class HCPView(View[HCPProblem]):
         return super().answer() | {"labels": labels, "medians": self.medians} | fit
 
     @classmethod
-    def restore(cls, problem: Any, record: Mapping[str, Any], **fields: Any) -> Result:
+    def restore(cls, problem: Any, record: Mapping[str, Any], **fields: Any) -> Solution:
         label = int if are_whole_numbers([*record["labels"].values(), *record["medians"]]) else str
         labels = {person: label(group) for person, group in record["labels"].items()}
         medians = {label(group): clustering for group, clustering in record["medians"].items()}

@@ -10,10 +10,9 @@ import numpy as np
 import pandas as pd
 
 from partita.core.errors import count
-from partita.problems.base import Answer
+from partita.problems.base import Solution
 from partita.problems.territory import SLACK, TerritoryProblem
 from partita.problems.territory.evaluation import Territory, measure
-from partita.problems.verdict import conclude
 from partita.report.layers import layer_of
 from partita.report.maps import Map
 from partita.report.views import View, unused_name
@@ -88,7 +87,17 @@ class TerritoryView(View[TerritoryProblem]):
         if demands is None or not demands.has_start or self.result.method == _TODAY:
             return None
         labels = pd.Series(demands.labels[demands.start], problem.roster.ids).convert_dtypes().mask(demands.start < 0)
-        return TerritoryView(conclude(problem, labels, {}, Answer(demands.start), {"method": _TODAY}))
+        verdict = problem.evaluate(labels)
+        today = Solution(
+            problem=problem,
+            method=_TODAY,
+            status="feasible" if verdict.valid else "unknown",
+            objective=verdict.objective,
+            labels=labels.rename(problem.label_column),
+            violations=verdict.violations,
+            details=verdict.figures,
+        )
+        return TerritoryView(today)
 
     @cached_property
     def moves(self) -> pd.DataFrame:

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, cast
 
 import pandas as pd
 
-from partita.problems.base import Problem, Roster
-from partita.problems.result import Result
+from partita.problems.base import Problem, Roster, Solution
 from partita.report.curve import Curve
 
 if TYPE_CHECKING:
@@ -37,7 +36,7 @@ class View(ABC, Generic[Shown]):
     further_files: ClassVar[tuple[str, ...]] = ()
     """The files that every result of this kind adds to those of all kinds."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Solution) -> None:
         self.result = result
         self.problem = cast(Shown, result.problem)
 
@@ -107,8 +106,8 @@ class View(ABC, Generic[Shown]):
         return {"labels": dict(zip(labels.index, labels.tolist(), strict=True)), "unassigned": self.result.unassigned}
 
     @classmethod
-    def restore(cls, problem: Any, record: Mapping[str, Any], **fields: Any) -> Result:
-        """The Result whose `answer` is in `record`."""
+    def restore(cls, problem: Any, record: Mapping[str, Any], **fields: Any) -> Solution:
+        """The Solution whose `answer` is in `record`."""
         return problem.result_class(problem=problem, labels=labels_in(problem, record), **fields)
 
 
@@ -117,11 +116,11 @@ def labels_in(problem: Problem, record: Mapping[str, Any]) -> pd.Series:
     return labels.reindex(problem.roster.table.index)
 
 
-def view_of(result: Result) -> View[Any]:
+def view_of(result: Solution) -> View[Any]:
     return resolve_name(VIEWS[result.problem.kind])(result)
 
 
-def plot(result: Result, ax: Axes | None) -> Axes:
+def plot(result: Solution, ax: Axes | None) -> Axes:
     import matplotlib.pyplot as plt
 
     if ax is None:

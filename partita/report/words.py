@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from partita.problems.result import Result
+from partita.problems.base import Solution
 
 _SHARE_ENDINGS = ("deviation", "share", "gap", "imbalance", "improvement")
 
 
-def verdict(result: Result) -> str:
+def verdict(result: Solution) -> str:
     """Whether the answer is valid, and how far from optimal it can be."""
     if result.status == "infeasible":
         return "No valid answer exists. That is proven, and this is the closest attempt."
@@ -36,7 +36,7 @@ def _front_verdict(status: str, points: Any) -> str:
     return f"All plans are valid, and none can be more than {rounded_up(gap)} more compact at its imbalance."
 
 
-def findings(result: Result) -> list[str]:
+def findings(result: Solution) -> list[str]:
     """What a reader must know next: the proof of infeasibility, the tolerance reached, and an interruption."""
     lines = [result.reason] if result.reason else []
     if not result.valid and (reached := result.details.get("tolerance_reached")):
@@ -49,7 +49,7 @@ def findings(result: Result) -> list[str]:
     return lines
 
 
-def key_figures(result: Result) -> dict[str, str]:
+def key_figures(result: Solution) -> dict[str, str]:
     figures = {
         "status": result.status,
         "objective": number(result.objective, 8),

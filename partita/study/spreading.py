@@ -8,9 +8,9 @@ from partita import methods
 from partita.core.budget import Run
 from partita.core.errors import InputError, whole_number
 from partita.problems.base import Problem
-from partita.problems.result import Result
-from partita.problems.verdict import combine
 from partita.report.folder import restore
+from partita.results.result import Result, as_result
+from partita.results.verdict import combine
 from partita.study.design import Contender
 from partita.study.jobs import Job
 from partita.study.pools import open_pool
@@ -59,7 +59,7 @@ def spread(
                 if "error" in record:
                     errors.append(record["error"])
                 else:
-                    results[own] = restore(problem, record)
+                    results[own] = as_result(restore(problem, record))
         except KeyboardInterrupt:
             if not (interrupted := bool(results)):
                 raise

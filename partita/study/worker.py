@@ -17,8 +17,8 @@ from typing import Any, BinaryIO
 
 from partita import solving
 from partita.core.errors import BrokenProofError, InputError
-from partita.problems.result import Result
 from partita.report.folder import result_json
+from partita.results.result import Result
 from partita.study.jobs import Job, receive, send
 
 

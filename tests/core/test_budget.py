@@ -7,7 +7,7 @@ import pytest
 import partita as pt
 from partita.core.budget import Budget, Clock, Monitor
 from partita.problems.base import Answer
-from partita.problems.verdict import BrokenProofError, judge
+from partita.results.verdict import BrokenProofError, judge
 
 
 def test_a_paused_clock_stands_still_until_all_have_resumed():

@@ -11,7 +11,7 @@ from partita.core.agreement import adjusted_rand
 from partita.core.budget import Budget, Run
 from partita.instances.generators.hcp import hcp_design
 from partita.problems.base import Answer
-from partita.problems.verdict import judge
+from partita.results.verdict import judge
 from tests.enumeration import TinyPanel
 
 

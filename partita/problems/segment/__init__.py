@@ -1,6 +1,6 @@
 """Customer segmentation: its terms, its data and its evaluator."""
 
-from partita.problems.segment.data import SegmentProblem, SegmentResult
+from partita.problems.segment.data import SegmentProblem
 from partita.problems.segment.terms import LOCATION, Term
 
-__all__ = ["LOCATION", "SegmentProblem", "SegmentResult", "Term"]
+__all__ = ["LOCATION", "SegmentProblem", "Term"]

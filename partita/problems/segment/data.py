@@ -12,7 +12,6 @@ from scipy.sparse import csr_array, hstack
 from partita.core.arrays import Floats, Ints
 from partita.core.errors import InputError, count, listing, whole_number
 from partita.problems.base import Evaluation, Problem, Roster
-from partita.problems.result import Result
 from partita.problems.segment.terms import LOCATION, Term
 from partita.problems.space import Space
 
@@ -22,21 +21,12 @@ _ROWS = 200  # of the matrix at a time
 _SPARSE_PARTS = ("data", "indices", "indptr")
 
 
-class SegmentResult(Result):
-    def assign(self, customers: Any, volumes: Any = None, **reading: Any) -> pd.Series:
-        """The segment to which each new customer adds least. They need the columns that this result was made from."""
-        from partita.instances.segment.assign import read_newcomers
-
-        return read_newcomers(self.problem, customers, volumes, **reading).segments(self.labels)
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class SegmentProblem(Problem):
     """Made by `read_segment`."""
 
     kind = "segment"
     label_column = "segment"
-    result_class = SegmentResult
 
     roster: Roster
     p: int

@@ -1,22 +1,16 @@
 """Proofs that a planner's demands cannot all be met."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from partita.core.arrays import Floats, Ints
 from partita.core.errors import count, listing
 from partita.core.graph import components
 from partita.problems.territory.balance import SLACK
+from partita.problems.territory.data import TerritoryData
 from partita.problems.territory.side_constraints import SideConstraints
 
-if TYPE_CHECKING:
-    from partita.problems.territory.data import TerritoryProblem
 
-
-def conflict(problem: TerritoryProblem) -> str | None:
+def conflict(problem: TerritoryData) -> str | None:
     """The first that applies, in words, with what would help."""
     if (demands := problem.demands) is None:
         return None
@@ -24,7 +18,7 @@ def conflict(problem: TerritoryProblem) -> str | None:
     return next((reason for proof in proofs if (reason := proof(problem, demands))), None)
 
 
-def _overloaded_pins(problem: TerritoryProblem, demands: SideConstraints) -> str | None:
+def _overloaded_pins(problem: TerritoryData, demands: SideConstraints) -> str | None:
     for territory in np.flatnonzero(demands.required):
         pinned = demands.pins == territory
         for activity, load in zip(
@@ -38,7 +32,7 @@ def _overloaded_pins(problem: TerritoryProblem, demands: SideConstraints) -> str
     return None
 
 
-def _separated_pins(problem: TerritoryProblem, demands: SideConstraints) -> str | None:
+def _separated_pins(problem: TerritoryData, demands: SideConstraints) -> str | None:
     for territory in np.flatnonzero(np.bincount(demands.pins + 1)[1:] > 1):
         passable = np.isin(demands.pins, (-1, int(territory)))
         pinned = np.flatnonzero(demands.pins == territory)
@@ -52,7 +46,7 @@ def _separated_pins(problem: TerritoryProblem, demands: SideConstraints) -> str 
     return None
 
 
-def _too_few_moves(problem: TerritoryProblem, demands: SideConstraints) -> str | None:
+def _too_few_moves(problem: TerritoryData, demands: SideConstraints) -> str | None:
     """A move takes a unit out of one territory and into one, so what they must shed adds up, as do their needs."""
     if demands.most_moved is None:
         return None

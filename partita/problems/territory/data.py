@@ -11,9 +11,8 @@ import pandas as pd
 from partita.core.arrays import Floats, Ints, frozen
 from partita.core.errors import InputError, suggestion, whole_number
 from partita.core.graph import components, simple_edges
-from partita.problems.base import Evaluation, Problem, Roster
+from partita.problems.base import Problem, Roster
 from partita.problems.space import Space
-from partita.problems.territory import conflicts, evaluation, obstacles
 from partita.problems.territory.balance import Activity, band
 from partita.problems.territory.side_constraints import SideConstraints
 
@@ -30,8 +29,8 @@ class Shapes(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TerritoryProblem(Problem):
-    """Units to divide into `p` connected territories that balance each activity. Made by `read_territory`."""
+class TerritoryData(Problem):
+    """What the evaluator and the proofs of infeasibility read. `TerritoryProblem` joins it to them."""
 
     kind = "territory"
     label_column = "territory"
@@ -114,12 +113,6 @@ class TerritoryProblem(Problem):
         return (
             pd.factorize(groups)[0] + 1 if self.demands is None else self.demands.labels[self.demands.renamed(groups)]
         )
-
-    def evaluate(self, labels: pd.Series) -> Evaluation:
-        return evaluation.evaluate(self, labels)
-
-    def infeasibility(self) -> str | None:
-        return obstacles.infeasibility(self) or conflicts.conflict(self)
 
     def settings(self) -> dict[str, Any]:
         balance = {activity.name: activity.tolerance for activity in self.activities}

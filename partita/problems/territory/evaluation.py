@@ -1,9 +1,7 @@
 """The plain evaluator of territory plans. It follows the definitions, and shares no code with any search."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,10 +11,8 @@ from partita.core.errors import count, listing
 from partita.core.graph import components
 from partita.problems.base import Evaluation
 from partita.problems.territory.balance import SLACK
+from partita.problems.territory.data import TerritoryData
 from partita.problems.territory.side_constraints import SideConstraints
-
-if TYPE_CHECKING:
-    from partita.problems.territory.data import TerritoryProblem
 
 _DISTANCES_AT_ONCE = 500_000
 
@@ -34,7 +30,7 @@ class Territory:
     """total / target − 1, for each activity."""
 
 
-def evaluate(problem: TerritoryProblem, labels: pd.Series) -> Evaluation:
+def evaluate(problem: TerritoryData, labels: pd.Series) -> Evaluation:
     """The value of a plan and the rules that it breaks."""
     territories = measure(problem, labels)
     costs = [territory.cost for territory in territories]
@@ -61,7 +57,7 @@ def evaluate(problem: TerritoryProblem, labels: pd.Series) -> Evaluation:
     return Evaluation(float(objective), tuple(violations), figures)
 
 
-def measure(problem: TerritoryProblem, labels: pd.Series) -> list[Territory]:
+def measure(problem: TerritoryData, labels: pd.Series) -> list[Territory]:
     """The territories of a plan, in the order of their labels."""
     numbers, names = pd.factorize(labels, sort=True)
     tails, heads = problem.edges.T
@@ -84,7 +80,7 @@ def measure(problem: TerritoryProblem, labels: pd.Series) -> list[Territory]:
     return territories
 
 
-def center_and_cost(problem: TerritoryProblem, members: Ints) -> tuple[int, float]:
+def center_and_cost(problem: TerritoryData, members: Ints) -> tuple[int, float]:
     """A territory's best centre, and its term of the objective. For `diameter` the centre is that of `center`."""
     center, cost = _best_unit(problem, members, sign=1)
     if problem.objective == "diameter":
@@ -92,13 +88,13 @@ def center_and_cost(problem: TerritoryProblem, members: Ints) -> tuple[int, floa
     return center, cost
 
 
-def _costs(problem: TerritoryProblem, members: Ints, centers: Ints) -> tuple[Floats, Floats]:
+def _costs(problem: TerritoryData, members: Ints, centers: Ints) -> tuple[Floats, Floats]:
     """The territory's cost around each of the centres, and the distances by [member, centre]."""
     distances = problem.space.distances(members, centers)
     return problem.weights[members] @ distances**problem.power if problem.is_sum else distances.max(axis=0), distances
 
 
-def _best_unit(problem: TerritoryProblem, members: Ints, sign: int) -> tuple[int, float]:
+def _best_unit(problem: TerritoryData, members: Ints, sign: int) -> tuple[int, float]:
     """The member whose cost as the centre is least (sign 1) or greatest (sign −1), with that cost.
 
     A cost is a norm of the distances to the centre, raised to `power`. By the triangle inequality, moving the centre
@@ -122,7 +118,7 @@ def _best_unit(problem: TerritoryProblem, members: Ints, sign: int) -> tuple[int
     return int(members[best]), float(best_cost)
 
 
-def _violations(problem: TerritoryProblem, territory: Territory) -> list[str]:
+def _violations(problem: TerritoryData, territory: Territory) -> list[str]:
     found = []
     if territory.pieces > 1:
         found.append(f"Territory {territory.label} is not connected: it has {territory.pieces} pieces.")
@@ -135,7 +131,7 @@ def _violations(problem: TerritoryProblem, territory: Territory) -> list[str]:
     return found
 
 
-def _unmet(problem: TerritoryProblem, demands: SideConstraints, numbers: Ints) -> list[str]:
+def _unmet(problem: TerritoryData, demands: SideConstraints, numbers: Ints) -> list[str]:
     found = []
     for territory in np.flatnonzero(demands.required):
         if len(astray := problem.roster.ids[(demands.pins == territory) & (numbers != territory)]):

@@ -1,22 +1,16 @@
 """What the data alone proves: limits on the sizes of territories, and reasons why no valid plan can exist."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from partita.core.arrays import Floats, Ints
 from partita.core.errors import count, listing
 from partita.problems.territory.balance import SLACK
-
-if TYPE_CHECKING:
-    from partita.problems.territory.data import TerritoryProblem
+from partita.problems.territory.data import TerritoryData
 
 _MARGIN = np.array([-SLACK, SLACK])  # so that rounding in these sums proves nothing
 
 
-def infeasibility(problem: TerritoryProblem) -> str | None:
+def infeasibility(problem: TerritoryData) -> str | None:
     """The first proof that applies, in words, with what would help."""
     proofs = (_too_few_units, _oversized_units, _unbalanced_components, _crowded_heavy_units, _impossible_sizes)
     return next((reason for proof in proofs if (reason := proof(problem))), None)
@@ -33,7 +27,7 @@ def size_limits(loads: Floats, limits: Floats, p: int) -> tuple[int, int]:
     return max(least, n - (p - 1) * most), min(most, n - (p - 1) * least)
 
 
-def territories_per_component(problem: TerritoryProblem) -> tuple[Ints, Ints]:
+def territories_per_component(problem: TerritoryData) -> tuple[Ints, Ints]:
     """The least and the most territories that each connected part of the map can be divided into."""
     most = np.bincount(problem.components)
     least = np.ones_like(most)
@@ -45,13 +39,13 @@ def territories_per_component(problem: TerritoryProblem) -> tuple[Ints, Ints]:
     return least, most
 
 
-def _too_few_units(problem: TerritoryProblem) -> str | None:
+def _too_few_units(problem: TerritoryData) -> str | None:
     if problem.p <= problem.n:
         return None
     return f"{problem.p:,} territories cannot be made of {count(problem.n, 'unit')}. Ask for fewer."
 
 
-def _oversized_units(problem: TerritoryProblem) -> str | None:
+def _oversized_units(problem: TerritoryData) -> str | None:
     findings = []
     for activity, loads, high in zip(problem.activities, problem.loads.T, problem.limits[:, 1], strict=True):
         oversized = np.flatnonzero(loads > high)
@@ -67,7 +61,7 @@ def _oversized_units(problem: TerritoryProblem) -> str | None:
     return " ".join([*findings, "Split such units, ask for fewer territories, or raise the tolerance."])
 
 
-def _unbalanced_components(problem: TerritoryProblem) -> str | None:
+def _unbalanced_components(problem: TerritoryData) -> str | None:
     least, most = territories_per_component(problem)
     advice = "Allow bridges or add edges between the parts, or change p or the tolerance."
     if len(least) > problem.p:
@@ -86,7 +80,7 @@ def _unbalanced_components(problem: TerritoryProblem) -> str | None:
     return None
 
 
-def _crowded_heavy_units(problem: TerritoryProblem) -> str | None:
+def _crowded_heavy_units(problem: TerritoryData) -> str | None:
     """Some territory holds k + 1 of the k·p + 1 heaviest units, so the lightest k + 1 of those must fit in one."""
     for activity, loads, high in zip(problem.activities, problem.loads.T, problem.limits[:, 1], strict=True):
         order = np.argsort(-loads, kind="stable")
@@ -101,7 +95,7 @@ def _crowded_heavy_units(problem: TerritoryProblem) -> str | None:
     return None
 
 
-def _impossible_sizes(problem: TerritoryProblem) -> str | None:
+def _impossible_sizes(problem: TerritoryData) -> str | None:
     least, most = size_limits(problem.loads, problem.limits, problem.p)
     if least <= most:
         return None

@@ -1,4 +1,4 @@
-"""From a method's answer to a Result. The evaluator alone decides the objective, the violations and the status."""
+"""From a method's answer to a Solution. The evaluator alone decides the objective, the violations and the status."""
 
 import platform
 from collections.abc import Mapping, Sequence
@@ -11,15 +11,14 @@ import pandas as pd
 
 from partita.core.errors import BrokenProofError
 from partita.core.proof import is_proof
-from partita.problems.base import Answer, Evaluation, Problem
-from partita.problems.result import Result
+from partita.problems.base import Answer, AnySolution, Evaluation, Problem, Solution
 
 _SOLVER_TOLERANCE = 1e-6
 _LIBRARIES = ("partita", "numpy", "numba", "scipy", "pandas")
 
 
-def judge(problem: Problem, answer: Answer, **run: Any) -> Result:
-    """The Result of an answer. `run` holds its fields that describe the run."""
+def judge(problem: Problem, answer: Answer, **run: Any) -> Solution:
+    """The Solution of an answer. `run` holds its fields that describe the run."""
     labels = pd.Series(None if answer.groups is None else problem.label(answer.groups), index=problem.roster.ids)
     further = {} if answer.groups is None else problem.further(answer)
     return conclude(problem, labels.convert_dtypes(), further, answer, run)
@@ -27,8 +26,8 @@ def judge(problem: Problem, answer: Answer, **run: Any) -> Result:
 
 def conclude(
     problem: Problem, labels: pd.Series, further: Mapping[str, Any], answer: Answer, run: Mapping[str, Any]
-) -> Result:
-    """The Result of a plan in the user's terms, with the bound or the proof that `answer` brings."""
+) -> Solution:
+    """The Solution of a plan in the user's terms, with the bound or the proof that `answer` brings."""
     evaluation = None if answer.groups is None else problem.evaluate(labels, **further)
     status, bound = _status(evaluation, answer)
     return problem.result_class(
@@ -46,7 +45,7 @@ def conclude(
     )
 
 
-def combine(results: Sequence[Result]) -> Result:
+def combine(results: Sequence[AnySolution]) -> AnySolution:
     """The best of several results for one problem, with the best bound or the proof of any."""
     best = results[0].problem.best_of(results)
     bound = max((result.bound for result in results if result.bound is not None), default=None)
