@@ -9,6 +9,8 @@ from hypothesis import settings
 import partita as pt
 from partita.cli import main
 
+# An index out of range in a kernel raises IndexError, here and in the processes that tests start.
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 matplotlib.use("Agg")
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("quick")

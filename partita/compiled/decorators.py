@@ -1,18 +1,13 @@
-"""How kernels are compiled: three decorators over numba, one cache, and a notice when compilation starts."""
+"""How kernels are compiled: three decorators over numba."""
 
-import hashlib
-import inspect
-import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event, types
-from platformdirs import user_cache_path
+from numba.core import types
 
+from partita.compiled.cache import DiskCache
+from partita.compiled.interpreted import interpreted
 from partita.compiled.linking import LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -32,6 +27,8 @@ def inlined(function: Function) -> Function:
 
 
 def _internal(function: Function, forceinline: bool) -> Function:
+    if numba.config.DISABLE_JIT:
+        return function
     options = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": forceinline, **_OPTIONS}
     dispatcher = numba.njit(pipeline_class=LinkOnlyCompiler, **options)(function)
     template_for = dispatcher.get_call_template
@@ -46,51 +43,8 @@ def _widened(argument: Any) -> Any:
 
 def entry(function: Function) -> Function:
     """Compile a function that Python calls. It may allocate, releases the GIL, and is cached on disk."""
+    if numba.config.DISABLE_JIT:
+        return cast(Function, interpreted(function))
     dispatcher = numba.njit(nogil=True, _nrt=True, **_OPTIONS)(function)
-    configured = numba.config.CACHE_DIR
-    root = Path(configured) if configured else user_cache_path("partita")
-    numba.config.CACHE_DIR = str(root / _fingerprint(Path(inspect.getfile(function))))
-    with suppress(RuntimeError):  # no folder is writable: compile in every process
-        dispatcher.enable_caching()
-    numba.config.CACHE_DIR = configured
+    dispatcher._cache = DiskCache(dispatcher)
     return cast(Function, dispatcher)
-
-
-@cache
-def _fingerprint(file: Path) -> str:
-    """Digest of the kernels that a function in `file` can call, and of how they are compiled.
-
-    numba only watches the file of the cached function, and would serve stale code after a change to one it calls.
-    """
-    sources = {path: path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))}
-    waiting = [file]
-    while waiting:
-        path = waiting.pop()
-        if path not in sources and path.is_file() and b"partita.compiled" in (source := path.read_bytes()):
-            sources[path] = source
-            modules = re.findall(r"^from partita\.([\w.]+) import", source.decode(), re.MULTILINE)
-            waiting += [Path(__file__).parents[1] / f"{module.replace('.', '/')}.py" for module in modules]
-    return hashlib.sha256(b"".join(sources.values())).hexdigest()[:16]
-
-
-class _Hooks(event.Listener):  # type: ignore[misc]
-    def __init__(self, start: Callable[[], None], end: Callable[[], None] = lambda: None) -> None:
-        self._start, self._end = start, end
-
-    def on_start(self, _: Any) -> None:
-        self._start()
-
-    def on_end(self, _: Any) -> None:
-        self._end()
-
-
-@contextmanager
-def watching_compiler(
-    pause: Callable[[], None], resume: Callable[[], None], tell: Callable[[], None]
-) -> Iterator[None]:
-    """Call `pause` and `resume` around numba's work, cached or not, and `tell` whenever it really compiles."""
-    with (
-        event.install_listener("numba:compiler_lock", _Hooks(pause, resume)),
-        event.install_listener("numba:compile", _Hooks(tell)),
-    ):
-        yield

@@ -8,9 +8,8 @@ listed, as bit masks. The last one is what the others leave.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from partita.compiled import by_reference, entry, inlined, kernel
+from partita.compiled import by_reference, entry, inlined, kernel, trailing_zeros
 from partita.core.arrays import Bools, Floats, Ints
 from partita.problems.territory.subproblem import Subproblem
 
