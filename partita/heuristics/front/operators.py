@@ -54,24 +54,61 @@ def valid_front(plans: Ints, objectives: Floats) -> Archive:
     return archive
 
 
-@entry
 def around(land: Land, centers: Ints, plans: Ints, stream: Stream) -> None:
     """Fill each row of `plans` from that of `centers`."""
+    _check_centers(land, plans, centers)
+    _around(land, centers, plans, stream)
+
+
+def measure_all(land: Land, plans: Ints, centers: Ints, objectives: Floats) -> None:
+    """Fill each row of `objectives` from that of `plans`, and set `centers` to the medians."""
+    _check_centers(land, plans, centers)
+    check_plans(land, plans)
+    if objectives.shape != (len(plans), 4):
+        raise ValueError("Each plan needs room for four objectives.")
+    _measure_all(land, plans, centers, objectives)
+
+
+def mutate_all(land: Land, plans: Ints, centers: Ints, stream: Stream) -> None:
+    """Each plan makes one of the four moves, or with the same probability none."""
+    _check_centers(land, plans, centers)
+    check_plans(land, plans)
+    if (np.take_along_axis(plans, centers, axis=1) != np.arange(centers.shape[1])).any():
+        raise ValueError("Each centre must lie in its own territory.")
+    _mutate_all(land, plans, centers, stream)
+
+
+def check_plans(land: Land, plans: Ints) -> None:
+    """Raise ValueError unless each row gives every unit a territory, and every territory a unit."""
+    p = len(land.totals)
+    if plans.shape[1:] != land.order.shape or plans.min(initial=0) < 0 or plans.max(initial=0) >= p:
+        raise ValueError(f"Each plan needs a label from 0 to {p - 1} for each of the {len(land.order)} units.")
+    if not np.bincount((plans + p * np.arange(len(plans))[:, None]).ravel(), minlength=p * len(plans)).all():
+        raise ValueError(f"Each of the {p} territories needs a unit.")
+
+
+def _check_centers(land: Land, plans: Ints, centers: Ints) -> None:
+    n, p = len(land.order), len(land.totals)
+    if p > n or plans.shape != (len(centers), n) or centers.shape[1:] != (p,) or ((centers < 0) | (centers >= n)).any():
+        raise ValueError(f"Each plan needs {n} labels, and {p} centres among its units.")
+
+
+@entry
+def _around(land: Land, centers: Ints, plans: Ints, stream: Stream) -> None:
     land = by_reference(land)
     for at in range(len(plans)):
         assign(land, centers[at], plans[at], stream)
 
 
 @entry
-def measure_all(land: Land, plans: Ints, centers: Ints, objectives: Floats) -> None:
+def _measure_all(land: Land, plans: Ints, centers: Ints, objectives: Floats) -> None:
     land = by_reference(land)
     for at in range(len(plans)):
         measure(land, plans[at], centers[at], objectives[at])
 
 
 @entry
-def mutate_all(land: Land, plans: Ints, centers: Ints, stream: Stream) -> None:
-    """Each plan makes one of the four moves, or with the same chance none."""
+def _mutate_all(land: Land, plans: Ints, centers: Ints, stream: Stream) -> None:
     land = by_reference(land)
     for at in range(len(plans)):
         move = below(stream, MOVES + 1)

@@ -13,7 +13,17 @@ from partita.compiled import by_reference, entry, inlined
 from partita.core.arrays import Bools, Floats, Ints
 from partita.core.budget import Run
 from partita.core.parameters import Parameters, parameter
-from partita.heuristics.front.operators import MOVES, Land, around, land_of, measure, measure_all, mutate, valid_front
+from partita.heuristics.front.operators import (
+    MOVES,
+    Land,
+    around,
+    check_plans,
+    land_of,
+    measure,
+    measure_all,
+    mutate,
+    valid_front,
+)
 from partita.heuristics.rng import Stream, below, new_stream
 from partita.problems.base import Answer
 from partita.problems.front import FrontProblem
@@ -109,6 +119,7 @@ class _Search:
 
     def _tabu(self, plan: Ints, weights: Floats, ideal: Floats) -> Ints:
         """Every plan visited may enter the archive. Returns the best."""
+        check_plans(self.land, plan[None])
         plans = np.tile(plan, (self.parameters.steps + 1, 1))
         objectives = np.zeros((self.parameters.steps + 1, _OBJECTIVES))
         steps = _tabu_search(

@@ -31,12 +31,17 @@ class Medians(NamedTuple):
 
 
 def sites_of(costs: Floats) -> Sites:
+    if costs.ndim != 2 or not costs.size or not np.isfinite(costs).all():
+        raise ValueError("The search needs a matrix of finite costs, with a unit and a site at least.")
     order = np.argsort(costs, axis=1).astype(np.int32, order="C")
     return Sites(np.array(costs, dtype=np.float64, order="C"), order, 2 * float(np.abs(costs).max()) + 1e-300)
 
 
 def empty_medians(sites: Sites, chosen: Ints) -> Medians:
     (n, m), p = sites.cost.shape, len(chosen)
+    distinct = set(chosen.tolist())
+    if not 0 < p == len(distinct) or min(distinct) < 0 or max(distinct) >= m:
+        raise ValueError(f"Medians must be one or more distinct sites from 0 to {m - 1}.")
     whole: list[Any] = [np.zeros(size, np.int64) for size in (m, n, n)]
     return Medians(chosen.astype(np.int64), *whole, *(np.zeros(shape) for shape in (n, n, m, p, (p, m))))
 

@@ -5,7 +5,7 @@ import numpy as np
 from partita.compiled import entry, kernel
 from partita.core.arrays import Floats, Ints
 from partita.heuristics.rng import Stream, below, uniform
-from partita.heuristics.territory.units import Units, squared_gap
+from partita.heuristics.territory.units import Units, check_labels, squared_gap
 from partita.problems.territory import TerritoryProblem
 from partita.problems.territory.obstacles import territories_per_component
 
@@ -27,13 +27,30 @@ def share_out(problem: TerritoryProblem) -> Ints:
     return quota
 
 
-@entry
 def lay_out(units: Units, part: Ints, quota: Ints, stream: Stream) -> Ints:
     """Labels that give `quota[k]` territories to the units whose `part` is k.
 
     Each part is halved by load along straight lines, again and again. Of each resulting cell the largest connected
     piece is kept, and these pieces grow over the rest.
     """
+    sizes = np.bincount(part, minlength=len(quota))
+    if part.shape != units.row.shape or sizes.shape != quota.shape or ((quota < 0) | (quota > sizes)).any():
+        raise ValueError("Each unit needs a part, and each part a quota of no more territories than it has units.")
+    return reconnect(units, _cells(units, part, quota, stream), int(quota.sum()))
+
+
+def reconnect(units: Units, label: Ints, territories: int) -> Ints:
+    """Keep each territory's largest or pinned piece, and grow these over the rest. Changes and returns `label`.
+
+    A part of the map in which no piece is kept joins the nearest territory, which is then not connected.
+    """
+    check_labels(units, label, territories, partial=True)
+    _reconnect(units, label, territories)
+    return label
+
+
+@entry
+def _cells(units: Units, part: Ints, quota: Ints, stream: Stream) -> Ints:
     n = len(part)
     mass = _mass(units)
     order = np.argsort(part.astype(np.float64))
@@ -47,15 +64,13 @@ def lay_out(units: Units, part: Ints, quota: Ints, stream: Stream) -> Ints:
             _cut_into_cells(units, mass, order[start:end], territories, int(quota[part[order[start]]]), label, stream)
             territories += quota[part[order[start]]]
         start = end
-    return reconnect(units, label, territories)
+    return label
 
 
 @entry
-def reconnect(units: Units, label: Ints, territories: int) -> Ints:
-    """Keep each territory's largest or pinned piece, and grow these over the rest. Changes and returns `label`."""
+def _reconnect(units: Units, label: Ints, territories: int) -> None:
     _keep_largest_pieces(units, _mass(units), label, territories)
     _grow(units, label, np.empty(len(label), np.int32))
-    return label
 
 
 @entry

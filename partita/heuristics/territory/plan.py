@@ -6,7 +6,7 @@ import numpy as np
 
 from partita.compiled import inlined, kernel
 from partita.core.arrays import Floats, Ints
-from partita.heuristics.territory.units import Units
+from partita.heuristics.territory.units import Units, check_labels
 
 WEIGHT, BLAME = 3, 4
 _MEMBER_CELLS = 1_000_000
@@ -49,6 +49,7 @@ class Plan(NamedTuple):
 
 def empty_plan(units: Units, labels: Ints, p: int) -> Plan:
     """Room for a plan that starts as `labels`. Memory is linear in the number of units."""
+    check_labels(units, labels, p)
     n, arcs = len(labels), len(units.head)
     slots = min(n, max(2 * int(np.bincount(labels).max()), _MEMBER_CELLS // p))
     return Plan(

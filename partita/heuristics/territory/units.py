@@ -6,7 +6,7 @@ import numpy as np
 
 from partita.compiled import entry, inlined
 from partita.core.arrays import Floats, Ints
-from partita.core.graph import adjacency_matrix
+from partita.core.graph import adjacency_matrix, components
 from partita.problems.territory import OBJECTIVES, SLACK, TerritoryProblem
 
 MEDIAN, INERTIA, CENTER, DIAMETER = (OBJECTIVES.index(name) for name in ("median", "inertia", "center", "diameter"))
@@ -89,13 +89,37 @@ def _demanded(problem: TerritoryProblem) -> dict[str, Any]:
 
 def region_of(units: Units, members: Ints, territories: Ints) -> Units:
     """The given territories alone, with the edges among their units. Targets stay those of the whole problem."""
+    if not len(members) or members[0] < 0 or members[-1] >= len(units.row) or (np.diff(members) <= 0).any():
+        raise ValueError("A region needs one or more units of the map, in rising order.")
     first_arc, tail, head, twin = _induced_arcs(units, members)
     kept = {name: getattr(units, name)[members] for name in ("point", "weight", "load", "row")}
     place = np.append(np.full(len(units.rate), -2), [-2, -1]).astype(np.int32)
     place[territories] = np.arange(len(territories))
-    base = np.where(units.base[territories] < 0, -1, np.searchsorted(members, units.base[territories])).astype(np.int32)
+    bases = units.base[territories]
+    at = np.minimum(np.searchsorted(members, bases), len(members) - 1)
+    base = np.where(members[at] == bases, at, -1).astype(np.int32)  # a plan that breaks a pin may have it elsewhere
     kept |= {"rate": units.rate[territories], "base": base, "pin": np.maximum(place[units.pin[members]], -1)}
     return units._replace(first_arc=first_arc, tail=tail, head=head, twin=twin, home=place[units.home[members]], **kept)
+
+
+def parts_of(units: Units) -> Ints:
+    """For each unit, the connected part of the map that it lies in."""
+    return components(len(units.row), np.column_stack([units.tail, units.head]))
+
+
+def check_labels(units: Units, labels: Ints, p: int, partial: bool = False) -> None:
+    """Raise ValueError unless kernels, which check no index, can take `labels` as a plan of `p` territories.
+
+    A whole plan leaves no territory empty. A `partial` one may, and has −1 for some of the units, but not for all.
+    """
+    if labels.shape != units.row.shape or labels.dtype.kind != "i":
+        raise ValueError(f"A plan needs an integer label for each of the {len(units.row)} units.")
+    if not 1 <= p <= len(units.rate):
+        raise ValueError(f"The map has targets for {len(units.rate)} territories, not for {p}.")
+    if labels.min() < (-1 if partial else 0) or not 0 <= labels.max() < p:
+        raise ValueError(f"Labels must name territories 0 to {p - 1}, and run from {labels.min()} to {labels.max()}.")
+    if not partial and not np.bincount(labels, minlength=p).all():
+        raise ValueError(f"Each of the {p} territories needs a unit.")
 
 
 @entry

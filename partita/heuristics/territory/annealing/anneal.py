@@ -30,6 +30,8 @@ class Best(NamedTuple):
 
 def anneal(units: Units, labels: Ints, p: int, schedule: Schedule, stream: Stream, stop: Bools) -> tuple[Ints, bool]:
     """The best labels met, and whether they are balanced. Territories stay connected and non-empty throughout."""
+    if schedule.sweeps < 1:
+        raise ValueError("An annealing run needs one sweep or more.")
     plan = empty_plan(units, labels, p)
     best = Best(plan.label.copy(), np.full(2, np.inf))
     _anneal(units, plan, starting_prices(units, p, schedule), empty_exchange(), best, schedule, stream, stop)
@@ -112,6 +114,8 @@ def _sweep(units: Units, plan: Plan, prices: Prices, best: Best, stream: Stream,
     swaps = min(4 / prices.mean_size, 0.5) if prices.mean_size < 40 else 0.0
     watchful = tally.snapped and len(plan.label) < _CHEAP_TO_COPY
     for _ in range(tally.border):
+        if tally.border == 0:  # a territory in two parts of the map can give up the last piece that borders another
+            return
         arc = plan.border[below(stream, tally.border)]
         unit, target = units.tail[arc], plan.label[units.head[arc]]
         if not may_leave(units, plan, unit, target):

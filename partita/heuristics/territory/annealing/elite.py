@@ -51,8 +51,9 @@ class Elite:
             self._improve(region, redrawn)
 
     def offer(self, plan: Scored) -> None:
-        """Keep a whole plan if it is among the best, and unlike those kept."""
-        if not any(np.allclose(np.sort(plan.cost), np.sort(kept.cost), rtol=1e-6, atol=0) for kept in self.plans):
+        """Keep a whole plan that is among the best, and unlike those kept. An invalid one is unlike any valid one."""
+        rivals = [kept for kept in self.plans if plan.imbalance.any() or not kept.imbalance.any()]
+        if not any(np.allclose(np.sort(plan.cost), np.sort(kept.cost), rtol=1e-6, atol=0) for kept in rivals):
             self.plans.append(plan)
             self._rank()
 

@@ -12,7 +12,7 @@ from partita.compiled import by_reference, entry, kernel
 from partita.core.arrays import Bools, Ints
 from partita.heuristics.rng import Stream, below
 from partita.heuristics.territory.plan import Plan, empty_plan, index_plan, scan_members
-from partita.heuristics.territory.units import Units
+from partita.heuristics.territory.units import Units, check_labels
 
 _TENURE = 40
 
@@ -25,11 +25,17 @@ class Coloring(NamedTuple):
 
 
 def recolor(
-    units: Units, labels: Ints, p: int, diameter: float, steps: int, stream: Stream, stop: Bools
+    units: Units, part: Ints, labels: Ints, p: int, diameter: float, steps: int, stream: Stream, stop: Bools
 ) -> Ints | None:
-    """Labels with all diameters below `diameter`, if a tabu search (TabuCol) finds them in `steps` moves."""
+    """Labels with all diameters below `diameter`, if a tabu search (TabuCol) finds them in `steps` moves.
+
+    A territory stays in its own `part` of the map. Were it to jump to an island, nothing could connect it again.
+    """
+    check_labels(units, labels, p)
     n = len(labels)
-    coloring = Coloring(labels.copy(), np.zeros((p, n), np.int32), np.zeros(n, np.int32), np.zeros((p, n), np.int32))
+    barred = np.full((p, part.max() + 1), steps, np.int32)
+    barred[labels, part] = 0
+    coloring = Coloring(labels.copy(), np.zeros((p, n), np.int32), np.zeros(n, np.int32), barred.take(part, axis=1))
     everyone = empty_plan(units, np.zeros_like(labels), 1)
     found = _tabu_search(units, everyone, coloring, diameter**2, steps, stream, stop)
     return coloring.label if found and np.bincount(coloring.label, minlength=p).all() else None

@@ -19,7 +19,7 @@ from partita.heuristics.territory.annealing.schedule import (
 from partita.heuristics.territory.annealing.score import Scored, score
 from partita.heuristics.territory.annealing.warm_start import from_layout, from_today
 from partita.heuristics.territory.construction import lay_out, reconnect
-from partita.heuristics.territory.units import INERTIA, Units
+from partita.heuristics.territory.units import INERTIA, Units, parts_of
 
 _RECOLOR_STEPS = 15_000
 
@@ -53,10 +53,10 @@ class Redraw:
     def recolored(self, labels: Ints, stages: int) -> Scored:
         """Narrow the diameter in small stages until one fails, then make the plan valid again."""
         stream = new_stream(self.rng)
-        diameter = self._diameter(labels)
+        part, diameter = parts_of(self.units), self._diameter(labels)
         stride = 1 - log_uniform(self.rng, 1e-4, 5e-3)
         for _ in range(stages):
-            narrower = recolor(self.units, labels, self.p, diameter * stride, _RECOLOR_STEPS, stream, self.stop)
+            narrower = recolor(self.units, part, labels, self.p, diameter * stride, _RECOLOR_STEPS, stream, self.stop)
             if narrower is None:
                 break
             labels, diameter = narrower, self._diameter(narrower)

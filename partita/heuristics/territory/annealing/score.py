@@ -8,6 +8,7 @@ from partita.compiled import by_reference, entry
 from partita.core.arrays import Floats, Ints
 from partita.heuristics.territory.annealing.compactness import move_anchor, settle_center
 from partita.heuristics.territory.annealing.threshold import extent
+from partita.heuristics.territory.connectivity import is_connected
 from partita.heuristics.territory.plan import Plan, empty_plan, imbalance_of, index_plan
 from partita.heuristics.territory.units import DIAMETER, Units, is_sum
 
@@ -15,7 +16,7 @@ from partita.heuristics.territory.units import DIAMETER, Units, is_sum
 class Scored(NamedTuple):
     label: Ints  # [unit]
     cost: Floats  # [territory]
-    imbalance: Floats  # [territory]: 0 if it is within every tolerance, and holds its pins
+    imbalance: Floats  # [territory]: 0 only if it is within every tolerance, connected, and holds its pins
 
 
 def score(units: Units, labels: Ints, p: int) -> Scored:
@@ -38,3 +39,5 @@ def _measure(units: Units, plan: Plan, scored: Scored) -> None:
             cost = settle_center(units, plan, territory)
         scored.cost[territory] = cost if is_sum(units) else np.sqrt(cost)
         scored.imbalance[territory] = imbalance_of(units, plan, territory)
+        if not is_connected(units, plan, plan.member[territory, 0], plan.size[territory]):
+            scored.imbalance[territory] += 1.0

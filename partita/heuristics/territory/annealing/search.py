@@ -60,6 +60,7 @@ class Search:
         self._rng = np.random.default_rng(seed)
         self._parts = problem.components.astype(np.int32), share_out(problem)
         self._trust_in_today = 0.95 if 0 <= self.units.most_moved < problem.n / 3 else 0.5
+        self._pinned = np.flatnonzero(self.units.pin >= 0)
         self._names = kept_names(problem)
         self._work = dict.fromkeys(Kind, 0.0)
         if problem.objective != "diameter" or problem.demands:
@@ -141,12 +142,20 @@ class Search:
         def task(stop: Bools) -> Outcome:
             redraw = Redraw(region_of(self.units, region.members, region.territories), p, sweeps, rng, stop)
             if kind == Kind.RECOLOR and len(labels) <= 3 * _MOST_UNITS_RECOLORED:
-                return region, redraw.recolored(labels, stages=int(log_uniform(rng, 1, _ALL_STAGES)))
-            if kind == Kind.REGION and rng.random() < 0.5 and self._is_one_part(region):
-                return region, redraw.afresh(np.zeros_like(labels), np.array([p], np.int32))
-            return region, redraw.reheated(labels)
+                redrawn = redraw.recolored(labels, stages=int(log_uniform(rng, 1, _ALL_STAGES)))
+            elif kind == Kind.REGION and rng.random() < 0.5 and self._is_one_part(region):
+                redrawn = redraw.afresh(np.zeros_like(labels), np.array([p], np.int32))
+            else:
+                redrawn = redraw.reheated(labels)
+            redrawn.imbalance[:] += self._pins_outside(region)
+            return region, redrawn
 
         return task
+
+    def _pins_outside(self, region: Region) -> Ints:
+        """For each of its territories, the pins that lie elsewhere. They stay broken, though the region hides them."""
+        outside = np.setdiff1d(self._pinned, region.members, assume_unique=True)
+        return np.bincount(self.units.pin[outside], minlength=self.problem.p)[region.territories]
 
     def _new_plan(self, redraw: Redraw, quickly: bool) -> Scored:
         """With few territories the best diameters come from layouts that look poor until they are recoloured."""

@@ -7,12 +7,12 @@ from scipy.sparse.csgraph import dijkstra
 
 from partita.core.arrays import Ints
 from partita.heuristics.territory.construction import reconnect
-from partita.heuristics.territory.units import Units
+from partita.heuristics.territory.units import Units, parts_of
 
 
 def from_today(units: Units, rng: np.random.Generator) -> Ints:
     """A new territory takes part of an overloaded one. The units of one that is given up go to its neighbours."""
-    labels = units.home.copy()
+    labels = np.maximum(units.home, -1)
     p = len(units.rate)
     mass = units.load.sum(axis=1) + 1e-6
     for territory in np.setdiff1d(np.arange(p), np.append(labels, units.pin)):
@@ -54,8 +54,26 @@ def with_pins(units: Units, labels: Ints, rng: np.random.Generator) -> Ints:
     for territory in np.setdiff1d(np.arange(len(units.rate)), labels):  # the pins took all that it had
         spare = (labels < 0) | (np.bincount(labels + 1)[labels + 1] > 1)
         labels[np.argmax(spare * (1 + (held < 0) + rng.random(n) / 2))] = territory
-    return _grown(units, labels)
+    return _settle_islands(units, _grown(units, labels), rng)
+
+
+def _settle_islands(units: Units, labels: Ints, rng: np.random.Generator) -> Ints:
+    """Give each part of the map that has no territory of its own an unpinned one, from a part that has several."""
+    part, p = parts_of(units), len(units.rate)
+    present = np.zeros((p, part.max() + 1), np.bool_)
+    present[labels, part] = True
+    pinned = np.flatnonzero(units.pin == labels)
+    movable = ~np.isin(np.arange(p), labels[pinned])
+    for island in np.setdiff1d(np.flatnonzero(present.sum(axis=0) == 1), part[pinned]):
+        spare = np.argwhere(present & movable[:, None] & (present.sum(axis=0) > 1))
+        if present[owner := present[:, island].argmax()].sum() > 1 and len(spare):
+            territory, origin = rng.choice(spare)
+            labels[(labels == territory) & (part == origin)] = -1
+            labels[part == island] = territory
+            present[owner, island] = present[territory, origin] = False
+            present[territory, island] = True
+    return _grown(units, labels) if (labels < 0).any() else labels
 
 
 def _grown(units: Units, labels: Ints) -> Ints:
-    return reconnect(units, np.maximum(labels, -1).astype(np.int32), len(units.rate))
+    return reconnect(units, labels.astype(np.int32), len(units.rate))

@@ -66,10 +66,17 @@ class Growth:
         self.label = self._state.label
 
     def seed(self, units: Ints, territories: Ints, greed: Greed) -> None:
+        """Give each of `units`, which must be free, to the territory listed for it."""
+        if units.shape != territories.shape or not ((territories >= 0) & (territories < len(self._state.load))).all():
+            raise ValueError(f"Each seed needs a territory from 0 to {len(self._state.load) - 1}.")
+        if (units < 0).any() or len(np.unique(units)) < len(units) or (self.label[units] >= 0).any():
+            raise ValueError("Seeds must be distinct units that no territory holds yet.")
         _seed(self.units, self._state, units.astype(np.int64), territories.astype(np.int64), greed.distance > 0)
 
     def grow(self, greed: Greed, only: int = ALL, closing: float = np.inf) -> None:
         """Until nothing is left to take. One territory alone closes once a load exceeds 1 + `closing` tolerances."""
+        if not np.isfinite(greed).all():
+            raise ValueError(f"The weights of a greedy function must be finite: {greed}.")
         _grow(self.units, self._state, Greed(*map(float, greed)), only, float(closing), self._stream)
 
     def finished(self) -> Ints:

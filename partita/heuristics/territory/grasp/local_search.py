@@ -52,6 +52,8 @@ class _Book(NamedTuple):
 
 
 def descend(ground: Ground, labels: Ints, p: int, merit: Merit, most_moves: int, stop: Bools) -> Path:
+    if merit.imbalance and not len(ground.units.tolerance):
+        raise ValueError("A descent on imbalance needs an activity.")
     n, plan = len(labels), empty_plan(ground.units, labels, p)
     by_unit = np.zeros((n, 2)), np.zeros(n, np.int64), np.zeros((n, 3))
     book = _Book(

@@ -19,6 +19,8 @@ def among_the_largest(values: Floats, alpha: float, rng: np.random.Generator) ->
 
 class Locator:
     def __init__(self, distance: Floats, importance: Floats, p: int, alpha: float) -> None:
+        if not 1 <= p <= len(distance) == len(importance) or not 0 <= alpha <= 1 or not np.isfinite(distance).all():
+            raise ValueError("Seeds need finite distances, no more territories than units, and alpha from 0 to 1.")
         self.distance = np.maximum(distance, distance.T)
         self.importance = importance
         self.p = p
