@@ -48,7 +48,7 @@ class MapFlags:
 
 
 @dataclass(frozen=True)
-class DemandFlags:
+class SideConstraintFlags:
     start: Annotated[Text, Option(help="Today's plan, whose names are kept.", metavar="COL|FILE")] = None
     max_moved: Annotated[Text, Option(help="The most units that may change hands.", metavar="10%|N")] = None
     centers: Annotated[Text, Option(help="Home bases: ids, perhaps with their territories.", metavar="FILE")] = None

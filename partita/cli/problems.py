@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import partita
-from partita.cli.flags import DemandFlags, FileFlags, MapFlags, PlaceFlags, RunFlags, Text, Texts
+from partita.cli.flags import FileFlags, MapFlags, PlaceFlags, RunFlags, SideConstraintFlags, Text, Texts
 from partita.cli.generate import Out
 from partita.cli.running import answer, finish, introduce, run_command
 from partita.cli.tables import check_table, is_assigned, write_table
@@ -23,14 +23,14 @@ def territory(
     p: Annotated[int | None, Option("-p", help="The number of territories.", metavar="N")] = None,
     objective: Annotated[str, Option(help="What to minimise.", metavar="median|inertia|center|diameter")] = "median",
     on_map: MapFlags,
-    demands: DemandFlags,
+    rules: SideConstraintFlags,
     places: PlaceFlags,
     files: FileFlags,
     write_model: ModelFile = None,
     run: RunFlags,
 ) -> None:
     """Design connected, balanced and compact territories."""
-    options = on_map.options() | vars(demands) | vars(places) | vars(files)
+    options = on_map.options() | vars(rules) | vars(places) | vars(files)
     problem = partita.read_territory(file, p, objective=objective, **options)
     run_command(problem, run, write_model)
 

@@ -40,6 +40,12 @@ def suggestion(name: object, choices: Sequence[str]) -> str:
     return f'Did you mean "{folded[near[0]]}"?' if near else f"Choose from: {listing(choices, 15)}."
 
 
+def check_choice(what: str, name: object, choices: Sequence[str]) -> None:
+    """Refuse a name that is none of the choices, and offer the nearest."""
+    if name not in choices:
+        raise InputError(f'There is no {what} "{name}". {suggestion(name, choices)}')
+
+
 def whole_number(name: str, value: object, least: int = 1) -> int:
     """`value` as an int, if it is a whole number of at least `least`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:

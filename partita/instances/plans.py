@@ -9,8 +9,9 @@ import pandas as pd
 
 from partita.core.errors import InputError, count, listing, suggestion
 from partita.core.text import are_whole_numbers, unguarded
+from partita.instances.io.columns import Table, as_text
 from partita.instances.io.files import Reading, is_path, read_json, suffix_of, unreadable_as
-from partita.instances.io.table import Table, as_text, read_table
+from partita.instances.io.table import read_table
 from partita.problems.base import Problem, Roster
 
 _LABEL_NAMES = ("label", "territory", "segment", "group", "district", "cluster", "median")

@@ -10,17 +10,18 @@ from scipy.sparse.csgraph import shortest_path
 
 from partita.core.arrays import Floats
 from partita.core.errors import InputError
+from partita.instances.io.columns import Table
 from partita.instances.io.files import Reading, is_path
 from partita.instances.io.grid import Grid
 from partita.instances.io.lines import Lines
-from partita.instances.io.locations import given_axes, locate, no_location, usual_axes
+from partita.instances.io.locations import PlaceOptions, locate, no_location
 from partita.instances.io.matrices import Matrix, distances_between, matrix_of, read_matrix
 from partita.instances.io.rows import Rows, identify
-from partita.instances.io.table import Table, read_cells, table_of_grid
+from partita.instances.io.table import read_cells, table_of_grid
 from partita.problems.pmedian import PMedianProblem
 from partita.problems.space import Space
 
-MOST_UNITS = 8000
+MOST_UNITS = 8000  # the matrix of costs then takes 512 MB
 
 
 def read_pmedian(
@@ -38,10 +39,48 @@ def read_pmedian(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> PMedianProblem:
-    """Read a path, a DataFrame or an array. In a matrix, rows are the units to serve and columns the possible medians.
+    """Read a p-median problem: units to serve, and the sites that may serve them.
 
-    A table with location columns, or with `distances`, is read as points, whose distances `weight` may multiply.
+    Parameters
+    ----------
+    source : path, DataFrame or array
+        An OR-Library graph; a matrix of costs, with a row per unit and a column per site; or a table of points, each
+        of which is both. A table is read as points if it has location columns, or if `distances` is given.
+    p : int, optional
+        The number of medians. It is needed unless an OR-Library file gives it.
+    weight : str, optional
+        A column of a table of points, which multiplies each point's distance.
+    id : str, optional
+        The column of ids. By default one with a usual name, or else the rows are numbered.
+    x, y : str, optional
+        The columns of positions on a plane. By default, positions are found by their usual names.
+    lat, lon : str, optional
+        The columns of latitude and longitude, in degrees. Distances are then great-circle kilometres.
+    distances : path, DataFrame or array, optional
+        A matrix with a row per origin, which replaces the distances between positions.
+    sheet : str or int, optional
+        The sheet of a workbook, by its name or its number from 1. By default the first that is not empty.
+    decimal : {".", ","}, optional
+        The decimal mark, for numbers such as 1,234 that the table itself does not settle.
+    encoding : str, optional
+        The encoding of a text file. By default it is detected.
+
+    Returns
+    -------
+    PMedianProblem
+        For `solve` or `evaluate`.
+
+    Raises
+    ------
+    InputError
+        If the source or an option cannot be used. The message says where, what, and what to do.
+
+    Warns
+    -----
+    InputWarning
+        If the input is usable, but something was done about it, such as leaving a row unassigned.
     """
+    places = PlaceOptions(id, x, y, lat, lon, distances)
     reading = Reading(sheet, decimal, encoding)
     found = read_cells(source, reading) if is_path(source) or isinstance(source, pd.DataFrame) else None
     if isinstance(found, Grid) and _is_graph(found):
@@ -50,20 +89,20 @@ def read_pmedian(
     if p is None:
         raise InputError("The number of medians is missing. Give it with -p.")
     table = _as_table(found, reading)
-    axes = table and (given_axes(table, x, y, lat, lon) or usual_axes(table))
-    if table is None or (axes is None and distances is None):
-        if table is not None and (weight or id):
+    axes = places.axes(table) if table else None
+    if table is None or (axes is None and places.distances is None):
+        if table is not None and (weight or places.id):
             raise no_location(table)
         return _of_matrix(
             matrix_of(found, reading) if found and is_path(source) else read_matrix(source, reading), p, reading
         )
-    rows = identify(table, id)
+    rows = identify(table, places.id)
     space = Space(locate(rows, axes), axes.geographic) if axes else None
     everyone = np.arange(_checked_size(len(rows.active), table.name))
-    if distances is None and space is not None:
+    if places.distances is None and space is not None:
         costs = space.distances(everyone, everyone)
     else:
-        costs = distances_between(distances, rows.ids, rows.active_ids, reading)
+        costs = distances_between(places.distances, rows.ids, rows.active_ids, reading)
     if weight is not None:
         costs *= rows.active.numbers(table.column(weight), negative=False)[:, None]
     return PMedianProblem(

@@ -63,17 +63,15 @@ class TerritoryView(View[TerritoryProblem]):
             name = f"{activity.name}_total" if activity.name in summary else activity.name
             summary[name] = [float(f"{activity.values[territory.members].sum():.14g}") for territory in territories]
             summary[f"{activity.name}_deviation"] = [territory.deviations[at] for territory in territories]
-        return summary.set_index("territory").join(self._demanded())
+        return summary.set_index("territory").join(self._shares_and_today())
 
-    def _demanded(self) -> pd.DataFrame:
+    def _shares_and_today(self) -> pd.DataFrame:
         """Each territory's share if they differ, and what it holds today."""
         labels = [territory.label for territory in self.territories]
-        demands = self.problem.demands
+        rules = self.problem.side_constraints
         columns: dict[str, Any] = {}
-        if demands and (np.ptp(demands.shares) or demands.usual_share != 1):
-            columns["target_share"] = (
-                np.append(demands.shares, demands.usual_share)[demands.numbers(labels)] / self.problem.p
-            )
+        if rules and (np.ptp(rules.shares) or rules.usual_share != 1):
+            columns["target_share"] = np.append(rules.shares, rules.usual_share)[rules.numbers(labels)] / self.problem.p
         if self.before:
             before = self.before.summary.rename(index=str).reindex(list(map(str, labels)))
             kept = ["units", *(column for column in before if column.endswith("_deviation"))]
@@ -83,10 +81,10 @@ class TerritoryView(View[TerritoryProblem]):
     @cached_property
     def before(self) -> TerritoryView | None:
         """Today's plan, judged by the same targets."""
-        demands, problem = self.problem.demands, self.problem
-        if demands is None or not demands.has_start or self.result.method == _TODAY:
+        rules, problem = self.problem.side_constraints, self.problem
+        if rules is None or not rules.has_start or self.result.method == _TODAY:
             return None
-        labels = pd.Series(demands.labels[demands.start], problem.roster.ids).convert_dtypes().mask(demands.start < 0)
+        labels = pd.Series(rules.labels[rules.start], problem.roster.ids).convert_dtypes().mask(rules.start < 0)
         verdict = problem.evaluate(labels)
         today = Solution(
             problem=problem,
@@ -103,8 +101,8 @@ class TerritoryView(View[TerritoryProblem]):
     def moves(self) -> pd.DataFrame:
         """The units that change hands, with their activities."""
         assert self.before
-        assert self.problem.demands
-        moved = self.problem.demands.moved(self.problem.demands.numbers(self.labels))
+        assert self.problem.side_constraints
+        moved = self.problem.side_constraints.moved(self.problem.side_constraints.numbers(self.labels))
         ids = self.problem.roster.ids
         moves = (
             pd.DataFrame({"from": self.before.labels, "to": self.labels})
@@ -135,7 +133,9 @@ class TerritoryView(View[TerritoryProblem]):
 
     @classmethod
     def files(cls, problem: TerritoryProblem) -> list[str]:
-        changes = ["moves.csv", "comparison.csv"] if problem.demands and problem.demands.has_start else []
+        changes = (
+            ["moves.csv", "comparison.csv"] if problem.side_constraints and problem.side_constraints.has_start else []
+        )
         return [*super().files(problem), "edges.csv", *changes, *(["assignment.gpkg"] if _is_map(problem) else [])]
 
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -13,7 +13,7 @@ from shapely import Polygon, box
 
 import partita as pt
 from partita.core.errors import import_extra
-from partita.instances.territory.adjacency import delaunay_edges
+from partita.instances.territory.proximity import delaunay_edges
 
 DAT = "3\n7 0 0 1 2 0 9\n8 1 0 1 2 0\n9 2 0 1 2 0\n2\n7 8\n8 9\n3 50 0.1 0.2 0.3\nanything\n"
 

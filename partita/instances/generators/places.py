@@ -3,7 +3,7 @@
 import numpy as np
 
 from partita.core.arrays import Floats
-from partita.core.errors import InputError, suggestion
+from partita.core.errors import InputError, check_choice
 
 LAYOUTS = ("uniform", "clustered", "city")
 MOST_PLACES = 5_000_000
@@ -13,8 +13,7 @@ _CITY_RADIUS_KM = 14.0
 
 def scatter(n: int, layout: str, rng: np.random.Generator) -> Floats:
     """`n` places: in a square of side 1,000, or for a city in kilometres from its centre."""
-    if layout not in LAYOUTS:
-        raise InputError(f'There is no layout "{layout}". {suggestion(layout, LAYOUTS)}')
+    check_choice("layout", layout, LAYOUTS)
     if n > MOST_PLACES:
         raise InputError(f"{n:,} places are more than the limit of {MOST_PLACES:,}. Ask for fewer.")
     if layout == "uniform":

@@ -1,4 +1,4 @@
-"""Card sorts and matrices of dissimilarities."""
+"""Reading card `sorts` and `stacks` of matrices. `layouts` tells which a source is, and each gives `views`."""
 
 from partita.instances.hcp.reader import read_hcp
 

@@ -10,14 +10,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partita.core.errors import InputError, suggestion
+from partita.core.errors import InputError, check_choice
 from partita.core.npy import Header
 from partita.instances.hcp import sorts, stacks
 from partita.instances.hcp.views import Views
+from partita.instances.io.columns import Table, as_text
 from partita.instances.io.files import Reading, is_path, read_bytes, suffix_of, unreadable_as
-from partita.instances.io.grid import Grid, all_sheets
+from partita.instances.io.formats.workbooks import parse_all_sheets
+from partita.instances.io.grid import Grid
 from partita.instances.io.numerals import is_number
-from partita.instances.io.table import Table, as_text, read_cells, table_of_grid
+from partita.instances.io.table import read_cells, table_of_bare_grid, table_of_grid
 from partita.problems.hcp import check_size
 
 LAYOUTS = ("wide", "wide-by-person", "long", "piles", "stacked")
@@ -25,21 +27,23 @@ _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet")
 
 
 @dataclass(frozen=True)
-class Hints:
+class LayoutOptions:
+    """What the user says about the layout, and about the columns of a long sort."""
+
     layout: str | None = None
     person: str | None = None
     card: str | None = None
     pile: str | None = None
 
     def __post_init__(self) -> None:
-        if self.layout not in (None, *LAYOUTS):
-            raise InputError(f'There is no layout "{self.layout}". {suggestion(str(self.layout), LAYOUTS)}')
+        if self.layout is not None:
+            check_choice("layout", self.layout, LAYOUTS)
 
     def allow(self, layout: str) -> bool:
         return self.layout in (None, layout)
 
 
-def read_views(source: Any, hints: Hints, reading: Reading) -> Views:
+def read_views(source: Any, options: LayoutOptions, reading: Reading) -> Views:
     if parts := _parts(source, reading):
         return stacks.separate(parts, reading)
     if is_path(source) and suffix_of(Path(source)) == ".npy":
@@ -49,7 +53,7 @@ def read_views(source: Any, hints: Hints, reading: Reading) -> Views:
     elif not is_path(source):
         return stacks.of_array(source)
     found = read_cells(source, reading)
-    return _of_table(found, hints) if isinstance(found, Table) else _of_grid(found, hints, reading)
+    return _of_table(found, options) if isinstance(found, Table) else _of_grid(found, options, reading)
 
 
 def _array(path: Path, reading: Reading) -> np.ndarray:
@@ -76,7 +80,7 @@ def _parts(source: Any, reading: Reading) -> dict[str, Any] | None:
     if isinstance(source, list | tuple) and all(isinstance(part, pd.DataFrame) for part in source):
         return {str(at): part for at, part in enumerate(source)}
     if is_path(source) and reading.sheet is None and suffix_of(Path(source)) in (".xlsx", ".xls", ".xlsm", ".ods"):
-        sheets = all_sheets(Path(source))
+        sheets = parse_all_sheets(read_bytes(Path(source), Reading()), Path(source))
         if len(sheets) > 1 and sum(map(_is_matrix, sheets.values())) > len(sheets) / 2:
             reading.files.append(str(source))
             return sheets
@@ -84,36 +88,36 @@ def _parts(source: Any, reading: Reading) -> dict[str, Any] | None:
 
 
 def _is_matrix(grid: Grid) -> bool:
-    rows = [row for row in grid.rows if row.count("") < len(row)]
+    rows = grid.filled_rows()
     return len(rows) > 1 and all(at <= len(row) and row[-at] == 0 for at, row in enumerate(rows[:0:-1][:3], 1))
 
 
-def _of_grid(grid: Grid, hints: Hints, reading: Reading) -> Views:
-    if hints.layout == "piles" or (hints.layout is None and sorts.looks_like_piles(grid)):
+def _of_grid(grid: Grid, options: LayoutOptions, reading: Reading) -> Views:
+    if options.layout == "piles" or (options.layout is None and sorts.looks_like_piles(grid)):
         return sorts.pile_lines(grid, reading)
-    first = grid.rows[grid.first_of_table()]
-    if hints.allow("stacked") and all(map(is_number, first)):
-        bare = table_of_grid(grid, Reading(decimal=reading.decimal), [str(at + 1) for at in range(len(first))])
+    first = grid.first_row
+    if options.allow("stacked") and all(map(is_number, first)):
+        bare = table_of_bare_grid(grid, Reading(decimal=reading.decimal))
         if views := stacks.unnamed_stack(bare):
             return views
-    return _of_table(table_of_grid(grid, reading), hints)
+    return _of_table(table_of_grid(grid, reading), options)
 
 
-def _of_table(table: Table, hints: Hints) -> Views:
-    if hints.allow("stacked") and not hints.pile:
-        if found := stacks.stacked_columns(table, hints.person):
+def _of_table(table: Table, options: LayoutOptions) -> Views:
+    if options.allow("stacked") and not options.pile:
+        if found := stacks.stacked_columns(table, options.person):
             return stacks.stacked(table, *found)
         if views := stacks.unnamed_stack(table):
             return views
-    if hints.allow("long") and (columns := sorts.long_columns(table, hints.person, hints.card, hints.pile)):
+    if options.allow("long") and (columns := sorts.long_columns(table, options.person, options.card, options.pile)):
         return sorts.long_sort(table, columns)
-    if hints.layout in ("long", "stacked", "piles") or hints.pile or hints.card:
+    if options.layout in ("long", "stacked", "piles") or options.pile or options.card:
         needs = "a column of people, one of objects, and one named after each object"
-        needs = needs if hints.layout == "stacked" else "three columns: name them with --id, --card and --pile"
+        needs = needs if options.layout == "stacked" else "three columns: name them with --id, --card and --pile"
         raise InputError(f"{table.name} does not have that layout. It needs {needs}.")
     if len(table.columns) == 1:
         raise InputError(
             f"{table.name} is a plain list, and not a sort. If it names the cards, give the sort as the file, and this "
             "list with --names."
         )
-    return sorts.wide_sort(table, None if hints.layout is None else hints.layout == "wide-by-person")
+    return sorts.wide_sort(table, None if options.layout is None else options.layout == "wide-by-person")

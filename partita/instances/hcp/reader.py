@@ -12,12 +12,13 @@ import pandas as pd
 
 from partita.core.arrays import Floats, Ints
 from partita.core.errors import InputError, count, group_numbers, listing
-from partita.instances.hcp.layouts import Hints, read_views
+from partita.instances.hcp.layouts import LayoutOptions, read_views
 from partita.instances.hcp.views import Views
+from partita.instances.io.columns import Table, as_text
 from partita.instances.io.files import Reading, is_path, read_text
 from partita.instances.io.numerals import is_number, readings
 from partita.instances.io.rows import Rows
-from partita.instances.io.table import Table, as_text, read_table
+from partita.instances.io.table import read_table
 from partita.problems.hcp import HCPProblem, matrices_of
 
 
@@ -36,14 +37,52 @@ def read_hcp(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> HCPProblem:
-    """Read card sorts or matrices from a file, a DataFrame, an m × n × n array, or a folder, list or dict of matrices.
+    """Read how each person sees the same objects, so as to group the people and cluster the objects for each group.
 
-    `groups` is a number, or a range to compare such as "1-6". `clusters` is how many each person expects: one number, a
-    column, a sequence, a mapping or a file of person and number; in a sort it defaults to the piles. `names` renames
-    the objects: a mapping, or a file with a name per line. docs/hcp.md describes the layouts.
+    Parameters
+    ----------
+    source : path, DataFrame, array, list or mapping
+        Card sorts or stacked matrices in one table; an m × n × n array; or a matrix per person, in a folder, a
+        workbook, a list or a mapping.
+    groups : int, str or iterable of int
+        The number of groups, or several to compare, such as ``"1-6"``.
+    dissimilarity : {"binary", "pile-size"}
+        Between two cards in different piles: 1, or the sum of the reciprocals of the piles' sizes.
+    clusters : int, str, list, mapping or path, optional
+        How many clusters each person expects: one number, a column, a number per person, or a file of person and
+        number. By default a sort's piles, or the column ``clusters`` beside the matrices.
+    layout : {"wide", "wide-by-person", "long", "piles", "stacked"}, optional
+        By default it is detected.
+    id : str, optional
+        The column of people.
+    card, pile : str, optional
+        The columns of cards and of piles, in a long sort.
+    names : mapping or path, optional
+        New names for the objects. A file has one per line.
+    sheet : str or int, optional
+        The sheet of a workbook, by its name or its number from 1. By default the first that is not empty.
+    decimal : {".", ","}, optional
+        The decimal mark, for numbers such as 1,234 that the table itself does not settle.
+    encoding : str, optional
+        The encoding of a text file. By default it is detected.
+
+    Returns
+    -------
+    HCPProblem
+        For `solve` or `evaluate`.
+
+    Raises
+    ------
+    InputError
+        If the source or an option cannot be used. The message says where, what, and what to do.
+
+    Warns
+    -----
+    InputWarning
+        If the input is usable, but something was done about it, such as leaving a row unassigned.
     """
     reading = Reading(sheet, decimal, encoding)
-    views = read_views(source, Hints(layout, id, card, pile), reading)
+    views = read_views(source, LayoutOptions(layout, id, card, pile), reading)
     views = views if names is None else replace(views, objects=_renamed(views.objects, names, reading))
     sizes = f"{count(len(views.people), 'person', 'people')} and {count(len(views.objects), 'object')}"
     reading.notes.append(f"Layout: {views.layout}; {sizes}. --layout chooses another.")

@@ -8,23 +8,26 @@ import numpy as np
 import pandas as pd
 
 from partita.core.errors import InputError, count, listing
-from partita.instances.hcp.views import OBJECT, PERSON, PILE, Views, named_like
+from partita.instances.hcp.views import OBJECT, PERSON, PILE, Views
+from partita.instances.io.columns import Table, as_text, folded, warn_of_lookalikes
 from partita.instances.io.files import Reading
 from partita.instances.io.grid import Grid
-from partita.instances.io.rows import check_ids, without_totals
-from partita.instances.io.table import Table, as_text, folded, warn_of_lookalikes
+from partita.instances.io.rows import check_ids
 from partita.problems.hcp import check_size
 
 _REMARKS = re.compile(r"(remark|note|comment|description)s?")
+_LONG_REPEATS = 0.5  # in a long sort each person has at least two rows, so half of the first column repeats
+_PILES_DISTINCT = 0.8  # of the names in a block: a person lists each card once, give or take a slip
+_PILES_SHARED = 0.75  # all blocks together have at most this share of the names that they have one by one
 
 
 def wide_sort(table: Table, by_person: bool | None = None) -> Views:
     """A pile label per cell. Rows are objects, unless the first column is named like a person."""
     if table.cells.index.dtype.kind not in "iu" and table.cells.index.name is None:
         table = Table(table.name, table.cells.reset_index(names="object"), table.reading)
-    table, headings = without_totals(table), named_like(table, OBJECT) + named_like(table, PERSON)
+    table, headings = table.without_totals(), table.named_like(OBJECT) + table.named_like(PERSON)
     first = headings[0] if len(headings) == 1 else table.columns[0]
-    if remarks := [column for column in named_like(table, _REMARKS) if column != first]:
+    if remarks := [column for column in table.named_like(_REMARKS) if column != first]:
         table.reading.warnings.append(f"{table.name}: these columns were not taken for sorts: {listing(remarks)}.")
     others = [column for column in table.columns if column not in (first, *remarks)]
     if not others:
@@ -45,17 +48,17 @@ def wide_sort(table: Table, by_person: bool | None = None) -> Views:
 
 def long_columns(table: Table, person: str | None, card: str | None, pile: str | None) -> list[str] | None:
     """The columns of person, card and pile: as given, or by their usual names."""
-    cards = sorted(named_like(table, OBJECT), key=lambda column: folded(column).endswith("id"))
+    cards = sorted(table.named_like(OBJECT), key=lambda column: folded(column).endswith("id"))
     if len(cards) > 1 and len(set(table.texts(cards[0]))) < len(set(table.texts(cards[-1]))):
         cards.reverse()  # two cards share a label
-    piles = sorted(named_like(table, PILE), key=lambda column: not folded(column).endswith("id"))
-    usual = (named_like(table, PERSON), cards, piles)
+    piles = sorted(table.named_like(PILE), key=lambda column: not folded(column).endswith("id"))
+    usual = (table.named_like(PERSON), cards, piles)
     found = [
         [table.column(given)] if given else known for given, known in zip((person, card, pile), usual, strict=True)
     ]
     if all(found):
         return [columns[0] for columns in found]
-    if len(table.columns) == 3 and pd.Index(table.texts(table.columns[0])).duplicated().mean() >= 0.5:
+    if len(table.columns) == 3 and pd.Index(table.texts(table.columns[0])).duplicated().mean() >= _LONG_REPEATS:
         left = iter(column for column in table.columns if column not in {columns[0] for columns in found if columns})
         return [columns[0] if columns else next(left) for columns in found]
     return None
@@ -83,7 +86,9 @@ def looks_like_piles(grid: Grid) -> bool:
     cards = [[card for line in block for card in line] for block in blocks(grid)]
     distinct = sum(len(set(own)) for own in cards)
     listed = sum(map(len, cards))
-    return len(cards) > 1 and distinct >= 0.8 * listed and len(set().union(*cards)) <= 0.75 * distinct
+    return (
+        len(cards) > 1 and distinct >= _PILES_DISTINCT * listed and len(set().union(*cards)) <= _PILES_SHARED * distinct
+    )
 
 
 def pile_lines(grid: Grid, reading: Reading) -> Views:

@@ -9,21 +9,23 @@ import pandas as pd
 
 from partita.core.arrays import Floats
 from partita.core.errors import InputError, listing
-from partita.instances.hcp.views import PERSON, Views, named_like
+from partita.instances.hcp.views import PERSON, Views
+from partita.instances.io.columns import Table, folded
 from partita.instances.io.files import Reading
 from partita.instances.io.matrices import read_matrix
-from partita.instances.io.table import Table, folded
 from partita.problems.hcp import check_size
+
+_LEADING_COLUMNS = 4  # the objects' names stand before the matrix; searching a wide table whole would be slow
 
 
 def stacked_columns(table: Table, person: str | None) -> tuple[str, str, list[str]] | None:
     """The columns of people and of objects, and the objects' own, if a column lists the names of other columns."""
-    for column in table.columns[:4]:
+    for column in table.columns[:_LEADING_COLUMNS]:
         names = set(map(folded, set(table.texts(column))))
         own = [name for name in table.columns if folded(name) in names and name != column]
         if len(own) >= max(2, len(names) / 2) and len(table) > len(names):
             others = [name for name in table.columns if name != column and name not in own]
-            if found := [table.column(person)] if person else named_like(table, PERSON) or others:
+            if found := [table.column(person)] if person else table.named_like(PERSON) or others:
                 return found[0], column, own
     return None
 
@@ -97,7 +99,8 @@ def of_array(source: Any) -> Views:
         raise InputError(f"The array has shape {matrices.shape}. Give a square matrix per person: m × n × n.")
     check_size(*matrices.shape[:2])
     if len(bad := np.argwhere(~np.isfinite(matrices) | (matrices < 0))):
-        raise _bad_entry("The array", *map(str, bad[0]), f"{matrices[tuple(bad[0])]:g}".replace("nan", "missing"))  # type: ignore[call-arg]
+        person, row, column = map(str, bad[0])
+        raise _bad_entry("The array", person, row, column, f"{matrices[tuple(bad[0])]:g}".replace("nan", "missing"))
     people, objects = (pd.Index(map(str, range(size)), dtype=object) for size in matrices.shape[:2])
     return Views("an array of matrices", people, objects, matrices=matrices)
 

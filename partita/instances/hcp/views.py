@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from partita.core.arrays import Floats, Ints
-from partita.instances.io.table import Table, folded
+from partita.instances.io.columns import Table
 
 PERSON = re.compile(
     r"(individual|person|participant|subject|user|respondent|assessor|judge|panell?ist|sorter|consumer|rater)s?"
@@ -28,7 +28,3 @@ class Views:
     table: Table | None = None
     """The rows that were read, if each belongs to one person."""
     person_column: str | None = None
-
-
-def named_like(table: Table, pattern: re.Pattern[str]) -> list[str]:
-    return [column for column in table.columns if pattern.fullmatch(folded(column))]

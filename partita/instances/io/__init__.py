@@ -1,1 +1,8 @@
-"""Reading, one way: bytes, a table, its columns."""
+"""The steps that all readers share, in the order in which a file passes through them.
+
+1. `files`: bytes and text, within `limits`.
+2. `formats`: the cells that the bytes hold, as a `grid` or a DataFrame. Benchmark files are `lines` instead.
+3. `table`: the header and the rows below it.
+4. `columns`: a column as text, or by `numerals` as numbers.
+5. `rows`, `locations` and `matrices`: what the columns mean, as ids, positions and distances.
+"""

@@ -17,7 +17,14 @@ from typing import Any
 from partita.core.errors import InputError, suggestion
 from partita.instances.io import limits
 
+ZIP_SIGNATURE = b"PK\x03\x04"
+_GZIP_SIGNATURE = b"\x1f\x8b"
 _CHUNK_BYTES = 2**20
+_UTF16_SAMPLE_BYTES = 2000
+_UTF16_ZERO_SHARE = 1 / 8  # Latin text in UTF-16 is half zeros, and text in other encodings has none
+_CODE_PAGE_SAMPLE_BYTES = 200_000  # of the lines that are not ASCII
+_STRAY_SHARE = 1 / 3  # of the letters beyond ASCII. Read as UTF-8, a legacy code page spoils nearly all
+_WESTERN_RUN_SHARE = 1 / 3  # accents seldom follow each other, while the letters of other alphabets nearly always do
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,32 +32,26 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp1255",
-    "cp1256",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "big5",
-]
+_CODE_PAGES = (
+    "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "big5",
+    "mac_roman", "cp850",
+)  # fmt: skip
 _WESTERN_SIGNS = "€£¥°–—‘’“”«»…·®©™§µ²³½\xa0"
 
 
 @dataclass
 class Reading:
-    """The user's options for reading files, and what there is to tell about the reading afterwards."""
+    """The user's options for reading files, and what there is to tell afterwards. One serves all files of a problem."""
 
     sheet: str | int | None = None
     decimal: str | None = None
     encoding: str | None = None
     notes: list[str] = field(default_factory=list)
+    """The choices that were made for the user."""
     warnings: list[str] = field(default_factory=list)
+    """What was wrong or odd, and what was done about it."""
     files: list[str] = field(default_factory=list)
+    """The files that were read, which no output may replace."""
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -82,13 +83,13 @@ def read_bytes(path: Path, reading: Reading) -> bytes:
     """The file's content, unpacked if it is gzipped."""
     try:
         with existing(path, reading).open("rb") as file:
-            packed = file.peek(2)[:2] == b"\x1f\x8b"
+            packed = file.peek(2)[:2] == _GZIP_SIGNATURE
             limits.check_bytes(path, path.stat().st_size)
             content = (gzip.GzipFile(fileobj=file) if packed else file).read(limits.MOST_BYTES + 1)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path} cannot be read: {error}. Check the file, or get a new copy.") from error
     limits.check_bytes(path, len(content))
-    if content.startswith(b"PK\x03\x04"):
+    if content.startswith(ZIP_SIGNATURE):
         _check_archive(content, path)
     if not content or content.isspace():
         raise InputError(f"{path} is empty. Check that it was saved.")
@@ -111,7 +112,7 @@ def _check_archive(content: bytes, path: Path) -> None:
 
 
 def read_json(path: Path, reading: Reading) -> Any:
-    """Each value counts as a cell."""
+    """The parsed content. Against the limits, each value counts as a cell."""
     text = read_text(path, reading)
     limits.check_cells(path, text.count(","))
     return json.loads(text)
@@ -148,14 +149,14 @@ def unreadable_as(path: object, kind: str) -> Iterator[None]:
 
 
 def _unmarked_text(content: bytes, path: Path, reading: Reading) -> str:
-    start = content[:2000]
-    if start.count(0) > len(start) / 8:
+    start = content[:_UTF16_SAMPLE_BYTES]
+    if start.count(0) > _UTF16_ZERO_SHARE * len(start):
         return content.decode("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be")
     with suppress(UnicodeDecodeError):
         return content.decode("utf-8")
-    sample = b"\n".join(line for line in content.splitlines() if not line.isascii())[:200_000]
+    sample = b"\n".join(line for line in content.splitlines() if not line.isascii())[:_CODE_PAGE_SAMPLE_BYTES]
     lenient = sample.decode("utf-8", errors="replace")
-    if 3 * lenient.count("\ufffd") <= sum(not letter.isascii() for letter in lenient):
+    if lenient.count("\ufffd") <= _STRAY_SHARE * sum(not letter.isascii() for letter in lenient):
         text = content.decode("utf-8", errors="replace")
         line = text.count("\n", 0, text.index("\ufffd")) + 1
         reading.warnings.append(
@@ -174,7 +175,8 @@ def _code_page(sample: bytes) -> str:
     western = sample.decode("cp1252", errors="replace")
     foreign = [at for at, letter in enumerate(western) if not letter.isascii()]
     runs = sum(western[at - 1 : at] > "\x7f" for at in foreign)
-    if runs <= len(foreign) / 3 and all(western[at].isalpha() or western[at] in _WESTERN_SIGNS for at in foreign):
+    plausible = all(western[at].isalpha() or western[at] in _WESTERN_SIGNS for at in foreign)
+    if plausible and runs <= _WESTERN_RUN_SHARE * len(foreign):
         return "cp1252"
-    best = from_bytes(sample, cp_isolation=[*_CODE_PAGES, "mac_roman", "cp850"]).best()
+    best = from_bytes(sample, cp_isolation=list(_CODE_PAGES)).best()
     return best.encoding if best else "latin-1"

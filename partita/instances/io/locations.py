@@ -2,18 +2,22 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from partita.core.arrays import Bools, Floats
 from partita.core.errors import InputError, count, listing
+from partita.instances.io.columns import Table, folded
 from partita.instances.io.rows import Rows
-from partita.instances.io.table import Table, folded
 
 _LONGITUDE = re.compile(r"(.* )?(longitude|long?|lng|intptlon\d*)( \(?(deg\w*|dd|°)\)?)?")
 _LATITUDE = re.compile(r"(.* )?(latitude|lat|intptlat\d*)( \(?(deg\w*|dd|°)\)?)?")
 _X = re.compile(r"(point |coord |pos |c )?x( ?coord\w*| \(?k?m\)?)?|easting")
 _Y = re.compile(r"(point |coord |pos |c )?y( ?coord\w*| \(?k?m\)?)?|northing")
+_STRANDED_SPACINGS = 8  # (0, 0) stands for "unknown" if the nearest other point is so many usual gaps away
+_FAR = 3  # the map ends at so many upper quartiles of the distance from its middle, and far off is so many times that
+_SETTLED_LATITUDES = (-60, 75)  # hardly anybody lives nearer to a pole
 
 
 @dataclass(frozen=True)
@@ -25,24 +29,37 @@ class Axes:
     geographic: bool
 
     def named(self) -> dict[str, str]:
+        """The options that choose these columns."""
         return {"lon": self.east, "lat": self.north} if self.geographic else {"x": self.east, "y": self.north}
 
 
-def given_axes(table: Table, x: str | None, y: str | None, lat: str | None, lon: str | None) -> Axes | None:
-    """The axes that the user named, if any."""
-    if x is not None and y is not None and lat is None and lon is None:
-        return Axes(table.column(x), table.column(y), geographic=False)
-    if lat is not None and lon is not None and x is None and y is None:
-        return Axes(table.column(lon), table.column(lat), geographic=True)
-    if (x, y, lat, lon) != (None,) * 4:
-        raise InputError("Name the location by --x and --y together, or by --lat and --lon together.")
-    return None
+@dataclass(frozen=True)
+class PlaceOptions:
+    """What the user says about which row is which, and where it is."""
+
+    id: str | None = None
+    x: str | None = None
+    y: str | None = None
+    lat: str | None = None
+    lon: str | None = None
+    distances: Any = None
+
+    def axes(self, table: Table, guess: bool = True) -> Axes | None:
+        """The axes that the user named. Failing that, with `guess`, those that have usual names."""
+        named = {name for name in ("x", "y", "lat", "lon") if getattr(self, name) is not None}
+        if named == {"x", "y"}:
+            return Axes(table.column(self.x), table.column(self.y), geographic=False)
+        if named == {"lat", "lon"}:
+            return Axes(table.column(self.lon), table.column(self.lat), geographic=True)
+        if named:
+            raise InputError("Name the location by --x and --y together, or by --lat and --lon together.")
+        return _usual_axes(table) if guess else None
 
 
-def usual_axes(table: Table) -> Axes | None:
+def _usual_axes(table: Table) -> Axes | None:
     """Axes found by their usual names. Latitude and longitude come before x and y."""
     for patterns, geographic in (((_LONGITUDE, _LATITUDE), True), ((_X, _Y), False)):
-        found = [[column for column in table.columns if pattern.fullmatch(folded(column))] for pattern in patterns]
+        found = [table.named_like(pattern) for pattern in patterns]
         if all(found):
             east, north = (min(columns, key=lambda column: len(folded(column).split())) for columns in found)
             table.reading.notes.append(
@@ -63,7 +80,7 @@ def no_location(table: Table) -> InputError:
 
 def locate(rows: Rows, axes: Axes) -> Floats:
     """The positions of the active rows, after those without one have been set aside."""
-    rows.set_aside(rows.active.blanks(axes.east) | rows.active.blanks(axes.north), "no location")
+    rows.set_aside(rows.active.blanks(axes.east, axes.north), "no location")
     table = rows.active
     positions = np.column_stack([table.numbers(axes.east), table.numbers(axes.north)])
     origin = (positions[:, 0] == 0) & (positions[:, 1] == 0)
@@ -88,7 +105,7 @@ def _stranded(positions: Floats, suspects: Bools) -> bool:
     if not suspects.any() or len(others) < 3:
         return False
     spacing = np.ptp(np.quantile(others, [0.1, 0.9], axis=0), axis=0).max() / np.sqrt(len(others))
-    return bool(np.hypot(*others.T).min() > 8 * spacing)
+    return bool(np.hypot(*others.T).min() > _STRANDED_SPACINGS * spacing)
 
 
 def _check_range(table: Table, axes: Axes, positions: Floats) -> None:
@@ -110,12 +127,13 @@ def _report_swaps(rows: Rows, positions: Floats) -> None:
     """Warn of rows that are far off but would lie among the others if swapped, and of a whole map at a pole."""
     middle = np.median(positions, axis=0)
     away, away_if_swapped = (np.hypot(*(points - middle).T) for points in (positions, positions[:, ::-1]))
-    usual = 3 * np.quantile(away, 0.75)
+    usual = _FAR * np.quantile(away, 0.75)
+    south, north = _SETTLED_LATITUDES
     warnings = rows.table.reading.warnings
-    if (swapped := (away > 3 * usual + 1) & (away_if_swapped <= usual)).any():
+    if (swapped := (away > _FAR * usual + 1) & (away_if_swapped <= usual)).any():
         warnings.append(
             f"Latitude and longitude look swapped in {count(int(swapped.sum()), 'row')}, used as given: "
             f"{listing(rows.active_ids[swapped])}. Correct the cells."
         )
-    elif not -60 < middle[1] < 75 and abs(middle[0]) < 75:
+    elif not south < middle[1] < north and abs(middle[0]) < north:
         warnings.append(f"The latitudes lie near a pole (around {middle[1]:.0f}°). Are latitude and longitude swapped?")

@@ -8,11 +8,11 @@ import pandas as pd
 
 from partita.core.arrays import Floats, Ints
 from partita.core.errors import InputError, count, listing
+from partita.instances.io.columns import Table, as_text
 from partita.instances.io.files import Reading, is_path
 from partita.instances.io.grid import Grid
 from partita.instances.io.numerals import is_number
-from partita.instances.io.rows import without_totals
-from partita.instances.io.table import Table, as_text, read_cells, table_of_frame, table_of_grid
+from partita.instances.io.table import read_cells, table_of_bare_grid, table_of_frame, table_of_grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,16 +45,16 @@ def matrix_of(found: Table | Grid, reading: Reading) -> Matrix:
     """Ids are in a header row and a first column, in a header row alone, or nowhere."""
     has_header = True
     if isinstance(found, Grid):
-        first = found.rows[found.first_of_table()]
-        height = sum(row.count("") < len(row) for row in found.rows[found.first_of_table() :])
+        first = found.first_row
+        height = len(found.filled_rows(found.start))
         has_header = not all(map(is_number, first)) or (height == len(first) + 1 and _zero_diagonal_below(found))
-        table = table_of_grid(found, reading, None if has_header else [str(at + 1) for at in range(len(first))])
+        table = table_of_grid(found, reading) if has_header else table_of_bare_grid(found, reading)
         corner = has_header and (len(table.columns) != len(table) or first[0] == "")
     else:
         table = found
         corner = len(found.columns) == len(found) + 1 and found.columns[0] != "0"
     corner = corner or np.isnan(table.readings(table.columns[0])).all()
-    table = without_totals(table) if corner and len(table) >= len(table.columns) else table
+    table = table.without_totals() if corner and len(table) >= len(table.columns) else table
     columns = table.columns[int(corner) :]
     if not columns:
         raise InputError(f"{table.name} has one column only. A matrix has a column for each destination.")
@@ -97,7 +97,7 @@ def _is_array(source: Any) -> bool:
 
 
 def _zero_diagonal_below(grid: Grid) -> bool:
-    rows = [row for row in grid.rows[grid.first_of_table() + 1 :] if row.count("") < len(row)]
+    rows = grid.filled_rows(grid.start + 1)
     return all(at < len(row) and not str(row[at]).strip("0.,") for at, row in enumerate(rows))
 
 

@@ -12,12 +12,11 @@ import pandas as pd
 
 from partita.core.arrays import Bools
 from partita.core.errors import InputError, InputWarning, count, listing
-from partita.instances.io.table import Table, as_text, folded
+from partita.instances.io.columns import Table, as_text, folded
 from partita.problems.base import Roster
 
 _ID_NAMES = ("id", "geoid", "geoid20", "geoid10", "unit", "unit id", "customer id", "store id", "fips")
 _ID_LIKE = re.compile(r".* (id|no\.?|number|code|key)|(customer|store|account|node|name|code|key|column 1)")
-_TOTAL = re.compile(r"\b(totals?|totale?|totaal|sum|summe|somme|suma|gesamt\w*)\b|合计|合計|итого", re.IGNORECASE)
 
 
 @dataclass
@@ -27,20 +26,15 @@ class Rows:
     table: Table
     ids: pd.Index
     id_column: str | None
-    unassigned: dict[str, str] = field(default_factory=dict)
+    unassigned: dict[str, str] = field(init=False, default_factory=dict)
+    taking_part: Bools = field(init=False)
+    active: Table = field(init=False)
+    """The rows that take part."""
+    active_ids: pd.Index = field(init=False)
 
-    @property
-    def taking_part(self) -> Bools:
-        return ~self.ids.isin(list(self.unassigned))
-
-    @property
-    def active(self) -> Table:
-        """The rows that take part."""
-        return self.table.only(self.taking_part) if self.unassigned else self.table
-
-    @property
-    def active_ids(self) -> pd.Index:
-        return self.ids[self.taking_part]
+    def __post_init__(self) -> None:
+        self.taking_part = np.ones(len(self.ids), bool)
+        self.active, self.active_ids = self.table, self.ids
 
     def set_aside(self, which: Bools, reason: str) -> None:
         """Leave some of the active rows unassigned."""
@@ -49,6 +43,8 @@ class Rows:
             raise InputError(f"{self.table.name}: no row can be used ({reason}). Check the columns that were chosen.")
         if len(ids):
             self.unassigned |= dict.fromkeys(ids, reason)
+            self.taking_part = ~self.ids.isin(list(self.unassigned))
+            self.active, self.active_ids = self.table.only(self.taking_part), self.ids[self.taking_part]
             self.table.reading.warnings.append(f"Left {count(len(ids), 'row')} unassigned ({reason}): {listing(ids)}.")
 
     def roster(self, source: Mapping[str, Any]) -> Roster:
@@ -65,7 +61,7 @@ class Rows:
 
 def identify(table: Table, id: str | None) -> Rows:
     """Give each row its id, from the column `id` or one with a usual name, and set a totals row aside."""
-    totals = totals_rows(table)
+    totals = table.totals_rows()
     column = table.column(id) if id is not None else _id_column(table.only(~totals))
     if column is None:
         ids = _positions(table)
@@ -103,6 +99,7 @@ def _positions(table: Table) -> np.ndarray:
 
 
 def check_ids(table: Table, column: str, ids: np.ndarray, advice: str) -> None:
+    """Refuse an id that is empty or repeated."""
     if len(empty := np.flatnonzero(ids == "")):
         raise InputError(f"{table.place(empty[0], column)}: the id is empty. Fill it in, or drop the row.")
     if len(repeats := np.flatnonzero(pd.Index(ids).duplicated())):
@@ -111,28 +108,3 @@ def check_ids(table: Table, column: str, ids: np.ndarray, advice: str) -> None:
             f'{table.place(repeats[0], column)}: duplicate id "{ids[repeats[0]]}", also in {table.row_word} {first}. '
             + advice
         )
-
-
-def totals_rows(table: Table) -> Bools:
-    return np.array([at in (0, len(table) - 1) and _is_totals_row(table, at) for at in range(len(table))])
-
-
-def without_totals(table: Table) -> Table:
-    """For tables whose rows are not given back in the output."""
-    for row in np.flatnonzero(totals := totals_rows(table)).tolist():
-        table.reading.warnings.append(f"{table.place(row)} is a totals row, and was skipped.")
-    return table.only(~totals) if totals.any() else table
-
-
-def _is_totals_row(table: Table, row: int) -> bool:
-    """A row that says "total" or lacks its first cell, and holds the sum of the other rows in some column."""
-    texts = [as_text(cell) for cell in table.cells.iloc[row]]
-    if len(table) < 3 or not (texts[0] == "" or any(_TOTAL.search(text) for text in texts)):
-        return False
-    for column, text in zip(table.columns, texts, strict=True):
-        if text:
-            values = table.readings(column)
-            others = np.nansum(values, axis=0) - values[row]
-            if (np.isclose(values[row], others, rtol=2e-3, atol=0) & (others != 0)).any():
-                return True
-    return False

@@ -1,4 +1,4 @@
-"""Reading customers."""
+"""Reading customers: their `attributes` become terms, which `weighting` weighs. `assign` reads new ones alike."""
 
 from partita.instances.segment.reader import read_segment
 

@@ -9,11 +9,10 @@ from scipy.sparse import csr_array, vstack
 
 from partita.core.errors import InputError
 from partita.instances.io.files import Reading
-from partita.instances.io.locations import given_axes, locate
+from partita.instances.io.locations import PlaceOptions, locate
 from partita.instances.io.rows import identify
 from partita.instances.io.table import read_table
-from partita.instances.segment.attributes import chosen_columns
-from partita.instances.segment.reader import read_terms
+from partita.instances.segment.attributes import AttributeOptions, read_terms
 from partita.problems.base import Problem, Roster
 from partita.problems.segment import LOCATION, SegmentProblem, Term
 from partita.problems.space import Space
@@ -44,6 +43,7 @@ class Newcomers:
 def read_newcomers(
     problem: Problem, source: Any, volumes: Any = None, id: str | None = None, **options: Any
 ) -> Newcomers:
+    """Read `source` by the columns that `problem` was read by. `options` are those of a `Reading`."""
     if not isinstance(problem, SegmentProblem):
         raise InputError(f"This is a result for {problem.kind}. New customers are assigned by a result of segment.")
     table = read_table(source, Reading(**options))
@@ -51,7 +51,7 @@ def read_newcomers(
     space = None
     rows = identify(table, id or table.find([str(known["id"])]))
     if problem.space is not None and problem.distance_factor:
-        axes = given_axes(table, *(known.get(name) for name in ("x", "y", "lat", "lon")))
+        axes = PlaceOptions(**{name: known.get(name) for name in ("x", "y", "lat", "lon")}).axes(table, guess=False)
         if axes is None or problem.space.positions is None or problem.space.matrix is not None:
             raise InputError(
                 "These segments were made on a matrix of distances, which says nothing about new customers."
@@ -59,9 +59,9 @@ def read_newcomers(
         space = Space(np.concatenate([problem.space.positions, locate(rows, axes)]), axes.geographic)
     if any(term.kind == "mix" for term in problem.terms) and not known["mix"] and volumes is None:
         raise InputError("These segments were made with a file of volumes. Give that of the new customers: --volumes.")
-    columns = {kind: chosen_columns(table, known[kind]) for kind in ("category", "numeric")}
-    columns["mix"] = chosen_columns(table, known["mix"]) if volumes is None else []
-    new = read_terms(rows, problem.space is not None, columns, volumes, known.get("volume"))
+    mix = known["mix"] if volumes is None else None
+    attributes = AttributeOptions(mix, known["category"], known["numeric"], volumes, known.get("volume"))
+    new = read_terms(rows, problem.space is not None, attributes.columns(table), attributes)
     if len(new) != len(problem.terms):
         raise InputError("These segments were made without a product mix. Leave out --volumes.")
     terms = [_joined(old, own, by_name=volumes is not None) for old, own in zip(problem.terms, new, strict=True)]

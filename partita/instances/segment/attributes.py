@@ -1,7 +1,7 @@
 """What a table says about its customers: product mix, categories and numbers."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -10,14 +10,51 @@ import pandas as pd
 from scipy.sparse import csr_array, vstack
 
 from partita.core.errors import InputError, count, listing, suggestion
+from partita.instances.io.columns import Table, folded, warn_of_lookalikes
 from partita.instances.io.rows import Rows
-from partita.instances.io.table import Table, folded, read_table, warn_of_lookalikes
-from partita.problems.segment import Term
+from partita.instances.io.table import read_table
+from partita.problems.segment import LOCATION, Term
 
+Columns = str | Iterable[str] | None
 EMPTY = "(empty)"
 
 
-def chosen_columns(table: Table, names: str | Iterable[Any] | None) -> list[str]:
+@dataclass(frozen=True)
+class AttributeOptions:
+    """What the user wants customers told apart by, beside their location."""
+
+    mix: Columns = None
+    category: Columns = None
+    numeric: Columns = None
+    volumes: Any = None
+    volume: str | None = None
+
+    def columns(self, table: Table) -> dict[str, list[str]]:
+        """The table's columns for each kind of term."""
+        return {kind: _chosen_columns(table, getattr(self, kind)) for kind in ("mix", "category", "numeric")}
+
+
+def read_terms(rows: Rows, located: bool, columns: Mapping[str, list[str]], options: AttributeOptions) -> list[Term]:
+    """The terms of the active rows, not yet weighted or scaled."""
+    if columns["mix"] and options.volumes is not None:
+        raise InputError("The product mix is given twice. Give --mix or --volumes.")
+    terms = [Term(LOCATION, LOCATION, csr_array((len(rows.active_ids), 0)))] * located
+    terms += [_wide_mix(rows, columns["mix"])] if columns["mix"] else []
+    terms += [] if options.volumes is None else [_long_mix(rows, options.volumes, options.volume)]
+    terms += [_category(rows, column) for column in columns["category"]]
+    terms += [_numeric(rows, column) for column in columns["numeric"]]
+    if not terms:
+        raise InputError(
+            f"{rows.table.name}: there is nothing to segment by. Give --mix, --category, --numeric or a location. "
+            f"The columns are {listing(rows.table.columns, 12)}."
+        )
+    names = [term.name for term in terms]
+    if len(set(names)) < len(names):
+        raise InputError(f'Two terms are named "{max(names, key=names.count)}". Use the column once, or rename it.')
+    return terms
+
+
+def _chosen_columns(table: Table, names: str | Iterable[Any] | None) -> list[str]:
     """Columns by name or by a pattern such as btl_*. Text may hold several, with commas between."""
     columns = []
     for given in [names] if isinstance(names, str) else map(str, () if names is None else names):
@@ -31,14 +68,14 @@ def chosen_columns(table: Table, names: str | Iterable[Any] | None) -> list[str]
     return list(dict.fromkeys(columns))
 
 
-def wide_mix(rows: Rows, columns: list[str]) -> Term:
+def _wide_mix(rows: Rows, columns: list[str]) -> Term:
     """An empty cell is a volume of 0."""
     table = rows.active
     volumes = vstack([csr_array(table.numbers(column, blank=0.0)[None]) for column in columns])
     return _shares(rows, csr_array(volumes.T), columns)
 
 
-def long_mix(rows: Rows, source: Any, volume: str | None) -> Term:
+def _long_mix(rows: Rows, source: Any, volume: str | None) -> Term:
     """From rows of customer, product and volume. Repeated pairs add up."""
     reading = rows.table.reading
     table = read_table(source, replace(reading, sheet=None))
@@ -81,7 +118,7 @@ def _shares(rows: Rows, volumes: csr_array, products: Iterable[str]) -> Term:
     return Term("mix", "mix", shares, tuple(products))
 
 
-def category(rows: Rows, column: str) -> Term:
+def _category(rows: Rows, column: str) -> Term:
     texts = rows.active.texts(column)
     if empty := int((texts == "").sum()):
         warning = f'Column "{column}" is empty for {count(empty, "customer")}, who form a category of their own.'
@@ -91,5 +128,5 @@ def category(rows: Rows, column: str) -> Term:
     return Term(column, "category", csr_array((np.ones(len(codes)), (np.arange(len(codes)), codes))), tuple(levels))
 
 
-def numeric(rows: Rows, column: str) -> Term:
+def _numeric(rows: Rows, column: str) -> Term:
     return Term(column, "numeric", csr_array(rows.active.numbers(column)[:, None]), (column,))

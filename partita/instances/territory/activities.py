@@ -1,22 +1,30 @@
-"""The activities to balance, from the user's naming of columns and tolerances."""
+"""The amounts per unit: the activities to balance, with their tolerances, and the weights of the objective."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from partita.core.arrays import Floats
 from partita.core.errors import InputError, share
-from partita.instances.io.table import Table
+from partita.instances.io.columns import Table
 from partita.problems.territory import Activity
 
 DEFAULT_TOLERANCE = 0.05
 
 
-def read_activities(
-    table: Table,
-    balance: Mapping[str, Any] | Iterable[str] | str | None,
-    tolerance: float | str | None,
-    stated: Mapping[str, float],
-) -> tuple[Activity, ...]:
-    """An activity's tolerance is its own, or else `tolerance`, or else the one `stated` in the file, or else 5%."""
+@dataclass(frozen=True)
+class BalanceOptions:
+    """Which columns the user wants balanced, and how closely."""
+
+    balance: Mapping[str, Any] | Iterable[str] | str | None = None
+    tolerance: float | str | None = None
+
+
+def read_activities(table: Table, stated: Mapping[str, float], options: BalanceOptions) -> tuple[Activity, ...]:
+    """An activity's tolerance is its own, or else the common one, or else the one `stated` in the file, or else 5%."""
+    balance, tolerance = options.balance, options.tolerance
     wanted = dict.fromkeys(stated) if balance is None else _requests(table, balance)
     if balance is None and not stated:
         table.reading.warnings.append("No activity is balanced, so territories may differ in size. See --balance.")
@@ -34,6 +42,15 @@ def read_activities(
             )
         activities.append(Activity(column, values, allowed))
     return tuple(activities)
+
+
+def read_weights(table: Table, column: str | None, objective: str) -> Floats:
+    """What each unit's distance is multiplied by: 1, unless a column is named."""
+    if column is None:
+        return np.ones(len(table))
+    if objective in ("center", "diameter"):
+        table.reading.warnings.append(f'The objective {objective} has no weights, so "{column}" has no effect.')
+    return table.numbers(table.column(column), negative=False)
 
 
 def _requests(table: Table, balance: Mapping[str, Any] | Iterable[str] | str) -> dict[str, Any]:

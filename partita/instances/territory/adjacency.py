@@ -1,23 +1,77 @@
-"""Who borders whom: from a file of edges or a triangulation, with bridges to islands."""
+"""Who borders whom: as given, by shared borders or by a triangulation, with bridges to islands."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import Delaunay, KDTree, QhullError
 
-from partita.core.arrays import Floats, Ints, groups
-from partita.core.errors import InputError, count
-from partita.core.graph import components, simple_edges
+from partita.core.arrays import Ints
+from partita.core.errors import InputError, check_choice, count, listing
 from partita.core.text import unguarded
+from partita.instances.io.columns import Table, as_text
 from partita.instances.io.files import Reading, is_path
 from partita.instances.io.grid import Grid
-from partita.instances.io.table import Table, as_text, read_cells, table_of_grid
+from partita.instances.io.table import read_cells, table_of_grid
+from partita.instances.territory.proximity import delaunay_edges, shortest_bridges
+from partita.instances.territory.units import Units
 
+CONTIGUITIES = ("rook", "queen")
+_MOST_BRIDGES_NAMED = 50
 _END_NAMES = (("from", "to"), ("source", "target"))
 
 
-def read_edges(source: Any, ids: pd.Index, reading: Reading) -> Ints:
+@dataclass(frozen=True)
+class AdjacencyOptions:
+    """What the user says about who borders whom."""
+
+    edges: Any = None
+    contiguity: str = "rook"
+    bridges: bool = True
+
+    def __post_init__(self) -> None:
+        check_choice("adjacency", self.contiguity, CONTIGUITIES)
+
+
+@dataclass(frozen=True, eq=False)
+class Adjacency:
+    edges: Ints
+    """Pairs of units, the bridges among them."""
+    source: dict[str, Any]
+    """How they were found, for the result's record."""
+
+
+def read_adjacency(units: Units, in_source: Ints | None, options: AdjacencyOptions) -> Adjacency:
+    """The user's edges come before those `in_source`, which are pairs of rows, and these before implied ones."""
+    rows = units.rows
+    given = in_source if options.edges is None else _read_edges(options.edges, rows.ids, rows.table.reading)
+    edges: Ints
+    if given is not None:
+        active = rows.taking_part
+        edges, origin = (np.cumsum(active) - 1)[given[active[given].all(axis=1)]], "as given"
+    elif units.polygons is not None:
+        edges = units.polygons.shared_borders(queen=options.contiguity == "queen")
+        origin = f"shared borders ({options.contiguity})"
+    else:
+        edges, origin = delaunay_edges(units.space.flat), "Delaunay triangulation"
+    rows.table.reading.notes.append(f"Adjacency: {origin}.")
+    links = _bridges(units, edges) if options.bridges else edges[:0]
+    named = [list(rows.active_ids[link]) for link in links] if options.bridges else False
+    return Adjacency(np.concatenate([edges, links]), {"adjacency": options.contiguity, "bridges": named})
+
+
+def _bridges(units: Units, edges: Ints) -> Ints:
+    ids = units.rows.active_ids
+    points, owners = (units.space.points, np.arange(len(ids))) if units.polygons is None else units.polygons.shore()
+    links = shortest_bridges(len(ids), edges, points, owners)
+    if len(links):
+        named = listing((" – ".join(ids[link]) for link in links), _MOST_BRIDGES_NAMED)
+        message = f"Linked {count(len(links), 'island')} to the nearest land: {named}. --no-bridges turns this off."
+        units.rows.table.reading.warnings.append(message)
+    return links
+
+
+def _read_edges(source: Any, ids: pd.Index, reading: Reading) -> Ints:
     """Pairs of positions in `ids`, from a table with two columns of ids or from a sequence of pairs."""
     if not is_path(source) and not isinstance(source, pd.DataFrame):
         source = pd.DataFrame([list(pair)[:2] for pair in source], columns=["from", "to"])
@@ -47,72 +101,7 @@ def _edge_table(source: Any, ids: pd.Index, reading: Reading) -> Table | None:
     found = read_cells(source, reading)
     if not isinstance(found, Grid):
         return found
-    first = found.rows[start := found.first_of_table()]
+    first = found.first_row
     if any(as_text(cell) in ids for cell in first[:2]) and [str(cell).lower() for cell in first[:2]] != ["from", "to"]:
         return table_of_grid(found, reading, ["from", "to", *[""] * (len(first) - 2)])
-    return table_of_grid(found, reading) if any(map(any, found.rows[start + 1 :])) else None
-
-
-def delaunay_edges(points: Floats) -> Ints:
-    """The edges of the Delaunay triangulation. Points on a line are chained.
-
-    Coinciding points are chained too, and each also borders the first point of every neighbouring spot.
-    """
-    spots, first, spot_of = np.unique(points, axis=0, return_index=True, return_inverse=True)
-    between = _triangulate(spots - spots.mean(axis=0))
-    if len(spots) == len(points):
-        return simple_edges(first[between])
-    order = np.argsort(spot_of, kind="stable")
-    chains = np.column_stack([order[:-1], order[1:]])[np.diff(spot_of[order]) == 0]
-    units = pd.DataFrame({"spot": spot_of, "unit": np.arange(len(points))})
-    arcs = pd.DataFrame(np.concatenate([between, between[:, ::-1]]), columns=["spot", "next"]).merge(units)
-    return simple_edges(np.concatenate([chains, np.column_stack([arcs["unit"], first[arcs["next"]]])]))
-
-
-def _triangulate(spots: Floats) -> Ints:
-    _, spread, directions = np.linalg.svd(spots, full_matrices=False)
-    if len(spots) > 2 and spread[1] > 1e-9 * spread[0]:
-        try:
-            mesh = Delaunay(spots / spread[0])
-        except QhullError:
-            mesh = Delaunay(spots / spread[0], qhull_options="QJ")
-        sides = mesh.simplices[:, [[0, 1], [1, 2], [0, 2]]].reshape(-1, 2)
-        return simple_edges(np.concatenate([sides, mesh.coplanar[:, [0, 2]]]))  # those too close to tell apart
-    order = np.argsort(spots @ directions[0])
-    return np.column_stack([order[:-1], order[1:]])
-
-
-def bridges(n: int, edges: Ints, points: Floats, owners: Ints) -> Ints:
-    """The shortest links that join all parts of the map, as (island unit, land unit).
-
-    Each unit is known by the `points` that it `owns`. In each round, every part but the largest links to its nearest.
-    """
-    links = np.empty((0, 2), dtype=np.int64)
-    while (part := components(n, np.concatenate([edges, links]))).any():
-        gap, across = _nearest_in_other_part(points, part[owners])
-        nearest = [members[np.argmin(gap[members])] for members in groups(part[owners])]
-        del nearest[int(np.bincount(part).argmax())]
-        merged = np.arange(part.max() + 1)
-        found = []
-        for point in sorted(nearest, key=lambda point: gap[point]):
-            here, there = merged[part[owners[[point, across[point]]]]]
-            if here != there:
-                merged[merged == here] = there
-                found.append(owners[[point, across[point]]])
-        links = np.concatenate([links, found])
-    return links
-
-
-def _nearest_in_other_part(points: Floats, part: Ints) -> tuple[Floats, Ints]:
-    """Two parts differ in some bit of their numbers, so a search per bit and side finds every point's nearest."""
-    gap = np.full(len(points), np.inf)
-    across = np.zeros(len(points), dtype=np.int64)
-    for bit in range(int(part.max()).bit_length()):
-        for side in (0, 1):
-            mine = (part >> bit & 1) == side
-            asking = np.flatnonzero(mine)
-            others = np.flatnonzero(~mine)
-            distances, found = KDTree(points[others]).query(points[asking])
-            closer = distances < gap[asking]
-            gap[asking[closer]], across[asking[closer]] = distances[closer], others[found[closer]]
-    return gap, across
+    return table_of_grid(found, reading) if any(map(any, found.rows[found.start + 1 :])) else None

@@ -1,10 +1,10 @@
 """What every kind of territory file is read into, before ids, locations and adjacency are settled."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from partita.core.arrays import Ints
-from partita.instances.io.table import Table
+from partita.instances.io.columns import Table
+from partita.instances.territory.geometry import Geometry
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,7 +14,7 @@ class Layer:
     table: Table
     edges: Ints | None = None
     """Pairs of row positions."""
-    geometry: Any = None
-    """A GeoSeries."""
+    geometry: Geometry | None = None
     p: int | None = None
     balance: dict[str, float] = field(default_factory=dict)
+    """The activities that the file names, with their tolerances."""

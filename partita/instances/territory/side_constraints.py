@@ -1,8 +1,8 @@
 """Today's plan, home bases, pins and shares, from columns, files, frames or mappings."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from itertools import count as count_from
 from itertools import islice
 from pathlib import Path
@@ -13,21 +13,26 @@ import pandas as pd
 
 from partita.core.errors import InputError, count, listing, share, whole_number
 from partita.core.text import unguarded
+from partita.instances.io.columns import Table, as_text, warn_of_lookalikes
 from partita.instances.io.files import Reading, is_path
-from partita.instances.io.grid import Grid
+from partita.instances.io.grid import Grid, Row
 from partita.instances.io.numerals import is_number, readings
 from partita.instances.io.rows import Rows
-from partita.instances.io.table import Table, as_text, read_cells, table_of_grid, warn_of_lookalikes
+from partita.instances.io.table import read_cells, table_of_grid
 from partita.instances.plans import labels_by_id
 from partita.problems.base import Roster
 from partita.problems.territory.side_constraints import SideConstraints
 
 _NAME_COLUMNS = ("territory", "label", "district", "rep", "name")
+_MOST_NAMES_PER_UNIT = 10  # a name is made for each territory, so an absurd p must be refused first
+_ROUNDING = 1e-9  # 29% of 100 units is 28.999… in floating point
 Pairs = list[tuple[str, str]]
 
 
 @dataclass(frozen=True)
-class Wishes:
+class SideConstraintOptions:
+    """What a planner asks beyond balance, as `read_territory` takes it. None asks nothing."""
+
     start: Any = None
     max_moved: Any = None
     centers: Any = None
@@ -35,25 +40,26 @@ class Wishes:
     shares: Any = None
 
 
-def read_demands(rows: Rows, p: int, wishes: Wishes) -> SideConstraints | None:
-    if all(wish is None for wish in vars(wishes).values()):
+def read_side_constraints(rows: Rows, p: int, options: SideConstraintOptions) -> SideConstraints | None:
+    """None if nothing is asked, so that such a problem costs the methods nothing."""
+    if all(option is None for option in vars(options).values()):
         return None
-    if wishes.start is None and wishes.max_moved is not None:
+    if options.start is None and options.max_moved is not None:
         raise InputError("--max-moved counts the changes from today's plan. Give that with --start.")
-    ids, today = rows.active_ids, _today(rows, wishes.start)
-    pins = _of_units(rows, wishes.pin, "--pin")
-    shares = _shares(wishes.shares, rows.table.reading)
+    ids, today = rows.active_ids, _today(rows, options.start)
+    pins = _of_units(rows, options.pin, "--pin")
+    shares = _shares(options.shares, rows.table.reading)
     known = dict(pins) | {unit: name for unit, name in today.items() if name and unit not in dict(pins)}
-    bases = _bases(_of_units(rows, wishes.centers, "--centers"), known, list(shares))
+    bases = _bases(_of_units(rows, options.centers, "--centers"), known, list(shares))
     pinned = _pinned(pins + [(unit, name) for name, unit in bases.items()])
     required = list(dict.fromkeys([*shares, *bases, *pinned.values()]))
-    if len(required) > whole_number("p", p) or p > 10 * len(ids):
+    if len(required) > whole_number("p", p) or p > _MOST_NAMES_PER_UNIT * len(ids):
         raise InputError(
             f"The home bases, pins and shares name {count(len(required), 'territory', 'territories')} "
             f"({listing(required, 12)}), and -p is {p:,}. Check their spelling, or change -p."
         )
     names = pd.Index(_filled(list(dict.fromkeys([*sorted(set(today) - {""}), *required])), p), dtype=object)
-    if wishes.start is not None and (new := [name for name in required if name not in set(today)]):
+    if options.start is not None and (new := [name for name in required if name not in set(today)]):
         rows.table.reading.warnings.append(f"Today's plan has no territory {listing(new)}, so it will be a new one.")
     scale = p / (sum(shares.values()) + p - len(shares))
     return SideConstraints(
@@ -64,7 +70,7 @@ def read_demands(rows: Rows, p: int, wishes: Wishes) -> SideConstraints | None:
         bases=ids.get_indexer([bases.get(name) for name in names]),
         pins=names.get_indexer([pinned.get(unit) for unit in ids]),
         start=names.get_indexer(today),
-        most_moved=None if wishes.max_moved is None else _most_moved(wishes.max_moved, len(ids)),
+        most_moved=None if options.max_moved is None else _most_moved(options.max_moved, len(ids)),
     )
 
 
@@ -118,11 +124,12 @@ def _of_units(rows: Rows, source: Any, flag: str) -> Pairs:
     return list(dict.fromkeys(pairs))
 
 
-def _table(source: Any, reading: Reading, lacks_header: Any) -> Table:
-    own = Reading(decimal=reading.decimal, encoding=reading.encoding, files=reading.files, warnings=reading.warnings)
+def _table(source: Any, reading: Reading, lacks_header: Callable[[Row], bool]) -> Table:
+    """A small table beside the main one. `sheet` is not meant for it, and its reading needs no notes."""
+    own = replace(reading, sheet=None, notes=[])
     if not isinstance(found := read_cells(source, own), Grid):
         return found
-    first = found.rows[found.first_of_table()]
+    first = found.first_row
     return table_of_grid(found, own, [""] * len(first) if lacks_header(first) else None)
 
 
@@ -183,7 +190,7 @@ def _most_moved(value: Any, n: int) -> int:
     """10% and 0.1 are shares of the units; 10 is a number of them."""
     number = share("--max-moved", value)
     if number < 1 or "%" in str(value) or str(value) == "1.0":
-        return math.floor(number * n + 1e-9)
+        return math.floor(number * n + _ROUNDING)
     if number % 1:
         raise InputError(f'--max-moved is "{value}". Give a share such as 10%, or a whole number of units.')
     return int(number)

@@ -43,7 +43,7 @@ class TerritoryData(Problem):
     objective: str
     weights: Floats
     shapes: Shapes | None = None
-    demands: SideConstraints | None = None
+    side_constraints: SideConstraints | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "edges", frozen(simple_edges(self.edges), np.int64))
@@ -70,7 +70,7 @@ class TerritoryData(Problem):
     @property
     def is_trivial(self) -> bool:
         """Whether a territory for each unit is the only plan, or the closest."""
-        return self.p > self.n or (self.p == self.n and self.demands is None)
+        return self.p > self.n or (self.p == self.n and self.side_constraints is None)
 
     @property
     def power(self) -> int:
@@ -90,7 +90,7 @@ class TerritoryData(Problem):
     @cached_property
     def limits(self) -> Floats:
         """[activity, (least, most)] of `loads` that any territory may hold, whatever its share."""
-        shares = np.ones(1) if self.demands is None else self.demands.shares
+        shares = np.ones(1) if self.side_constraints is None else self.side_constraints.shares
         least, most = band(self.tolerances).T
         return frozen(
             np.column_stack([np.minimum(least * shares.min(), least * shares.max()), most * shares.max()]), np.float64
@@ -101,23 +101,35 @@ class TerritoryData(Problem):
         """For each unit, the part of the adjacency graph that it lies in."""
         return components(self.n, self.edges)
 
+    @property
+    def demands(self) -> SideConstraints | None:
+        """Another name for `side_constraints`."""
+        return self.side_constraints
+
     def require_no_demands(self, method: str) -> None:
-        if self.demands:
+        """Another name for `require_no_side_constraints`."""
+        self.require_no_side_constraints(method)
+
+    def require_no_side_constraints(self, method: str) -> None:
+        """Raise an `InputError` if there are any, on behalf of a `method` that cannot honour them."""
+        if self.side_constraints:
             raise InputError(
                 f"{method} knows nothing of today's plan, home bases, pins or shares. "
                 "Use --method auto, heuristic or exact."
             )
 
     def label(self, groups: Ints) -> np.ndarray:
-        """Under demands, a method's group numbers are places among their names."""
+        """Under side constraints, a method's group numbers are places among their names."""
         return (
-            pd.factorize(groups)[0] + 1 if self.demands is None else self.demands.labels[self.demands.renamed(groups)]
+            pd.factorize(groups)[0] + 1
+            if self.side_constraints is None
+            else self.side_constraints.labels[self.side_constraints.renamed(groups)]
         )
 
     def settings(self) -> dict[str, Any]:
         balance = {activity.name: activity.tolerance for activity in self.activities}
         own = {"p": self.p, "objective": self.objective, "balance": balance, "geographic": self.space.geographic}
-        return own | ({"demands": self.demands.settings()} if self.demands else {})
+        return own | ({"demands": self.side_constraints.settings()} if self.side_constraints else {})
 
     def arrays(self) -> dict[str, np.ndarray]:
         optional = {"positions": self.space.positions, "matrix": self.space.matrix}
@@ -127,7 +139,7 @@ class TerritoryData(Problem):
             "activities": np.array([activity.values for activity in self.activities]),
             **{name: array for name, array in optional.items() if array is not None},
             **(self.shapes._asdict() if self.shapes else {}),
-            **(self.demands.arrays() if self.demands else {}),
+            **(self.side_constraints.arrays() if self.side_constraints else {}),
         }
 
     @classmethod
@@ -142,5 +154,5 @@ class TerritoryData(Problem):
             objective=settings["objective"],
             weights=arrays["weights"],
             shapes=Shapes(*(arrays[name] for name in Shapes._fields)) if "corners" in arrays else None,
-            demands=SideConstraints.restore(settings["demands"], arrays) if "demands" in settings else None,
+            side_constraints=SideConstraints.restore(settings["demands"], arrays) if "demands" in settings else None,
         )

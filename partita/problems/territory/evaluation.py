@@ -12,7 +12,6 @@ from partita.core.graph import components
 from partita.problems.base import Evaluation
 from partita.problems.territory.balance import SLACK
 from partita.problems.territory.data import TerritoryData
-from partita.problems.territory.side_constraints import SideConstraints
 
 _DISTANCES_AT_ONCE = 500_000
 
@@ -49,10 +48,10 @@ def evaluate(problem: TerritoryData, labels: pd.Series) -> Evaluation:
         "tolerance_reached": reached,
         "infeasibility": float(np.maximum(deviations - problem.tolerances - SLACK, 0).sum()),
     }
-    if demands := problem.demands:
-        numbers = demands.numbers(labels)
-        violations += _unmet(problem, demands, numbers)
-        figures |= {"moved": int(demands.moved(numbers).sum())} if demands.has_start else {}
+    if rules := problem.side_constraints:
+        numbers = rules.numbers(labels)
+        violations += rules.violations(numbers, problem.roster.ids)
+        figures |= {"moved": int(rules.moved(numbers).sum())} if rules.has_start else {}
     objective = sum(costs) if problem.is_sum else max(costs, default=0.0)
     return Evaluation(float(objective), tuple(violations), figures)
 
@@ -64,10 +63,10 @@ def measure(problem: TerritoryData, labels: pd.Series) -> list[Territory]:
     piece = components(problem.n, problem.edges[numbers[tails] == numbers[heads]])
     shares = np.ones(len(names))
     bases = np.full(len(names), -1)
-    if demands := problem.demands:
-        known = demands.numbers(names)
-        shares = np.append(demands.shares, demands.usual_share)[known]
-        bases = np.append(demands.bases, -1)[known]
+    if rules := problem.side_constraints:
+        known = rules.numbers(names)
+        shares = np.append(rules.shares, rules.usual_share)[known]
+        bases = np.append(rules.bases, -1)[known]
     territories = []
     for members in groups(numbers):
         if (number := numbers[members[0]]) >= 0:
@@ -128,18 +127,4 @@ def _violations(problem: TerritoryData, territory: Territory) -> list[str]:
                 f"Territory {territory.label}: {activity.name} is {abs(deviation):.2%} "
                 f"{'above' if deviation > 0 else 'below'} target, beyond the ±{100 * activity.tolerance:g}% allowed."
             )
-    return found
-
-
-def _unmet(problem: TerritoryData, demands: SideConstraints, numbers: Ints) -> list[str]:
-    found = []
-    for territory in np.flatnonzero(demands.required):
-        if len(astray := problem.roster.ids[(demands.pins == territory) & (numbers != territory)]):
-            found.append(
-                f"These units must be in territory {demands.names[territory]}, and are not: {listing(astray)}."
-            )
-        elif territory not in numbers:
-            found.append(f"The plan has no territory {demands.names[territory]}, which has a share.")
-    if demands.most_moved is not None and (moved := int(demands.moved(numbers).sum())) > demands.most_moved:
-        found.append(f"The plan moves {count(moved, 'unit')}, and at most {demands.most_moved:,} may change hands.")
     return found

@@ -10,9 +10,11 @@ import pandas as pd
 import scipy  # loads scipy.optimize on first use
 
 from partita.core.arrays import Bools, Floats, Ints
+from partita.core.errors import count, listing
 from partita.core.text import are_whole_numbers
 
 _ARRAYS = ("required", "shares", "bases", "pins", "start")
+_KEEP_NAME = 1e-6  # far less than one unit, so it only breaks ties, in favour of the name that a territory has
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,19 @@ class SideConstraints:
         """Which units change hands. One that has no territory today does not."""
         return (self.start >= 0) & (numbers != self.start)
 
+    def violations(self, numbers: Ints, ids: pd.Index) -> list[str]:
+        """Each side constraint that a plan breaks, in words. This is their definition, to which methods are held."""
+        found = []
+        for territory in np.flatnonzero(self.required):
+            name = self.names[territory]
+            if len(astray := ids[(self.pins == territory) & (numbers != territory)]):
+                found.append(f"These units must be in territory {name}, and are not: {listing(astray)}.")
+            elif territory not in numbers:
+                found.append(f"The plan has no territory {name}, which has a share.")
+        if self.most_moved is not None and (moved := int(self.moved(numbers).sum())) > self.most_moved:
+            found.append(f"The plan moves {count(moved, 'unit')}, and at most {self.most_moved:,} may change hands.")
+        return found
+
     def renamed(self, numbers: Ints) -> Ints:
         """The same plan, with the names that are not required handed out so that fewest units change hands."""
         free = np.flatnonzero(~self.required)
@@ -58,7 +73,7 @@ class SideConstraints:
         used = np.intersect1d(numbers, free)
         overlap = np.zeros((len(self.names),) * 2)
         np.add.at(overlap, (numbers[counted], self.start[counted]), 1)
-        gains = (overlap + 1e-6 * np.eye(len(overlap)))[np.ix_(used, free)]
+        gains = (overlap + _KEEP_NAME * np.eye(len(overlap)))[np.ix_(used, free)]
         _, chosen = scipy.optimize.linear_sum_assignment(gains, maximize=True)
         renaming = np.arange(len(self.names))
         renaming[used] = free[chosen]

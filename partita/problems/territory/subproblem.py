@@ -58,7 +58,7 @@ class Subproblem:
     def terms(self, pairs: float) -> float:
         """About the number of coefficients in a model with so many (unit, centre) pairs."""
         per_pair = 8 + 2 * self.loads.shape[1] + self.graph.nnz / self.n
-        per_pair += 10 * bool(self.problem.demands)
+        per_pair += 10 * bool(self.problem.side_constraints)
         return pairs * (per_pair + (pairs / self.n if self.problem.objective == "diameter" else 0))
 
     def centers_and_costs(self, labels: Ints) -> tuple[Ints, Floats]:

@@ -21,7 +21,7 @@ from partita.instances.io import limits
 
 UNITS = [["id", "x", "y"], ["a", 0.5, 0], ["b", 1.5, 0], ["c", 0.5, 1], ["d", 1234.5678901, 1]]
 XLS = Path(__file__).with_name("units.xls").read_bytes()  # UNITS, as xlwt writes them
-SAVED = Path(__file__).parents[1] / "saved" / "pmedian-1"
+SAVED = Path(__file__).parents[2] / "saved" / "pmedian-1"
 CELLS, BYTES = "50,000,000 cells", "500 MB"
 LONG = "x" * 30_000
 READ_UNDER_A_CAP = """

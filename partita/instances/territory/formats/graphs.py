@@ -3,18 +3,20 @@
 from pathlib import Path
 from typing import Any
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
 from partita.core.errors import InputError, listing
+from partita.instances.io.columns import Table, as_text
 from partita.instances.io.files import Reading, read_bytes, unreadable_as
 from partita.instances.io.limits import check_cells
-from partita.instances.io.table import Table, as_text, table_of_frame
+from partita.instances.io.table import table_of_frame
 from partita.instances.territory.layer import Layer
 
 
 def read_graphml(path: Path, reading: Reading) -> Layer:
+    import networkx as nx  # slow to load, and seldom needed
+
     content = read_bytes(path, reading)
     with unreadable_as(path, "GraphML"):
         graph = nx.parse_graphml(content)
@@ -26,6 +28,8 @@ def read_graphml(path: Path, reading: Reading) -> Layer:
 
 
 def layer_of_json(content: Any, path: Path, reading: Reading) -> Layer:
+    import networkx as nx
+
     with unreadable_as(path, "a networkx graph in JSON"):
         nodes = [as_text(node["id"]) for node in content["nodes"]]
         if "adjacency" in content:
@@ -37,7 +41,7 @@ def layer_of_json(content: Any, path: Path, reading: Reading) -> Layer:
     return layer_of_graph(graph, str(path), reading)
 
 
-def layer_of_graph(graph: nx.Graph, name: str, reading: Reading) -> Layer:
+def layer_of_graph(graph: Any, name: str, reading: Reading) -> Layer:
     """A node's key is its id, unless the user names an attribute. A `pos` attribute gives x and y."""
     records = [_record(data) for _, data in graph.nodes(data=True)]
     if any(records) and (bare := [node for node, record in zip(graph, records, strict=True) if not record]):

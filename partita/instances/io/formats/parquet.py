@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 
 from partita.core.errors import import_extra
-from partita.instances.io.files import unreadable_as
+from partita.instances.io.files import Reading, unreadable_as
 from partita.instances.io.limits import check_bytes, check_cells
 
 _BATCH_ROWS = 256  # few enough that one batch of very long texts fits into memory
 
 
-def read_parquet(content: bytes, path: Path) -> pd.DataFrame:
+def parse_parquet(content: bytes, path: Path, reading: Reading) -> pd.DataFrame:
     parquet = import_extra("pyarrow.parquet", "parquet")
     with unreadable_as(path, "Parquet"):
         file = parquet.ParquetFile(BytesIO(content))

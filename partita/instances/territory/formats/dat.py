@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from partita.instances.io.columns import Table
 from partita.instances.io.files import Reading, read_text
 from partita.instances.io.lines import Lines
-from partita.instances.io.table import Table
 from partita.instances.territory.layer import Layer
 
 _ACTIVITIES = ("w1", "w2", "w3")

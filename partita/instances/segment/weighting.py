@@ -1,0 +1,60 @@
+"""How much each term counts: its weight, and the scale that makes a weight a share of influence."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from partita.core.errors import InputError, assignments, count, share, suggestion
+from partita.instances.io.columns import folded
+from partita.instances.io.files import Reading
+from partita.problems.segment import LOCATION, Term
+from partita.problems.space import Space
+
+SCALES = ("mean", "none")
+_SHARE_ROUNDING = 1e-14  # equal mixes differ by this much once each is divided by its own total
+
+
+def given_weights(weights: Mapping[str, Any] | str | None) -> dict[str, float]:
+    """By the name that the user gave to a term."""
+    named = {} if weights is None else assignments("The weights", weights)
+    return {name: share(f'The weight of "{name}"', weight) for name, weight in named.items()}
+
+
+def weighted(terms: list[Term], given: Mapping[str, float]) -> list[Term]:
+    """With weights that add up to 1. A term that is not named counts as if it were given 1."""
+    weights = dict.fromkeys((term.name for term in terms), 1.0)
+    names = {folded(term.name): term.name for term in terms}
+    for name, weight in given.items():
+        if name not in weights and folded(name) not in names:
+            raise InputError(f'There is no term "{name}" to weigh. {suggestion(name, list(weights))}')
+        weights[name if name in weights else names[folded(name)]] = weight
+    if not (total := sum(weights.values())):
+        raise InputError("All weights are 0. Give at least one term a weight above 0.")
+    return [replace(term, weight=weights[term.name] / total) for term in terms]
+
+
+def scaled(term: Term, space: Space | None, scale: str, reading: Reading) -> Term:
+    """Under the scale `mean`, divided by its mean over all pairs."""
+    if not term.weight:
+        return term
+    from_first = term.sums(space, np.arange(term.values.shape[0]), np.zeros(1, int))
+    if not from_first.max() > (_SHARE_ROUNDING * term.weight if term.kind == "mix" else 0):
+        reading.warnings.append(f'The term "{term.name}" is the same for everyone, so it adds nothing.')
+        return term
+    return replace(term, scale=term.mean(space) / term.weight) if scale == "mean" else term
+
+
+def warn_of_duplicates(terms: list[Term], space: Space | None, p: int, reading: Reading) -> None:
+    """Customers are told apart by a random projection of each term."""
+    rng = np.random.default_rng(0)
+    marks = [
+        space.points if space is not None and term.kind == LOCATION else term.values @ rng.random(len(term.levels))
+        for term in terms
+        if term.weight
+    ]
+    if (distinct := len(np.unique(np.column_stack(marks), axis=0))) < p:
+        reading.warnings.append(
+            f"There are only {count(distinct, 'distinct customer')} for {p:,} segments, so equal ones are split up."
+        )
