@@ -1,0 +1,134 @@
+"""Proofs by set partitioning, for maps whose territories hold few, heavy units. They need no solver and no plan."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, partial
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from partita.bounds.territory.lagrangian import sum_relaxation
+from partita.bounds.territory.partitioning.bitsets import MOST_UNITS
+from partita.bounds.territory.partitioning.column_generation import ColumnGeneration
+from partita.bounds.territory.partitioning.gap_closing import close_gap
+from partita.bounds.territory.partitioning.infeasibility import blame_units, no_cover
+from partita.bounds.territory.partitioning.pricing import Pricing
+from partita.bounds.territory.partitioning.steps import Stepper, Steps
+from partita.core.arrays import Floats, Ints
+from partita.core.budget import Budget, Run
+from partita.core.proof import PROOF_GAP
+from partita.hybrid.territory.context import TerritoryContext
+from partita.problems.territory.subproblem import Subproblem
+
+_PHASE = "partitioning"
+_MOST_UNITS_PER_TERRITORY = 32
+_LAGRANGIAN_STEPS = 300  # for first multipliers: column generation mends what more steps would
+_TOWARD_BEST = 0.75  # where a radius is tried between the bound and the best plan, which is often optimal
+
+
+class SetPartitioningProof:
+    """Raises the bound until it meets a plan, or shows that there is none. Plans that it finds are handed over.
+
+    Parameters
+    ----------
+    context
+        Of an instance that `suits`. Its search has run, with or without finding a valid plan.
+    """
+
+    def __init__(self, context: TerritoryContext) -> None:
+        self._context, self._instance, self._incumbent = context, context.instance, context.incumbent
+        self._stepper = Stepper(self._steps())
+
+    @staticmethod
+    def suits(instance: Subproblem) -> bool:
+        """Whether the territories hold so few units that searching them all is likely to pay."""
+        return not instance.problem.demands and instance.n <= min(MOST_UNITS, _MOST_UNITS_PER_TERRITORY * instance.p)
+
+    @property
+    def finished(self) -> bool:
+        """Whether more time is of no use: the matter is settled, or the territories are too many."""
+        return self._stepper.finished or self._incumbent.settled.is_set()
+
+    def run(self, run: Run) -> None:
+        """Go on from where the last call stopped, until `finished` or the budget is spent."""
+        with threadpool_limits(1, "blas"):  # its idle threads would spin on the search's cores
+            self._stepper.run(run.until(self._incumbent.settled))
+
+    def _steps(self) -> Steps[None]:
+        self._context.catch_up()
+        if self._incumbent.groups is None and (reason := (yield from blame_units(self._instance))):
+            self._incumbent.refute(reason)
+        elif self._instance.problem.is_sum:
+            yield from self._least_sum()
+        else:
+            yield from self._least_radius()
+
+    def _least_sum(self) -> Steps[None]:
+        pricing, incumbent = Pricing(self._instance, self._instance.costs), self._incumbent
+        if (yield from self._go_through(pricing, lambda: incumbent.cutoff, partial(incumbent.prove, phase=_PHASE))):
+            self._conclude()
+
+    def _least_radius(self) -> Steps[None]:
+        """For `center` and `diameter`: search the distances for the least that some plan stays within."""
+        distances, incumbent = self._instance.costs, self._incumbent
+        radii, too_hard = np.unique(distances[np.isfinite(distances)]), math.inf
+        while len(radii := radii[radii >= incumbent.bound * (1 - PROOF_GAP)]):
+            incumbent.prove(float(radii[0]), _PHASE)
+            if not (untried := np.count_nonzero(radii < min(incumbent.cutoff, too_hard))):
+                return
+            radius = radii[int(_TOWARD_BEST * untried)]
+            if not (yield from self._within(radius)):
+                too_hard = radius
+            elif incumbent.value > radius:
+                radii = radii[radii > radius]
+        self._conclude()
+
+    def _within(self, radius: float) -> Steps[bool]:
+        """Look for any plan within the radius. The sum of distances only guides the search."""
+        instance, near = self._instance, self._instance.costs <= radius
+        compatible = near if instance.problem.objective == "diameter" else None
+        pricing = Pricing(instance, np.where(near, instance.costs, np.inf), compatible)
+        return self._go_through(pricing, lambda: math.inf if self._incumbent.value > radius else -math.inf)
+
+    def _go_through(
+        self, pricing: Pricing, wanted: Callable[[], float], on_bound: Callable[[float], None] = lambda _: None
+    ) -> Steps[bool]:
+        """Hand over the plans that cost less than is `wanted`. Returns whether none is left."""
+        ceiling = 1.001 * pricing.dearest or 1.0
+
+        def cutoff() -> float:
+            return min(wanted(), ceiling)
+
+        def report(bound: float) -> None:
+            on_bound(min(bound, pricing.dearest))
+
+        multipliers, cost = self._start
+        relaxation = ColumnGeneration(pricing, np.clip(multipliers, -ceiling, ceiling), min(cost, ceiling) or ceiling)
+        if (labels := self._incumbent.groups) is not None and self._instance.problem.is_sum:
+            relaxation.add(labels[self._instance.members] == np.unique(labels)[:, None])
+        yield from relaxation.converge(cutoff, report)
+        return (yield from close_gap(relaxation, cutoff, report, self._offer))
+
+    @cached_property
+    def _start(self) -> tuple[Floats, float]:
+        """The multipliers of the Lagrangian relaxation, and the cost of the best or the closest plan."""
+        instance, problem = self._instance, self._instance.problem
+        if not problem.is_sum:
+            instance = replace(instance, problem=replace(problem, objective="median", weights=np.ones(problem.n)))
+        labels = self._context.labels[instance.members]
+        cost = float(instance.centers_and_costs(labels)[1].sum())
+        if not 0 < cost < math.inf:
+            return np.zeros(instance.n), cost
+        relaxation = sum_relaxation(instance, labels)
+        relaxation.converge(Budget(), cost, cost, _LAGRANGIAN_STEPS)
+        return relaxation.multipliers.copy(), cost
+
+    def _offer(self, labels: Ints) -> None:
+        self._context.offer(self._instance.in_problem_order(labels), _PHASE)
+
+    def _conclude(self) -> None:
+        if self._incumbent.groups is None:
+            self._incumbent.refute(no_cover(self._instance))
+        else:
+            self._incumbent.prove(math.inf, _PHASE)

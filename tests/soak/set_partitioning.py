@@ -1,0 +1,122 @@
+"""Proofs by set partitioning, on maps large enough for a gap between its relaxation and the optimum."""
+
+from contextlib import ExitStack
+from functools import cached_property
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+
+from partita.bounds.territory.partitioning import column_generation, gap_closing, pricing
+from partita.core.budget import Budget, Run
+from partita.hybrid.territory.context import TerritoryContext
+from partita.hybrid.territory.set_partitioning import SetPartitioningProof
+from tests.soak.claims import assert_bound
+from tests.soak.draws import pick
+from tests.soak.maps import LARGEST, SUMS, RandomMap
+
+
+class WiderMap(RandomMap):
+    """Up to 12 units and 5 territories. The optimum comes from dynamic programming over the sets of units."""
+
+    def __init__(self, rng, objectives=SUMS + SUMS + LARGEST):
+        self.objective, self.n = pick(rng, *objectives), pick(rng, 5, 8, 10, 11, 12, 12)
+        self.p, self.demands = pick(rng, 1, 2, 3, 3, 4, 4, 5 if self.n > 5 else 2), {}
+        self.table, self.options = pd.DataFrame(index=range(self.n)), {"bridges": False}
+        self.inside = (np.arange(2**self.n)[:, None] >> np.arange(self.n) & 1).astype(bool)
+        self._draw_distances(rng)
+        self._draw_edges(rng)
+        self._draw_activities(rng)
+
+    @cached_property
+    def territories(self):
+        """The connected, balanced sets."""
+        masks = np.flatnonzero(self.connected)[1:]
+        for column, tolerance in self.tolerances.items():
+            masks = masks[self.deviations(column, masks) <= tolerance + 1e-9]
+        return masks
+
+    @cached_property
+    def least(self):
+        """[k, set]: the least cost of k territories that cover exactly that set."""
+        sets, costs = np.arange(2**self.n), self.around.min(axis=1)
+        least = np.full((self.p + 1, len(sets)), np.inf)
+        least[0, 0], join = 0, np.add if self.objective in SUMS else np.maximum
+        for k in range(self.p):
+            reached = sets[least[k] < np.inf]
+            for mask in self.territories:
+                apart = reached[reached & mask == 0]
+                least[k + 1, apart | mask] = np.minimum(least[k + 1, apart | mask], join(least[k, apart], costs[mask]))
+        return least
+
+    @property
+    def optimum(self):
+        return float(self.least[-1, -1])
+
+    def poor_plan(self, rng):
+        """The labels of a random valid plan; without one, any labels."""
+        labels, left = np.arange(self.n) % self.p, 2**self.n - 1
+        for k in reversed(range(self.p if self.optimum < np.inf else 0)):
+            fitting = self.territories[self.territories & ~left == 0]
+            mask = rng.choice(fitting[self.least[k, left ^ fitting] < np.inf])
+            labels[self.inside[mask]], left = k, left ^ mask
+        return labels
+
+
+def undecided_map(rng, objectives=SUMS + SUMS + LARGEST):
+    """One that the data alone does not show to be infeasible."""
+    while (case := WiderMap(rng, objectives)).problem().infeasibility():
+        pass
+    return case
+
+
+class _NoSearch:
+    """Has found no valid plan, so that the proof is on its own."""
+
+    value, iterations = None, 0
+
+    def __init__(self, labels):
+        self.labels = labels
+
+
+def context_without_search(problem, closest):
+    context = TerritoryContext(problem, Run(Budget()))
+    context.search = _NoSearch(closest)
+    return context
+
+
+def _proven(rng, case):
+    context = context_without_search(case.problem(), np.arange(case.n) % case.p)
+    if rng.random() < 0.6:
+        context.offer(case.poor_plan(rng), "search")
+    proof, threads = SetPartitioningProof(context), pick(rng, 1, 1, 2)
+    while not proof.finished:
+        proof.run(Run(Budget(iterations=pick(rng, 3, 1000)), threads=threads))
+        assert_bound(context.incumbent.bound, case.optimum)
+    return context.incumbent
+
+
+def whole_proof(rng):
+    incumbent = _proven(rng, case := undecided_map(rng))
+    assert incumbent.settled.is_set(), f"not settled, and the optimum is {case.optimum}"
+    assert (incumbent.value == np.inf) == (case.optimum == np.inf)
+    assert_bound(incumbent.value, case.optimum, "the value called optimal")
+
+
+def proof_cut_short(rng):
+    """With the limits that only large maps meet: searches that end early, few rounds, and little room."""
+    limits = [
+        (column_generation, "_FIRST_NODES", pick(rng, 1, 4)),
+        (column_generation, "_MOST_NODES", pick(rng, 1, 20, 1000)),
+        (column_generation, "_MOST_ROUNDS", pick(rng, 0, 3, 100)),
+        (gap_closing, "_MOST_COLUMNS", pick(rng, 5, 50, 10_000)),
+        (pricing, "_SETS_PER_STEP", pick(rng, 2, 1024)),
+        (pricing, "_NODES_PER_STEP", pick(rng, 7, 5000)),
+    ]
+    with ExitStack() as stack:
+        for limit in limits:
+            stack.enter_context(patch.object(*limit))
+        _proven(rng, undecided_map(rng))
+
+
+CHECKS = [whole_proof, proof_cut_short]
