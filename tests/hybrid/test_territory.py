@@ -3,14 +3,11 @@ import pytest
 
 import partita as pt
 from partita.core.budget import Run
-from partita.heuristics.territory.annealing.score import score
 from partita.hybrid.territory.context import TerritoryContext
 from partita.hybrid.territory.exact import base as proof
 from partita.hybrid.territory.exact import minmax as reaches
 from partita.hybrid.territory.exact import minsum as sums
 from partita.hybrid.territory.exact.method import proof_of
-from partita.hybrid.territory.recombination import Pool
-from partita.hybrid.territory.sub_mip import SubMip
 from partita.problems.territory import OBJECTIVES
 from tests.enumeration import TinyMap
 
@@ -55,27 +52,6 @@ def test_from_the_worst_plan_no_bound_passes_the_optimum(objective, branching, m
             assert context.incumbent.bound <= optimum * (1 + 1e-12)
             prover.close(run)
             assert (context.incumbent.value, context.incumbent.bound) == pytest.approx((optimum, optimum))
-
-
-@pytest.mark.parametrize("objective", OBJECTIVES)
-def test_each_oracle_improves_a_poor_plan(objective):
-    case, run = (
-        next(
-            case for seed in range(99) if len(list((case := TinyMap(seed, objective, n=9)).plans())) > 9 and case.p == 2
-        ),
-        Run.checked(),
-    )
-    worst = max(case.plans(), key=case.value)
-    context = effort_from(case, worst, run)
-    SubMip(context, 0).resolve(run)
-    assert context.incumbent.value < case.value(worst)
-
-    context = effort_from(case, worst, run)
-    pool = Pool(context)
-    for plan in case.plans():
-        pool.observe(None, score(context.search.units, labels_of(plan, case.n), case.p))
-    assert pool.recombine(run)
-    assert not context.problem.is_sum or context.incumbent.value == pytest.approx(case.optimum())
 
 
 @pytest.mark.parametrize("method", ["auto", "hybrid"])

@@ -1,7 +1,10 @@
 """`auto`: the search, a solver that combines the territories of its plans, bounds, and on small maps the proofs."""
 
 import math
+import sys
 import threading
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -10,26 +13,44 @@ from partita.core.budget import Run
 from partita.core.knee import knee
 from partita.heuristics.front import Search
 from partita.heuristics.territory.annealing.score import Scored
+from partita.hybrid.column_pool import Column, ColumnPool, oldest_first
 from partita.hybrid.concurrent import alongside
 from partita.hybrid.front.exact import Steps
 from partita.problems.base import Answer
 from partita.problems.front import SAME, FrontProblem
 
-_PROVABLE_UNITS = 70
-_MOST_ENTRIES, _NODES = 60_000, 200
+_PROVABLE_UNITS = 70  # beyond which the proof of a whole front seldom ends in time
+_ENTRIES, _NODES = 60_000, 200  # of one set-partitioning model, so that it takes about a second
+_MODELS_KEPT = 4  # since each point can use only the columns that are as balanced as itself
+_ITERATIONS_PER_MODEL = 10  # what a model counts for, in a run without a clock
+_GAIN = 1e-6  # the least share of a value that counts as an improvement: the search's costs are rounded
 
 
 def auto(problem: FrontProblem, run: Run) -> Answer:
+    """Search for a front, improve its points by set partitioning, and bound or prove them.
+
+    Parameters
+    ----------
+    problem
+        The units and the two objectives.
+    run
+        The budget, the seed, the threads and the solver.
+
+    Returns
+    -------
+    Answer
+        The non-dominated plans found, with what is proven of them.
+    """
     if problem.base.is_trivial:
         return Answer(np.arange(problem.n), details={"complete": True})
     search = Search(problem, run.seed)
     steps = Steps(problem)
-    pool = Pool(problem)
+    pool = ColumnPool(problem.n, problem.p, _ENTRIES, oldest_first, _MODELS_KEPT)
     done = threading.Event()
 
     def explore(run: Run) -> None:
         if not search.iterations or not run.budget.exhausted():
-            search.run(run, pool.observe)
+            search.run(run, partial(_collect, pool, problem))
 
     def prove(run: Run) -> None:
         steps.take(search, run)
@@ -40,7 +61,7 @@ def auto(problem: FrontProblem, run: Run) -> Answer:
     explore(run.part(0.6, at_most=0.03 * problem.n if small else math.inf))
     if small and not run.repeatable:
         alongside(run := run.until(done), prove, explore, share=0.8)
-    alongside(run, lambda run: steps.plans.extend(pool.combine(search, run)), explore, share=0.5)
+    alongside(run, lambda run: steps.plans.extend(_recombined(pool, search, run)), explore, share=0.5)
     alongside(run, lambda run: _bound(steps, search, run), explore, share=0.9)
     if not run.repeatable:
         explore(run.part())
@@ -55,44 +76,25 @@ def _bound(steps: Steps, search: Search, run: Run) -> None:
         steps.bound(search, math.inf, run)
 
 
-class Pool:
-    """The balanced territories of the plans met, the latest last, each with its cost and its deviation."""
+def _collect(pool: ColumnPool, problem: FrontProblem, plan: Scored) -> None:
+    """Put a plan's balanced territories into the pool, each marked with its deviation."""
+    deviations = problem.deviations(plan.label)
+    for members, cost, deviation, broken in zip(groups(plan.label), plan.cost, deviations, plan.imbalance, strict=True):
+        if not broken:
+            pool.add(members, cost, deviation)
 
-    def __init__(self, problem: FrontProblem) -> None:
-        self.problem = problem
-        self._room = max(4 * problem.p, _MOST_ENTRIES * problem.p // problem.n)
-        self._territories: dict[bytes, tuple[Ints, float, float]] = {}
 
-    def observe(self, plan: Scored) -> None:
-        known = self._territories
-        for members, cost, deviation, broken in zip(
-            groups(plan.label), plan.cost, self.problem.deviations(plan.label), plan.imbalance, strict=True
-        ):
-            if not broken:
-                known.pop(key := members.tobytes(), None)
-                known[key] = (members, cost, deviation)
-        if len(known) > 8 * self._room:
-            self._territories = dict(list(known.items())[-4 * self._room :])
+def _recombined(pool: ColumnPool, search: Search, run: Run) -> Iterator[Ints]:
+    """For each point, the most balanced first: a better plan by set partitioning, among territories as balanced."""
+    for point in search.archive.points[::-1][: 1 + (run.budget.iterations or sys.maxsize) // _ITERATIONS_PER_MODEL]:
+        if run.budget.exhausted():
+            return
+        columns = pool.select(partial(_is_within, point.imbalance + SAME))
+        costs = np.array([column.cost for column in columns]) * search.factor
+        labels = pool.partition(columns, costs, run.part(0.5), point.dispersion * (1 - _GAIN), _NODES)
+        if labels is not None:
+            yield labels
 
-    def combine(self, search: Search, run: Run) -> list[Ints]:
-        """For each point, the most balanced first: a better plan by set partitioning, among territories as balanced."""
-        from partita.models.formulations.set_partitioning import chosen_sets, set_partitioning
-        from partita.models.solvers import Session
 
-        plans = []
-        for point in search.archive.points[::-1][: 1 + (run.budget.iterations or 10**6) // 10]:
-            if run.budget.exhausted():
-                break
-            usable = [entry for entry in list(self._territories.values()) if entry[2] <= point.imbalance + SAME][
-                -self._room :
-            ]
-            sets = [entry[0] for entry in usable]
-            costs = np.array([entry[1] for entry in usable]) * search.factor
-            if sets and len(np.unique(np.concatenate(sets))) == self.problem.n:
-                model = set_partitioning(self.problem.n, self.problem.p, sets, costs)
-                if (
-                    Session(model).solve(run.part(0.5), cutoff=point.dispersion * (1 - 1e-6), nodes=_NODES).objective
-                    is not None
-                ):
-                    plans.append(chosen_sets(model, sets))
-        return plans
+def _is_within(imbalance: float, column: Column) -> bool:
+    return column.mark <= imbalance

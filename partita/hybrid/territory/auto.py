@@ -6,26 +6,19 @@ from partita.core.budget import Run
 from partita.hybrid.concurrent import alongside
 from partita.hybrid.territory.context import TerritoryContext
 from partita.hybrid.territory.exact.method import proof_of
-from partita.hybrid.territory.matheuristic import improve
-from partita.hybrid.territory.recombination import Pool
+from partita.hybrid.territory.matheuristic import Matheuristic
 from partita.problems.base import Answer
 from partita.problems.territory import TerritoryProblem
 
 _FIRST_SECONDS_PER_UNIT = 0.005
 _PROVABLE_UNITS = 160  # in 10 seconds; ten times as long reaches a third further
-_HYBRID_UNITS, _HYBRID_TERRITORY_SIZE = 300, 6  # beyond which the search alone was measured to do better
 
 
 def auto(problem: TerritoryProblem, run: Run) -> Answer:
     if problem.is_trivial:
         return Answer(np.arange(problem.n), bound=0.0)
     context = TerritoryContext(problem, run)
-    suits_hybrid = problem.n <= min(_HYBRID_UNITS, _HYBRID_TERRITORY_SIZE * problem.p) and not problem.demands
-    pool = Pool(context) if suits_hybrid and not run.repeatable else None
-
-    def search(run: Run) -> None:
-        context.explore(run, pool.observe if pool else None)
-
+    search = Matheuristic(context).run
     search(run.part(0.3, at_most=_FIRST_SECONDS_PER_UNIT * problem.n))
     proof = proof_of(context)
     run = run.until(context.incumbent.settled)
@@ -33,8 +26,6 @@ def auto(problem: TerritoryProblem, run: Run) -> Answer:
     if run.repeatable:
         return context.answer()
     if problem.n <= _PROVABLE_UNITS * (run.budget.seconds / 10) ** 0.125 and not run.budget.exhausted():
-        alongside(run, proof.close, search, share=0.8 if pool else 1.0)
-    if pool:
-        improve(context, pool, run)
+        alongside(run, proof.close, search)
     search(run.part())
     return context.answer()

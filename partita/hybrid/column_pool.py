@@ -1,0 +1,103 @@
+"""A column pool: territories met in many plans, from which set partitioning puts together a new one."""
+
+import heapq
+from collections.abc import Callable, Sequence
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from partita.core.arrays import Floats, Ints
+from partita.core.budget import Run
+
+_FEWEST_PLANS = 4  # a model has room for the territories of so many, however large the map
+
+
+class Column(NamedTuple):
+    """A valid territory."""
+
+    members: Ints
+    cost: float
+    mark: float
+    """Whatever else the pool's owner judges it by."""
+    arrival: int
+    """Later columns have higher numbers."""
+
+
+EvictionRule = Callable[[Column], float]
+"""The columns for which it is highest go first."""
+
+
+def oldest_first(column: Column) -> float:
+    """The eviction rule that keeps the columns met most recently."""
+    return -column.arrival
+
+
+def highest_mark_first(column: Column) -> float:
+    """The eviction rule that keeps the columns of lowest mark."""
+    return column.mark
+
+
+class ColumnPool:
+    """A bounded set of columns. One thread may add to it while another selects.
+
+    Parameters
+    ----------
+    n, p
+        The numbers of units and of territories.
+    entries
+        About how many units, summed over its columns, one model may have.
+    eviction
+        Which columns to give up when there are too many.
+    models
+        For how many models it keeps columns.
+    """
+
+    def __init__(self, n: int, p: int, entries: int, eviction: EvictionRule, models: int = 1) -> None:
+        self._n, self._p, self._eviction = n, p, eviction
+        self._per_model = max(_FEWEST_PLANS * p, entries * p // n)
+        self._room = models * self._per_model
+        self._columns: dict[bytes, Column] = {}
+        self._arrivals = count()
+
+    def add(self, members: Ints, cost: float, mark: float) -> None:
+        """Take in a territory, with its members in rising order. Of two copies, the one to be evicted later stays."""
+        column, key = Column(members, cost, mark, next(self._arrivals)), members.tobytes()
+        self._columns[key] = min(self._columns.get(key, column), column, key=self._eviction)
+        if len(self._columns) > 2 * self._room:
+            kept = heapq.nsmallest(self._room, self._columns.values(), key=self._eviction)
+            self._columns = {column.members.tobytes(): column for column in kept}
+
+    def select(self, usable: Callable[[Column], bool]) -> list[Column]:
+        """As many `usable` columns as fit a model, those to be evicted last, in the order of their arrival."""
+        chosen = heapq.nsmallest(self._per_model, filter(usable, self._columns.copy().values()), key=self._eviction)
+        return sorted(chosen, key=lambda column: column.arrival)
+
+    def partition(self, columns: Sequence[Column], costs: Floats, run: Run, cutoff: float, nodes: int) -> Ints | None:
+        """Look for p of the columns that hold each unit once.
+
+        Parameters
+        ----------
+        columns, costs
+            The columns, and what each adds to the objective.
+        run
+            Its time limit and its solver.
+        cutoff
+            The objective to beat, or infinity.
+        nodes
+            The solver's limit.
+
+        Returns
+        -------
+        numpy.ndarray or None
+            The territory of each unit, if the solver found a plan.
+        """
+        sets = [column.members for column in columns]
+        if not sets or not np.bincount(np.concatenate(sets), minlength=self._n).all():
+            return None
+        from partita.models.formulations.set_partitioning import chosen_sets, set_partitioning
+        from partita.models.solvers import Session
+
+        model = set_partitioning(self._n, self._p, sets, costs)
+        outcome = Session(model).solve(run, cutoff=cutoff, nodes=nodes)
+        return None if outcome.objective is None else chosen_sets(model, sets)

@@ -1,0 +1,152 @@
+"""One MIP over all the borders of a region, at fixed centres.
+
+Annealing shifts or swaps one unit at a time, so under a tight tolerance it misses the chains of moves through several
+territories that keep them all balanced. A solver finds them, if reduced costs keep its model small.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from partita.core.arrays import Bools, Floats, Ints, groups
+from partita.core.budget import Run
+from partita.heuristics.territory.units import Units
+
+if TYPE_CHECKING:
+    from partita.models.formulations.territory.borders import Borders
+
+_STEP = 0.02  # of the mean cost of a unit, for each step from a territory: else weightless units would all be free
+_CORE, _FOREIGN = 1e-6, 1e5  # lengths that rank a territory's fixed units first, and others' units after all its own
+
+
+@dataclass(frozen=True, eq=False)
+class BorderMip:
+    """The neighbourhood of a connected plan, which need not be balanced. Tables are by unit and territory."""
+
+    units: Units
+    labels: Ints
+    costs: Floats
+    """Infinite where a pair is out of the question."""
+    reduced_costs: Floats
+    rng: np.random.Generator
+
+    def solve(self, run: Run, pairs: int, cutoff: float, gap: float, nodes: int) -> Ints | None:
+        """Look for a valid plan that costs less than `cutoff`.
+
+        Parameters
+        ----------
+        run
+            Its time limit and its solver.
+        pairs
+            How many (unit, territory) pairs the model gets beside those of the plan.
+        cutoff
+            The cost to beat, or infinity.
+        gap
+            The reduced cost at which a pair cannot be in such a plan.
+        nodes
+            The solver's limit.
+
+        Returns
+        -------
+        numpy.ndarray or None
+            The territory of each unit, if the solver found a plan.
+        """
+        from partita.models.formulations.territory.borders import border_model
+        from partita.models.solvers import Session
+
+        allowed = self._cheapest_pairs(pairs, gap)
+        free = allowed.sum(axis=1) > 1
+        if not free.any() or run.budget.exhausted():
+            return None
+        borders = self._borders(allowed, free)
+        model = border_model(borders)
+        constant = self._least(allowed).sum()
+        if Session(model).solve(run, cutoff=float(cutoff - constant), nodes=nodes).objective is None:
+            return None
+        chosen = np.array([variable.value > 0.5 for variable in model.assign.values()])
+        labels = self.labels.copy()
+        labels[borders.unit[chosen]] = borders.territory[chosen]
+        return labels
+
+    @cached_property
+    def _own(self) -> Bools:
+        return self.labels[:, None] == np.arange(self.costs.shape[1])
+
+    @cached_property
+    def _roots(self) -> Ints:
+        """Of each territory, its member nearest to the centre."""
+        return np.where(self._own, self.costs / self.units.weight[:, None], np.inf).argmin(axis=0)
+
+    def _least(self, allowed: Bools) -> Floats:
+        return np.where(allowed, self.costs, np.inf).min(axis=1)
+
+    def _cheapest_pairs(self, count: int, gap: float) -> Bools:
+        """The plan's pairs and `count` more. A territory pays the reduced costs of the whole way to a unit."""
+        step = _STEP * self.costs[self._own].mean() + 1e-30
+        lengths = np.where(
+            self.reduced_costs < gap, self.reduced_costs + step * self.rng.random(self.costs.shape), np.inf
+        )
+        lengths[self._roots] = np.inf
+        price = np.column_stack(
+            [self._distances(np.flatnonzero(own), length) for own, length in zip(self._own.T, lengths.T, strict=True)]
+        )
+        unit, territory = np.nonzero(~self._own & (price < np.inf))
+        order = np.argsort(price[unit, territory], kind="stable")
+        unit, territory = unit[order], territory[order]
+        allowed = self._own.copy()
+        for at in (*groups(territory), *groups(self.labels[unit])):
+            allowed[unit[at[:count]], territory[at[:count]]] = True
+        for own, column in zip(self._own.T, allowed.T, strict=True):  # a pair may have come without the way to it
+            column &= self._distances(np.flatnonzero(own), np.where(column, 1.0, np.inf)) < np.inf
+        return allowed
+
+    def _borders(self, allowed: Bools, free: Bools) -> "Borders":
+        from partita.models.formulations.territory.borders import Borders
+
+        units = self.units
+        unit, territory = np.nonzero(allowed & free[:, None])
+        fixed_load = (self._own & ~free[:, None]).T @ units.load
+        target, slack = 1 / units.rate[:, None], units.tolerance
+        away = (units.home != -1) & (units.home != self.labels)
+        return Borders(
+            unit=unit,
+            territory=territory,
+            cost=self.costs[unit, territory] - self._least(allowed)[unit],
+            load=units.load[unit],
+            low=target * (1 - slack) - fixed_load,
+            high=target * (1 + slack) - fixed_load,
+            predecessors=self._predecessors(allowed, free),
+            away=(units.home[unit] != -1) & (units.home[unit] != territory),
+            most_away=None if units.most_moved < 0 else units.most_moved - int(away[~free].sum()),
+        )
+
+    def _predecessors(self, allowed: Bools, free: Bools) -> list[tuple[int, list[int]]]:
+        """Rank by shortest paths from each root. Its own units come first, so the plan itself obeys the ranks."""
+        pair = np.full(allowed.shape, -1)
+        pair[allowed & free[:, None]] = np.arange(allowed[free].sum())
+        tail, head = self.units.tail, self.units.head
+        leaving = np.where(allowed & ~self._own, self.reduced_costs, np.inf).min(axis=1)
+        usual = leaving[free].mean() + 1e-30
+        rows = []
+        for territory, root in enumerate(self._roots):
+            own = np.where(free, 1 / (1 + 4 * leaving / usual), _CORE)
+            foreign = _FOREIGN * (1 + 4 * self.reduced_costs[:, territory] / usual)
+            length = np.where(self._own[:, territory], own, np.where(allowed[:, territory], foreign, np.inf))
+            rank = self._distances(np.array([root]), length * self.rng.uniform(0.5, 1, len(length)))
+            arcs = np.flatnonzero(allowed[tail, territory] & (rank[head] < rank[tail]))
+            settled = np.zeros(len(free), bool)
+            settled[tail[arcs[~free[head[arcs]]]]] = True  # by a predecessor that is always there
+            arcs = arcs[~settled[tail[arcs]]]
+            for at in groups(tail[arcs]):
+                rows.append((int(pair[tail[arcs[at[0]]], territory]), pair[head[arcs[at]], territory].tolist()))
+        return rows
+
+    def _distances(self, sources: Ints, length: Floats) -> Floats:
+        """From the nearest source, where a path is as long as the units that it enters."""
+        units, n = self.units, len(length)
+        graph = csr_array((length[units.head], units.head, units.first_arc), shape=(n, n))
+        return dijkstra(graph, indices=sources, min_only=True)

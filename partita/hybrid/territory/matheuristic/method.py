@@ -1,0 +1,177 @@
+"""`hybrid`: the search and the steps of a solver, each for as much of the time as it has lately been worth."""
+
+from dataclasses import replace
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from partita.core.arrays import Bools, Ints
+from partita.core.budget import Run
+from partita.heuristics.parallel import Task, run_tasks
+from partita.hybrid.territory.context import TerritoryContext
+from partita.hybrid.territory.matheuristic.neighbourhood import Neighbourhoods, Outcomes
+from partita.hybrid.territory.matheuristic.portfolio import Portfolio
+from partita.hybrid.territory.matheuristic.reallocation import reallocation
+from partita.hybrid.territory.matheuristic.recombination import Recombination
+from partita.hybrid.territory.matheuristic.relocation import Relocation
+from partita.problems.base import Answer
+from partita.problems.territory import TerritoryProblem
+
+
+class Step(Enum):
+    """The kinds of task that share the time."""
+
+    SEARCH = auto()
+    REALLOCATION = auto()
+    RELOCATION = auto()
+    RECOMBINATION = auto()
+
+
+_FLOORS = {Step.SEARCH: 0.25, Step.REALLOCATION: 0.04, Step.RELOCATION: 0.02, Step.RECOMBINATION: 0.01}
+_OPENING = 0.15  # of the first budget, in which the search tries layouts, and there is nothing yet worth polishing
+_MOST_UNITS_RECOMBINED = 3000  # beyond which a model holds too few plans to combine
+_BALANCE_WORTH = 0.01  # removing all imbalance counts like this share of the objective
+
+
+class _Report(NamedTuple):
+    step: Step
+    time: float
+    outcomes: Outcomes
+
+
+def hybrid(problem: TerritoryProblem, run: Run) -> Answer:
+    """The matheuristic alone. It proves nothing.
+
+    Parameters
+    ----------
+    problem
+        Any territory problem, a realignment too.
+    run
+        The budget, the seed, the threads and the solver. One iteration is one step, of whatever kind.
+
+    Returns
+    -------
+    Answer
+        The best plan, or without a valid one the closest.
+    """
+    if problem.is_trivial:
+        return Answer(np.arange(problem.n))
+    context = TerritoryContext(problem, run)
+    Matheuristic(context).run(run)
+    return Answer(context.labels, details={"iterations": context.search.iterations})
+
+
+class Matheuristic:
+    """Improves the plan of a context, in as many slices of time as it is given.
+
+    Parameters
+    ----------
+    context
+        Its search must not be run by anything else at the same time.
+    """
+
+    def __init__(self, context: TerritoryContext) -> None:
+        self._context = context
+        problem, search = context.problem, context.search
+        self._neighbourhoods = Neighbourhoods(search)
+        self._relocation = Relocation(self._neighbourhoods)
+        self._recombination = Recombination(search)
+        self._steps = [Step.SEARCH]
+        if problem.is_sum and self._neighbourhoods.largest > 1:
+            self._steps += [Step.REALLOCATION] if search.units.most_moved >= 0 else [Step.REALLOCATION, Step.RELOCATION]
+        if problem.demands is None and problem.p > 1 and problem.n <= _MOST_UNITS_RECOMBINED:
+            self._steps.append(Step.RECOMBINATION)
+        self._portfolio = Portfolio({step: _FLOORS[step] for step in self._steps})
+        self._known: Ints | None = None
+
+    def suggest(self, centers: Ints) -> None:
+        """Pass on promising centres, to start from in a later step. Any thread may call this at any time.
+
+        They are of use under `median` and `inertia`, without side constraints, on maps small enough to be one region.
+
+        Parameters
+        ----------
+        centers
+            p units, by their places in the problem.
+
+        Raises
+        ------
+        ValueError
+            If they are not that.
+        """
+        problem, centers = self._context.problem, np.array(centers, dtype=np.int64)
+        if centers.shape != (problem.p,) or not 0 <= centers.min() <= centers.max() < problem.n:
+            raise ValueError("A suggestion is a unit for each territory.")
+        self._relocation.suggest(centers)
+
+    def run(self, run: Run) -> None:
+        """Take steps on all threads until the budget is spent or the matter is settled.
+
+        Parameters
+        ----------
+        run
+            The slice. The first one makes a plan, however short it is.
+        """
+        context, search = self._context, self._context.search
+        run = run.until(context.incumbent.settled)
+        if not search.iterations or not run.budget.exhausted():
+            rng = np.random.default_rng([run.seed, search.iterations])
+            search.iterations += run_tasks(
+                run, lambda number: self._propose(run, number, rng), lambda report: self._absorb(run, report)
+            )
+        self._take_in_incumbent()
+        context.catch_up()
+        self._known = context.incumbent.groups
+
+    def _propose(self, run: Run, number: int, rng: np.random.Generator) -> Task[_Report]:
+        search, clock = self._context.search, run.budget.monitor.clock
+        self._take_in_incumbent()
+        opening = not search.elite.plans or (not search.iterations and run.budget.spent(number) < _OPENING)
+        step = self._portfolio.start([Step.SEARCH] if opening else self._steps)
+        task = self._task(step, run, number, rng)
+
+        def timed(stop: Bools) -> _Report:
+            started = clock()
+            outcomes = task(stop)
+            return _Report(step, 1.0 if run.repeatable else clock() - started, outcomes)
+
+        return timed
+
+    def _task(self, step: Step, run: Run, number: int, rng: np.random.Generator) -> Task[Outcomes]:
+        if step == Step.SEARCH:
+            redraw = self._context.search._propose(run.budget, number)
+            return lambda stop: [redraw(stop)]
+        run = replace(run, seed=int(rng.integers(2**31)))
+        if step == Step.RECOMBINATION:
+            return self._recombination.task(run)
+        if step == Step.REALLOCATION:
+            return reallocation(self._neighbourhoods, run)
+        return self._relocation.task(run)
+
+    def _absorb(self, run: Run, report: _Report) -> None:
+        search = self._context.search
+        before = self._standing()
+        for outcome in report.outcomes:
+            if Step.RECOMBINATION in self._steps:
+                self._recombination.observe(*outcome)
+            search.elite.absorb(*outcome)
+        self._portfolio.finish(report.step, report.time, _gain(before, self._standing()))
+        run.budget.monitor.report("search", search.value)
+
+    def _standing(self) -> tuple[float, float]:
+        """The best plan's imbalance and value. Without a plan both are 0, so that the first counts as no gain."""
+        elite = self._context.search.elite
+        return (float(elite.plans[0].imbalance.sum()), elite.value(elite.plans[0])) if elite.plans else (0.0, 0.0)
+
+    def _take_in_incumbent(self) -> None:
+        """A proof may have found a better plan."""
+        if (groups := self._context.incumbent.groups) is not None and groups is not self._known:
+            self._known = groups
+            self._context.search.offer(groups)
+
+
+def _gain(before: tuple[float, float], after: tuple[float, float]) -> float:
+    if before[0]:
+        return _BALANCE_WORTH * max(1 - after[0] / before[0], 0.0)
+    return max(1 - after[1] / before[1], 0.0) if before[1] else 0.0

@@ -1,0 +1,105 @@
+"""The part of a good plan that one step may change: a few neighbouring territories, or on a small map all."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from partita.core.arrays import Ints
+from partita.heuristics.territory import Search
+from partita.heuristics.territory.annealing.elite import Region
+from partita.heuristics.territory.annealing.regions import neediest, region_around, whole
+from partita.heuristics.territory.annealing.schedule import log_uniform
+from partita.heuristics.territory.annealing.score import Scored, score
+from partita.heuristics.territory.units import Units, region_of
+
+Outcomes = list[tuple[Region | None, Scored]]
+"""What a step found: redrawn regions, or with None new plans."""
+
+GAIN = 1e-6
+"""The least share of a value that counts as an improvement, since the search's costs are rounded."""
+
+_MOST_CELLS = 200_000  # units times territories in a region: each of its tables has as many
+_HANDICAP = 2e-4  # of a plan's value, for each step per territory that it has had: about what polishing gains
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbourhood:
+    """A region, for a task that works on it while the search goes on changing its plan."""
+
+    whole_map: Units
+    region: Region
+    plan: Scored
+    """A copy of the region's plan, as it was when the region was cut out."""
+
+    @cached_property
+    def labels(self) -> Ints:
+        """The members' territories, numbered within the region."""
+        return Region(self.plan, self.region.territories, self.region.members).labels()
+
+    @cached_property
+    def units(self) -> Units:
+        """The region as a problem of its own. It may use the moves that the rest of the plan leaves over."""
+        units, members = self.whole_map, self.region.members
+        own = region_of(units, members, self.region.territories)
+        if units.most_moved < 0:
+            return own
+        away = (units.home != -1) & (units.home != self.plan.label)
+        return own._replace(most_moved=max(0, units.most_moved - int(np.delete(away, members).sum())))
+
+    @property
+    def cutoff(self) -> float:
+        """What new territories must cost less than. It is infinite if the present ones are not valid."""
+        territories = self.region.territories
+        valid = not self.plan.imbalance[territories].any()
+        return float(self.plan.cost[territories].sum()) * (1 - GAIN) if valid else math.inf
+
+    def outcomes(self, redrawn: Scored) -> Outcomes:
+        """Better territories replace the present ones. Others make a new plan, which may yet be polished."""
+        territories = self.region.territories
+        plan = _copy(self.plan)
+        plan.label[self.region.members] = territories[redrawn.label]
+        if self.whole_map.most_moved >= 0:  # or two regions might both use the same spare moves
+            return [(whole(self.region.plan), score(self.whole_map, plan.label, len(plan.cost)))]
+        if redrawn.cost.sum() < self.cutoff:
+            return [(self.region, redrawn)]
+        plan.cost[territories], plan.imbalance[territories] = redrawn.cost, redrawn.imbalance
+        return [(None, plan)]
+
+
+class Neighbourhoods:
+    """Draws regions from the best plans of a search, under `median` or `inertia`.
+
+    Attributes
+    ----------
+    largest
+        The most territories that a region may have.
+    """
+
+    def __init__(self, search: Search) -> None:
+        self.search, problem = search, search.problem
+        self.largest = min(problem.p, math.isqrt(_MOST_CELLS * problem.p // problem.n))
+        self._steps: list[tuple[Scored, int]] = []
+
+    def draw(self, fewest: int, most: int, rng: np.random.Generator) -> Neighbourhood:
+        """A region of about `fewest` to `most` territories, small ones more often. Any out of balance come first."""
+        plan, units = self._next_plan(), self.search.units
+        size = int(log_uniform(rng, min(fewest, self.largest), min(most, self.largest) + 1))
+        region = whole(plan)
+        if size < len(plan.cost):
+            region = region_around(units, plan, neediest(plan, True, rng), size, rng)
+        return Neighbourhood(units, region, _copy(plan))
+
+    def _next_plan(self) -> Scored:
+        """The best, with a handicap for the steps that each has had: a new one looks worse until it is polished."""
+        plans, p = self.search.elite.plans, self.search.problem.p
+        steps = {id(plan): count for plan, count in self._steps}
+        rivals = [plan for plan in plans if not plan.imbalance.any()] or plans[:1]
+        chosen = min(rivals, key=lambda plan: plan.cost.sum() * (1 + _HANDICAP * steps.get(id(plan), 0) / p))
+        self._steps = [(plan, steps.get(id(plan), 0) + (plan is chosen)) for plan in plans]
+        return chosen
+
+
+def _copy(plan: Scored) -> Scored:
+    return Scored(plan.label.copy(), plan.cost.copy(), plan.imbalance.copy())

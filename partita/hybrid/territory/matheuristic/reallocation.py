@@ -1,0 +1,66 @@
+"""New borders for a few neighbouring territories of a good plan, around their centres or others nearby."""
+
+import math
+
+import numpy as np
+
+from partita.core.arrays import Bools, Ints
+from partita.core.budget import Run
+from partita.heuristics.parallel import Task
+from partita.heuristics.territory.annealing.schedule import log_uniform
+from partita.heuristics.territory.annealing.score import Scored, score
+from partita.heuristics.territory.construction import reconnect
+from partita.heuristics.territory.location_allocation.center_search import CenterSearch
+from partita.heuristics.territory.units import Units
+from partita.hybrid.territory.matheuristic.border_mip import BorderMip
+from partita.hybrid.territory.matheuristic.neighbourhood import Neighbourhoods, Outcomes
+
+# Many small models were measured to gain more than a few large ones, which the solver leaves far from solved.
+_TERRITORIES = 2, 8
+_PAIRS = 3, 12  # into each territory, and as many out of it
+_NODES = 200
+
+_KEEPING = 0.3  # the share of steps that start from the plan's own borders, and not from those of the flow
+_WANDERING = 0.4  # the share of the others that try centres other than those of the least flow
+_MOST_STEPS = 3  # that the centres wander
+
+
+def reallocation(neighbourhoods: Neighbourhoods, run: Run) -> Task[Outcomes]:
+    """A task that looks for better borders in one region.
+
+    The centres of the least flow need not be those of the best plan. But only centres whose flow costs less than the
+    present territories can be, so the task draws among those.
+    """
+    rng = np.random.default_rng(run.seed)
+    part = neighbourhoods.draw(*_TERRITORIES, rng)
+
+    def reallocate(stop: Bools) -> Outcomes:
+        centers = CenterSearch.of_plan(part.units, part.labels, rng, stop)
+        keeping = part.units.most_moved >= 0 or rng.random() < _KEEPING  # the flow knows of no limit on moves
+        if not keeping:
+            centers.descend()
+            if centers.value < part.cutoff < math.inf and rng.random() < _WANDERING:
+                centers.wander(rng.uniform(centers.value, part.cutoff), int(rng.integers(_MOST_STEPS)) + 1)
+        if centers.value >= part.cutoff or (labels := part.labels if keeping else rounded(part.units, centers)) is None:
+            return []
+        found = with_new_borders(part.units, centers, labels, part.cutoff, run, rng)
+        return [] if found is None else part.outcomes(found)
+
+    return reallocate
+
+
+def rounded(units: Units, centers: CenterSearch) -> Ints | None:
+    """A connected plan near the flow of these centres, seldom quite balanced; or None if a territory gets no unit."""
+    labels, p = centers.reduced_costs().argmin(axis=1).astype(np.int32), len(units.rate)
+    if not np.bincount(labels, minlength=p).all():
+        return None
+    return reconnect(units, labels, p)
+
+
+def with_new_borders(
+    units: Units, centers: CenterSearch, labels: Ints, cutoff: float, run: Run, rng: np.random.Generator
+) -> Scored | None:
+    """A balanced plan near the connected `labels` that costs less than `cutoff`, if the solver finds one."""
+    mip = BorderMip(units, labels, centers.costs(), centers.reduced_costs(), rng)
+    found = mip.solve(run, int(log_uniform(rng, *_PAIRS)), cutoff, cutoff - centers.value, _NODES)
+    return None if found is None else score(units, found, len(units.rate))
