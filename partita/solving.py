@@ -20,6 +20,9 @@ from partita.results.result import Result, as_result
 from partita.results.verdict import conclude, judge
 
 _SECONDS_IF_INFEASIBLE = 3.0  # for the closest answer, once the data has shown that none is valid
+_UNITS_PER_SECOND_IF_INFEASIBLE = 5000  # a second more for so many, to build a first answer at all
+_DEFAULT_SECONDS = 10.0  # about as long as people wait at a prompt
+_UNITS_PER_DEFAULT_SECOND = 2500
 
 
 def solve(
@@ -34,17 +37,51 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
     **parameters: Any,
 ) -> Result:
-    """Solve a problem. Further keywords are the method's parameters, which `partita methods` lists.
+    """Find the best answer that a method reaches within its limits, and say how far from optimal it can be.
 
-    The run ends at `time_limit` seconds or after `iterations`, whichever comes first. With neither, methods that end by
+    The run ends at `time_limit` or after `iterations`, whichever comes first. With neither, methods that end by
     themselves do so, and the others get 10 seconds plus one per 2,500 units. Ctrl-C returns the best answer so far.
-    With `iterations` alone, a seed gives the same answer on any number of `threads`.
+
+    Parameters
+    ----------
+    problem : Problem
+        What a reader has returned, such as `read_territory`.
+    method : str
+        ``auto`` gives the best answer and bound in the time, ``heuristic`` searches with no bound, and ``exact``
+        runs to a proof. ``partita methods`` lists the others.
+    time_limit : float, optional
+        Seconds of wall time. The first compilation does not count.
+    iterations : int, optional
+        A limit on the method's own steps. With this alone, a seed gives the same answer on any number of threads.
+    seed : int
+        The seed of all random choices.
+    threads : int, optional
+        By default one per core.
+    solver : {"highs", "scip"}, optional
+        By default whichever suits each model.
+    progress : callable, optional
+        Is called with a `Progress` as the run goes on, perhaps from another thread.
+    **parameters
+        The method's own, which ``partita methods`` lists.
+
+    Returns
+    -------
+    Result
+        If no valid answer was found, its status says so and it holds the closest attempt. For a range of numbers
+        of groups it is the result at the elbow, with all of them in `Result.sweep`.
+
+    Raises
+    ------
+    InputError
+        If the method, a limit or a parameter cannot be used, or the method cannot take this problem.
+    BrokenProofError
+        If a valid answer contradicts a bound or a proof of infeasibility. That is a bug in Partita.
     """
     _check_problem(problem)
     entry = methods.find(problem.kind, method)
     chosen = entry.parameter_class().parse(parameters, method)
     if time_limit is None and iterations is None and not entry.ends_by_itself:
-        time_limit = (10.0 + problem.n // 2500) * max(1, len(problem.sweep)) ** 0.5
+        time_limit = _default_time_limit(problem)
     run = Run.checked(time_limit, iterations, seed, threads, solver, progress)
     settings = {"time_limit": time_limit, "iterations": iterations, "threads": run.threads, "solver": solver}
     facts = {"method": method, "seed": run.seed, "settings": settings | {"parameters": asdict(chosen)}}
@@ -54,11 +91,16 @@ def solve(
         return _sweep(problem, run, once) if problem.sweep else once(problem, run)
 
 
+def _default_time_limit(problem: Problem) -> float:
+    """A sweep gets more, though not in proportion: it needs the shape of a curve, and not each point's best."""
+    return (_DEFAULT_SECONDS + problem.n // _UNITS_PER_DEFAULT_SECOND) * max(1, len(problem.sweep)) ** 0.5
+
+
 def _solve_once(problem: Problem, run: Run, function: Callable[[Any, Run], Answer], facts: dict[str, Any]) -> Result:
     monitor = run.budget.monitor
     if reason := problem.infeasibility():
         search = methods.find(problem.kind, "heuristic")
-        briefly = run.part(at_most=_SECONDS_IF_INFEASIBLE + problem.n / 5000)
+        briefly = run.part(at_most=_SECONDS_IF_INFEASIBLE + problem.n / _UNITS_PER_SECOND_IF_INFEASIBLE)
         answer = replace(search.bind(search.parameter_class()())(problem, briefly), infeasible=reason, bound=None)
     else:
         answer = function(problem, run)
@@ -85,8 +127,24 @@ def _sweep(problem: Problem, run: Run, once: Callable[[Problem, Run], Result]) -
 def evaluate(problem: Problem, labels: Any, **further: Any) -> Result:
     """Score a plan from anywhere: its value, and what it violates.
 
-    `labels` is a Series or a mapping by id, a sequence in input order, the name of a column, or the path of a file.
-    For hcp, `medians` may give {group: {object: its median}}; without it, each group gets its best medians.
+    Parameters
+    ----------
+    problem : Problem
+        What a reader has returned, such as `read_territory`.
+    labels : Series, mapping, sequence, DataFrame, Result, str or path
+        A label by id, or in input order; or the name of a column of the input; or a file or result folder.
+    **further
+        For hcp, ``medians`` may give ``{group: {object: its median}}``. Without it, each group gets its best.
+
+    Returns
+    -------
+    Result
+        With no bound. A plan that breaks a rule is scored all the same, and `Result.violations` lists them.
+
+    Raises
+    ------
+    InputError
+        If the plan cannot be read, or names an id that is unknown or repeated.
     """
     _check_problem(problem)
     plan = read_plan(problem, labels)

@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from partita.core.budget import Progress
 
 BAD_INPUT, NO_VALID_ANSWER, INTERRUPTED = 2, 3, 130
-_MOST_ROWS = 40
+_MOST_ROWS, _WIDEST_CELL = 40, 40
+_PIPED_WIDTH = 160
+_LOG_SECONDS, _LOG_GROWTH = 5.0, 1.3  # lines grow rarer, so that a run of hours leaves a short log
 
 
 def tell(message: str, style: str = "") -> None:
@@ -40,12 +42,14 @@ def show_table(frame: pd.DataFrame) -> None:
         [str(name), *(cell(value, str(name)) for value in values[:_MOST_ROWS])] for name, values in frame.items()
     ]
     columns = [[printable(text).replace("\n", " ") for text in column] for column in columns]
-    columns = [[text if len(text) <= 40 else f"{text[:39]}…" for text in column] for column in columns]
+    columns = [
+        [text if len(text) <= _WIDEST_CELL else f"{text[: _WIDEST_CELL - 1]}…" for text in column] for column in columns
+    ]
     columns = [[showable(text, console.encoding) for text in column] for column in columns]
     lines, shown = [""] * len(columns[0]), 0
     for column in columns:
         width = max(map(len, column))
-        if shown and len(lines[0]) + width > (console.width if console.is_terminal else 160):
+        if shown and len(lines[0]) + width > (console.width if console.is_terminal else _PIPED_WIDTH):
             break
         lines = [f"{line}{text:>{width}}  " for line, text in zip(lines, column, strict=True)]
         shown += 1
@@ -70,11 +74,11 @@ def live_progress(quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
             task = display.add_task("starting", total=None)
             yield lambda state: display.update(task, description=_describe(state))
     else:
-        due = [5.0]
+        due = [_LOG_SECONDS]
 
         def log(state: Progress) -> None:
             if state.seconds >= due[0]:
-                due[0] = max(state.seconds + 5, 1.3 * state.seconds)
+                due[0] = max(state.seconds + _LOG_SECONDS, _LOG_GROWTH * state.seconds)
                 tell(f"{state.seconds:.0f} s  {_describe(state)}")
 
         yield log

@@ -11,7 +11,7 @@ from partita.cli.flags import RunFlags
 from partita.cli.running import run_command
 from partita.cli.tables import is_generated, write_table
 from partita.cli.terminal import say, tell
-from partita.core.errors import InputError, suggestion
+from partita.core.errors import check_choice
 
 
 def methods(
@@ -21,8 +21,8 @@ def methods(
     from partita.methods import METHODS
 
     kinds = list(dict.fromkeys(method.problem for method in METHODS))
-    if problem is not None and problem not in kinds:
-        raise InputError(f'There is no problem "{problem}". {suggestion(problem, kinds)}')
+    if problem is not None:
+        check_choice("problem", problem, kinds)
     for kind in [problem] if problem else kinds:
         say(kind, "bold")
         for method in (method for method in METHODS if method.problem == kind):

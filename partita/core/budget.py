@@ -13,20 +13,25 @@ from numbers import Real
 import numpy as np
 
 from partita.core.arrays import Bools
-from partita.core.errors import InputError, suggestion, whole_number
+from partita.core.errors import InputError, check_choice, whole_number
 
 SOLVERS = ("highs", "scip")
 _MOST_THREADS_PER_CORE = 4  # each has its own copy of a search's state
+_ALARM_SECONDS = 0.02  # between looks at the clock: too short to notice, and too seldom to cost anything
 
 
 @dataclass(frozen=True)
 class Progress:
-    """The state of a run, as a progress display needs it."""
+    """The state of a run, which `solve` hands to its ``progress`` callback."""
 
     phase: str = "starting"
+    """What the method is doing, in a few words."""
     seconds: float = 0.0
+    """Since the run began, less any compilation."""
     objective: float | None = None
+    """The value of the best valid answer so far, if there is one."""
     bound: float | None = None
+    """The best proven lower bound so far, if there is one."""
 
 
 class Clock:
@@ -141,7 +146,7 @@ class Budget:
         over = threading.Event()
 
         def watch() -> None:
-            while not flag[0] and not over.wait(0.02):
+            while not flag[0] and not over.wait(_ALARM_SECONDS):
                 flag[0] = self.remaining == 0
 
         threading.Thread(target=watch, daemon=True).start()
@@ -179,8 +184,8 @@ class Run:
         """A run that starts now, from a user's arguments."""
         if time_limit is not None and not (isinstance(time_limit, Real) and 0 < time_limit < math.inf):
             raise InputError(f"The time limit is {time_limit!r}. Give a number of seconds above 0.")
-        if solver is not None and solver not in SOLVERS:
-            raise InputError(f'There is no solver "{solver}". {suggestion(solver, SOLVERS)}')
+        if solver is not None:
+            check_choice("solver", solver, SOLVERS)
         rounds = None if iterations is None else whole_number("The number of iterations", iterations)
         cores = available_threads() if threads is None else whole_number("The number of threads", threads)
         cores = min(cores, _MOST_THREADS_PER_CORE * available_threads())
@@ -211,4 +216,5 @@ class Run:
 
 
 def available_threads() -> int:
+    """The cores that this process may run on, which a container or a scheduler may have limited."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

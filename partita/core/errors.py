@@ -8,9 +8,15 @@ from importlib import import_module
 from numbers import Integral
 from typing import Any
 
+_NEAR = 0.5  # difflib's usual 0.6 misses a slip in a short name
+_MOST_CHOICES = 15
+
 
 class InputError(ValueError):
-    """The input or a setting cannot be used. The message says where, what, and what to do."""
+    """The input or a setting cannot be used. The message says where, what, and what to do.
+
+    It is a `ValueError`. The command prints the message, and exits with status 2.
+    """
 
 
 class BrokenProofError(RuntimeError):
@@ -18,7 +24,10 @@ class BrokenProofError(RuntimeError):
 
 
 class InputWarning(UserWarning):
-    """The input was usable, but something was done about it that its owner should know."""
+    """The input was usable, but something was done about it that its owner should know.
+
+    It is a `UserWarning`. A reader's warnings are also kept in ``problem.roster.warnings``, and saved with a result.
+    """
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:
@@ -36,8 +45,8 @@ def count(number: int, singular: str, plural: str = "") -> str:
 def suggestion(name: object, choices: Sequence[str]) -> str:
     """A sentence that offers the choice nearest to a mistaken name, or else lists the choices."""
     folded = {choice.casefold(): choice for choice in choices}
-    near = difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.5)
-    return f'Did you mean "{folded[near[0]]}"?' if near else f"Choose from: {listing(choices, 15)}."
+    near = difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=_NEAR)
+    return f'Did you mean "{folded[near[0]]}"?' if near else f"Choose from: {listing(choices, _MOST_CHOICES)}."
 
 
 def check_choice(what: str, name: object, choices: Sequence[str]) -> None:

@@ -28,8 +28,29 @@ def solve(
 ) -> Result:
     """Solve one of Partita's models, with its lazy cuts, and leave the solution in its variables.
 
-    The status and the bound hold for the model as it stands, added constraints included. With `warm`, the variables'
-    present values are the starting solution.
+    Parameters
+    ----------
+    model : pyomo.environ.ConcreteModel
+        From a function of `partita.models`, with whatever has been added to it.
+    time_limit : float, optional
+        Seconds. By default it runs to a proof.
+    solver : {"highs", "scip"}, optional
+        By default whichever suits the model.
+    seed : int
+        The solver's seed.
+    warm : bool
+        Whether the variables' present values are the starting solution.
+
+    Returns
+    -------
+    Result
+        Its status and bound hold for the model as it stands, added constraints included. If the objective has
+        been replaced there is no bound, and ``details`` has the model's own objective and status.
+
+    Raises
+    ------
+    InputError
+        If the model is not one of Partita's or is a copy, or a setting cannot be used.
     """
     link = _link_of(model)
     run = Run.checked(time_limit=time_limit, seed=seed, solver=solver)
@@ -93,7 +114,20 @@ def _with_warning(result: Result, warning: str) -> Result:
 
 
 def write(model: Any, path: str | PathLike[str]) -> None:
-    """Export a model as FILE.lp or FILE.mps. A file cannot hold lazy cuts, so flow constraints stand in for them."""
+    """Export a model for another solver. A file cannot hold lazy cuts, so flow constraints stand in for them.
+
+    Parameters
+    ----------
+    model : pyomo.environ.ConcreteModel
+        From a function of `partita.models`.
+    path : str or path
+        A file that ends in ``.lp`` or ``.mps``.
+
+    Raises
+    ------
+    InputError
+        If the model is not one of Partita's, the ending is another, or the file is an input or cannot be written.
+    """
     path, link = Path(path), _link_of(model)
     if path.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"{path}: a model is written as .lp or .mps. Use one of these endings.")

@@ -26,6 +26,7 @@ class Roster:
     notes: tuple[str, ...] = ()
     """Choices made while reading."""
     warnings: tuple[str, ...] = ()
+    """What was wrong or odd in the input, and what was done about it."""
     inputs: tuple[str, ...] = ()
     """The full paths of the files read, which no output may replace. They are not saved."""
 
@@ -77,23 +78,31 @@ class Solution:
     """
 
     problem: "Problem"
+    """What was asked."""
     method: str
+    """The method's name; ``evaluate`` for a plan that was scored, and ``model`` for a Pyomo model."""
     status: str
-    """`optimal` (proven), `feasible`, `infeasible` (proven) or `unknown`."""
+    """``optimal`` (proven), ``feasible``, ``infeasible`` (proven) or ``unknown``."""
     objective: float | None
+    """The value of `labels` by the problem's definition, valid or not. None if there is no answer at all."""
     bound: float | None = None
     """A proven lower bound on the objective of any valid answer."""
     labels: pd.Series
     """A label for each of the user's ids, in input order. Rows left unassigned have a missing value."""
     violations: tuple[str, ...] = ()
+    """Each rule that the answer breaks, in words."""
     reason: str | None = None
     """Why no valid answer exists, if the status is `infeasible`."""
     seconds: float = 0.0
+    """The wall time of the run, less any compilation."""
     seed: int | None = None
+    """The seed of the run's random choices."""
     interrupted: bool = False
+    """Whether Ctrl-C ended the run."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     """The arguments of `solve`."""
     versions: Mapping[str, str] = field(default_factory=dict)
+    """Of Python, Partita and the libraries that the answer depends on."""
     details: Mapping[str, Any] = field(default_factory=dict)
     """Further figures from the evaluator and the method."""
     sweep: Mapping[int, Self] = field(default_factory=dict)
@@ -106,6 +115,7 @@ class Solution:
 
     @property
     def valid(self) -> bool:
+        """Whether there is an answer, and it breaks no rule."""
         return self.status in ("optimal", "feasible")
 
     @property
@@ -125,13 +135,16 @@ AnySolution = TypeVar("AnySolution", bound=Solution)
 
 
 class Problem(ABC):
-    """Frozen data that asks for a partition, and that can judge one."""
+    """Frozen data that asks for a partition, and that can judge one. Make one with a reader."""
 
     kind: ClassVar[str]
+    """The problem's name in commands, studies and saved results."""
     label_column: ClassVar[str]
+    """What one of its groups is called in tables."""
     result_class: ClassVar[type[Solution]] = Solution
     """The record that every result of this problem is an instance of."""
     roster: Roster
+    """The user's rows, with their ids."""
     sweep: tuple[int, ...] = ()
     """The numbers of groups to compare, if the user gave several."""
 
@@ -153,18 +166,56 @@ class Problem(ABC):
 
     @abstractmethod
     def evaluate(self, labels: pd.Series) -> Evaluation:
-        """Judge a plan: a label or a missing value for each of `roster.ids`, in that order."""
+        """Judge a plan by the problem's definition. `partita.evaluate` takes a plan in any form, and calls this.
+
+        Parameters
+        ----------
+        labels : Series
+            A label or a missing value for each of ``roster.ids``, in that order.
+
+        Returns
+        -------
+        Evaluation
+            The plan's value, and the rules that it breaks.
+        """
 
     def best_of(self, results: Sequence[AnySolution]) -> AnySolution:
-        """The best valid one, or else the closest."""
+        """Choose among several results for this problem.
+
+        Parameters
+        ----------
+        results : sequence of Result
+            At least one.
+
+        Returns
+        -------
+        Result
+            The best valid one, or else the one that breaks fewest rules.
+        """
         return min(results, key=lambda result: (result.objective is None, len(result.violations), result.objective))
 
     def resized(self, groups: int) -> Self:
-        """The same data, to go into one of the numbers of groups in `sweep`."""
+        """Ask the same question for one number of groups.
+
+        Parameters
+        ----------
+        groups : int
+            Usually one of `sweep`.
+
+        Returns
+        -------
+        Problem
+            With the same data, and no sweep.
+
+        Raises
+        ------
+        NotImplementedError
+            For a problem that takes no range of numbers.
+        """
         raise NotImplementedError(f"{self.kind} has no sweep")
 
     def infeasibility(self) -> str | None:
-        """A quick proof that no valid answer exists, if the data gives one."""
+        """A quick proof in words that no valid answer exists, or None if the data gives none."""
         return None
 
     @abstractmethod

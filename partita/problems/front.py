@@ -17,13 +17,19 @@ from partita.problems.territory import SLACK, Activity, TerritoryProblem
 
 SAME = SLACK
 """Imbalances that differ by no more are one."""
+_MOST_STEPS = 1e8  # with more, one step is too small a share of a target to tell from SLACK
 
 
 @dataclass(frozen=True, eq=False)
 class FrontPoint:
+    """A plan that no other of its front beats in both dispersion and imbalance."""
+
     dispersion: float
+    """The ``median`` objective of the plan."""
     imbalance: float
+    """The largest deviation of a territory from its target in the equalised activity, as a share of the target."""
     labels: pd.Series
+    """A territory for each of the user's ids."""
     bound: float | None = None
     """A proven lower bound on the dispersion of the valid plans that have at most this imbalance."""
 
@@ -32,6 +38,7 @@ class FrontPoint:
 
     @property
     def proven(self) -> bool:
+        """Whether `bound` shows that no plan with at most this imbalance is more compact."""
         return is_proof(self.dispersion, self.bound)
 
 
@@ -44,19 +51,22 @@ class FrontSolution(Solution):
 
     @property
     def knee(self) -> int:
+        """The index of the point that lies farthest below the chord between the front's two ends."""
         return _knee_of(self.points)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FrontProblem(Problem):
-    """Made by `read_front`. The activities of `base` are constraints; the tolerance of `equalize` has no meaning."""
+    """Territories with two objectives: dispersion, and the imbalance of one activity. Made by `read_front`."""
 
     kind = "front"
     label_column = "territory"
     result_class = FrontSolution
 
     base: TerritoryProblem
+    """The units, with the constraints: connectivity, and the balance of its activities."""
     equalize: Activity
+    """The activity whose imbalance is minimised. Its tolerance has no meaning."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "roster", self.base.roster)
@@ -66,27 +76,37 @@ class FrontProblem(Problem):
 
     @property
     def p(self) -> int:
+        """The number of territories."""
         return self.base.p
 
     def within(self, tolerance: float) -> TerritoryProblem:
-        """The territory problem in which the equalised activity comes last, with this tolerance."""
+        """Turn the second objective into a constraint, as the ε-constraint method does.
+
+        Parameters
+        ----------
+        tolerance : float
+            The largest imbalance allowed.
+
+        Returns
+        -------
+        TerritoryProblem
+            With the equalised activity as its last.
+        """
         others = [activity for activity in self.base.activities if activity.name != self.equalize.name]
         tolerance = min([tolerance, self.p, *(own.tolerance for own in self.base.activities if own not in others)])
         return replace(self.base, activities=(*others, replace(self.equalize, tolerance=tolerance)))
 
     def deviations(self, groups: Ints) -> Floats:
-        """|total / target − 1| of the equalised activity, by territory. For searches."""
+        """By territory: how far the equalised activity is from its target, as a share of it. For searches."""
         return np.abs(np.bincount(groups, self.equalize.values) * (self.p / self.equalize.values.sum()) - 1)
 
     @cached_property
     def _steps(self) -> int | None:
         """If the activity comes in whole multiples of some step, its total in those steps."""
         values = self.equalize.values
-        return (
-            None
-            if (values % 1).any() or values.sum() > 1e8
-            else int(values.sum()) // int(np.gcd.reduce(values.astype(int)))
-        )
+        if (values % 1).any() or values.sum() > _MOST_STEPS:
+            return None
+        return int(values.sum()) // int(np.gcd.reduce(values.astype(int)))
 
     @cached_property
     def least_imbalance(self) -> float:
@@ -137,7 +157,7 @@ class FrontProblem(Problem):
         return {"points": _non_dominated(points)}
 
     def evaluate(self, labels: pd.Series, points: Any = None) -> Evaluation:
-        """Of one plan."""
+        """Judge one plan as `base` does, and add its imbalance to the figures."""
         evaluation = self.base.evaluate(labels)
         totals = pd.Series(self.equalize.values, labels.index).groupby(labels).sum()
         imbalance = float((totals / (self.equalize.values.sum() / self.p) - 1).abs().max())

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from partita.core.arrays import Floats, Ints, by_first_member, frozen
-from partita.core.errors import InputError, count, listing, suggestion, whole_number
+from partita.core.errors import InputError, check_choice, count, listing, whole_number
 from partita.problems.base import Answer, Evaluation, Problem, Roster, Solution
 
 DISSIMILARITIES = ("binary", "pile-size")
-MOST_ENTRIES = 100_000_000
+MOST_ENTRIES = 100_000_000  # 800 MB
 Medians = Mapping[Any, Mapping[str, str]]
 
 
@@ -21,12 +21,17 @@ class HCPSolution(Solution):
     """The groups of people, with each group's clustering of the objects."""
 
     medians: Medians = field(default_factory=dict)
-    """{group: {object: its median}}."""
+    """``{group: {object: its median}}``."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class HCPProblem(Problem):
-    """`matrices[k, i, j]` is how unlike object i is to median j for person k. Made by `read_hcp`."""
+    """People to put into groups, each of which clusters the objects in its own way. Made by `read_hcp`.
+
+    A group has as many medians as its members expect clusters on average, rounded down, and gives each object one of
+    them. The objective adds up, over people and objects, the person's own dissimilarity from object to median. See
+    Santi, Aloise and Blanchard (2016).
+    """
 
     kind = "hcp"
     label_column = "group"
@@ -34,13 +39,17 @@ class HCPProblem(Problem):
 
     roster: Roster
     objects: pd.Index
+    """The objects' names."""
     matrices: Floats
+    """``matrices[k, i, j]`` is how unlike object i is to median j for person k."""
     clusters: Ints
     """How many each person expects."""
     groups: int
+    """The number of groups."""
     sorts: Ints | None = None
     """For a card sort, the pile of each [person, object], or −1 if it was left out."""
     dissimilarity: str | None = None
+    """For a card sort, the rule that made the matrices: ``binary`` or ``pile-size``."""
     sweep: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
@@ -90,6 +99,7 @@ class HCPProblem(Problem):
         return {"medians": {name: self.named(answer.rest[group]) for name, group in numbered}}
 
     def named(self, median_of: Ints) -> dict[str, str]:
+        """A clustering by names, ``{object: its median}``, from the place of each object's median."""
         return dict(zip(self.objects, self.objects[median_of], strict=True))
 
     def numbered(self, clustering: Mapping[Any, Any]) -> Ints:
@@ -98,6 +108,7 @@ class HCPProblem(Problem):
         return self.objects.get_indexer([texts.get(name) for name in self.objects])
 
     def evaluate(self, labels: pd.Series, medians: Medians | None = None) -> Evaluation:
+        """Judge the groups in `labels` with their clusterings in `medians`, ``{group: {object: its median}}``."""
         objective, violations = 0.0, []
         if len(lost := labels.index[labels.isna()]):
             violations.append(f"No group is given for {count(len(lost), 'person', 'people')}: {listing(lost)}.")
@@ -137,8 +148,7 @@ class HCPProblem(Problem):
 
 def matrices_of(sorts: Ints, dissimilarity: str) -> Floats:
     """The dissimilarities of card sorts. A card that was left out is like one in a pile of its own."""
-    if dissimilarity not in DISSIMILARITIES:
-        raise InputError(f'There is no dissimilarity "{dissimilarity}". {suggestion(dissimilarity, DISSIMILARITIES)}')
+    check_choice("dissimilarity", dissimilarity, DISSIMILARITIES)
     check_size(*sorts.shape)
     piles = np.where(sorts < 0, -1 - np.arange(sorts.shape[1]), sorts)
     together = piles[:, :, None] == piles[:, None, :]
@@ -150,6 +160,7 @@ def matrices_of(sorts: Ints, dissimilarity: str) -> Floats:
 
 
 def check_size(people: int, objects: int) -> None:
+    """Refuse, before room is made for them, more dissimilarities than the limit."""
     if people * objects**2 > MOST_ENTRIES:
         raise InputError(
             f"{people:,} people and {objects:,} objects make {people * objects**2:,} dissimilarities, and the limit is "

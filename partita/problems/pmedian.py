@@ -15,15 +15,18 @@ from partita.problems.space import Space
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PMedianProblem(Problem):
-    """`costs[i, j]` is what serving unit i from `sites[j]` costs. Made by `read_pmedian`."""
+    """Choose `p` sites, so that serving each unit from one of them costs least in all. Made by `read_pmedian`."""
 
     kind = "pmedian"
     label_column = "median"
 
     roster: Roster
     sites: pd.Index
+    """The names of the possible medians. A unit's label is one of them."""
     costs: Floats
+    """``costs[i, j]`` is what serving unit i from site j costs."""
     p: int
+    """The number of medians."""
     space: Space | None = None
     """Where the units are, if they are also the sites and have positions."""
 

@@ -10,7 +10,8 @@ from partita.core.arrays import Floats, Ints, frozen
 from partita.core.errors import InputError
 
 EARTH_RADIUS_KM = 6371.0088
-_LANDMARKS = 300
+_LANDMARKS = 300  # ample for three axes, and their eigenvalues take no time
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +85,7 @@ class Space:
         up = _on_unit_sphere(middle[None])[0]
         east = np.array([-np.sin(longitude), np.cos(longitude), 0.0])
         local = _on_unit_sphere(positions) @ np.column_stack([east, np.cross(up, east), up])
-        return 2 * EARTH_RADIUS_KM * local[:, :2] / np.maximum(1 + local[:, 2:], 1e-9)
+        return 2 * EARTH_RADIUS_KM * local[:, :2] / np.maximum(1 + local[:, 2:], _ROUNDING)
 
 
 def arc_length(chord: Floats) -> Floats:
@@ -99,13 +100,13 @@ def _on_unit_sphere(positions: Floats) -> Floats:
 
 
 def _embed(matrix: Floats) -> Floats:
-    """Points whose distances resemble the matrix, by landmark multidimensional scaling."""
+    """Points whose distances resemble the matrix, by landmark multidimensional scaling (de Silva and Tenenbaum)."""
     landmarks = np.unique(np.linspace(0, len(matrix) - 1, _LANDMARKS).astype(int))
     squared = ((matrix[:, landmarks] + matrix[landmarks].T) / 2) ** 2
     centred = squared - squared[landmarks].mean(axis=0)
     centred -= centred.mean(axis=1, keepdims=True)
     values, vectors = np.linalg.eigh(-0.5 * centred[landmarks])
-    axes = [axis for axis in np.argsort(-values)[:3] if values[axis] > 1e-9 * values.max()]
+    axes = [axis for axis in np.argsort(-values)[:3] if values[axis] > _ROUNDING * values.max()]
     points = np.zeros((len(matrix), 3))
     points[:, : len(axes)] = -0.5 * centred @ vectors[:, axes] / np.sqrt(values[axes])
     return points

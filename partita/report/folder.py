@@ -56,6 +56,7 @@ _MOST_UNPACKED_BYTES = 4 * 2**30
 
 
 def result_json(result: Solution, view: View[Any] | None = None, files: tuple[str, ...] = ()) -> str:
+    """The text of result.json. It lists the `files` beside it, which a later result may then replace."""
     roster = result.problem.roster
     view = view or view_of(result)
     record = {

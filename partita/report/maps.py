@@ -25,6 +25,7 @@ _PALETTE = (
     "#d57dbe", "#bcbd45", "#84584e", "#1d3f72", "#f2c53d", "#1f7a6d",
 )  # fmt: skip
 _NO_GROUP = "#b8b8b8"
+_GOLDEN_TURN = 0.382  # of the colour wheel: no number of such steps comes back near the start
 _MOST_NAMES = 250
 _SVG_SIDE = 100_000
 
@@ -33,7 +34,7 @@ def colour(number: int) -> str:
     """The palette, and beyond it hues a golden angle apart."""
     if number < len(_PALETTE):
         return _PALETTE[number] if number >= 0 else _NO_GROUP
-    red, green, blue = colorsys.hls_to_rgb(number * 0.382 % 1, (0.35, 0.5, 0.68)[number % 3], 0.6)
+    red, green, blue = colorsys.hls_to_rgb(number * _GOLDEN_TURN % 1, (0.35, 0.5, 0.68)[number % 3], 0.6)
     return f"#{int(255 * red):02x}{int(255 * green):02x}{int(255 * blue):02x}"
 
 

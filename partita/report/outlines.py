@@ -9,6 +9,10 @@ from scipy.spatial import Delaunay, KDTree
 from partita.core.arrays import Floats, Ints
 
 _NOBODY = -1
+_MARGIN_IN_GAPS, _WIDE_GAP = 1.5, 0.9  # the land reaches past nine in ten gaps between near points, so it has few holes
+_MARGIN_DIVISORS = np.array(
+    [50, 4]
+)  # of the map's extent: the least margin bounds the grid, and the most keeps a shape
 
 
 class Cells:
@@ -45,7 +49,7 @@ def _surroundings(points: Floats) -> Floats:
     tree = KDTree(points)
     extent = float(np.ptp(points, axis=0).max()) or 1.0
     gaps = tree.query(points, k=min(4, len(points)))[0].reshape(len(points), -1)[:, -1]
-    margin = float(np.clip(1.5 * np.quantile(gaps, 0.9), extent / 50, extent / 4))
+    margin = float(np.clip(_MARGIN_IN_GAPS * np.quantile(gaps, _WIDE_GAP), *extent / _MARGIN_DIVISORS))
     low = points.min(axis=0) - 2 * margin
     high = points.max(axis=0) + 2 * margin
     grid = np.mgrid[low[0] : high[0] : margin / 2, low[1] : high[1] : margin / 2].transpose(1, 2, 0)

@@ -45,7 +45,7 @@ class PMedianView(View[PMedianProblem]):
         return Map(self.problem.space, numbers, list(self.problem.sites[medians]), medians, np.empty((0, 2), int))
 
     def hover(self) -> dict[str, Any]:
-        return {"id": self.problem.roster.ids.tolist(), "median": self.labels.astype("string").fillna("none").tolist()}
+        return {"id": self.problem.roster.ids.tolist(), "median": self.label_texts()}
 
     def draw(self, ax: Axes) -> None:
         if self.map:

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 _LEADING = 3
 _MOST_LEVELS = {"mix": 24, "category": 10, "numeric": 1}  # in the heat map
 _MOST_PROFILED = 300  # levels of one term, in profile.csv
+_ROUNDING = 1e-9  # a share no further above the average is not above it
+_LEAST_DIFFERENCE = 1e-12  # a column without differences stays white
 
 
 class SegmentView(View[SegmentProblem]):
@@ -111,7 +113,7 @@ class SegmentView(View[SegmentProblem]):
         if not names or not self.members:
             return None
         values, differences = np.transpose(columns, (1, 2, 0))
-        shades = differences / np.maximum(np.abs(differences).max(axis=0), 1e-12)
+        shades = differences / np.maximum(np.abs(differences).max(axis=0), _LEAST_DIFFERENCE)
         rows = [f"{label} ({len(own):,})" for label, own in self.members.items()]
         return Heat("Segments (with their sizes) against the average", rows, names, shades, values)
 
@@ -126,7 +128,7 @@ class SegmentView(View[SegmentProblem]):
     def hover(self) -> dict[str, Any]:
         details = {
             "id": self.problem.roster.ids.tolist(),
-            "segment": self.labels.astype("string").fillna("none").tolist(),
+            "segment": self.label_texts(),
         }
         categories = (term for term in self.problem.terms if term.kind == "category")
         return details | {f"{term.name} ": [term.levels[at] for at in term.values.indices] for term in categories}
@@ -139,7 +141,9 @@ class SegmentView(View[SegmentProblem]):
 def _leading(term: Term, own: Floats, overall: Floats) -> str:
     """The products whose share is farthest above the average."""
     levels = [
-        level for level in np.argsort(overall - own, kind="stable")[:_LEADING] if own[level] > overall[level] + 1e-9
+        level
+        for level in np.argsort(overall - own, kind="stable")[:_LEADING]
+        if own[level] > overall[level] + _ROUNDING
     ]
     return "; ".join(f"{term.levels[level]} {own[level]:.0%} (all: {overall[level]:.0%})" for level in levels)
 

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _TODAY = "today"
+_CHART_ROOM = 1.15  # so that the longest bar does not touch the frame
+_LEAST_REACH = 1e-6  # a chart of perfect balance still needs a width
 MEANINGS = {
     "median": "the sum of the distances from each unit to the centre of its territory",
     "inertia": "the sum of the squared distances from each unit to the centre of its territory",
@@ -168,8 +170,8 @@ class TerritoryView(View[TerritoryProblem]):
     def hover(self) -> dict[str, Any]:
         """What the map tells about each unit."""
         roster = self.problem.roster
-        details = {"id": roster.ids.tolist(), "territory": self.labels.astype("string").fillna("none").tolist()}
-        details |= {"today": self.before.labels.astype("string").fillna("none").tolist()} if self.before else {}
+        details = {"id": roster.ids.tolist(), "territory": self.label_texts()}
+        details |= {"today": self.before.label_texts()} if self.before else {}
         names = [column for column in roster.table.columns if "name" in column.lower() and column != roster.ids.name]
         details |= {column: roster.table.loc[roster.ids, column].astype(str).tolist() for column in names[:1]}
         return details | {f"{a.name} ": a.values.round(4).tolist() for a in self.problem.activities}
@@ -179,7 +181,7 @@ class TerritoryView(View[TerritoryProblem]):
         charts = []
         for at, activity in enumerate(self.problem.activities):
             deviations = [float(territory.deviations[at]) for territory in self.territories]
-            reach = 1.15 * max(activity.tolerance, *map(abs, deviations), 1e-6)
+            reach = _CHART_ROOM * max(activity.tolerance, *map(abs, deviations), _LEAST_REACH)
             bars = [
                 (name, colour, deviation, abs(deviation) > activity.tolerance + SLACK)
                 for name, colour, deviation in zip(self.map.names, self.map.colours, deviations, strict=False)

@@ -68,12 +68,17 @@ class View(ABC, Generic[Shown]):
         """The result's main plot."""
 
     def assignment(self) -> pd.DataFrame:
+        """The table assignment.csv."""
         return labelled(self.problem.roster, self.result.labels)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables to write, by the stem of their file."""
         tables = {"assignment": self.assignment(), "summary": self.summary.reset_index()}
         return tables | ({"sweep": self.sweep} if self.result.sweep else {})
+
+    def label_texts(self) -> list[str]:
+        """Each unit's label, as a map tells it."""
+        return self.labels.astype("string").fillna("none").tolist()
 
     @cached_property
     def sweep(self) -> pd.DataFrame:
@@ -112,6 +117,7 @@ class View(ABC, Generic[Shown]):
 
 
 def labels_in(problem: Problem, record: Mapping[str, Any]) -> pd.Series:
+    """The labels of a record, for all of the user's rows."""
     labels = pd.Series(record["labels"], dtype=object, name=problem.label_column).convert_dtypes()
     return labels.reindex(problem.roster.table.index)
 
@@ -121,6 +127,7 @@ def view_of(result: Solution) -> View[Any]:
 
 
 def plot(result: Solution, ax: Axes | None) -> Axes:
+    """The view's main plot, with its title."""
     import matplotlib.pyplot as plt
 
     if ax is None:

@@ -8,6 +8,7 @@ import pandas as pd
 from partita.problems.base import Solution
 
 _SHARE_ENDINGS = ("deviation", "share", "gap", "imbalance", "improvement")
+_ROUNDING = 1e-7  # or a share of exactly 7% would be rounded up to 7.01%
 
 
 def verdict(result: Solution) -> str:
@@ -63,7 +64,7 @@ def key_figures(result: Solution) -> dict[str, str]:
 
 def rounded_up(share: float) -> str:
     """A share in per cent, never understated."""
-    return f"{math.ceil(share * 10_000 - 1e-7) / 100:.2f}%"
+    return f"{math.ceil(share * 10_000 - _ROUNDING) / 100:.2f}%"
 
 
 def number(value: Any, digits: int = 5) -> str:

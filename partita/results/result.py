@@ -21,25 +21,55 @@ if TYPE_CHECKING:
 
 
 class Result(Solution):
-    """An answer with its value, its proven bound and whatever rules it breaks."""
+    """What `solve`, `evaluate` and `load` return: an answer, the evaluator's verdict on it, and how it was reached.
+
+    Its attributes are those of `Solution`, and cannot be changed. The results of a front, of segments and of hcp have
+    more: see `FrontResult`, `SegmentResult` and `HCPResult`.
+    """
 
     def summary(self) -> pd.DataFrame:
-        """A row per territory, segment or group."""
+        """Describe each group of the answer.
+
+        Returns
+        -------
+        DataFrame
+            A row per territory, segment, group or median, indexed by its label. For a front, a row per point.
+        """
         from partita.report.views import view_of
 
         return view_of(self).summary
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the answer with matplotlib, on `ax` or on a new figure."""
+        """Draw the answer with matplotlib.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default on a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from partita.report.views import plot
 
         return plot(self, ax)
 
     def save(self, folder: str | PathLike[str], *, xlsx: bool = False) -> None:
-        """Write result.json, the tables and report.html into `folder`, which `partita.load` reads back.
+        """Write result.json, the tables and report.html into a folder, which `load` reads back.
 
-        With `xlsx`, the tables also go into one workbook. An earlier result in the folder is replaced; any other file
-        in the way raises `InputError`, and nothing is written.
+        Parameters
+        ----------
+        folder : str or path
+            It is made if it is missing. An earlier result in it is replaced.
+        xlsx : bool
+            Whether the tables also go into one workbook.
+
+        Raises
+        ------
+        InputError
+            If the folder cannot be written, or an input or any other file is in the way. Nothing is then written.
         """
         from partita.report.folder import save
 
@@ -47,10 +77,26 @@ class Result(Solution):
 
 
 class FrontResult(FrontSolution, Result):
-    """A front of plans, of which `pick` gives any one."""
+    """A front of plans, in `points`. `labels` and `objective` are those of the knee, and `pick` gives any other."""
 
     def pick(self, which: int | str = "knee") -> Result:
-        """One point, by its index from 0, as the result of the territory problem whose tolerance is its imbalance."""
+        """Take one point of the front as a plan.
+
+        Parameters
+        ----------
+        which : int or "knee"
+            Its index in `points`, from 0.
+
+        Returns
+        -------
+        Result
+            That of the territory problem whose tolerance for the equalised activity is the point's imbalance.
+
+        Raises
+        ------
+        InputError
+            If the front has no such point.
+        """
         if not self.points:
             raise InputError("The front has no valid plan to pick.")
         index = self.knee if which == "knee" else int(which) if str(which).removeprefix("-").isdecimal() else None
@@ -69,7 +115,27 @@ class SegmentResult(Result):
     """Segments, which new customers can join."""
 
     def assign(self, customers: Any, volumes: Any = None, **reading: Any) -> pd.Series:
-        """The segment to which each new customer adds least. They need the columns that this result was made from."""
+        """Put each new customer into the segment to whose pairs it adds least. Size limits do not apply.
+
+        Parameters
+        ----------
+        customers : path or DataFrame
+            A row each, with the columns that this result was made from.
+        volumes : path or DataFrame, optional
+            Their long table of volumes, if the segments were made with one.
+        **reading
+            ``id``, ``sheet``, ``decimal`` and ``encoding``, as `read_segment` takes them.
+
+        Returns
+        -------
+        Series
+            A segment by id. A customer without a location has a missing value.
+
+        Raises
+        ------
+        InputError
+            If a column is missing, or the segments were made on a matrix of distances.
+        """
         from partita.instances.segment.assign import read_newcomers
 
         return read_newcomers(self.problem, customers, volumes, **reading).segments(self.labels)
@@ -90,7 +156,23 @@ def as_result(solution: Solution) -> Result:
 
 
 def load(folder: str | PathLike[str]) -> Result:
-    """The result that was saved in `folder`, with its problem. Only data is read: loading runs no code."""
+    """Open a saved result, with its problem. Only data is read: loading runs no code.
+
+    Parameters
+    ----------
+    folder : str or path
+        What `Result.save` or ``--out`` wrote, or the result.json in it.
+
+    Returns
+    -------
+    Result
+        Equal in its answer and figures to the one that was saved.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no result, is damaged, or comes from a later version of Partita.
+    """
     from partita.report.folder import read
 
     return as_result(read(folder))

@@ -13,7 +13,8 @@ from partita.core.errors import BrokenProofError
 from partita.core.proof import is_proof
 from partita.problems.base import Answer, AnySolution, Evaluation, Problem, Solution
 
-_SOLVER_TOLERANCE = 1e-6
+_SOLVER_TOLERANCE = 1e-6  # the share of the objective by which a bound may pass it, as the solvers' own do
+_ROUNDING_AT_ZERO = 1e-9  # an objective of 0 has no size to take a share of
 _LIBRARIES = ("partita", "numpy", "numba", "scipy", "pandas")
 
 
@@ -59,15 +60,18 @@ def combine(results: Sequence[AnySolution]) -> AnySolution:
 
 @cache
 def versions() -> dict[str, str]:
+    """Of Python and the libraries on which the answer to a seed depends."""
     return {"python": platform.python_version(), **{name: version(name) for name in _LIBRARIES}}
 
 
 def _status(evaluation: Evaluation | None, answer: Answer) -> tuple[str, float | None]:
+    """The status and the bound to report. A claim that a valid answer refutes raises, at any scale of the costs."""
     bound = None if answer.bound is None else float(answer.bound)
     if evaluation is None or not evaluation.valid:
         return ("infeasible", None) if answer.infeasible else ("unknown", bound)
     objective = evaluation.objective
-    if answer.infeasible or (bound is not None and bound > objective + _SOLVER_TOLERANCE * max(abs(objective), 1e-3)):
+    allowed = _SOLVER_TOLERANCE * abs(objective) or _ROUNDING_AT_ZERO
+    if answer.infeasible or (bound is not None and bound > objective + allowed):
         claim = answer.infeasible or f"the bound {bound}"
         raise BrokenProofError(f"A valid answer of value {objective} contradicts this: {claim}")
     return ("optimal", objective) if is_proof(objective, bound) else ("feasible", bound)

@@ -13,6 +13,8 @@ _USUAL_CLUSTERS = 5
 
 
 class Planted(NamedTuple):
+    """A generated hcp instance, with the answer that was planted in it."""
+
     table: pd.DataFrame
     """Stacked matrices: individual, object, the clusters expected, and a column per object."""
     truth: pd.DataFrame
@@ -29,10 +31,34 @@ def generate_hcp(
     cluster_noise: float = 0.0,
     seed: int = 0,
 ) -> Planted:
-    """`m` people in equal groups. Each group puts `n` objects into 5 ± `spread` clusters of about equal size.
+    """Make up people with planted groups and clusters. Dissimilarities are 0 within a cluster and 1 across.
 
-    Dissimilarities are 0 within a cluster and 1 across. `noise` and `cluster_noise` are the variances of normal errors
-    that are added, before rounding, to them and to the clusters that a person expects.
+    Parameters
+    ----------
+    m : int
+        The number of people.
+    n : int
+        The number of objects.
+    groups : int
+        The number of groups, of equal size.
+    spread : int
+        The groups have 5 ± so many clusters, of about equal size.
+    noise : float
+        The variance of a normal error that is added to each dissimilarity, before rounding.
+    cluster_noise : float
+        The same for the number of clusters that a person expects.
+    seed : int
+        The same seed gives the same instance.
+
+    Returns
+    -------
+    Planted
+        The pair of `table`, which `read_hcp` takes, and `truth`.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the instance would pass the limits on size.
     """
     m = whole_number("m", m)
     n = whole_number("n", n, least=2)

@@ -10,11 +10,29 @@ _MOST_BLOCKS = 1000
 
 
 def generate_territory(n: int = 1000, *, layout: str = "uniform", blocks: int = 1, seed: int = 0) -> pd.DataFrame:
-    """A table of `n` units with id, x, y and the activities customers, sales and workload.
+    """Make up units for territory design.
 
-    `layout` is `uniform`, `clustered` or `city`. In a city a few large accounts make much of the sales. Each unit
-    adds up the activities of so many `blocks`: with 1 they differ by half their mean, and with 64 by a sixteenth, about
-    as in the published benchmarks.
+    Parameters
+    ----------
+    n : int
+        The number of units.
+    layout : {"uniform", "clustered", "city"}
+        How they lie. In a city, a few large accounts make much of the sales.
+    blocks : int
+        Each unit adds up the activities of so many. With 1 they differ by half their mean, and with 64 by a
+        sixteenth, about as in the published benchmarks.
+    seed : int
+        The same seed gives the same instance.
+
+    Returns
+    -------
+    DataFrame
+        The columns id, x and y, and the activities customers, sales and workload.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the instance would pass the limits on size.
     """
     rng = np.random.default_rng(whole_number("The seed", seed, least=0))
     if whole_number("The number of blocks", blocks) > _MOST_BLOCKS:

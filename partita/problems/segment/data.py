@@ -15,26 +15,41 @@ from partita.problems.base import Evaluation, Problem, Roster
 from partita.problems.segment.terms import LOCATION, Term
 from partita.problems.space import Space
 
-MOST_FOR_MATRIX = 15_000
+MOST_FOR_MATRIX = 15_000  # 900 MB in single precision
 MOST_TABULATED = 30_000_000  # segments times customers, or times products and categories
 _ROWS = 200  # of the matrix at a time
+_DENSE = 0.05  # from this share of entries on, a dense product is the faster
+_CANCELLATION = 1e-14  # of the squares: what is left of them when two equal rows are subtracted
 _SPARSE_PARTS = ("data", "indices", "indptr")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SegmentProblem(Problem):
-    """Made by `read_segment`."""
+    """Customers to put into `p` segments within which they differ least. Made by `read_segment`.
+
+    The objective adds up, over the unordered pairs (i, j) that share a segment::
+
+        Σ over the terms t of   weight(t) · t(i, j) / scale(t)
+
+    See Huerta-Muñoz, Ríos-Mercado and Ruiz (2017).
+    """
 
     kind = "segment"
     label_column = "segment"
 
     roster: Roster
     p: int
+    """The number of segments; in a sweep, the largest."""
     terms: tuple[Term, ...]
+    """The ways in which two customers differ, each with its weight and scale."""
     space: Space | None = None
+    """Where the customers are, if the location is a term."""
     scale: str = "mean"
+    """``mean`` if each term is divided by its mean over all pairs, or ``none``."""
     min_size: int = 1
+    """The fewest customers in a segment."""
     max_size: int | None = None
+    """The most customers in a segment, if there is a limit."""
     sweep: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
@@ -69,6 +84,7 @@ class SegmentProblem(Problem):
 
     @property
     def distance_factor(self) -> float:
+        """What the distance of a pair is multiplied by in the objective."""
         return sum(term.factor for term in self.terms if term.kind == LOCATION)
 
     @cached_property
@@ -85,15 +101,15 @@ class SegmentProblem(Problem):
     def feature_costs(self, rows: Ints, columns: Ints) -> Floats:
         """The pairs' costs without the location."""
         own, theirs = self.features[rows], self.features[columns]
-        dense = theirs.nnz > 0.05 * len(columns) * theirs.shape[1]
+        dense = theirs.nnz > _DENSE * len(columns) * theirs.shape[1]
         products = own.toarray() @ theirs.toarray().T if dense else (own @ theirs.T).toarray()
         squares = own.power(2).sum(axis=1)[:, None] + theirs.power(2).sum(axis=1)
         costs = squares - 2 * products
-        costs[costs < 1e-14 * squares] = 0
+        costs[costs < _CANCELLATION * squares] = 0
         return costs
 
     def pair_costs(self, rows: Ints, columns: Ints) -> Floats:
-        """For searches and models. The evaluator does not use this."""
+        """What each of `rows` costs in a segment with each of `columns`. The evaluator does not use this."""
         costs = self.feature_costs(rows, columns)
         if self.space is not None and self.distance_factor:
             there = self.space.distances(rows, columns)

@@ -19,6 +19,7 @@ def conflict(problem: TerritoryData) -> str | None:
 
 
 def _overloaded_pins(problem: TerritoryData, rules: SideConstraints) -> str | None:
+    """Activities are not negative, so a territory holds at least what its pinned units do."""
     for territory in np.flatnonzero(rules.required):
         pinned = rules.pins == territory
         for activity, load in zip(
@@ -33,6 +34,7 @@ def _overloaded_pins(problem: TerritoryData, rules: SideConstraints) -> str | No
 
 
 def _separated_pins(problem: TerritoryData, rules: SideConstraints) -> str | None:
+    """A connected territory joins its pinned units by a path through units that are not pinned elsewhere."""
     for territory in np.flatnonzero(np.bincount(rules.pins + 1)[1:] > 1):
         passable = np.isin(rules.pins, (-1, int(territory)))
         pinned = np.flatnonzero(rules.pins == territory)
@@ -78,5 +80,6 @@ def _fewest(loads: Floats, amount: float) -> int:
 
 
 def _least_total(if_kept: Ints, if_dropped: Ints, rules: SideConstraints, p: int) -> int:
+    """The least sum over today's territories, when a plan keeps `p` of them and all that are required."""
     extra = np.sort((if_dropped - if_kept)[~rules.required])[: len(if_kept) - p]
     return int(if_kept.sum() + extra.sum())

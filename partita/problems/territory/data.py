@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from partita.core.arrays import Floats, Ints, frozen
-from partita.core.errors import InputError, suggestion, whole_number
+from partita.core.errors import InputError, check_choice, whole_number
 from partita.core.graph import components, simple_edges
 from partita.problems.base import Problem, Roster
 from partita.problems.space import Space
@@ -37,20 +37,27 @@ class TerritoryData(Problem):
 
     roster: Roster
     space: Space
+    """Where the units are, and how far apart."""
     edges: Ints
+    """The pairs of adjacent units, each once, as places in ``roster.ids``."""
     activities: tuple[Activity, ...]
+    """The amounts to balance, with their tolerances."""
     p: int
+    """The number of territories."""
     objective: str
+    """``median``, ``inertia``, ``center`` or ``diameter``."""
     weights: Floats
+    """By unit: what its distance is multiplied by."""
     shapes: Shapes | None = None
+    """The units' polygons, if they came from a map layer."""
     side_constraints: SideConstraints | None = None
+    """Today's plan, home bases, pins and shares, if any is given."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "edges", frozen(simple_edges(self.edges), np.int64))
         object.__setattr__(self, "weights", frozen(self.weights, np.float64))
         object.__setattr__(self, "p", whole_number("p", self.p))
-        if self.objective not in OBJECTIVES:
-            raise InputError(f'There is no objective "{self.objective}". {suggestion(self.objective, OBJECTIVES)}')
+        check_choice("objective", self.objective, OBJECTIVES)
         if {len(self.space), len(self.weights), *(len(a.values) for a in self.activities)} != {self.n}:
             raise InputError(f"Locations, weights and activities each need a value for all {self.n:,} units.")
         if not (self.weights >= 0).all() or not self.weights.sum() < np.inf:
@@ -85,6 +92,7 @@ class TerritoryData(Problem):
 
     @cached_property
     def tolerances(self) -> Floats:
+        """By activity: the largest deviation from the target, as a share of it."""
         return frozen([activity.tolerance for activity in self.activities], np.float64)
 
     @cached_property

@@ -8,6 +8,7 @@ from partita.problems.territory.balance import SLACK
 from partita.problems.territory.data import TerritoryData
 
 _MARGIN = np.array([-SLACK, SLACK])  # so that rounding in these sums proves nothing
+_MOST_CROWDED = 4  # heavy units in one territory: a proof about more would tell a user nothing to act on
 
 
 def infeasibility(problem: TerritoryData) -> str | None:
@@ -46,6 +47,7 @@ def _too_few_units(problem: TerritoryData) -> str | None:
 
 
 def _oversized_units(problem: TerritoryData) -> str | None:
+    """Activities are not negative, so a territory holds at least what any one of its units does."""
     findings = []
     for activity, loads, high in zip(problem.activities, problem.loads.T, problem.limits[:, 1], strict=True):
         oversized = np.flatnonzero(loads > high)
@@ -62,6 +64,7 @@ def _oversized_units(problem: TerritoryData) -> str | None:
 
 
 def _unbalanced_components(problem: TerritoryData) -> str | None:
+    """A connected territory lies within one part of the map, so each part holds a whole number of them."""
     least, most = territories_per_component(problem)
     advice = "Allow bridges or add edges between the parts, or change p or the tolerance."
     if len(least) > problem.p:
@@ -84,7 +87,7 @@ def _crowded_heavy_units(problem: TerritoryData) -> str | None:
     """Some territory holds k + 1 of the k·p + 1 heaviest units, so the lightest k + 1 of those must fit in one."""
     for activity, loads, high in zip(problem.activities, problem.loads.T, problem.limits[:, 1], strict=True):
         order = np.argsort(-loads, kind="stable")
-        for k in range(1, min(3, (problem.n - 1) // problem.p) + 1):
+        for k in range(1, min(_MOST_CROWDED - 1, (problem.n - 1) // problem.p) + 1):
             heaviest = order[: k * problem.p + 1]
             if (together := loads[heaviest[-(k + 1) :]].sum()) > high:
                 return (

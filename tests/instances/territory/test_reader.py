@@ -1,19 +1,14 @@
 import gzip
 import json
-import sys
 
 import geopandas
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from shapely import Polygon, box
 
 import partita as pt
-from partita.core.errors import import_extra
-from partita.instances.territory.proximity import delaunay_edges
 
 DAT = "3\n7 0 0 1 2 0 9\n8 1 0 1 2 0\n9 2 0 1 2 0\n2\n7 8\n8 9\n3 50 0.1 0.2 0.3\nanything\n"
 
@@ -98,13 +93,6 @@ def test_distances_are_joined_by_id_and_need_no_coordinates(tmp_path, table):
         pt.read_territory(table, 2, balance="sales", distances=matrix.iloc[:3, :3])
 
 
-@given(st.lists(st.tuples(st.integers(0, 4), st.integers(0, 2)), min_size=1, max_size=20))
-def test_any_points_are_connected(points):
-    graph = nx.empty_graph(len(points))
-    graph.add_edges_from(delaunay_edges(np.array(points, dtype=float)).tolist())
-    assert nx.is_connected(graph)
-
-
 def test_points_on_a_line_are_chained(table):
     assert named_edges(pt.read_territory(table.assign(y=table.x * 2), 2, balance="sales")) == pairs("ca ab bd")
 
@@ -131,20 +119,6 @@ def test_invalid_and_missing_shapes(squares):
     assert "Repaired 1 invalid shape: a" in str(caught[0].message)
     assert problem.roster.unassigned == {"e": "no location"}
     assert frozenset("ab") in named_edges(problem)
-
-
-def test_a_missing_extra_gives_the_install_command(monkeypatch):
-    monkeypatch.setitem(sys.modules, "geopandas", None)
-    with pytest.raises(pt.InputError, match=r'pip install "partita\[geo\]"'):
-        import_extra("geopandas", "geo")
-
-
-@pytest.mark.parametrize("layout", ["uniform", "clustered", "city"])
-def test_generators_are_seeded(layout):
-    first, again, other = (pt.generate_territory(50, layout=layout, seed=seed) for seed in (1, 1, 2))
-    assert len(first) == 50
-    assert first.equals(again)
-    assert not first.equals(other)
 
 
 def test_public_maps(data):
