@@ -1,14 +1,18 @@
 PYTHON ?= python3
 DATA ?= ../shared/data
+LOWEST ?= build/lowest
 BIN = .venv/bin
 
-.PHONY: demo test soak lint docs bench
+.PHONY: demo test lowest soak lint docs bench
 
 demo: .venv/installed-geo  ## Design territories for a generated city
 	$(BIN)/partita demo
 
 test: .venv/installed-dev  ## Run the tests; those that need DATA skip without it
 	PARTITA_DATA=$(DATA) $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+
+lowest: $(LOWEST)/installed  ## Run the tests with each library at its lower limit; ARGS goes to pytest
+	PARTITA_DATA=$(DATA) $(LOWEST)/bin/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 soak: .venv/installed-dev  ## Hold 10,000 random tiny cases against enumeration; ARGS=--help lists the options
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m tests.soak $(ARGS)
@@ -28,4 +32,10 @@ bench: .venv/installed-bench  ## Measure again, into docs/benchmarks.md; ONLY="n
 .venv/installed-%: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@
+
+$(LOWEST)/installed: pyproject.toml tests/lowest.py
+	test -x $(LOWEST)/bin/pip || $(PYTHON) -m venv $(LOWEST)
+	$(LOWEST)/bin/python tests/lowest.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/pip install --quiet --no-compile --constraint $(LOWEST)/constraints.txt --editable '.[test]'
 	touch $@
