@@ -29,6 +29,8 @@ _GENERATORS = {"front": "territory", "pmedian": "territory"}
 
 @dataclass(frozen=True, eq=False)
 class Case:
+    """An instance, read."""
+
     name: str
     problem: Problem
     fingerprint: str
@@ -60,6 +62,12 @@ def read_cases(design: Design) -> list[Case]:
             f'Two instances are called "{max(names, key=names.count)}". Drop one, or give it its own name.'
         )
     return cases
+
+
+def input_files(design: Design, cases: list[Case]) -> list[str | Path]:
+    """What a study reads, and so must not replace."""
+    known = [design.folder / design.settings["known"]] if "known" in design.settings else []
+    return [*(file for case in cases for file in case.problem.roster.inputs), *known]
 
 
 def _entry(entry: Any) -> dict[str, Any]:

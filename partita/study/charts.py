@@ -3,6 +3,7 @@
 from base64 import b64encode
 from collections.abc import Callable
 from io import BytesIO
+from itertools import islice
 from typing import Any
 
 import matplotlib as mpl
@@ -12,11 +13,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from partita.report.maps import colour
-from partita.study.results import Study
+from partita.study.results import TOLERANCE
 from partita.study.statistics import measure_of
-from partita.study.tables import HIT
+from partita.study.study import Study
 
-_MOST_FRONTS = 6
+# Beyond these, a report grows too long, and a legend leaves its picture.
+_MOST_FRONTS, _MOST_LEGEND_ENTRIES, _MOST_LABEL_LETTERS = 6, 24, 44
+_LEAST_SECONDS = 1e-3
+"""Shorter times are the clock's noise, and would make any ratio of times."""
 
 
 def charts(study: Study) -> dict[str, str]:
@@ -25,9 +29,8 @@ def charts(study: Study) -> dict[str, str]:
     runs["colour"] = [colour(list(study.index["methods"]).index(method)) for method in runs["method"]]
     plots: dict[str, Callable[[Axes], None]] = {"Spread": lambda ax: _boxes(ax, runs, measure_of(study))}
     if study.index["problem"] == "front":
-        for name, own in list(runs.drop_duplicates(["instance", "method"]).groupby("instance", sort=False))[
-            :_MOST_FRONTS
-        ]:
+        by_instance = runs.drop_duplicates(["instance", "method"]).groupby("instance", sort=False)
+        for name, own in islice(by_instance, _MOST_FRONTS):
             plots[f"Fronts on {name}"] = lambda ax, own=own: _fronts(ax, own)  # type: ignore[misc]
     else:
         plots["Convergence"] = lambda ax: _convergence(ax, runs)
@@ -40,10 +43,10 @@ def _picture(draw: Callable[[Axes], None]) -> str:
     with mpl.rc_context({"text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False}):
         figure = Figure(figsize=(9, 3.8), layout="constrained")
         draw(ax := figure.subplots())
-        if lines := [line for line in ax.get_lines() if line.get_gid()][:24]:
+        if lines := [line for line in ax.get_lines() if line.get_gid()][:_MOST_LEGEND_ENTRIES]:
             figure.legend(
                 lines,
-                [f" {line.get_gid()}"[:44] for line in lines],
+                [f" {line.get_gid()}"[:_MOST_LABEL_LETTERS] for line in lines],
                 loc="outside right upper",
                 fontsize=8,
                 frameon=False,
@@ -67,7 +70,9 @@ def _boxes(ax: Axes, runs: pd.DataFrame, measure: str) -> None:
     groups = _by_method(runs)[::-1]
     is_gap = measure == "gap_to_best"
     samples = [own[measure][np.isfinite(own[measure])] * (100 if is_gap else 1) for own, _ in groups]
-    ax.boxplot(samples, orientation="horizontal", tick_labels=[style["gid"][:44] for _, style in groups])
+    ax.boxplot(
+        samples, orientation="horizontal", tick_labels=[style["gid"][:_MOST_LABEL_LETTERS] for _, style in groups]
+    )
     ax.set_xlabel("gap to the best known (%)" if is_gap else "space covered")
     ax.get_figure(root=True).set_figheight(1.2 + 0.3 * len(groups))  # type: ignore[union-attr]
 
@@ -90,7 +95,7 @@ def _convergence(ax: Axes, runs: pd.DataFrame) -> None:
     ax.set_ylim(bottom=-0.01)
 
 
-def _profile(ax: Axes, runs: pd.DataFrame, values: pd.Series, start: float) -> None:
+def _performance_profile(ax: Axes, runs: pd.DataFrame, values: pd.Series, start: float) -> None:
     """For each method, the share of its runs with at most a given value (Dolan and Moré, 2002)."""
     end = max(1.5 * values[np.isfinite(values)].to_numpy().max(initial=0), start + 1)
     for own, style in _by_method(runs):
@@ -105,7 +110,7 @@ def _profile(ax: Axes, runs: pd.DataFrame, values: pd.Series, start: float) -> N
 
 
 def _quality(ax: Axes, runs: pd.DataFrame) -> None:
-    _profile(ax, runs, 100 * runs["gap_to_best"], 0)
+    _performance_profile(ax, runs, 100 * runs["gap_to_best"], 0)
     _percent_axis(ax, "x")
     ax.set(xlabel="gap to the best known, at most (%)", xlim=(-0.005, None))
 
@@ -113,11 +118,11 @@ def _quality(ax: Axes, runs: pd.DataFrame) -> None:
 def _speed(ax: Axes, runs: pd.DataFrame) -> None:
     pairs = zip(runs["trace"], runs["best"], strict=True)
     first = [
-        min((max(at, 1e-3) for at, value in trace if value <= best * (1 + HIT)), default=np.inf)
+        min((max(at, _LEAST_SECONDS) for at, value in trace if value <= best * (1 + TOLERANCE)), default=np.inf)
         for trace, best in pairs
     ]
     seconds = pd.Series(first, runs.index)
-    _profile(ax, runs, seconds / seconds.groupby(runs["instance"]).transform("min"), 1)
+    _performance_profile(ax, runs, seconds / seconds.groupby(runs["instance"]).transform("min"), 1)
     ax.set(xscale="log", xlabel="time to reach the best known, as a multiple of the quickest run's")
     ax.xaxis.set_major_formatter("{x:g}")
     ax.xaxis.set_minor_formatter("")

@@ -2,12 +2,15 @@
 
 import hashlib
 import inspect
+import math
 import tomllib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import asdict, dataclass, field
 from itertools import product
 from pathlib import Path
 from typing import Any
+
+import cloudpickle
 
 from partita import methods
 from partita.core.budget import Run
@@ -15,20 +18,10 @@ from partita.core.errors import InputError, suggestion, whole_number
 from partita.instances.io.files import Reading, is_path, read_text, unreadable_as
 
 MOST_RUNS = 1_000_000
+"""study.json lists every run, and is held in memory whole."""
 _LIMITS = ("time_limit", "iterations", "threads", "solver")
-_KEYS = (
-    "problem",
-    "instances",
-    "methods",
-    "seeds",
-    *_LIMITS,
-    "hang_after",
-    "known",
-    "options",
-    "grid",
-    "title",
-    "tune",
-)
+_REQUIRED = ("problem", "instances", "methods")
+_KEYS = (*_REQUIRED, "seeds", *_LIMITS, "hang_after", "known", "options", "grid", "title", "tune")
 _METHOD_KEYS = ("name", "method", "function", "label", "parameters", "set", "grid", "seeds", "hang_after", *_LIMITS)
 
 
@@ -51,6 +44,8 @@ class Contender:
 
 @dataclass(frozen=True)
 class Design:
+    """A study file's settings, and the methods that they make."""
+
     settings: Mapping[str, Any]
     folder: Path
     """What relative paths start from."""
@@ -70,7 +65,7 @@ def read_design(source: Any) -> Design:
     settings = checked_keys(source, _KEYS, name)
     options = checked_keys(settings.get("options", {}), None, f"{name}: options")
     settings |= {key: options.pop(key) for key in _LIMITS if key in options} | {"options": options}
-    for key in _KEYS[:3]:
+    for key in _REQUIRED:
         if not settings.get(key):
             raise InputError(f'{name} has no "{key}". Add it above the first [table].')
     kinds = list(dict.fromkeys(method.problem for method in methods.METHODS))
@@ -85,13 +80,13 @@ def read_design(source: Any) -> Design:
     return Design(settings, folder, tuple(contenders))
 
 
-def checked_keys(table: Any, known: Iterable[str] | None, where: str) -> dict[str, Any]:
+def checked_keys(table: Any, known: Collection[str] | None, where: str) -> dict[str, Any]:
     """A table's entries, with the hyphens of the command line as underscores."""
     if not isinstance(table, Mapping):
         raise InputError(f"{where} must be a table of names and values, not {table!r}.")
     entries = {str(key).lstrip("-").replace("-", "_"): value for key, value in table.items()}
-    for key in () if known is None else entries.keys() - set(known):
-        raise InputError(f'{where}: there is no setting "{key}". {suggestion(key, list(known or ()))}')
+    if known is not None and (unknown := [key for key in entries if key not in known]):
+        raise InputError(f'{where}: there is no setting "{unknown[0]}". {suggestion(unknown[0], list(known))}')
     return entries
 
 
@@ -102,9 +97,7 @@ def as_list(value: Any) -> list[Any]:
 def combinations(grid: Mapping[str, Any]) -> list[dict[str, Any]]:
     """Every choice of one value from each list."""
     lists = [as_list(values) for values in grid.values()]
-    size = 1
-    for values in lists:
-        size *= len(values)
+    size = math.prod(map(len, lists))
     if not 0 < size <= MOST_RUNS:
         raise InputError(f"The grid of {', '.join(grid)} has {size:,} combinations. Give from 1 to {MOST_RUNS:,}.")
     return [dict(zip(grid, values, strict=True)) for values in product(*lists)]
@@ -171,8 +164,6 @@ def _seeds(value: Any) -> tuple[int, ...]:
 
 def _digest(function: Any, seen: tuple[Any, ...] = ()) -> str:
     """Of a function's code and constants, and of the functions and plain values that it uses from its own module."""
-    import cloudpickle
-
     if not inspect.isfunction(function):
         return hashlib.sha256(cloudpickle.dumps(function)).hexdigest()
     parts = [repr(function.__defaults__), repr(function.__kwdefaults__)]

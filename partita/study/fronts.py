@@ -10,14 +10,30 @@ from scipy.spatial.distance import cdist
 from partita.core.arrays import Floats
 
 _NEIGHBOUR = 4
+"""The k of the k-distance."""
 _REFERENCE = 1.1
+"""Of the hypervolume, in both scaled objectives. It lies beyond 1, or a front's two ends would add nothing."""
+_RELATIVE_SLACK, _ABSOLUTE_SLACK = 1e-9, 1e-12
+"""The same plan, summed in another order, must still count as the same point."""
 
 
 def front_metrics(fronts: Mapping[Any, Any]) -> pd.DataFrame:
-    """A row for each of the fronts, which are results or lists of (dispersion, imbalance).
+    """Measure fronts of one problem against each other.
 
-    Both objectives are scaled to run from 0 to 1 over all the fronts together. The k-distance is to the fourth nearest
-    point. The space covered is the hypervolume up to (1.1, 1.1), as a share of that square.
+    Both objectives are scaled to run from 0 to 1 over all the fronts together. A point's k-distance is to the fourth
+    nearest point of its front. The space covered is the hypervolume (Zitzler and Thiele, 1999) up to (1.1, 1.1), as a
+    share of that square.
+
+    Parameters
+    ----------
+    fronts : mapping
+        By any name, a front's result or a list of ``(dispersion, imbalance)``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per front, with ``points``, ``k_distance_mean``, ``k_distance_max`` and ``space_covered``. A front of
+        fewer than five points has NaN for its k-distances.
     """
     import moocore
 
@@ -33,11 +49,21 @@ def front_metrics(fronts: Mapping[Any, Any]) -> pd.DataFrame:
 
 
 def coverage(first: Any, second: Any) -> float:
-    """C(A, B): the share of the second front's points that some point of the first dominates or equals."""
+    """The share of one front's points that another dominates or equals: C(A, B) of Zitzler and Thiele (1999).
+
+    Parameters
+    ----------
+    first, second : Result or list of tuple
+        A and B, each a front's result or a list of ``(dispersion, imbalance)``.
+
+    Returns
+    -------
+    float
+        The share of B's points than which some point of A is no worse in both objectives. NaN if B is empty.
+    """
     ours, theirs = _points(first), _points(second)
-    return (
-        float((ours[:, None] <= theirs * (1 + 1e-9) + 1e-12).all(axis=2).any(axis=0).mean()) if len(theirs) else np.nan
-    )
+    no_worse = (ours[:, None] <= theirs * (1 + _RELATIVE_SLACK) + _ABSOLUTE_SLACK).all(axis=2)
+    return float(no_worse.any(axis=0).mean()) if len(theirs) else np.nan
 
 
 def _points(front: Any) -> Floats:

@@ -30,7 +30,9 @@ def known_values(design: Design, cases: list[Case]) -> dict[str, dict[str, Any]]
     texts = table.texts(table.column("value"))
     found = dict[str, dict[str, Any]]()
     for row in sorted(range(len(table)), key=lambda row: (-values[row], kinds[row] == "optimal")):
-        for case in cases if problems[row] in (None, "", design.problem) else ():
+        if problems[row] not in (None, "", design.problem):
+            continue
+        for case in cases:
             if _is_named(case, names[row], namesakes[PurePath(names[row]).name] > 1) and (
                 options[row] is None or _has_options(case, str(options[row]), path.parent)
             ):
@@ -78,6 +80,7 @@ def _has_options(case: Case, text: str, folder: Path) -> bool:
 
 
 def _rounding(text: str) -> float:
+    """Half a unit of the last decimal that is written. A whole number is taken as exact."""
     try:
         exponent = int(Decimal(text).as_tuple().exponent)
     except InvalidOperation:

@@ -4,11 +4,14 @@ import numpy as np
 import pandas as pd
 
 from partita.core.agreement import adjusted_rand
-from partita.study.jobs import Record
+from partita.study.execution.processes import Record
 
 
 def recovery(record: Record, truth: pd.DataFrame) -> dict[str, float]:
-    """Adjusted Rand indices: of the groups, and of each person's clusters on average. `hpm` is judged by its own."""
+    """Adjusted Rand indices (Hubert and Arabie, 1985): of the groups, and of each person's clusters on average.
+
+    `hpm` is judged by its own medians.
+    """
     truth = truth.astype(str).set_index("individual").loc[list(record["labels"])]
     groups = [str(group) for group in record["labels"].values()]
     medians = record["details"].get("hpm_medians", record["medians"])

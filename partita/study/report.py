@@ -1,30 +1,35 @@
 """What a study writes beside its runs: runs.csv, the tables in Markdown and LaTeX, and report.html."""
 
+from contextlib import suppress
+
 from partita.core.errors import InputError
-from partita.core.files import staged
+from partita.core.files import check_targets, remove_stale, staged
 from partita.report.page import render
 from partita.report.spreadsheets import write_csv
-from partita.study.results import FAILED, Study
-from partita.study.tables import latex, markdown, tables
-
-FILES = ("study.json", "runs.csv", "report.html", "tables.md", "tables.tex")
+from partita.study.folder import DOCUMENTS, is_study_file
+from partita.study.results import FAILED
+from partita.study.study import Study
+from partita.study.tables import latex, markdown
 
 
 def write_report(study: Study, whole: bool = True) -> None:
-    """Of an interrupted study, only runs.csv is written."""
-    with staged(study.folder) as stage:
+    """Of an interrupted study only runs.csv is written, and the documents that it outdates are removed."""
+    documents = _documents(study) if whole else {}
+    with staged(study.folder, own=is_study_file) as stage:
         write_csv(study.runs, stage / "runs.csv")
-        for name, text in _documents(study).items() if whole else ():
+        for name, text in documents.items():
             (stage / name).write_text(text, encoding="utf-8")
-    for name in () if whole else FILES[2:]:
-        (study.folder / name).unlink(missing_ok=True)
+    for name in set(DOCUMENTS) - set(documents):
+        with suppress(InputError):  # it is not Partita's
+            check_targets(study.folder, [name], (), is_study_file)
+            remove_stale(study.folder, [name])
 
 
 def _documents(study: Study) -> dict[str, str]:
     from partita.study.charts import charts
     from partita.study.statistics import measure_of, statistics
 
-    own, lacking = tables(study), None
+    own, lacking = study.tables(), None
     try:
         tests = statistics(study)
     except InputError as error:  # the extra is not installed

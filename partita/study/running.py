@@ -13,19 +13,35 @@ import pandas as pd
 
 import partita
 from partita.core.errors import BrokenProofError, InputError
-from partita.core.files import check_targets
 from partita.report.folder import plain
-from partita.study.cases import Case, read_cases
+from partita.study.cases import Case, input_files, read_cases
 from partita.study.design import MOST_RUNS, Contender, Design, read_design
-from partita.study.jobs import Job, Record
+from partita.study.execution.jobs import Job
+from partita.study.execution.pools import open_pool
+from partita.study.execution.processes import Record
+from partita.study.folder import (
+    FORMAT,
+    INDEX,
+    STUDY_FILES,
+    check_folder,
+    check_runs,
+    is_study_file,
+    run_file,
+    store,
+    stored,
+)
 from partita.study.known import known_values
-from partita.study.pools import open_pool
 from partita.study.recovery import recovery
-from partita.study.report import FILES, write_report
-from partita.study.results import FAILED, FORMAT, VALID, Study, standing, store, stored
+from partita.study.report import write_report
+from partita.study.results import FAILED, FIGURES, VALID, best_known
+from partita.study.study import Study
 
 Listener = Callable[[int, int, dict[str, Any]], None]
 Trial = tuple[Case, Contender, int]
+"""An instance, a method and a seed."""
+
+_KEY_DIGITS = 24
+"""96 bits: two of a million runs share a key with a chance below 1e-17."""
 
 
 def run(
@@ -37,22 +53,45 @@ def run(
     retry: bool = False,
     progress: Listener | None = None,
 ) -> Study:
-    """Run a study into the folder `out`, or go on with it. `study` is a TOML file, or a dict with the same keys.
+    """Run methods on instances, and write the runs, tables and report. Runs that the folder holds are not repeated.
 
-    In a dict, a method may be a function. It gets the problem, and `seed`, `time_limit` and `iterations` if it has such
-    arguments, and returns what `partita.evaluate` takes. `retry` repeats the runs that crashed or hung. `progress` gets
-    the number of runs done, their total, and the last one's figures.
+    Parameters
+    ----------
+    study : str, path or mapping
+        A TOML file, or a dict with the same keys. In a dict, a method may be a function. It gets the problem, and
+        ``seed``, ``time_limit`` and ``iterations`` if it has such arguments, and returns what `partita.evaluate` takes.
+    out : str or path
+        The study's folder.
+    workers : int, optional
+        The most runs at once on this machine. By default, and at most, as many as its cores allow.
+    scheduler : str, optional
+        The address of a Dask cluster on which to run instead.
+    retry : bool
+        Whether to repeat the runs that crashed, hung or were refused.
+    progress : callable, optional
+        Called after each run with the number of runs done, their total, and a dict of that run's ``instance``,
+        ``method``, ``seed``, ``status``, ``objective``, ``bound``, ``seconds`` and ``error``.
+
+    Returns
+    -------
+    Study
+        All its runs. One that failed is among them, with its error.
+
+    Raises
+    ------
+    InputError
+        Before any run, if the study or an instance cannot be read, or a file in `out` that Partita did not write would
+        be replaced. Also if the cluster cannot be used, or is lost; the finished runs are then kept.
+    BrokenProofError
+        If a valid answer is below a proven bound or a known optimum.
     """
     design, folder = read_design(study), Path(out)
     cases = read_cases(design)
     if len(cases) * sum(len(contender.seeds) for contender in design.contenders) > MOST_RUNS:
         raise InputError(f"The study has more than {MOST_RUNS:,} runs, the limit. Split it.")
     trials = [(case, own, seed) for case in cases for own in design.contenders for seed in own.seeds]
-    inputs = [file for case in cases for file in case.problem.roster.inputs] + [
-        design.folder / design.settings.get("known", "")
-    ]
-    check_targets(folder, FILES, inputs)
-    store(folder / "study.json", index := _index(design, cases, trials))
+    check_folder(folder, STUDY_FILES, is_study_file, input_files(design, cases))
+    store(folder / INDEX, index := _index(design, cases, trials))
     known = {name: case.get("known") for name, case in index["instances"].items()}
     try:
         carry_out(trials, folder, known, workers, scheduler, retry, progress)
@@ -83,11 +122,9 @@ def carry_out(
                 f"On {case.name}, {contender.label} (seed {seed}): {record['error']}. That is a bug."
             )
         row = {"instance": case.name, "method": contender.label, "seed": seed}
-        seen[case.name].append(
-            row := row | {name: record.get(name) for name in ("status", "objective", "bound", "seconds", "error")}
-        )
+        seen[case.name].append(row := row | {name: record.get(name) for name in (*FIGURES, "error")})
         if check:
-            standing(
+            best_known(
                 case.name,
                 known.get(case.name),
                 pd.DataFrame(seen[case.name]).astype({"objective": float, "bound": float}),
@@ -102,21 +139,23 @@ def carry_out(
             missing.append(key)
     if not missing:
         return
+    check_runs(folder, missing)
     with open_pool(scheduler, workers, max(keyed[key][1].limits["threads"] for key in missing)) as pool:
         jobs = ((key, Job(keyed[key][0].problem, *keyed[key][1:])) for key in missing)
         for done, (key, record) in enumerate(pool.records(jobs), len(keyed) - len(missing) + 1):
             if (truth := keyed[key][0].truth) is not None and record["status"] in VALID:
                 record |= recovery(record, truth)
-            store(folder / "runs" / f"{key}.json", record)
+            store(run_file(folder, key), record)
             row = take_in(key, record)
             if progress:
                 progress(done, len(keyed), row)
 
 
 def key_of(case: Case, contender: Contender, seed: int) -> str:
+    """The name under which a run is stored: a digest of all that its outcome depends on."""
     truth = None if case.truth is None else int(pd.util.hash_pandas_object(case.truth).sum())
     parts = [partita.__version__, case.fingerprint, truth, _identity(contender), seed]
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:24]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:_KEY_DIGITS]
 
 
 @cache

@@ -1,5 +1,6 @@
 """The restarts of one solve, spread over a cluster."""
 
+import math
 import time
 from dataclasses import asdict, replace
 from typing import Any
@@ -12,10 +13,11 @@ from partita.report.folder import restore
 from partita.results.result import Result, as_result
 from partita.results.verdict import combine
 from partita.study.design import Contender
-from partita.study.jobs import Job
-from partita.study.pools import open_pool
+from partita.study.execution.jobs import Job
+from partita.study.execution.pools import open_pool
 
 _REPEATABLE_RESTARTS = 8
+"""Under `iterations` the number is fixed, so that the answer does not depend on the cluster."""
 
 
 def spread(
@@ -31,11 +33,42 @@ def spread(
     solver: str | None = None,
     **parameters: Any,
 ) -> Result:
-    """Solve with the seeds `seed`, `seed` + 1 and so on, and return the best answer with the best bound of any.
+    """Solve with several seeds at once, and return the best answer with the best bound of any.
 
-    By default there is one restart for each thread of the cluster, or 8 under `iterations`, so that the answer does not
-    depend on the cluster. If there are more than fit at once, they share the time limit. Ctrl-C returns the best of
-    those that have finished.
+    Ctrl-C returns the best of the restarts that have finished.
+
+    Parameters
+    ----------
+    problem : Problem
+        From one of the readers, with one number of groups.
+    method : str
+        As for `partita.solve`.
+    scheduler : str, optional
+        The address of a Dask cluster. Without it, the restarts run on this machine's cores.
+    restarts : int, optional
+        By default one for each thread of the cluster; or 8 under `iterations`, whatever the cluster.
+    time_limit : float, optional
+        Seconds for all. If there are more restarts than fit at once, they share it.
+    iterations : int, optional
+        For each restart, as for `partita.solve`.
+    seed : int
+        Of the first restart. The others have ``seed + 1`` and so on.
+    threads : int, optional
+        For each restart; 1 by default.
+    solver : str, optional
+        As for `partita.solve`.
+    **parameters
+        The method's parameters.
+
+    Returns
+    -------
+    Result
+        Its ``details`` hold each seed's objective in ``restarts``, and any errors in ``failed_restarts``.
+
+    Raises
+    ------
+    InputError
+        If a setting or the cluster cannot be used, or every restart fails.
     """
     chosen = asdict(methods.find(problem.kind, method).parameter_class().parse(parameters, method))
     Run.checked(time_limit, iterations, seed, threads, solver)
@@ -51,7 +84,7 @@ def spread(
             if restarts is None
             else whole_number("restarts", restarts)
         )
-        each = time_limit and time_limit / -(-count // pool.slots())
+        each = time_limit and time_limit / math.ceil(count / pool.slots())
         limits = {"time_limit": each, "iterations": iterations, "threads": threads or 1, "solver": solver}
         contender = Contender(method, method, limits=limits, parameters=chosen)
         try:

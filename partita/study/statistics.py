@@ -10,12 +10,13 @@ from scipy import stats
 
 from partita.core.arrays import Floats
 from partita.core.errors import import_extra
-from partita.study.results import Study
+from partita.study.study import Study
 
 _MOST_METHODS = 20  # beyond which pairs are too many to read
 
 
 def measure_of(study: Study) -> str:
+    """The column of the runs by which methods are compared."""
     return "space_covered" if study.index["problem"] == "front" else "gap_to_best"
 
 
@@ -34,6 +35,7 @@ def statistics(study: Study) -> dict[str, pd.DataFrame]:
 
 
 def linear_model(factors: pd.DataFrame, response: Floats) -> Any:
+    """Ordinary least squares with an intercept, as statsmodels' fitted model."""
     models = import_extra("statsmodels.api", "study")
     return models.OLS(response, models.add_constant(factors, has_constant="add")).fit()
 

@@ -1,33 +1,33 @@
 """The tables of a study, and their forms in Markdown and LaTeX."""
 
 import re
+from collections.abc import Mapping
 from itertools import product
+from typing import Any
 
 import pandas as pd
 
 from partita.report.words import cell
 from partita.study.fronts import coverage
-from partita.study.results import FAILED, VALID, Study
+from partita.study.results import FAILED, TOLERANCE, VALID
 
-HIT = 1e-6
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}"}
 _LATEX |= {">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"} | {
     sign: f"\\{sign}" for sign in "&%$#_{}"
 }
 
 
-def tables(study: Study) -> dict[str, pd.DataFrame]:
-    runs = study.runs.assign(
-        valid=lambda runs: runs["status"].isin(VALID), failed=lambda runs: runs["status"].isin(FAILED)
-    )
-    runs["method"] = pd.Categorical(runs["method"], list(study.index["methods"]))
+def tables(runs: pd.DataFrame, traces: pd.Series, index: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
+    """By title: counts and means over the runs of each method, and of each size and method."""
+    runs = runs.assign(valid=runs["status"].isin(VALID), failed=runs["status"].isin(FAILED))
+    runs["method"] = pd.Categorical(runs["method"], list(index["methods"]))
     measures = {"runs": ("seed", "size"), "valid": ("valid", "sum")} | (
         {"failed": ("failed", "sum")} if runs["failed"].any() else {}
     )
-    if study.index["problem"] == "front":
+    if index["problem"] == "front":
         measures |= {name: (name, "mean") for name in ("points", "k_distance_mean", "k_distance_max", "space_covered")}
     else:
-        runs = runs.assign(best_hit=runs["gap_to_best"] <= HIT, proofs=runs["status"] == "optimal")
+        runs = runs.assign(best_hit=runs["gap_to_best"] <= TOLERANCE, proofs=runs["status"] == "optimal")
         runs["optima_hit"] = runs["best_hit"] & runs["best_is_proven"]
         measures |= {
             "mean_gap": ("gap_to_best", "mean"),
@@ -42,13 +42,13 @@ def tables(study: Study) -> dict[str, pd.DataFrame]:
         name: runs.groupby(by, observed=True).agg(**measures).reset_index().round({"mean_seconds": 2})
         for name, by in keys.items()
     }
-    return found | ({"coverage": _coverage(study)} if study.index["problem"] == "front" else {})
+    if index["problem"] == "front":
+        found["coverage"] = _coverage(runs.assign(front=traces), list(index["methods"]))
+    return found
 
 
-def _coverage(study: Study) -> pd.DataFrame:
+def _coverage(runs: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     """C(row, column), averaged over all pairs of runs on one instance."""
-    runs = study.runs.assign(front=study.traces)
-    names = list(study.index["methods"])
     shares = [
         (first.method, second.method, coverage(first.front, second.front))
         for _, own in runs.groupby("instance")

@@ -15,24 +15,36 @@ from partita.core.errors import InputError, suggestion
 from partita.core.files import staged
 from partita.instances.io.numerals import is_number
 from partita.report.spreadsheets import write_csv
-from partita.study.cases import Case, read_cases
+from partita.study.cases import Case, input_files, read_cases
 from partita.study.design import Contender, Design, as_list, checked_keys, combinations, described, read_design
-from partita.study.results import VALID, store, stored
+from partita.study.folder import TUNING_FILES, check_folder, is_tuning_file, stored, write_json
+from partita.study.results import VALID
 from partita.study.running import Listener, carry_out, key_of
 
-_STEP = 0.25
-_STEPS = range(-4, 7)
+_STEP, _STEPS = 0.25, range(-4, 7)
+"""The path of steepest descent: quarter steps, from four back to six forward."""
+_FLAT = 1e-12
+"""A smaller slope is rounding, and would set the path's direction by chance."""
 _RESPONSES = ("objective", "infeasibility")
 
 
 @dataclass(frozen=True, eq=False)
 class Tuning:
+    """What `tune` found.
+
+    Attributes
+    ----------
+    parameters : dict of str to float
+        The mean, over the groups of instances, of the best setting on each one's path.
+    fits : pandas.DataFrame
+        A row per group: the linear model of the response, its F test and its adjusted R².
+    trials : pandas.DataFrame
+        A row per group and setting, of the factorial design and of the path of steepest descent.
+    """
+
     parameters: dict[str, float]
-    """The mean, over the groups of instances, of the best setting on each one's path."""
     fits: pd.DataFrame
-    """A row per group: the linear model of the response, its F test and its adjusted R²."""
     trials: pd.DataFrame
-    """A row per group and setting, of the factorial design and of the path of steepest descent."""
 
 
 @dataclass(frozen=True)
@@ -56,15 +68,44 @@ def tune(
     scheduler: str | None = None,
     progress: Listener | None = None,
 ) -> Tuning:
-    """Tune the one method of a study. Its table [tune] gives each parameter's lower and upper value.
+    """Tune a method's numeric parameters by response surface methodology (Box and Wilson, 1951).
 
-    Instances of one size and number of groups form a group. A setting's response on an instance is its best over the
-    seeds: the `objective`, or with `response = "infeasibility"` the violation of the balance.
+    Instances of one size and number of groups form a group. For each, a full factorial design on three levels is run,
+    a linear model is fitted to the response, and settings along its path of steepest descent are tried. A setting's
+    response on an instance is its best over the seeds.
+
+    Parameters
+    ----------
+    study : str, path or mapping
+        As for `run`, with one method. Its table ``tune`` gives each parameter's lower and upper value, and may set
+        ``response`` to ``"infeasibility"``, the violation of the balance, in place of ``"objective"``.
+    out : str or path
+        The folder for tuned.json, fits.csv, trials.csv and the runs. Runs that it holds are not repeated.
+    workers : int, optional
+        The most runs at once on this machine. By default, and at most, as many as its cores allow.
+    scheduler : str, optional
+        The address of a Dask cluster on which to run instead.
+    progress : callable, optional
+        Called after each run with the number of runs done, their total, and a dict of that run's ``instance``,
+        ``method``, ``seed``, ``status``, ``objective``, ``bound``, ``seconds`` and ``error``.
+
+    Returns
+    -------
+    Tuning
+        The tuned parameters, with the fits and trials behind them.
+
+    Raises
+    ------
+    InputError
+        Before any run, if the study or an instance cannot be read, or a file in `out` that Partita did not write would
+        be replaced. Also if a run fails, or the cluster cannot be used.
     """
     design, folder = read_design(study), Path(out)
     ranges, response = _ranges(design)
     groups: dict[str, list[Case]] = {}
-    for case in read_cases(design):
+    cases = read_cases(design)
+    check_folder(folder, TUNING_FILES, is_tuning_file, input_files(design, cases))
+    for case in cases:
         parts = getattr(case.problem, "p", None) or getattr(case.problem, "groups", None)
         groups.setdefault(f"n={case.problem.n}, p={parts}", []).append(case)
 
@@ -87,7 +128,7 @@ def tune(
     first = measure(dict.fromkeys(groups, factorial))
     scales = {group: _scale(first[group], response) for group in groups}
     fits = {group: _fit(factorial, scales[group](first[group])) for group in groups}
-    paths = {group: _path(ranges, fits[group]) for group in groups}
+    paths = {group: _steepest_descent(ranges, fits[group]) for group in groups}
     along = {group: scales[group](values) for group, values in measure(paths).items()}
     best = [paths[g][min(range(len(_STEPS)), key=lambda at: (along[g][at], abs(_STEPS[at])))] for g in groups]
     rows = [
@@ -105,10 +146,10 @@ def tune(
 
 
 def _saved(tuning: Tuning, folder: Path) -> Tuning:
-    with staged(folder) as stage:
+    with staged(folder, own=is_tuning_file) as stage:
         write_csv(tuning.fits.reset_index(), stage / "fits.csv")
         write_csv(tuning.trials, stage / "trials.csv")
-    store(folder / "tuned.json", tuning.parameters)
+        write_json(tuning.parameters, stage / "tuned.json")
     return tuning
 
 
@@ -154,7 +195,8 @@ def _response(folder: Path, case: Case, contender: Contender, response: str) -> 
         if "error" in record:
             raise InputError(f"{contender.label} failed on {case.name}: {record['error']}")
         if response == "objective":
-            values += [record["objective"]] * (record["status"] in VALID)
+            if record["status"] in VALID:
+                values.append(record["objective"])
         elif "infeasibility" in record["details"]:
             values.append(record["details"]["infeasibility"])
         else:
@@ -177,10 +219,10 @@ def _fit(settings: list[dict[str, float]], responses: Floats) -> dict[str, float
     tests = (
         {"F": model.fvalue, "p_value": model.f_pvalue, "adjusted_r2": model.rsquared_adj} if np.ptp(responses) else {}
     )
-    return {**model.params.rename({"const": "intercept"}).where(lambda slope: slope.abs() > 1e-12, 0.0), **tests}
+    return {**model.params.rename({"const": "intercept"}).where(lambda slope: slope.abs() > _FLAT, 0.0), **tests}
 
 
-def _path(ranges: Mapping[str, _Range], fit: Mapping[str, float]) -> list[dict[str, float]]:
+def _steepest_descent(ranges: Mapping[str, _Range], fit: Mapping[str, float]) -> list[dict[str, float]]:
     """From the centre, against the slopes. The steepest parameter takes a quarter of its change at each step."""
     steepest = max(abs(fit[name]) for name in ranges) or 1.0
     return [

@@ -13,16 +13,26 @@ import traceback
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
+import partita
 from partita import solving
 from partita.core.errors import BrokenProofError, InputError
 from partita.report.folder import result_json
 from partita.results.result import Result
-from partita.study.jobs import Job, receive, send
+from partita.study.execution.jobs import Job
+from partita.study.execution.processes import UNAVAILABLE, Record, kill_group, receive, send
+
+_SOLVER_EXIT_SECONDS = 0.2
+"""Enough for the thread of a solver that has returned to end."""
+
+
+class _UnavailableError(Exception):
+    """This machine lacks what the job needs."""
 
 
 def main() -> None:
+    """Answer requests until the input closes."""
     answers = os.fdopen(os.dup(1), "wb")
     jobs = queue.SimpleQueue[bytes]()
     os.dup2(2, 1)  # whatever a method prints must not get among the records
@@ -35,29 +45,45 @@ def main() -> None:
 
 
 def _outlasts(thread: threading.Thread) -> bool:
-    thread.join(0.2)
+    thread.join(_SOLVER_EXIT_SECONDS)
     return thread.is_alive()
 
 
 def _listen(requests: BinaryIO, jobs: "queue.SimpleQueue[bytes]") -> None:
     while (message := receive(requests)) is not None:
         jobs.put(message)
-    os._exit(0)  # the study has ended, or was killed
+    kill_group(os.getpid())  # the study has ended, or was killed
 
 
-def _record(message: bytes) -> dict[str, Any]:
+def _record(message: bytes) -> Record:
     with suppress(OSError):
         Path("/proc/self/clear_refs").write_text("5")  # Linux then measures the peak of memory anew
     try:
-        paths, job = pickle.loads(message)
-        sys.path[:0] = [path for path in paths if path not in sys.path]
-        return json.loads(result_json(_result(pickle.loads(job)))) | {"peak_mb": _peak_mb()}
+        return json.loads(result_json(_result(_unpacked(message)))) | {"peak_mb": _peak_mb()}
+    except _UnavailableError as error:
+        return {"status": UNAVAILABLE, "error": str(error)}
     except BrokenProofError as error:
         return {"status": "contradiction", "error": str(error)}
     except InputError as error:
         return {"status": "refused", "error": str(error)}
     except Exception as error:
         return {"status": "crashed", "error": f"{type(error).__name__}: {error}", "traceback": traceback.format_exc()}
+
+
+def _unpacked(message: bytes) -> Job:
+    version, paths, job = pickle.loads(message)
+    if version != partita.__version__:
+        raise _UnavailableError(
+            f"the study has Partita {version}, but a worker has {partita.__version__}. "
+            "Install the same version on every worker."
+        )
+    sys.path[:0] = [path for path in paths if path not in sys.path]
+    try:
+        return pickle.loads(job)
+    except (ImportError, AttributeError) as error:
+        raise _UnavailableError(
+            f"a worker cannot load it ({error}). Install the modules that it uses on every worker."
+        ) from error
 
 
 def _result(job: Job) -> Result:
