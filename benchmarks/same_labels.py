@@ -54,8 +54,8 @@ def realignment(today: int = 5, **side_constraints: Any) -> Any:
 def home_bases() -> Any:
     table = pt.generate_territory(120, seed=4)
     west, east, south = (table["id"][at] for at in (table["x"].idxmin(), table["x"].idxmax(), table["y"].idxmin()))
-    fixed = {"centers": {west: "west", east: "east"}, "pin": {south: "east"}, "shares": {"west": 0.8}}
-    return pt.read_territory(table, 4, balance="sales:0.1", **fixed)
+    centers = {west: "west", east: "east"}
+    return pt.read_territory(table, 4, balance="sales:0.1", centers=centers, pin={south: "east"}, shares={"west": 0.8})
 
 
 def front(n: int = 80, p: int = 4) -> Any:

@@ -1,1 +1,5 @@
-"""Searches compiled with numba, a subpackage per problem. They know no solver, no files and no pandas."""
+"""Searches compiled with numba. They prove nothing, and know no solver, no files and no pandas.
+
+There is a subpackage per problem: `territory`, `front`, `segment`, `hcp` and `pmedian`. They share `rng` (random
+numbers in kernels), `parallel` (tasks on all cores, repeatably) and `candidate_list` (the random choice of a GRASP).
+"""

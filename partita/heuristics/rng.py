@@ -1,4 +1,8 @@
-"""A small random number generator for kernels (SplitMix64). Its whole state is one array cell, owned by one task."""
+"""Random numbers for kernels: SplitMix64 (Steele, Lea and Flood, 2014).
+
+Its whole state is one array cell, owned by one task. numba's own generator has a state per thread, with which a
+seed's answer would depend on the thread that happens to run each task.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,8 +11,12 @@ from partita.compiled import inlined
 
 Stream = NDArray[np.uint64]
 
+HOPELESS = 12
+"""Temperatures. The Metropolis rule would accept so large a rise 6 times in a million, which is not worth a draw."""
+
 
 def new_stream(rng: np.random.Generator) -> Stream:
+    """A stream seeded from `rng`, for one task."""
     # The spare cells keep the states of two threads out of one cache line.
     return rng.integers(2**63, size=16, dtype=np.uint64)
 
@@ -37,5 +45,5 @@ def uniform(stream: Stream) -> float:
 
 @inlined
 def accepts(stream: Stream, change: float, temperature: float) -> bool:
-    """The Metropolis rule."""
-    return change <= 0 or (change < 12 * temperature and uniform(stream) < np.exp(-change / temperature))
+    """The Metropolis rule: true with probability min(1, exp(−change / temperature))."""
+    return change <= 0 or (change < HOPELESS * temperature and uniform(stream) < np.exp(-change / temperature))

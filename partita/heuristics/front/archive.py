@@ -1,4 +1,4 @@
-"""The plans that no other plan of a search dominates."""
+"""The Pareto archive: the plans that no other plan of a search dominates."""
 
 from bisect import bisect_right
 from typing import Any, NamedTuple
@@ -8,6 +8,8 @@ import numpy as np
 from partita.core.arrays import Ints
 from partita.problems.base import Answer
 from partita.problems.front import SAME
+
+_SAME_DISPERSION = 1e-12  # relative: the same sum, in another order
 
 
 class Point(NamedTuple):
@@ -25,10 +27,12 @@ class Archive:
         self.changes, self._infeasibility = 0, np.inf
 
     def wants(self, dispersion: float, imbalance: float) -> bool:
-        before = bisect_right(self.points, dispersion * (1 + 1e-12), key=lambda point: point.dispersion)
+        """Whether no point is as good in both."""
+        before = bisect_right(self.points, dispersion * (1 + _SAME_DISPERSION), key=lambda point: point.dispersion)
         return not before or imbalance < self.points[before - 1].imbalance - SAME
 
     def offer(self, point: Point, infeasibility: float = 0.0) -> bool:
+        """Returns whether the point entered the front. Those that it dominates then leave."""
         if infeasibility > 0:
             if infeasibility < self._infeasibility:
                 self.closest, self._infeasibility = point, infeasibility

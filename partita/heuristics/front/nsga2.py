@@ -1,5 +1,6 @@
-"""NSGA-II from pymoo, with the operators of Salazar-Aguilar, Ríos-Mercado, González-Velarde and Molina (2012).
+"""NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002): a genetic algorithm that ranks by dominance, then by crowding.
 
+The algorithm is pymoo's. The operators are those of Salazar-Aguilar, Ríos-Mercado, González-Velarde and Molina (2012).
 An individual is a plan's labels, followed by its centres.
 """
 
@@ -12,7 +13,9 @@ from partita.core.arrays import Floats, Ints
 from partita.core.budget import Run
 from partita.core.errors import import_extra
 from partita.core.parameters import Parameters, parameter
-from partita.heuristics.front.operators import around, land_of, measure_all, mutate_all, valid_front
+from partita.heuristics.front.data import front_data
+from partita.heuristics.front.objectives import OBJECTIVES, measure_all, valid_front
+from partita.heuristics.front.operators import around, mutate_all
 from partita.heuristics.rng import new_stream
 from partita.problems.base import Answer
 from partita.problems.front import FrontProblem
@@ -25,6 +28,7 @@ class NSGA2Parameters(Parameters):
 
 
 def nsga2(problem: FrontProblem, run: Run, parameters: NSGA2Parameters) -> Answer:
+    """Breed on four objectives, and return the valid plans of the last generation that no other dominates."""
     import_extra("pymoo.config", "baselines").Config.warnings["not_compiled"] = False
     if problem.base.is_trivial:
         return Answer(np.arange(problem.n))
@@ -42,7 +46,7 @@ class _Operators:
     def __init__(self, problem: FrontProblem, seed: int) -> None:
         self.n = problem.n
         self.p = problem.p
-        self.land = land_of(problem)
+        self.data = front_data(problem)
         self.rng = np.random.default_rng(seed)
         self.stream = new_stream(self.rng)
 
@@ -57,11 +61,11 @@ class _Operators:
 
     def mutate(self, genes: Ints) -> Ints:
         plans, centers = self._parts(genes)
-        mutate_all(self.land, plans, centers, self.stream)
+        mutate_all(self.data, plans, centers, self.stream)
         return np.hstack([plans, centers])
 
     def measure(self, genes: Ints) -> Floats:
-        measure_all(self.land, *self._parts(genes), objectives := np.zeros((len(genes), 4)))
+        measure_all(self.data, *self._parts(genes), objectives := np.zeros((len(genes), OBJECTIVES)))
         return objectives
 
     def _parts(self, genes: Ints) -> tuple[Ints, Ints]:
@@ -69,11 +73,12 @@ class _Operators:
 
     def _around(self, centers: Ints) -> Ints:
         centers, plans = np.array(centers, np.int64, order="C"), np.zeros((len(centers), self.n), np.int64)
-        around(self.land, centers, plans, self.stream)
+        around(self.data, centers, plans, self.stream)
         return np.hstack([plans, centers])
 
 
 def _algorithm(own: _Operators, population: int, seed: int) -> Any:
+    """pymoo is an extra, so the classes that extend it are made only when it is needed."""
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.core import crossover, mutation, problem, termination
 
@@ -92,5 +97,5 @@ def _algorithm(own: _Operators, population: int, seed: int) -> Any:
     operators = {"sampling": own.sample(population), "crossover": Crossover(2, 2, prob=1.0), "mutation": Mutation()}
     algorithm = NSGA2(population, eliminate_duplicates=False, **operators)
     return algorithm.setup(
-        Territories(own.n + own.p, n_obj=4, vtype=int), termination=termination.NoTermination(), seed=seed
+        Territories(own.n + own.p, n_obj=OBJECTIVES, vtype=int), termination=termination.NoTermination(), seed=seed
     )

@@ -1,4 +1,4 @@
-"""The p-median search: fast swaps inside a variable neighbourhood search."""
+"""The p-median search: the fast interchange of `swaps`, inside the variable neighbourhood search of `search`."""
 
 from partita.heuristics.pmedian.search import Search, heuristic
 

@@ -1,4 +1,8 @@
-"""Variable neighbourhood search: shake the best medians by k swaps, descend, and widen k while that fails."""
+"""Variable neighbourhood search for the p-median (Hansen and Mladenović, 1997).
+
+Shake the best medians by k random swaps, descend by the best swaps, and widen k while that fails. Unlike the paper's,
+a shake keeps near one unit, medians of equal value are accepted, and some iterations start anew.
+"""
 
 from copy import copy
 
@@ -13,12 +17,14 @@ from partita.heuristics.rng import Stream, below, new_stream
 from partita.problems.base import Answer
 from partita.problems.pmedian import PMedianProblem
 
-_SHAKES = 150  # in one iteration
-_WIDEST = 8
-_RESTART_EVERY = 4
+_SHAKES = 150  # in one iteration: enough to pay for setting up the profits of all swaps
+_WIDEST = 8  # swaps in one shake; more would be little better than starting anew
+_RESTART_EVERY = 4  # iterations: shakes near one unit do not leave a deep valley
+_FEWEST_NEARBY, _NEARBY_PER_SWAP = 4, 2  # a shake draws from 4 sites, and from those of 2 medians per swap
 
 
 def heuristic(problem: PMedianProblem, run: Run) -> Answer:
+    """The search alone. It proves nothing."""
     search = Search(problem.costs, problem.p, run.seed)
     search.run(run)
     return Answer(problem.served_by(search.medians), details={"iterations": search.iterations})
@@ -74,7 +80,9 @@ def _search(sites: Sites, medians: Medians, best: Ints, shakes: int, stream: Str
     medians = by_reference(medians)
     start(sites, medians)
     least, width = np.inf, 0
-    for _ in range(1 + (shakes if len(best) < len(medians.slot) else 0)):
+    if len(best) == len(medians.slot):  # every site is a median
+        shakes = 0
+    for _ in range(1 + shakes):
         _shake(sites, medians, width, stream)
         value = descend(sites, medians)
         width = 1 if value < least else width % min(_WIDEST, len(best)) + 1
@@ -93,7 +101,7 @@ def _shake(sites: Sites, medians: Medians, swaps: int, stream: Stream) -> None:
     """Swap at random around one unit, so that the swaps bear on each other. One median may come from afar."""
     n, m = sites.cost.shape
     around = sites.order[below(stream, n)]
-    nearby = min(m, 4 + 2 * (swaps + 1) * m // len(medians.site))
+    nearby = min(m, _FEWEST_NEARBY + _NEARBY_PER_SWAP * (swaps + 1) * m // len(medians.site))
     for count in range(swaps):
         entering = around[below(stream, nearby)]
         leaving = medians.slot[around[0]]

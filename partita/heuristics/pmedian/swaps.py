@@ -11,6 +11,9 @@ import numpy as np
 from partita.compiled import inlined, kernel
 from partita.core.arrays import Floats, Ints
 
+_LEAST_PROFIT = 1e-10  # of `Sites.beyond`: above the rounding that kept profits gather, so that a descent ends
+_MANY_MEDIANS = 12  # with fewer, so many sites are near a unit that a vectorised pass over all is quicker
+
 
 class Sites(NamedTuple):
     cost: Floats  # [unit, site]
@@ -25,9 +28,9 @@ class Medians(NamedTuple):
     second: Ints  # [unit]
     first_cost: Floats  # [unit]
     second_cost: Floats  # [unit]
-    gain: Floats  # [site]
-    loss: Floats  # [slot]
-    extra: Floats  # [slot, site]
+    gain: Floats  # [site]: saved by opening it
+    loss: Floats  # [slot]: lost by closing its median
+    extra: Floats  # [slot, site]: the part of that loss which the site makes good
 
 
 def sites_of(costs: Floats) -> Sites:
@@ -67,24 +70,26 @@ def swap(sites: Sites, medians: Medians, slot: int, site: int) -> None:
             or medians.second[unit] == slot
             or sites.cost[unit, site] < medians.second_cost[unit]
         ):
-            _book(sites, medians, unit, -1.0)
+            _add_profits(sites, medians, unit, -1.0)
             _serve(sites, medians, unit)
 
 
 @kernel
 def descend(sites: Sites, medians: Medians) -> float:
     """Make the best swap for as long as one pays. Returns the total cost."""
-    least = 1e-10 * sites.beyond
+    least = _LEAST_PROFIT * sites.beyond
     while True:
         best, leaving, entering = least, -1, -1
         for slot in range(len(medians.site)):
             gain = medians.gain
             extra = medians.extra[slot]
-            bar = best + medians.loss[slot]
+            to_beat = best + medians.loss[slot]
             better = 0
             for site in range(len(gain)):  # this loop vectorises, and mostly spares the next
-                better += gain[site] + extra[site] > bar
-            for site in range(len(gain) if better else 0):
+                better += gain[site] + extra[site] > to_beat
+            if not better:
+                continue
+            for site in range(len(gain)):
                 if gain[site] + extra[site] - medians.loss[slot] > best and medians.slot[site] < 0:
                     best = gain[site] + extra[site] - medians.loss[slot]
                     leaving = slot
@@ -100,6 +105,7 @@ def descend(sites: Sites, medians: Medians) -> float:
 
 @inlined
 def _serve(sites: Sites, medians: Medians, unit: int) -> None:
+    """Find the unit's two cheapest medians, and add its part to the profits."""
     first = second = -1
     first_cost = second_cost = sites.beyond
     for slot in range(len(medians.site)):
@@ -110,18 +116,18 @@ def _serve(sites: Sites, medians: Medians, unit: int) -> None:
             second, second_cost = slot, cost
     medians.first[unit], medians.second[unit] = first, second
     medians.first_cost[unit], medians.second_cost[unit] = first_cost, second_cost
-    _book(sites, medians, unit, 1.0)
+    _add_profits(sites, medians, unit, 1.0)
 
 
 @inlined
-def _book(sites: Sites, medians: Medians, unit: int, sign: float) -> None:
+def _add_profits(sites: Sites, medians: Medians, unit: int, sign: float) -> None:
     """Add or remove the unit's part in the profits."""
     near, next_best = medians.first_cost[unit], medians.second_cost[unit]
     costs = sites.cost[unit]
     gain = medians.gain
     extra = medians.extra[medians.first[unit]]
     medians.loss[medians.first[unit]] += sign * (next_best - near)
-    if len(medians.site) < 12 or not len(sites.order):  # with many sites near, a vectorised pass over all is quicker
+    if len(medians.site) < _MANY_MEDIANS or not len(sites.order):
         for site in range(len(costs)):
             gain[site] += sign * max(near - costs[site], 0.0)
             extra[site] += sign * max(next_best - max(costs[site], near), 0.0)

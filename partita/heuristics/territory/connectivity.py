@@ -4,7 +4,7 @@ from partita.compiled import inlined, kernel
 from partita.heuristics.territory.plan import Plan
 from partita.heuristics.territory.units import Units
 
-_SEARCH_STEPS = 24
+_SEARCH_STEPS = 24  # units: the way round a unit is mostly short, and a move that needs a long one is let go
 
 
 @kernel

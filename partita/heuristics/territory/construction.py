@@ -1,4 +1,4 @@
-"""Random first plans: connected, roughly balanced, and as dense with territories as the map is with load."""
+"""Random first plans by recursive bisection: connected, roughly balanced, and densest where the load is."""
 
 import numpy as np
 
@@ -10,10 +10,16 @@ from partita.problems.territory import TerritoryProblem
 from partita.problems.territory.obstacles import territories_per_component
 
 _LONGEST_OF = 3  # chords drawn for the direction of a cut: more would give tidier layouts, and fewer kinds
+_LEAST_SIDE, _SIDE_RANGE = 0.3, 0.4  # a cut leaves 30 to 70% of the cells on one side: varied, but no slivers
+LEAST_MASS = 1e-6  # of a target, so that units without load are still shared out
+_PIN_MASS, _BASE_MASS = 1e6, 1e12  # a piece with a pin outweighs any without, and one with the home base all others
 
 
 def share_out(problem: TerritoryProblem) -> Ints:
-    """How many territories each connected part of the map gets: by load, and within its limits where that can be."""
+    """How many territories each connected part of the map gets: by load, and within its limits where that can be.
+
+    This is apportionment by Sainte-Laguë's divisors.
+    """
     sizes = np.bincount(problem.components)
     mass = np.bincount(problem.components, problem.loads.sum(axis=1) + 1e-9)
     fair = mass * problem.p / mass.sum()
@@ -75,7 +81,7 @@ def _reconnect(units: Units, label: Ints, territories: int) -> None:
 
 @entry
 def _mass(units: Units) -> Floats:
-    mass = np.full(len(units.row), 1e-6)
+    mass = np.full(len(units.row), LEAST_MASS)
     for unit in range(len(mass)):
         for activity in range(len(units.tolerance)):
             mass[unit] += units.load[unit, activity]
@@ -94,7 +100,7 @@ def _cut_into_cells(
                 label[members[at]] = first
             continue
         _sort_along_a_chord(units, members[start:end], stream)
-        left = min(max(int(cells * (0.3 + 0.4 * uniform(stream)) + 0.5), 1), cells - 1)
+        left = min(max(int(cells * (_LEAST_SIDE + _SIDE_RANGE * uniform(stream)) + 0.5), 1), cells - 1)
         cut = start + _split_point(mass, members[start:end], left, cells)
         pending.append((start, cut, first, left))
         pending.append((cut, end, first + left, cells - left))
@@ -144,9 +150,8 @@ def _keep_largest_pieces(units: Units, mass: Floats, label: Ints, territories: i
         while at < end:
             unit = queue[at]
             at += 1
-            total = (
-                total + mass[unit] + 1e6 * (units.pin[unit] == label[root]) + 1e12 * (units.base[label[root]] == unit)
-            )
+            is_pin, is_base = units.pin[unit] == label[root], units.base[label[root]] == unit
+            total = total + mass[unit] + _PIN_MASS * is_pin + _BASE_MASS * is_base
             for other in units.head[units.first_arc[unit] : units.first_arc[unit + 1]]:
                 if piece[other] < 0 and label[other] == label[root]:
                     piece[other], queue[end] = root, other

@@ -6,10 +6,10 @@ import numpy as np
 
 from partita.compiled import inlined, kernel
 from partita.core.arrays import Floats, Ints
-from partita.heuristics.territory.units import Units, check_labels
+from partita.heuristics.territory.units import NO_HOME, Units, check_labels
 
-WEIGHT, BLAME = 3, 4
-_MEMBER_CELLS = 1_000_000
+WEIGHT, PENALTY_WEIGHT = 3, 4  # rows of `Plan.packed`, after the three axes
+_MEMBER_CELLS = 1_000_000  # slots in all: on most maps any territory may then take every unit, in 24 MB
 
 # Counters, as one record so that kernels can change them in place.
 _TALLY = np.dtype(
@@ -19,7 +19,7 @@ _TALLY = np.dtype(
         ("moved", np.int64),  # units away from home, if that is limited; too many count as one more unbalanced pair
         ("cost", np.float64),  # the objective with the present centres, for sums once they are snapped
         ("snapped", np.bool_),  # whether units are pulled to centres, rather than to anchors
-        ("limit", np.float32),  # for min-max objectives, the squared distance beyond which a charge applies
+        ("threshold", np.float32),  # for min-max objectives, the squared distance beyond which a penalty applies
         ("visit", np.int64),  # the latest stamp of a connectivity test
     ],
     align=True,
@@ -27,16 +27,18 @@ _TALLY = np.dtype(
 
 
 class Plan(NamedTuple):
+    """Kernels change these arrays in place. `relabel` keeps members, loads and borders true."""
+
     label: Ints  # [unit]: its territory
     size: Ints  # [territory]
     member: Ints  # [territory, slot]
     slot: Ints  # [unit]
-    packed: Floats  # [territory, (x, y, z, weight, blame), slot]: contiguous, so that scans vectorise
+    packed: Floats  # [territory, (x, y, z, weight, penalty weight), slot]: contiguous, so that scans vectorise
     load: Floats  # [territory, activity]: as a share of its target
     center: Ints  # [territory]: a member, which does not leave
     anchor: Floats  # [territory, axis]: its middle, anywhere in space
-    blame: Floats  # [unit]: what a distance beyond the limit costs at this end, 1 or more
-    far: Ints  # [territory]: units (center) or pairs (diameter) beyond the limit
+    penalty_weight: Floats  # [unit]: what a distance beyond the threshold costs at this end, 1 or more
+    far: Ints  # [territory]: units (center) or pairs (diameter) beyond the threshold
     border: Ints  # the arcs between territories, in no order
     border_slot: Ints  # [arc]
     tally: np.ndarray
@@ -61,7 +63,7 @@ def empty_plan(units: Units, labels: Ints, p: int) -> Plan:
         load=np.zeros((p, len(units.tolerance))),
         center=np.zeros(p, np.int32),
         anchor=np.zeros((p, 3), np.float32),
-        blame=np.ones(n, np.float32),
+        penalty_weight=np.ones(n, np.float32),
         far=np.zeros(p, np.int64),
         border=np.empty(arcs, np.int32),
         border_slot=np.empty(arcs, np.int32),
@@ -108,8 +110,8 @@ def relabel(units: Units, plan: Plan, unit: int, target: int) -> None:
 
 
 @inlined
-def set_blame(plan: Plan, unit: int, blame: float) -> None:
-    plan.blame[unit] = plan.packed[plan.label[unit], BLAME, plan.slot[unit]] = blame
+def set_penalty_weight(plan: Plan, unit: int, weight: float) -> None:
+    plan.penalty_weight[unit] = plan.packed[plan.label[unit], PENALTY_WEIGHT, plan.slot[unit]] = weight
 
 
 @inlined
@@ -120,7 +122,8 @@ def excess(units: Units, activity: int, load: float) -> float:
 
 @inlined
 def is_away(units: Units, unit: int, territory: int) -> int:
-    return int(units.home[unit] != -1 and units.home[unit] != territory)
+    """1 if `unit` would have changed hands as a member of `territory`, and else 0."""
+    return int(units.home[unit] != NO_HOME and units.home[unit] != territory)
 
 
 @inlined
@@ -181,7 +184,7 @@ def _seat(units: Units, plan: Plan, unit: int, territory: int, slot: int) -> Non
     for axis in range(3):
         plan.packed[territory, axis, slot] = units.point[unit, axis]
     plan.packed[territory, WEIGHT, slot] = units.weight[unit]
-    plan.packed[territory, BLAME, slot] = plan.blame[unit]
+    plan.packed[territory, PENALTY_WEIGHT, slot] = plan.penalty_weight[unit]
 
 
 @inlined

@@ -11,6 +11,8 @@ from partita.problems.territory import OBJECTIVES, SLACK, TerritoryProblem
 
 MEDIAN, INERTIA, CENTER, DIAMETER = (OBJECTIVES.index(name) for name in ("median", "inertia", "center", "diameter"))
 
+NO_HOME, GIVEN_UP = -1, -2
+
 _LEAST_WEIGHT = 1e-3  # of the mean, so that units without weight still join a territory nearby
 
 
@@ -31,7 +33,7 @@ class Units(NamedTuple):
     rate: Floats  # [territory]: 1 / its target
     base: Ints  # [territory]: its fixed centre, or −1
     pin: Ints  # [unit]: the territory that it must be in, or −1
-    home: Ints  # [unit]: its territory today; −1 if it has none, and −2 if that is given up
+    home: Ints  # [unit]: its territory today; NO_HOME if it has none, or GIVEN_UP if that is not among the p
     most_moved: int  # units away from home, or −1 for any number
 
 
@@ -58,25 +60,26 @@ def units_of(problem: TerritoryProblem) -> tuple[Units, float]:
         twin=np.lexsort((tails, graph.indices)).astype(np.int32),
         matrix=np.square(matrix / length, dtype=np.float32, order="C"),
         row=np.arange(problem.n, dtype=np.int32),
-        **_demanded(problem),
+        **_side_constraints(problem),
     )
     return units, mean_weight * length**problem.power if problem.is_sum else length
 
 
 def kept_names(problem: TerritoryProblem) -> Ints:
-    """Which of the demands' names the search's territories bear: those required, and then the largest of today."""
+    """Which of the side constraints' names the p territories bear: those required, and then the largest of today."""
     if (demands := problem.demands) is None:
         return np.arange(problem.p)
     sizes = np.bincount(demands.start + 1, minlength=len(demands.names) + 1)[1:]
     return np.sort(np.lexsort((-sizes, ~demands.required))[: problem.p])
 
 
-def _demanded(problem: TerritoryProblem) -> dict[str, Any]:
+def _side_constraints(problem: TerritoryProblem) -> dict[str, Any]:
+    """The fields of `Units` that hold shares, home bases, pins and today's plan."""
     if (demands := problem.demands) is None:
         nobody = np.full(problem.p, -1, np.int32)
         nowhere = np.full(problem.n, -1, np.int32)
         return {"rate": np.ones(problem.p), "base": nobody, "pin": nowhere, "home": nowhere, "most_moved": -1}
-    place = np.append(np.full(len(demands.names), -2), -1).astype(np.int32)
+    place = np.append(np.full(len(demands.names), GIVEN_UP), NO_HOME).astype(np.int32)
     place[kept := kept_names(problem)] = np.arange(problem.p)
     return {
         "rate": 1 / demands.shares[kept],
@@ -93,7 +96,9 @@ def region_of(units: Units, members: Ints, territories: Ints) -> Units:
         raise ValueError("A region needs one or more units of the map, in rising order.")
     first_arc, tail, head, twin = _induced_arcs(units, members)
     kept = {name: getattr(units, name)[members] for name in ("point", "weight", "load", "row")}
-    place = np.append(np.full(len(units.rate), -2), [-2, -1]).astype(np.int32)
+    place = np.append(np.full(len(units.rate), GIVEN_UP), [GIVEN_UP, NO_HOME]).astype(
+        np.int32
+    )  # the last two keep these
     place[territories] = np.arange(len(territories))
     bases = units.base[territories]
     at = np.minimum(np.searchsorted(members, bases), len(members) - 1)

@@ -1,4 +1,13 @@
-"""The ε-constraint method: the least dispersion, then the least below that plan's imbalance, until no plan is left."""
+"""The ε-constraint method (Haimes, Lasdon and Wismer, 1971): the whole front, one proven point after another.
+
+Each step solves the territory problem
+
+    least dispersion, subject to imbalance ≤ ε,
+
+first with no limit, and then with ε just below the last plan's imbalance, until no plan is left. No point is missed:
+a plan whose imbalance lies between the last plan's and the last ε has no less dispersion, as that plan was optimal.
+For the same reason each step's bound holds for all later steps, which have fewer plans to choose from.
+"""
 
 import math
 from contextlib import suppress
@@ -19,27 +28,30 @@ from partita.problems.base import Answer
 from partita.problems.front import FrontProblem
 
 _GROWTH = 0.15  # of the cutoff, as a share of its distance from the first point
-_SECONDS_PER_UNIT = 0.03  # of the first search
+_LEAST_GROWTH = 0.01  # of the cutoff itself, so that it also rises where that distance is 0
+_ABOVE_ALL = 1.001  # times a bound on any plan's cost: below such a cutoff, no plan at all is left out
+_SEARCH_SHARE, _SECONDS_PER_UNIT = 0.2, 0.03  # the most for the search, which only gives each proof its first plan
 
 
 def exact(problem: FrontProblem, run: Run) -> Answer:
+    """The true front, or as much of it as the budget allows, from the least dispersion on."""
     if problem.base.is_trivial:
         return Answer(np.arange(problem.n), details={"complete": True})
     search, steps = Search(problem, run.seed), Steps(problem)
-    search.run(run.part(0.2, at_most=_SECONDS_PER_UNIT * problem.n))
+    search.run(run.part(_SEARCH_SHARE, at_most=_SECONDS_PER_UNIT * problem.n))
     steps.take(search, run)
     return steps.answer(search)
 
 
 class Steps:
-    """`bounds` holds (ε, a bound on the dispersion of the plans whose imbalance is at most ε)."""
+    """The steps taken so far. `bounds` holds (ε, a bound on the dispersion of plans whose imbalance is at most ε)."""
 
     def __init__(self, problem: FrontProblem) -> None:
         self.problem = problem
         self.bounds = list[tuple[float, float]]()
         self.plans = list[Ints]()
         self.complete = False
-        self._prices: Floats | None = None
+        self._multipliers: Floats | None = None
         self.infeasible: str | None = None
 
     def take(self, search: Search, run: Run) -> None:
@@ -51,9 +63,9 @@ class Steps:
                 return
             if reason := self.problem.within(tolerance).infeasibility():
                 break
-            context = self._seeded(search, tolerance, own := run.unwatched().part())
+            context = self._context_for(search, tolerance, own := run.unwatched().part())
             if self.bounds:
-                self._by_listing(context, own)
+                self._by_enumeration(context, own)
             if reason := (
                 context.incumbent.answer() if context.incumbent.settled.is_set() else prove(context, own)
             ).infeasible:
@@ -66,34 +78,35 @@ class Steps:
     def bound(self, search: Search, tolerance: float, run: Run) -> None:
         """Only the Lagrangian bound, for one ε."""
         if search.archive.points and not run.budget.exhausted():
-            MinSumProof(context := self._seeded(search, tolerance, own := run.unwatched())).relax(own)
+            MinSumProof(context := self._context_for(search, tolerance, own := run.unwatched())).relax(own)
             self._note(context, tolerance)
 
-    def _by_listing(self, context: TerritoryContext, run: Run) -> None:
-        """On a small map, list the plans below a cutoff, which rises from the last point's value until there is one."""
+    def _by_enumeration(self, context: TerritoryContext, run: Run) -> None:
+        """On a small map, enumerate plans below a cutoff, which rises from the last point's value until one is."""
         incumbent = context.incumbent
         instance = context.instance
         lowest = self.bounds[-1][1]
         if instance.n > enumeration.MOST_UNITS or not 2 <= instance.p <= enumeration.MOST_TERRITORIES or not lowest:
             return
-        if self._prices is None:
+        if self._multipliers is None:
             relaxation = sum_relaxation(instance, self.plans[0][instance.members])
             relaxation.converge(run.budget, self.bounds[0][1])
-            self._prices = relaxation.multipliers.copy()
+            self._multipliers = relaxation.multipliers.copy()
         dearest = float(instance.costs.max(axis=1).sum())
         incumbent.prove(lowest, "listing")
         with run.budget.alarm() as stop, suppress(enumeration.TooManyError):
             while not incumbent.settled.is_set():
-                cutoff = min(incumbent.cutoff, lowest + max(_GROWTH * (lowest - self.bounds[0][1]), 0.01 * lowest))
-                if (labels := enumeration.best_below(instance, self._prices, cutoff, stop)) is not None:
+                rise = max(_GROWTH * (lowest - self.bounds[0][1]), _LEAST_GROWTH * lowest)
+                cutoff = min(incumbent.cutoff, lowest + rise)
+                if (labels := enumeration.best_below(instance, self._multipliers, cutoff, stop)) is not None:
                     if not context.offer(instance.in_problem_order(labels), "listing"):
                         return
                     lowest = math.inf
                 else:
-                    lowest = math.inf if cutoff >= min(incumbent.cutoff, 1.001 * dearest) else cutoff
+                    lowest = math.inf if cutoff >= min(incumbent.cutoff, _ABOVE_ALL * dearest) else cutoff
                 incumbent.prove(lowest, "listing")
 
-    def _seeded(self, search: Search, tolerance: float, run: Run) -> TerritoryContext:
+    def _context_for(self, search: Search, tolerance: float, run: Run) -> TerritoryContext:
         context = TerritoryContext(self.problem.within(tolerance), run)
         for point in [point for point in search.archive.points if point.imbalance <= tolerance][:1]:
             context.offer(point.labels, "search")

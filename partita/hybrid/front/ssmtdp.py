@@ -1,4 +1,9 @@
-"""The scatter search of Salazar-Aguilar, Ríos-Mercado, González-Velarde and Molina (2012): Algorithm 1."""
+"""SSMTDP, the scatter search of Salazar-Aguilar, Ríos-Mercado, González-Velarde and Molina (2012).
+
+The reference set is the front so far, and starts from BGRASP-I. Each new pair of its plans is combined: an assignment
+problem matches their centres, matched territories keep the units that they share, and a GRASP completes that partial
+plan once for each objective. The children are improved, and may enter the reference set.
+"""
 
 from dataclasses import dataclass
 from itertools import combinations
@@ -13,9 +18,11 @@ from partita.core.parameters import parameter
 from partita.heuristics.front.archive import Point
 from partita.heuristics.front.bgrasp import BGRASPParameters, Modules
 from partita.heuristics.parallel import Task, run_tasks
-from partita.heuristics.territory.grasp.local_search import Path
+from partita.heuristics.territory.grasp.local_search import Trajectory
 from partita.problems.base import Answer
 from partita.problems.front import FrontProblem
+
+_DIVERSIFICATION_SHARE = 0.5  # the most of a time limit that the GRASP takes, so that some plans are combined
 
 
 @dataclass(frozen=True)
@@ -25,11 +32,12 @@ class SSMTDPParameters(BGRASPParameters):
 
 
 def ssmtdp(problem: FrontProblem, run: Run, parameters: SSMTDPParameters) -> Answer:
+    """Algorithm 1. It ends when a round leaves the reference set as it was, or after `rounds` of them."""
     if problem.base.is_trivial:
         return Answer(np.arange(problem.n))
     modules = Modules(problem, run.seed, parameters)
     matcher = Matcher(problem.p, parameters.assignment, run)
-    modules.diversify(run.part(0.5).iterating(parameters.starts))
+    modules.diversify(run.part(_DIVERSIFICATION_SHARE).iterating(parameters.starts))
     reference = modules.archive
     combined = set[tuple[bytes, bytes]]()
     rounds = 0
@@ -45,18 +53,18 @@ def ssmtdp(problem: FrontProblem, run: Run, parameters: SSMTDPParameters) -> Ans
 def _combine(modules: Modules, matcher: "Matcher", pairs: list[tuple[Point, Point]], run: Run) -> None:
     """Function 1: each pair gives three children, one per objective, which are improved and offered."""
 
-    def propose(number: int) -> Task[list[Path]]:
+    def propose(number: int) -> Task[list[Trajectory]]:
         rng = modules.rng.spawn(1)[0]
         units, territories = _common_part(modules, matcher, *pairs[number])
 
-        def task(stop: Bools) -> list[Path]:
-            children = (modules.build(units, territories, merit, rng) for merit in modules.merits)
-            return [path for child in children for path in modules.improve(child, stop)]
+        def task(stop: Bools) -> list[Trajectory]:
+            children = (modules.build(units, territories, greedy, rng) for greedy in modules.greedy_functions)
+            return [trajectory for child in children for trajectory in modules.improve(child, stop)]
 
         return task
 
     if pairs:
-        run_tasks(run.iterating(len(pairs)), propose, lambda paths: modules.take_in(paths, run))
+        run_tasks(run.iterating(len(pairs)), propose, lambda trajectories: modules.take_in(trajectories, run))
 
 
 def _common_part(modules: Modules, matcher: "Matcher", first: Point, second: Point) -> tuple[Ints, Ints]:
@@ -64,19 +72,19 @@ def _common_part(modules: Modules, matcher: "Matcher", first: Point, second: Poi
 
     A territory that has none gets its first parent's centre, or if that is taken the nearest unit that can be spared.
     """
-    ground, edges, p = modules.ground, modules.problem.base.edges, modules.problem.p
+    dense, edges, p = modules.dense, modules.problem.base.edges, modules.problem.p
     ours, theirs = (
-        [members[ground.term[np.ix_(members, members)].sum(axis=1).argmin()] for members in groups(parent.labels)]
+        [members[dense.term[np.ix_(members, members)].sum(axis=1).argmin()] for members in groups(parent.labels)]
         for parent in (first, second)
     )
-    match = matcher(ground.distance[np.ix_(ours, theirs)].astype(float))
+    match = matcher(dense.distance[np.ix_(ours, theirs)].astype(float))
     labels = np.where(match[first.labels] == second.labels, first.labels, -1)
     piece = components(len(labels), edges[labels[edges[:, 0]] == labels[edges[:, 1]]])
     for members in groups(labels):
         labels[members[piece[members] != np.bincount(piece[members]).argmax()]] = -1
     for territory in np.setdiff1d(np.arange(p), labels):
         spare = labels < 0 if (labels < 0).any() else np.bincount(labels)[labels] > 1
-        labels[np.where(spare, ground.distance[ours[territory]], np.inf).argmin()] = territory
+        labels[np.where(spare, dense.distance[ours[territory]], np.inf).argmin()] = territory
     return np.flatnonzero(labels >= 0), labels[labels >= 0]
 
 

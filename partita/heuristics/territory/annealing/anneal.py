@@ -1,4 +1,8 @@
-"""One annealing run, from a connected plan to the best plan met on the way."""
+"""One run of simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983), from a plan to the best met on the way.
+
+Connectivity is kept by the moves. Balance is not: it is part of the energy, so that a run can cross unbalanced plans.
+A sweep proposes one move per arc on a border; centres, multipliers and the threshold follow between sweeps.
+"""
 
 from typing import NamedTuple
 
@@ -8,17 +12,37 @@ from partita.compiled import by_reference, entry, kernel
 from partita.core.arrays import Bools, Floats, Ints
 from partita.heuristics.rng import Stream, below, uniform
 from partita.heuristics.territory.annealing.compactness import move_anchor, settle_center
-from partita.heuristics.territory.annealing.corridor import relieve
+from partita.heuristics.territory.annealing.corridor import try_corridors
 from partita.heuristics.territory.annealing.exchange import Exchange, empty_exchange, is_stuck, try_exchange
 from partita.heuristics.territory.annealing.moves import has_centers, may_leave, try_centers, try_shift, try_swap
-from partita.heuristics.territory.annealing.multipliers import Prices, adapt, even_out_scales, rescale, starting_prices
+from partita.heuristics.territory.annealing.multipliers import (
+    Lagrangian,
+    adapt,
+    even_out_scales,
+    initial_lagrangian,
+    rescale,
+)
 from partita.heuristics.territory.annealing.schedule import Schedule
-from partita.heuristics.territory.annealing.threshold import largest_extent, set_limit, steer_limit
+from partita.heuristics.territory.annealing.threshold import largest_extent, set_threshold, steer_threshold
 from partita.heuristics.territory.plan import Plan, empty_plan, imbalance_of, index_plan
 from partita.heuristics.territory.units import DIAMETER, MEDIAN, Units, is_sum
 
 _IMBALANCE, _COST = 0, 1
-_CHEAP_TO_COPY = 1000  # units
+_CHEAP_TO_COPY = 1000  # units: up to here every balanced plan may become the best, and beyond only a sweep's last
+_SCALE_MEMORY = 0.98  # per sweep: scales set the temperature, and must not follow the noise that it causes
+_SAME_IMBALANCE, _SAME_COST = 1e-9, 1e-7  # relative: the rounding of sums in double and in single precision
+
+_SWAPS_PER_TERRITORY, _MOST_SWAPS = 4, 0.5  # their share is 4 / size: in a small territory one unit upsets the balance
+_LARGEST_SWAPPING = 40  # units per territory: beyond, one unit seldom upsets it, and a shift is half the work
+_EXCHANGE_SIZE = 20  # units: a larger territory that is stuck tries an exchange less often, in proportion
+
+# For min-max objectives.
+_STEERING_SWEEPS = 4  # between changes of the threshold, each of which scans every territory
+_STEERING_PER_RUN, _LARGEST_STEERING = 15, 0.05  # its relative step is 15 / sweeps: a short run must get as far
+_STEERING_END = 1.05  # the progress at which that step would be 0; so the threshold still moves at the end
+_EXCEEDING_END = 0.85  # the progress from which no territory should exceed it, leaving time to get there
+_BELOW_BEST = 1 - 1e-6  # so that only a better plan is free of penalties
+_CORRIDORS_PER_ARC = 0.005  # at the end of a run, and none at its start: they matter once the borders freeze
 
 
 class Best(NamedTuple):
@@ -34,7 +58,7 @@ def anneal(units: Units, labels: Ints, p: int, schedule: Schedule, stream: Strea
         raise ValueError("An annealing run needs one sweep or more.")
     plan = empty_plan(units, labels, p)
     best = Best(plan.label.copy(), np.full(2, np.inf))
-    _anneal(units, plan, starting_prices(units, p, schedule), empty_exchange(), best, schedule, stream, stop)
+    _anneal(units, plan, initial_lagrangian(units, p, schedule), empty_exchange(), best, schedule, stream, stop)
     return best.label, best.merit[_IMBALANCE] == 0
 
 
@@ -42,7 +66,7 @@ def anneal(units: Units, labels: Ints, p: int, schedule: Schedule, stream: Strea
 def _anneal(
     units: Units,
     plan: Plan,
-    prices: Prices,
+    lagrangian: Lagrangian,
     work: Exchange,
     best: Best,
     schedule: Schedule,
@@ -51,67 +75,73 @@ def _anneal(
 ) -> None:
     units = by_reference(units)
     plan = by_reference(plan)
-    prices = by_reference(prices)
+    lagrangian = by_reference(lagrangian)
     work = by_reference(work)
-    _start(units, plan, prices)
-    free_sweeps = int(schedule.free * schedule.sweeps)
+    _start(units, plan, lagrangian)
+    anchored_sweeps = int(schedule.anchored_share * schedule.sweeps)
     for sweep in range(2 * schedule.sweeps):  # the second half is overtime, for runs with no balanced plan yet
         if stop[0] or (sweep >= schedule.sweeps and best.merit[_IMBALANCE] == 0):
             break
         progress = min(sweep / schedule.sweeps, 1.0)
-        temperature = schedule.hot * (schedule.cold / schedule.hot) ** progress
-        if sweep == free_sweeps:
+        cooling = (schedule.final_temperature / schedule.initial_temperature) ** progress
+        temperature = schedule.initial_temperature * cooling
+        if sweep == anchored_sweeps:
             _take_up_objective(units, plan)
-        _follow_middles(units, plan, prices, stream, temperature)
+        _follow_middles(units, plan, lagrangian, stream, temperature)
         _keep_if_best(units, plan, best)
-        if sweep >= free_sweeps and not is_sum(units):
-            if (sweep - free_sweeps) % 4 == 0:
-                step = min(15 / schedule.sweeps, 0.05) * (1.05 - progress)
-                highest = min(schedule.aim**2, best.merit[_COST] * (1 - 1e-6))
-                steer_limit(units, plan, schedule.strain * max(0.0, 1 - progress / 0.85), step, highest)
-            relieve(units, plan, prices, stream, 1 + int(0.005 * progress * plan.tally[0].border), temperature)
-        _sweep(units, plan, prices, best, stream, temperature)
-        _free_the_stuck(units, plan, prices, work, best, stream, temperature)
-        adapt(units, plan, prices, schedule, sweep / schedule.sweeps)
+        if sweep >= anchored_sweeps and not is_sum(units):
+            if (sweep - anchored_sweeps) % _STEERING_SWEEPS == 0:
+                step = min(_STEERING_PER_RUN / schedule.sweeps, _LARGEST_STEERING) * (_STEERING_END - progress)
+                highest = min(schedule.highest_threshold**2, best.merit[_COST] * _BELOW_BEST)
+                share = schedule.exceeding_share * max(0.0, 1 - progress / _EXCEEDING_END)
+                steer_threshold(units, plan, share, step, highest)
+            corridors = 1 + int(_CORRIDORS_PER_ARC * progress * plan.tally[0].border)
+            try_corridors(units, plan, lagrangian, stream, corridors, temperature)
+        _sweep(units, plan, lagrangian, best, stream, temperature)
+        _free_the_stuck(units, plan, lagrangian, work, best, stream, temperature)
+        adapt(units, plan, lagrangian, schedule, sweep / schedule.sweeps)
     _keep_if_best(units, plan, best)
 
 
 @kernel
-def _start(units: Units, plan: Plan, prices: Prices) -> None:
+def _start(units: Units, plan: Plan, lagrangian: Lagrangian) -> None:
     index_plan(units, plan)
-    plan.tally[0].limit = np.inf
+    plan.tally[0].threshold = np.inf
     for territory in range(len(plan.size)):
         move_anchor(units, plan, territory, False)
-        rescale(units, prices, territory, move_anchor(units, plan, territory, units.objective == MEDIAN), 0.0)
+        rescale(units, lagrangian, territory, move_anchor(units, plan, territory, units.objective == MEDIAN), 0.0)
 
 
 @kernel
 def _take_up_objective(units: Units, plan: Plan) -> None:
+    """From here on sums pull units to centres rather than anchors, and min-max objectives have a threshold."""
     plan.tally[0].snapped = is_sum(units)
     if units.objective != DIAMETER:
         for territory in range(len(plan.size)):
             settle_center(units, plan, territory)
     if not is_sum(units):
-        set_limit(units, plan, largest_extent(units, plan, np.inf))
+        set_threshold(units, plan, largest_extent(units, plan, np.inf))
 
 
 @kernel
-def _follow_middles(units: Units, plan: Plan, prices: Prices, stream: Stream, temperature: float) -> None:
+def _follow_middles(units: Units, plan: Plan, lagrangian: Lagrangian, stream: Stream, temperature: float) -> None:
     """Let anchors, centres and scales catch up with the moves of the last sweep."""
     cost = 0.0
     for territory in range(len(plan.size)):
-        rescale(units, prices, territory, move_anchor(units, plan, territory, units.objective == MEDIAN), 0.98)
+        spread = move_anchor(units, plan, territory, units.objective == MEDIAN)
+        rescale(units, lagrangian, territory, spread, _SCALE_MEMORY)
         if has_centers(units, plan):
-            cost += try_centers(units, plan, prices, stream, territory, temperature * prices.scale[territory])
+            cost += try_centers(units, plan, lagrangian, stream, territory, temperature * lagrangian.scale[territory])
     plan.tally[0].cost = cost
-    even_out_scales(units, plan, prices, stream)
+    even_out_scales(units, plan, lagrangian, stream)
 
 
 @kernel
-def _sweep(units: Units, plan: Plan, prices: Prices, best: Best, stream: Stream, temperature: float) -> None:
+def _sweep(units: Units, plan: Plan, lagrangian: Lagrangian, best: Best, stream: Stream, temperature: float) -> None:
     """Propose one move per arc on a border. The smaller the territories, the more of them are swaps."""
     tally = plan.tally[0]
-    swaps = min(4 / prices.mean_size, 0.5) if prices.mean_size < 40 else 0.0
+    size = lagrangian.mean_size
+    swaps = min(_SWAPS_PER_TERRITORY / size, _MOST_SWAPS) if size < _LARGEST_SWAPPING else 0.0
     watchful = tally.snapped and len(plan.label) < _CHEAP_TO_COPY
     for _ in range(tally.border):
         if tally.border == 0:  # a territory in two parts of the map can give up the last piece that borders another
@@ -120,23 +150,23 @@ def _sweep(units: Units, plan: Plan, prices: Prices, best: Best, stream: Stream,
         unit, target = units.tail[arc], plan.label[units.head[arc]]
         if not may_leave(units, plan, unit, target):
             continue
-        heat = temperature * prices.warmth[plan.label[unit]] * prices.warmth[target]
+        local_temperature = temperature * lagrangian.root_scale[plan.label[unit]] * lagrangian.root_scale[target]
         if swaps and uniform(stream) < swaps:
-            moved = try_swap(units, plan, prices, stream, unit, target, heat)
+            moved = try_swap(units, plan, lagrangian, stream, unit, target, local_temperature)
         else:
-            moved = try_shift(units, plan, prices, stream, unit, target, heat)
+            moved = try_shift(units, plan, lagrangian, stream, unit, target, local_temperature)
         if moved and tally.unbalanced == 0 and (watchful or best.merit[_IMBALANCE] > 0):
             _keep_if_best(units, plan, best)
 
 
 @kernel
 def _free_the_stuck(
-    units: Units, plan: Plan, prices: Prices, work: Exchange, best: Best, stream: Stream, temperature: float
+    units: Units, plan: Plan, lagrangian: Lagrangian, work: Exchange, best: Best, stream: Stream, temperature: float
 ) -> None:
     """Try an exchange for territories long out of balance; less often for large ones, where it is dear."""
     for territory in range(len(plan.size)):
-        if is_stuck(units, plan, prices, territory) and uniform(stream) * plan.size[territory] < 20:
-            moved = try_exchange(units, plan, prices, work, stream, territory, temperature)
+        if is_stuck(units, plan, lagrangian, territory) and uniform(stream) * plan.size[territory] < _EXCHANGE_SIZE:
+            moved = try_exchange(units, plan, lagrangian, work, stream, territory, temperature)
             if moved and plan.tally[0].unbalanced == 0:
                 _keep_if_best(units, plan, best)
 
@@ -144,14 +174,15 @@ def _free_the_stuck(
 @kernel
 def _keep_if_best(units: Units, plan: Plan, best: Best) -> None:
     tally, imbalance = plan.tally[0], 0.0
-    for territory in range(len(plan.size) if tally.unbalanced else 0):
-        imbalance += imbalance_of(units, plan, territory)
-    closer = imbalance < best.merit[_IMBALANCE] * (1 - 1e-9)
-    if not closer and imbalance > best.merit[_IMBALANCE] * (1 + 1e-9):
+    if tally.unbalanced:
+        for territory in range(len(plan.size)):
+            imbalance += imbalance_of(units, plan, territory)
+    closer = imbalance < best.merit[_IMBALANCE] * (1 - _SAME_IMBALANCE)
+    if not closer and imbalance > best.merit[_IMBALANCE] * (1 + _SAME_IMBALANCE):
         return
-    to_beat = np.inf if closer else best.merit[_COST] * (1 - 1e-7)
+    to_beat = np.inf if closer else best.merit[_COST] * (1 - _SAME_COST)
     cost = tally.cost if tally.snapped else np.inf
-    if tally.limit < np.inf and imbalance == 0:
+    if tally.threshold < np.inf and imbalance == 0:
         cost = largest_extent(units, plan, to_beat)
     if closer or cost < to_beat:
         best.merit[_IMBALANCE], best.merit[_COST] = imbalance, cost

@@ -1,4 +1,7 @@
-"""What a territory's shape costs: the pull of its middle on each unit, and its best centre."""
+"""What a territory's shape costs: the pull of its middle on each unit, and its best centre.
+
+The middle is at first an anchor, a free point that moves smoothly with the members, and later the centre, a unit.
+"""
 
 import numpy as np
 
@@ -6,7 +9,8 @@ from partita.compiled import inlined, kernel
 from partita.heuristics.territory.plan import WEIGHT, Plan, scan_from_point, scan_members
 from partita.heuristics.territory.units import MEDIAN, Units, is_sum, squared_distance, squared_gap
 
-_CENTERS_TRIED = 1000
+_CENTERS_TRIED = 1000  # up to this size each member is tried as centre; beyond, a sample of as much work
+_SOFTENING = 0.01  # of the mean squared distance: Weiszfeld's step would stick to a unit that the anchor is on
 
 
 @inlined
@@ -43,7 +47,7 @@ def move_anchor(units: Units, plan: Plan, territory: int, toward_median: bool) -
     spread = np.float32(0)
     for slot in range(size):
         spread += plan.scan[slot]
-    softening = np.float32(0.01 * spread / size + 1e-20)
+    softening = np.float32(_SOFTENING * spread / size + 1e-20)
     mass = x = y = z = np.float32(0)
     for slot in range(size):
         share = packed[territory, WEIGHT, slot]
@@ -54,8 +58,9 @@ def move_anchor(units: Units, plan: Plan, territory: int, toward_median: bool) -
         y += share * packed[territory, 1, slot]
         z += share * packed[territory, 2, slot]
     anchor[territory, 0], anchor[territory, 1], anchor[territory, 2] = x / mass, y / mass, z / mass
-    for axis in range(3 if units.base[territory] >= 0 else 0):
-        anchor[territory, axis] = units.point[units.base[territory], axis]
+    if units.base[territory] >= 0:
+        for axis in range(3):
+            anchor[territory, axis] = units.point[units.base[territory], axis]
     return spread / size
 
 

@@ -1,41 +1,44 @@
-"""A way out for a unit that lies beyond the limit but on no border: a neighbour reaches it along a path of units."""
+"""A way out for a unit beyond the threshold but on no border: a neighbour reaches it along a path of units."""
 
 import numpy as np
 
 from partita.compiled import kernel
 from partita.heuristics.rng import Stream, below, uniform
 from partita.heuristics.territory.annealing.moves import carry, shape_delta, take_back
-from partita.heuristics.territory.annealing.multipliers import Prices
-from partita.heuristics.territory.annealing.threshold import blame_more, far_at_home, reach_of
+from partita.heuristics.territory.annealing.multipliers import Lagrangian
+from partita.heuristics.territory.annealing.threshold import anchor_radius, far_at_home, raise_penalty_weight
 from partita.heuristics.territory.connectivity import gather_cargo
 from partita.heuristics.territory.plan import Plan
 from partita.heuristics.territory.units import Units
 
 _NEARBY, _DISTANT = 10, 300  # units searched for a border
+_DISTANT_ONE_IN = 8  # a long corridor is dear to find and seldom pays, but may be the only way out
 
 
 @kernel
-def relieve(units: Units, plan: Plan, prices: Prices, stream: Stream, steps: int, temperature: float) -> None:
-    """Take units that lie beyond the limit, one after another: move each if that pays, and else blame it more."""
+def try_corridors(
+    units: Units, plan: Plan, lagrangian: Lagrangian, stream: Stream, steps: int, temperature: float
+) -> None:
+    """Take units beyond the threshold, one after another: move each if that pays, or raise its penalty weight."""
     for _ in range(steps):
         unit = _some_far_unit(units, plan, stream)
         if unit < 0:
             return
-        if not _try_corridor(units, plan, prices, stream, unit, temperature):
-            blame_more(plan, unit)
+        if not _try_corridor(units, plan, lagrangian, stream, unit, temperature):
+            raise_penalty_weight(plan, unit)
 
 
 @kernel
 def _some_far_unit(units: Units, plan: Plan, stream: Stream) -> int:
-    """A unit with a distance beyond the limit, or −1 if there is none."""
+    """A unit with a distance beyond the threshold, or −1 if there is none."""
     p = len(plan.size)
     territory = below(stream, p)
     for _ in range(p):
         if plan.far[territory]:
             slot = below(stream, plan.size[territory])
-            reach = reach_of(units, plan, territory)
+            radius = anchor_radius(units, plan, territory)
             for _ in range(plan.size[territory]):
-                if far_at_home(units, plan, plan.member[territory, slot], reach):
+                if far_at_home(units, plan, plan.member[territory, slot], radius):
                     return plan.member[territory, slot]
                 slot = slot + 1 if slot + 1 < plan.size[territory] else 0
         territory = territory + 1 if territory + 1 < p else 0
@@ -43,26 +46,28 @@ def _some_far_unit(units: Units, plan: Plan, stream: Stream) -> int:
 
 
 @kernel
-def _try_corridor(units: Units, plan: Plan, prices: Prices, stream: Stream, unit: int, temperature: float) -> bool:
+def _try_corridor(
+    units: Units, plan: Plan, lagrangian: Lagrangian, stream: Stream, unit: int, temperature: float
+) -> bool:
     """Give `unit`, and a shortest path to it, to the nearby territory that suits it best, under the Metropolis rule."""
     source = plan.label[unit]
-    step, target = _best_gate(units, plan, prices, unit, _NEARBY if below(stream, 8) else _DISTANT)
+    step, target = _best_gate(units, plan, lagrangian, unit, _NEARBY if below(stream, _DISTANT_ONE_IN) else _DISTANT)
     if target < 0:
         return False
     change, moved = 0.0, 0
     while step >= 0 and change < np.inf:
         if plan.label[step] == source:
-            cost, moved = carry(units, plan, prices, gather_cargo(units, plan, step, 0), target, moved)
+            cost, moved = carry(units, plan, lagrangian, gather_cargo(units, plan, step, 0), target, moved)
             change += cost
         step = plan.parent[step]
-    if change <= -temperature * prices.scale[source] * np.log(uniform(stream)):
+    if change <= -temperature * lagrangian.scale[source] * np.log(uniform(stream)):
         return True
     take_back(units, plan, moved, source)
     return False
 
 
 @kernel
-def _best_gate(units: Units, plan: Plan, prices: Prices, unit: int, searched: int) -> tuple[int, int]:
+def _best_gate(units: Units, plan: Plan, lagrangian: Lagrangian, unit: int, searched: int) -> tuple[int, int]:
     """The nearby territory where `unit` gains most (or −1), and the nearest fellow member that borders it.
 
     `plan.parent` leads from that member back to `unit`.
@@ -82,7 +87,7 @@ def _best_gate(units: Units, plan: Plan, prices: Prices, unit: int, searched: in
                 end += 1
             elif across != home and plan.seen[plan.member[across, 0]] != tally.visit:
                 plan.seen[plan.member[across, 0]] = tally.visit  # the first member's stamp stands for its territory
-                change = shape_delta(units, plan, prices, unit, across)
+                change = shape_delta(units, plan, lagrangian, unit, across)
                 if change < least:
                     gate, target, least = member, across, change
     return gate, target

@@ -1,4 +1,4 @@
-"""The few best plans of a search, each improved region by region."""
+"""The elite set: the few best plans of a search, each improved region by region."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,8 @@ import numpy as np
 
 from partita.core.arrays import Floats, Ints
 from partita.heuristics.territory.annealing.score import Scored
+
+_SAME_COST = 1e-6  # relative: costs are summed from single precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +55,7 @@ class Elite:
     def offer(self, plan: Scored) -> None:
         """Keep a whole plan that is among the best, and unlike those kept. An invalid one is unlike any valid one."""
         rivals = [kept for kept in self.plans if plan.imbalance.any() or not kept.imbalance.any()]
-        if not any(np.allclose(np.sort(plan.cost), np.sort(kept.cost), rtol=1e-6, atol=0) for kept in rivals):
+        if not any(np.allclose(np.sort(plan.cost), np.sort(kept.cost), rtol=_SAME_COST, atol=0) for kept in rivals):
             self.plans.append(plan)
             self._rank()
 

@@ -12,13 +12,14 @@ from partita.compiled import inlined, kernel
 from partita.core.arrays import Floats, Ints
 from partita.heuristics.rng import Stream, below, uniform
 from partita.heuristics.territory.annealing.moves import may_leave, shape_delta, transfer
-from partita.heuristics.territory.annealing.multipliers import Prices, leaving_delta, load_delta, terms_of
+from partita.heuristics.territory.annealing.multipliers import Lagrangian, away_delta, load_delta, terms_of
 from partita.heuristics.territory.connectivity import is_connected, touches
 from partita.heuristics.territory.plan import Plan, excess, is_away
 from partita.heuristics.territory.units import Units
 
-_MOST_UNITS = 11
-_STUCK_PENALTY = 0.7
+_MOST_UNITS = 11  # the sums over their 2,048 subsets stay in the processor's first cache
+_STUCK_PENALTY = 0.7  # in scales: above any at the start of a run, so single moves have failed for many sweeps
+_DRAWS_PER_VACANCY = 4  # many draws hit a unit that is chosen already, or one across the border
 
 
 class Exchange(NamedTuple):
@@ -34,27 +35,27 @@ def empty_exchange() -> Exchange:
 
 
 @inlined
-def is_stuck(units: Units, plan: Plan, prices: Prices, territory: int) -> bool:
+def is_stuck(units: Units, plan: Plan, lagrangian: Lagrangian, territory: int) -> bool:
     """Whether the territory is out of balance although that has become dear."""
     stuck = False
     for activity in range(len(units.tolerance)):
         outside = excess(units, activity, plan.load[territory, activity]) > 0
-        stuck |= outside and prices.penalty[territory, activity] > _STUCK_PENALTY
+        stuck |= outside and lagrangian.penalty[territory, activity] > _STUCK_PENALTY
     return stuck
 
 
 @kernel
 def try_exchange(
-    units: Units, plan: Plan, prices: Prices, work: Exchange, stream: Stream, first: int, temperature: float
+    units: Units, plan: Plan, lagrangian: Lagrangian, work: Exchange, stream: Stream, first: int, temperature: float
 ) -> bool:
     """Make the best exchange between `first` and a neighbour that keeps both connected, under the Metropolis rule."""
     second = _some_neighbour(units, plan, stream, first)
     if second < 0 or max(plan.size[first], plan.size[second]) + _MOST_UNITS > len(plan.scan) < len(plan.label):
         return False
     chosen = _choose_units(units, plan, work, stream, first, second)
-    _price_subsets(units, plan, prices, work, chosen, first, second)
+    _cost_subsets(units, plan, lagrangian, work, chosen, first, second)
     best = 0
-    least = -temperature * prices.warmth[first] * prices.warmth[second] * np.log(uniform(stream))
+    least = -temperature * lagrangian.root_scale[first] * lagrangian.root_scale[second] * np.log(uniform(stream))
     for subset in range(1, 1 << chosen):
         if work.change[subset] < least and _stays_connected(units, plan, work, chosen, subset, first, second):
             best, least = subset, work.change[subset]
@@ -92,7 +93,9 @@ def _choose_units(units: Units, plan: Plan, work: Exchange, stream: Stream, firs
                 if at < most:
                     work.unit[at] = unit
     chosen = min(offered, most)
-    for _ in range(4 * (most - chosen) if chosen else 0):
+    if chosen == 0:
+        return 0
+    for _ in range(_DRAWS_PER_VACANCY * (most - chosen)):
         inner = work.unit[below(stream, chosen)]
         unit = units.head[units.first_arc[inner] + below(stream, units.first_arc[inner + 1] - units.first_arc[inner])]
         fresh = chosen < most and plan.label[unit] == plan.label[inner]
@@ -105,27 +108,31 @@ def _choose_units(units: Units, plan: Plan, work: Exchange, stream: Stream, firs
 
 
 @kernel
-def _price_subsets(
-    units: Units, plan: Plan, prices: Prices, work: Exchange, chosen: int, first: int, second: int
+def _cost_subsets(
+    units: Units, plan: Plan, lagrangian: Lagrangian, work: Exchange, chosen: int, first: int, second: int
 ) -> None:
     """Fill `work.change`. Balance is exact; the units' effects on shape are added up as if each moved alone."""
     change, moved = work.change, work.moved
     change[0] = moved[0] = 0.0
     for k in range(chosen):
-        _double(change, k, shape_delta(units, plan, prices, work.unit[k], first + second - plan.label[work.unit[k]]))
+        _double(
+            change, k, shape_delta(units, plan, lagrangian, work.unit[k], first + second - plan.label[work.unit[k]])
+        )
     for activity in range(len(units.tolerance)):
         for k in range(chosen):
             unit = work.unit[k]
             _double(moved, k, units.load[unit, activity] * (1 if plan.label[unit] == first else -1))
-        giver = terms_of(units, plan, prices, first, activity)
-        taker = terms_of(units, plan, prices, second, activity)
+        giver = terms_of(units, plan, lagrangian, first, activity)
+        taker = terms_of(units, plan, lagrangian, second, activity)
         for subset in range(1 << chosen):
             change[subset] += load_delta(taker, moved[subset]) + load_delta(giver, -moved[subset])
-    for k in range(chosen if units.most_moved >= 0 else 0):
+    if units.most_moved < 0:
+        return
+    for k in range(chosen):
         unit, source = work.unit[k], plan.label[work.unit[k]]
         _double(moved, k, is_away(units, unit, first + second - source) - is_away(units, unit, source))
-    for subset in range(1 << chosen if units.most_moved >= 0 else 0):
-        change[subset] += leaving_delta(units, plan, prices, moved[subset], first, second)
+    for subset in range(1 << chosen):
+        change[subset] += away_delta(units, plan, lagrangian, moved[subset], first, second)
 
 
 @inlined

@@ -3,44 +3,53 @@
 import numpy as np
 
 from partita.compiled import inlined, kernel
-from partita.heuristics.rng import Stream, accepts, below, uniform
+from partita.heuristics.rng import HOPELESS, Stream, accepts, below, uniform
 from partita.heuristics.territory.annealing.compactness import cost_around, pull
-from partita.heuristics.territory.annealing.multipliers import Prices, balance_delta, far_cost
-from partita.heuristics.territory.annealing.threshold import blame_around, blame_in, count_far, far_from
+from partita.heuristics.territory.annealing.multipliers import Lagrangian, balance_delta, far_cost
+from partita.heuristics.territory.annealing.threshold import count_far, far_from, weighted_count_far, weighted_far_from
 from partita.heuristics.territory.connectivity import gather_cargo, touches
 from partita.heuristics.territory.plan import Plan, relabel
 from partita.heuristics.territory.units import CENTER, DIAMETER, Units, is_sum, squared_distance
 
-_CARRY_CHANCE = 0.25
-_PARTNER_DRAWS = 4
+_CARRY_PROBABILITY = 0.25  # a move with cargo is costed by making it, and is mostly taken back
+_PARTNER_DRAWS = 4  # swaps are for small territories, where a few draws mostly find a member on the right border
+_CENTER_OFFERS = 3  # per sweep, each a scan of the territory: centres drift slowly
+_TURNS = 1024  # more than a unit has neighbours, so that the connectivity test may start at any
 
 
 @inlined
-def try_shift(units: Units, plan: Plan, prices: Prices, stream: Stream, unit: int, target: int, heat: float) -> bool:
-    """Move `unit` to `target` if the Metropolis rule allows it. The dearest tests come last."""
+def try_shift(
+    units: Units, plan: Plan, lagrangian: Lagrangian, stream: Stream, unit: int, target: int, temperature: float
+) -> bool:
+    """Move `unit` to `target` if the Metropolis rule allows it. The dearest tests come last.
+
+    The rule's draw is made first, as the largest rise in energy that it allows.
+    """
     source = plan.label[unit]
     change = pull(units, plan, unit, target) - pull(units, plan, unit, source)
-    change += balance_delta(units, plan, prices, unit, target, -1)
-    change -= _relief(units, plan, prices, unit)
-    if change > 12 * heat:
+    change += balance_delta(units, plan, lagrangian, unit, target, -1)
+    change -= _penalty_shed(units, plan, lagrangian, unit)
+    if change > HOPELESS * temperature:
         return False
-    allowance = -heat * np.log(uniform(stream))
-    if change > allowance or change + _burden(units, plan, prices, unit, target) > allowance:
+    allowance = -temperature * np.log(uniform(stream))
+    if change > allowance or change + _penalty_gained(units, plan, lagrangian, unit, target) > allowance:
         return False
-    carried = gather_cargo(units, plan, unit, below(stream, 1024))
+    carried = gather_cargo(units, plan, unit, below(stream, _TURNS))
     if carried == 1:
         transfer(units, plan, unit, target)
         return True
-    if carried == 0 or uniform(stream) > _CARRY_CHANCE:
+    if carried == 0 or uniform(stream) > _CARRY_PROBABILITY:
         return False
-    change, moved = carry(units, plan, prices, carried, target, 0)
+    change, moved = carry(units, plan, lagrangian, carried, target, 0)
     if change > allowance:
         take_back(units, plan, moved, source)
     return change <= allowance
 
 
 @inlined
-def try_swap(units: Units, plan: Plan, prices: Prices, stream: Stream, unit: int, target: int, heat: float) -> bool:
+def try_swap(
+    units: Units, plan: Plan, lagrangian: Lagrangian, stream: Stream, unit: int, target: int, temperature: float
+) -> bool:
     """Exchange `unit` for a member of `target` that borders its territory, if the Metropolis rule allows it."""
     source, partner = plan.label[unit], -1
     for _ in range(_PARTNER_DRAWS):
@@ -52,15 +61,19 @@ def try_swap(units: Units, plan: Plan, prices: Prices, stream: Stream, unit: int
         return False
     change = pull(units, plan, unit, target) - pull(units, plan, unit, source)
     change += pull(units, plan, partner, source) - pull(units, plan, partner, target)
-    change += balance_delta(units, plan, prices, unit, target, partner)
-    change -= _relief(units, plan, prices, unit) + _relief(units, plan, prices, partner)
-    allowance = -heat * np.log(uniform(stream))
+    change += balance_delta(units, plan, lagrangian, unit, target, partner)
+    change -= _penalty_shed(units, plan, lagrangian, unit) + _penalty_shed(units, plan, lagrangian, partner)
+    allowance = -temperature * np.log(uniform(stream))
     if change > allowance:
         return False
-    change += _burden(units, plan, prices, unit, target) + _burden(units, plan, prices, partner, source)
-    if units.objective == DIAMETER and squared_distance(units, unit, partner) > plan.tally[0].limit:
+    change += _penalty_gained(units, plan, lagrangian, unit, target) + _penalty_gained(
+        units, plan, lagrangian, partner, source
+    )
+    if units.objective == DIAMETER and squared_distance(units, unit, partner) > plan.tally[0].threshold:
         # The two never share a territory.
-        change -= (far_cost(prices, source) + far_cost(prices, target)) * (plan.blame[unit] + plan.blame[partner])
+        change -= (far_cost(lagrangian, source) + far_cost(lagrangian, target)) * (
+            plan.penalty_weight[unit] + plan.penalty_weight[partner]
+        )
     if change > allowance or gather_cargo(units, plan, unit, 0) != 1:
         return False
     transfer(units, plan, unit, target)
@@ -72,20 +85,23 @@ def try_swap(units: Units, plan: Plan, prices: Prices, stream: Stream, unit: int
 
 
 @kernel
-def try_centers(units: Units, plan: Plan, prices: Prices, stream: Stream, territory: int, heat: float) -> float:
-    """Offer the centre to a neighbour of it, then to any member. Returns the cost around the centre that remains."""
-    cost = _center_energy(units, plan, prices, plan.center[territory], territory)
-    for attempt in range(3 if units.base[territory] < 0 else 0):
-        center = plan.center[territory]
-        degree = units.first_arc[center + 1] - units.first_arc[center]
-        if attempt and degree:
-            candidate = units.head[units.first_arc[center] + below(stream, degree)]
-        else:
-            candidate = plan.member[territory, below(stream, plan.size[territory])]
-        if plan.label[candidate] == territory:
-            other = _center_energy(units, plan, prices, candidate, territory)
-            if accepts(stream, other - cost, heat):
-                plan.center[territory], cost = candidate, other
+def try_centers(
+    units: Units, plan: Plan, lagrangian: Lagrangian, stream: Stream, territory: int, temperature: float
+) -> float:
+    """Offer the centre to any member, then to neighbours of it. Returns the cost around the centre that remains."""
+    cost = _center_energy(units, plan, lagrangian, plan.center[territory], territory)
+    if units.base[territory] < 0:
+        for attempt in range(_CENTER_OFFERS):
+            center = plan.center[territory]
+            degree = units.first_arc[center + 1] - units.first_arc[center]
+            if attempt and degree:
+                candidate = units.head[units.first_arc[center] + below(stream, degree)]
+            else:
+                candidate = plan.member[territory, below(stream, plan.size[territory])]
+            if plan.label[candidate] == territory:
+                other = _center_energy(units, plan, lagrangian, candidate, territory)
+                if accepts(stream, other - cost, temperature):
+                    plan.center[territory], cost = candidate, other
     if units.objective == CENTER:
         plan.far[territory] = count_far(units, plan, plan.center[territory], territory)
     return cost
@@ -102,7 +118,7 @@ def may_leave(units: Units, plan: Plan, unit: int, target: int) -> bool:
 @inlined
 def has_centers(units: Units, plan: Plan) -> bool:
     tally = plan.tally[0]
-    return tally.snapped or (units.objective == CENTER and tally.limit < np.inf)
+    return tally.snapped or (units.objective == CENTER and tally.threshold < np.inf)
 
 
 @kernel
@@ -111,7 +127,7 @@ def transfer(units: Units, plan: Plan, unit: int, target: int) -> None:
     source, tally = plan.label[unit], plan.tally[0]
     if tally.snapped:
         tally.cost += pull(units, plan, unit, target) - pull(units, plan, unit, source)
-    if tally.limit < np.inf:
+    if tally.threshold < np.inf:
         if plan.far[source]:
             plan.far[source] -= far_from(units, plan, unit, source)
         plan.far[target] += far_from(units, plan, unit, target)
@@ -119,7 +135,7 @@ def transfer(units: Units, plan: Plan, unit: int, target: int) -> None:
 
 
 @kernel
-def carry(units: Units, plan: Plan, prices: Prices, carried: int, target: int, moved: int) -> tuple[float, int]:
+def carry(units: Units, plan: Plan, lagrangian: Lagrangian, carried: int, target: int, moved: int) -> tuple[float, int]:
     """Move `plan.cargo[:carried]` to `target`, noting each unit in `plan.trail` after the `moved` already there.
 
     Returns the change in energy, which is infinite if the cargo is empty or may not go, and the trail's new length.
@@ -129,7 +145,9 @@ def carry(units: Units, plan: Plan, prices: Prices, carried: int, target: int, m
         unit = plan.cargo[at]
         if not may_leave(units, plan, unit, target):
             return np.inf, moved + at
-        change += shape_delta(units, plan, prices, unit, target) + balance_delta(units, plan, prices, unit, target, -1)
+        change += shape_delta(units, plan, lagrangian, unit, target) + balance_delta(
+            units, plan, lagrangian, unit, target, -1
+        )
         transfer(units, plan, unit, target)
         plan.trail[moved + at] = unit
     return change, moved + carried
@@ -143,27 +161,33 @@ def take_back(units: Units, plan: Plan, moved: int, source: int) -> None:
 
 
 @kernel
-def shape_delta(units: Units, plan: Plan, prices: Prices, unit: int, target: int) -> float:
-    """Change in pull and charges if `unit` moves to `target`."""
+def shape_delta(units: Units, plan: Plan, lagrangian: Lagrangian, unit: int, target: int) -> float:
+    """Change in pull and distance penalties if `unit` moves to `target`."""
     change = pull(units, plan, unit, target) - pull(units, plan, unit, plan.label[unit])
-    return change + _burden(units, plan, prices, unit, target) - _relief(units, plan, prices, unit)
+    return (
+        change + _penalty_gained(units, plan, lagrangian, unit, target) - _penalty_shed(units, plan, lagrangian, unit)
+    )
 
 
 @inlined
-def _relief(units: Units, plan: Plan, prices: Prices, unit: int) -> float:
-    """The charges that end if `unit` leaves its territory."""
+def _penalty_shed(units: Units, plan: Plan, lagrangian: Lagrangian, unit: int) -> float:
+    """The distance penalties that end if `unit` leaves its territory."""
     source = plan.label[unit]
-    return far_cost(prices, source) * blame_in(units, plan, unit, source) if plan.far[source] else 0.0
+    return far_cost(lagrangian, source) * weighted_far_from(units, plan, unit, source) if plan.far[source] else 0.0
 
 
 @inlined
-def _burden(units: Units, plan: Plan, prices: Prices, unit: int, target: int) -> float:
-    """The charges that begin if `unit` joins `target`."""
-    return far_cost(prices, target) * blame_in(units, plan, unit, target) if plan.tally[0].limit < np.inf else 0.0
+def _penalty_gained(units: Units, plan: Plan, lagrangian: Lagrangian, unit: int, target: int) -> float:
+    """The distance penalties that begin if `unit` joins `target`."""
+    return (
+        far_cost(lagrangian, target) * weighted_far_from(units, plan, unit, target)
+        if plan.tally[0].threshold < np.inf
+        else 0.0
+    )
 
 
 @inlined
-def _center_energy(units: Units, plan: Plan, prices: Prices, center: int, territory: int) -> float:
+def _center_energy(units: Units, plan: Plan, lagrangian: Lagrangian, center: int, territory: int) -> float:
     if is_sum(units):
         return cost_around(units, plan, center, territory)
-    return far_cost(prices, territory) * blame_around(units, plan, center, territory, 0.0)
+    return far_cost(lagrangian, territory) * weighted_count_far(units, plan, center, territory, 0.0)

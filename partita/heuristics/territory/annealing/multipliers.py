@@ -1,7 +1,11 @@
-"""What imbalance costs. Prices and penalties adapt to each territory, so that no setting depends on the data.
+"""What imbalance costs: an augmented Lagrangian, which adapts to each territory so that no setting depends on the data.
 
-A price is a Lagrange multiplier: it passes a surplus on across many territories, which a penalty alone cannot do.
-The penalty makes the last step into the tolerance.
+Each activity of each territory adds to the energy, in mean units' loads,
+
+    multiplier · load + penalty · (excess + fixed excess, if there is any excess).
+
+The multiplier follows subgradient steps. It passes a surplus on across many territories, which a penalty alone cannot
+do. The penalty makes the last step into the tolerance. A limit on the units away from home is treated likewise.
 """
 
 from typing import NamedTuple
@@ -15,18 +19,35 @@ from partita.heuristics.territory.annealing.schedule import Schedule
 from partita.heuristics.territory.plan import Plan, excess, is_away
 from partita.heuristics.territory.units import MEDIAN, Units, is_sum
 
-_TOLL = 0.7  # mean units added to any excess, so that a tiny one is not free
-_BAND = 0.9  # the part of the tolerance inside which a price falls back to 0
-_NEIGHBOUR_RATIO = 0.6
+_MULTIPLIER, _PENALTY = range(2)
+
+_FIXED_EXCESS = 0.7  # mean units added to any excess, so that a tiny one is not free
+_BAND = 0.9  # of the tolerance, inside which a multiplier falls back to 0: loads should settle short of the edge
+_LARGEST_SUBGRADIENT = 0.15  # of a target, so that a poor first plan does not throw the multipliers far off
+_NEIGHBOUR_RATIO = 0.6  # the least scale of a territory, as a share of a neighbour's
+_LEAST_AREA = 1e-10  # so that a territory on one spot still has a scale
+
+# How penalties adapt. They rise faster than they fall, so that a run ends balanced.
+_FLOOR_GROWTH = 3.0  # of the least penalty over a run, most of it late
+_OVERTIME_GROWTH = 9  # the ceiling rises another tenfold in overtime, when balance is all that counts
+_GROWTH_PER_RUN, _MOST_GROWTH = 30, 0.1  # a run may multiply a penalty by e^30, and one sweep by 1.1
+_SUM_DECAY, _MINMAX_DECAY = 0.3, 0.12  # of the growth; less where distance penalties push against balance too
+
+# For units away from home. One multiplier serves the whole plan, and steers their number to just within the limit.
+_AWAY_BAND = 0.05  # of the limit: so far from it, the multiplier moves at full speed
+_LEAST_AWAY_MULTIPLIER, _MOST_AWAY_MULTIPLIER = 1e-3, 30.0  # it moves by factors, and must find its way back
+_AWAY_FLOOR, _AWAY_CEILING = 0.25, 3  # its penalty has a wider range than those of balance, which it competes with
 
 
-class Prices(NamedTuple):
+class Lagrangian(NamedTuple):
+    """The multipliers and penalties of one run, and the scales that they are measured in."""
+
     scale: Floats  # [territory]: about the pull on a unit at its border, which differs by far between town and country
-    warmth: Floats  # [territory]: √scale
-    price: Floats  # [territory, activity]: per mean unit's load
+    root_scale: Floats  # [territory]: √scale. A move between two territories is measured in the product of theirs.
+    multiplier: Floats  # [territory, activity]: per mean unit's load
     penalty: Floats  # [territory, activity]: per mean unit's load outside the tolerance, in scales
-    leaving: Floats  # the price of a unit away from home, and the penalty for one too many, in scales
-    charge: float
+    away: Floats  # the multiplier of a unit away from home, and the penalty for one too many, in scales
+    distance_penalty: float
     mean_size: float
 
 
@@ -35,127 +56,133 @@ class Terms(NamedTuple):
 
     deviation: float
     tolerance: float
-    price: float
+    multiplier: float
     penalty: float
-    toll: float
+    fixed_excess: float
     rate: float
 
 
-def starting_prices(units: Units, p: int, schedule: Schedule) -> Prices:
+def initial_lagrangian(units: Units, p: int, schedule: Schedule) -> Lagrangian:
     shape = (p, len(units.tolerance))
-    penalty = np.full(shape, schedule.penalty)
-    return Prices(
-        np.zeros(p),
-        np.zeros(p),
-        np.zeros(shape),
-        penalty,
-        np.array([schedule.leaving, schedule.penalty]),
-        schedule.charge,
-        len(units.row) / p,
+    return Lagrangian(
+        scale=np.zeros(p),
+        root_scale=np.zeros(p),
+        multiplier=np.zeros(shape),
+        penalty=np.full(shape, schedule.penalty),
+        away=np.array([schedule.away_multiplier, schedule.penalty]),
+        distance_penalty=schedule.distance_penalty,
+        mean_size=len(units.row) / p,
     )
 
 
 @inlined
-def balance_delta(units: Units, plan: Plan, prices: Prices, unit: int, target: int, partner: int) -> float:
-    """Change in priced imbalance if `unit` moves to `target`, and `partner` (unless −1) the other way."""
+def balance_delta(units: Units, plan: Plan, lagrangian: Lagrangian, unit: int, target: int, partner: int) -> float:
+    """Change in the cost of imbalance if `unit` moves to `target`, and `partner` (unless −1) the other way."""
     source, change = plan.label[unit], 0.0
     for activity in range(len(units.tolerance)):
         moved = units.load[unit, activity] - (units.load[partner, activity] if partner >= 0 else 0.0)
-        change += load_delta(terms_of(units, plan, prices, target, activity), moved)
-        change += load_delta(terms_of(units, plan, prices, source, activity), -moved)
+        change += load_delta(terms_of(units, plan, lagrangian, target, activity), moved)
+        change += load_delta(terms_of(units, plan, lagrangian, source, activity), -moved)
     if units.most_moved >= 0:
         more = is_away(units, unit, target) - is_away(units, unit, source)
         more += is_away(units, partner, source) - is_away(units, partner, target) if partner >= 0 else 0
-        change += leaving_delta(units, plan, prices, more, source, target)
+        change += away_delta(units, plan, lagrangian, more, source, target)
     return change
 
 
 @inlined
-def leaving_delta(units: Units, plan: Plan, prices: Prices, more: float, first: int, second: int) -> float:
+def away_delta(units: Units, plan: Plan, lagrangian: Lagrangian, more: float, first: int, second: int) -> float:
     """Change in cost if so many more units are away from home, by an exchange between two territories."""
     beyond = plan.tally[0].moved - units.most_moved
-    cost = more * prices.leaving[0] + (max(0, beyond + more) - max(0, beyond)) * prices.leaving[1]
-    return cost * prices.warmth[first] * prices.warmth[second]
+    cost = more * lagrangian.away[_MULTIPLIER] + (max(0, beyond + more) - max(0, beyond)) * lagrangian.away[_PENALTY]
+    return cost * lagrangian.root_scale[first] * lagrangian.root_scale[second]
 
 
 @inlined
-def terms_of(units: Units, plan: Plan, prices: Prices, territory: int, activity: int) -> Terms:
+def terms_of(units: Units, plan: Plan, lagrangian: Lagrangian, territory: int, activity: int) -> Terms:
     return Terms(
         plan.load[territory, activity] - 1.0,
         units.tolerance[activity],
-        prices.price[territory, activity] * prices.mean_size,
-        prices.penalty[territory, activity] * prices.scale[territory] * prices.mean_size,
-        _TOLL / prices.mean_size,
+        lagrangian.multiplier[territory, activity] * lagrangian.mean_size,
+        lagrangian.penalty[territory, activity] * lagrangian.scale[territory] * lagrangian.mean_size,
+        _FIXED_EXCESS / lagrangian.mean_size,
         units.rate[territory],
     )
 
 
 @inlined
 def load_delta(terms: Terms, added: float) -> float:
+    """Change in one activity's cost to one territory, if it gains the load `added`."""
     before = abs(terms.deviation) - terms.tolerance
     after = abs(terms.deviation + added * terms.rate) - terms.tolerance
-    worse = (after + terms.toll if after > 0 else 0.0) - (before + terms.toll if before > 0 else 0.0)
-    return added * terms.price + worse * terms.penalty
+    worse = (after + terms.fixed_excess if after > 0 else 0.0) - (before + terms.fixed_excess if before > 0 else 0.0)
+    return added * terms.multiplier + worse * terms.penalty
 
 
 @inlined
-def far_cost(prices: Prices, territory: int) -> float:
-    """The cost of one distance beyond the limit, per blame."""
-    return prices.charge * prices.scale[territory]
+def far_cost(lagrangian: Lagrangian, territory: int) -> float:
+    """The cost of one distance beyond the threshold, per penalty weight."""
+    return lagrangian.distance_penalty * lagrangian.scale[territory]
 
 
 @inlined
-def rescale(units: Units, prices: Prices, territory: int, spread: float, memory: float) -> None:
+def rescale(units: Units, lagrangian: Lagrangian, territory: int, spread: float, memory: float) -> None:
     """Follow its extent. A square's area is 6 times its `spread` (mean squared distance to its middle)."""
-    area = 6 * spread + 1e-10
+    area = 6 * spread + _LEAST_AREA
     scale = np.sqrt(area) if units.objective == MEDIAN else area
-    prices.scale[territory] = memory * prices.scale[territory] + (1 - memory) * scale
+    lagrangian.scale[territory] = memory * lagrangian.scale[territory] + (1 - memory) * scale
 
 
 @kernel
-def even_out_scales(units: Units, plan: Plan, prices: Prices, stream: Stream) -> None:
+def even_out_scales(units: Units, plan: Plan, lagrangian: Lagrangian, stream: Stream) -> None:
     """Keep each scale near those of its neighbours. A territory that shrank would otherwise lose all its say."""
     border = plan.tally[0].border
-    for _ in range(len(plan.size) if border else 0):
-        arc = plan.border[below(stream, border)]
-        here, there = plan.label[units.tail[arc]], plan.label[units.head[arc]]
-        prices.scale[here] = max(prices.scale[here], _NEIGHBOUR_RATIO * prices.scale[there])
+    if border:
+        for _ in range(len(plan.size)):
+            arc = plan.border[below(stream, border)]
+            here, there = plan.label[units.tail[arc]], plan.label[units.head[arc]]
+            lagrangian.scale[here] = max(lagrangian.scale[here], _NEIGHBOUR_RATIO * lagrangian.scale[there])
     for territory in range(len(plan.size)):
-        prices.warmth[territory] = np.sqrt(prices.scale[territory])
+        lagrangian.root_scale[territory] = np.sqrt(lagrangian.scale[territory])
 
 
 @kernel
-def adapt(units: Units, plan: Plan, prices: Prices, schedule: Schedule, age: float) -> None:
+def adapt(units: Units, plan: Plan, lagrangian: Lagrangian, schedule: Schedule, age: float) -> None:
     """Make each broken balance dearer and each kept one cheaper, within bounds that rise with `age`.
 
     `age` runs from 0 to 1, and on to 2 in overtime. Penalties that grow early would freeze the plan.
     """
     progress = min(age, 1.0)
-    floor = schedule.penalty * 3.0 ** (progress * progress)
-    ceiling = max(floor, schedule.severity**age * (1 + 9 * (age - progress)))
-    growth = min(0.1, 30 / schedule.sweeps)
-    decay = growth * (1 - progress) * (0.3 if is_sum(units) else 0.12)
+    floor = schedule.penalty * _FLOOR_GROWTH ** (progress * progress)
+    ceiling = max(floor, schedule.final_penalty**age * (1 + _OVERTIME_GROWTH * (age - progress)))
+    growth = min(_MOST_GROWTH, _GROWTH_PER_RUN / schedule.sweeps)
+    decay = growth * (1 - progress) * (_SUM_DECAY if is_sum(units) else _MINMAX_DECAY)
     if units.most_moved >= 0:
-        beyond = plan.tally[0].moved - units.most_moved
-        drift = min(max((beyond + 0.5) / (0.05 * units.most_moved + 1), -1.0), 1.0)
-        prices.leaving[0] = min(max(prices.leaving[0] * (1 + growth * drift), 1e-3), 30.0) if schedule.step else 0.0
-        prices.leaving[1] = min(
-            max(prices.leaving[1] * (1 + growth if beyond > 0 else 1 - decay), floor / 4), 3 * ceiling
-        )
+        away, beyond = lagrangian.away, plan.tally[0].moved - units.most_moved
+        drift = min(max((beyond + 0.5) / (_AWAY_BAND * units.most_moved + 1), -1.0), 1.0)
+        multiplier = min(max(away[_MULTIPLIER] * (1 + growth * drift), _LEAST_AWAY_MULTIPLIER), _MOST_AWAY_MULTIPLIER)
+        away[_MULTIPLIER] = multiplier if schedule.multiplier_step else 0.0
+        penalty = away[_PENALTY] * (1 + growth if beyond > 0 else 1 - decay)
+        away[_PENALTY] = min(max(penalty, _AWAY_FLOOR * floor), _AWAY_CEILING * ceiling)
     for territory in range(len(plan.size)):
         for activity in range(len(units.tolerance)):
             outside = excess(units, activity, plan.load[territory, activity]) > 0
-            penalty = prices.penalty[territory, activity] * (1 + growth if outside else 1 - decay)
-            prices.penalty[territory, activity] = min(max(penalty, floor), ceiling)
-            _step_price(units, plan, prices, schedule.step * prices.scale[territory], territory, activity)
+            penalty = lagrangian.penalty[territory, activity] * (1 + growth if outside else 1 - decay)
+            lagrangian.penalty[territory, activity] = min(max(penalty, floor), ceiling)
+            step = schedule.multiplier_step * lagrangian.scale[territory]
+            _step_multiplier(units, plan, lagrangian, step, territory, activity)
 
 
 @inlined
-def _step_price(units: Units, plan: Plan, prices: Prices, step: float, territory: int, activity: int) -> None:
-    """A subgradient step. The price moves while the load is outside the band, and stops at 0 on its way back."""
+def _step_multiplier(
+    units: Units, plan: Plan, lagrangian: Lagrangian, step: float, territory: int, activity: int
+) -> None:
+    """A subgradient step. The multiplier moves while the load is outside the band, and stops at 0 on its way back."""
     band = _BAND * units.tolerance[activity]
-    price = prices.price[territory, activity]
-    deviation = min(max(plan.load[territory, activity] - 1.0, -band - 0.15), band + 0.15)
-    rising = price + step * (deviation - band)
-    falling = price + step * (deviation + band)
-    prices.price[territory, activity] = max(rising, 0.0) + min(falling, 0.0)
+    multiplier = lagrangian.multiplier[territory, activity]
+    deviation = min(
+        max(plan.load[territory, activity] - 1.0, -band - _LARGEST_SUBGRADIENT), band + _LARGEST_SUBGRADIENT
+    )
+    rising = multiplier + step * (deviation - band)
+    falling = multiplier + step * (deviation + band)
+    lagrangian.multiplier[territory, activity] = max(rising, 0.0) + min(falling, 0.0)

@@ -1,7 +1,8 @@
 """Room for a smaller diameter, found by setting balance and connectivity aside.
 
 What is left is graph colouring, in which a unit may jump to any territory. Long chains of such jumps change which
-territories own the few outlying units that decide the diameter; moves across borders rarely find them.
+territories own the few outlying units that decide the diameter; moves across borders rarely find them. The
+search is TabuCol (Hertz and de Werra, 1987), on the graph of the pairs that are too far apart.
 """
 
 from typing import NamedTuple
@@ -14,20 +15,20 @@ from partita.heuristics.rng import Stream, below
 from partita.heuristics.territory.plan import Plan, empty_plan, index_plan, scan_members
 from partita.heuristics.territory.units import Units, check_labels
 
-_TENURE = 40
+_TENURE = 40  # a jump back is tabu for a random part of this, plus a step per clashing unit: that breaks cycles
 
 
 class Coloring(NamedTuple):
     label: Ints  # [unit]
-    clashes: Ints  # [territory, unit]: members at the limit from the unit, or farther
+    clashes: Ints  # [territory, unit]: members at the threshold from the unit, or farther
     own_clashes: Ints  # [unit]: the same for its own territory
-    banned_until: Ints  # [territory, unit]
+    tabu_until: Ints  # [territory, unit]
 
 
 def recolor(
     units: Units, part: Ints, labels: Ints, p: int, diameter: float, steps: int, stream: Stream, stop: Bools
 ) -> Ints | None:
-    """Labels with all diameters below `diameter`, if a tabu search (TabuCol) finds them in `steps` moves.
+    """Labels with all diameters below `diameter`, if a tabu search finds them in `steps` moves.
 
     A territory stays in its own `part` of the map. Were it to jump to an island, nothing could connect it again.
     """
@@ -43,7 +44,7 @@ def recolor(
 
 @entry
 def _tabu_search(
-    units: Units, everyone: Plan, coloring: Coloring, limit: float, steps: int, stream: Stream, stop: Bools
+    units: Units, everyone: Plan, coloring: Coloring, threshold: float, steps: int, stream: Stream, stop: Bools
 ) -> bool:
     units = by_reference(units)
     everyone = by_reference(everyone)
@@ -51,7 +52,7 @@ def _tabu_search(
     index_plan(units, everyone)
     for unit in range(len(coloring.label)):
         scan_members(units, everyone, unit, 0)
-        _count_in(everyone, coloring, coloring.label[unit], limit, 1)
+        _count_in(everyone, coloring, coloring.label[unit], threshold, 1)
     for step in range(steps):
         unit, target, clashing = _best_jump(coloring, step, stream)
         if clashing == 0 or stop[0]:
@@ -59,25 +60,25 @@ def _tabu_search(
         if unit >= 0:
             source = coloring.label[unit]
             scan_members(units, everyone, unit, 0)
-            _count_in(everyone, coloring, source, limit, -1)
-            _count_in(everyone, coloring, target, limit, 1)
+            _count_in(everyone, coloring, source, threshold, -1)
+            _count_in(everyone, coloring, target, threshold, 1)
             coloring.label[unit], coloring.own_clashes[unit] = target, coloring.clashes[target, unit]
-            coloring.banned_until[source, unit] = step + clashing + below(stream, _TENURE)
+            coloring.tabu_until[source, unit] = step + clashing + below(stream, _TENURE)
     return False
 
 
 @kernel
-def _count_in(everyone: Plan, coloring: Coloring, territory: int, limit: float, sign: int) -> None:
+def _count_in(everyone: Plan, coloring: Coloring, territory: int, threshold: float, sign: int) -> None:
     """Add or remove the unit just scanned as a member of `territory`."""
     scan = everyone.scan
     label = coloring.label
     clashes = coloring.clashes[territory]
     own = coloring.own_clashes
-    threshold = np.float32(limit)
+    single = np.float32(threshold)
     change = np.int32(sign)
     home = np.int32(territory)
     for unit in range(len(label)):
-        far = change if scan[unit] >= threshold else np.int32(0)
+        far = change if scan[unit] >= single else np.int32(0)
         clashes[unit] += far
         own[unit] += far if label[unit] == home else np.int32(0)
 
@@ -97,7 +98,7 @@ def _best_jump(coloring: Coloring, step: int, stream: Stream) -> tuple[int, int,
         clashing += 1
         for territory in range(len(clashes)):
             change = clashes[territory, unit] - own[unit]
-            if change <= least and territory != coloring.label[unit] and coloring.banned_until[territory, unit] <= step:
+            if change <= least and territory != coloring.label[unit] and coloring.tabu_until[territory, unit] <= step:
                 ties = ties + 1 if change == least else 1
                 least = change
                 if below(stream, ties) == 0:

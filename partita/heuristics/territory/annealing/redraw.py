@@ -1,4 +1,4 @@
-"""The ways to redraw territories: from nothing, from today's plan, by warming them up, and by recolouring them."""
+"""The ways to redraw territories: from nothing, from today's plan, by reheating them, and by recolouring them."""
 
 from dataclasses import dataclass
 
@@ -21,7 +21,9 @@ from partita.heuristics.territory.annealing.warm_start import from_layout, from_
 from partita.heuristics.territory.construction import lay_out, reconnect
 from partita.heuristics.territory.units import INERTIA, Units, parts_of
 
-_RECOLOR_STEPS = 15_000
+_RECOLOR_STEPS = 15_000  # per stage; the last stage always fails, and spends them all
+_STRIDES = (1e-4, 5e-3)  # of the diameter, per stage: small, so that each starts from few clashes
+_DIAMETER_MARGIN = 1 + 1e-5  # so that rounding does not put the recoloured plan beyond its own diameter
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,16 +37,17 @@ class Redraw:
     stop: Bools
 
     def afresh(self, part: Ints, quota: Ints, quickly: bool = False) -> Scored:
+        """From a new layout, with `quota[k]` territories in part k of the map."""
         labels = lay_out(self.units, part, quota, new_stream(self.rng))
         if (self.units.pin >= 0).any() or (self.units.home >= 0).any() or np.ptp(self.units.rate):
             labels = from_layout(self.units, labels, self.rng)
         if quickly:
-            return score(
-                self.units, anneal(self.units, labels, self.p, SKETCH, new_stream(self.rng), self.stop)[0], self.p
-            )
+            labels, _ = anneal(self.units, labels, self.p, SKETCH, new_stream(self.rng), self.stop)
+            return score(self.units, labels, self.p)
         return self._annealed(labels, draw_schedule(self.rng, self.sweeps, fresh=True))
 
     def realigned(self) -> Scored:
+        """From today's plan."""
         return self.reheated(from_today(self.units, self.rng))
 
     def reheated(self, labels: Ints) -> Scored:
@@ -54,14 +57,14 @@ class Redraw:
         """Narrow the diameter in small stages until one fails, then make the plan valid again."""
         stream = new_stream(self.rng)
         part, diameter = parts_of(self.units), self._diameter(labels)
-        stride = 1 - log_uniform(self.rng, 1e-4, 5e-3)
+        stride = 1 - log_uniform(self.rng, *_STRIDES)
         for _ in range(stages):
             narrower = recolor(self.units, part, labels, self.p, diameter * stride, _RECOLOR_STEPS, stream, self.stop)
             if narrower is None:
                 break
             labels, diameter = narrower, self._diameter(narrower)
         labels = reconnect(self.units, labels.copy(), self.p)
-        return self._annealed(labels, restoring(self.sweeps, diameter * (1 + 1e-5)))
+        return self._annealed(labels, restoring(self.sweeps, diameter * _DIAMETER_MARGIN))
 
     def _diameter(self, labels: Ints) -> float:
         return float(score(self.units, labels, self.p).cost.max())

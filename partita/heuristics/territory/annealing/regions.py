@@ -1,4 +1,4 @@
-"""Which territories to redraw together."""
+"""Which territories to redraw together: the neighbourhoods of the large neighbourhood search."""
 
 import numpy as np
 
@@ -6,7 +6,10 @@ from partita.compiled import entry
 from partita.core.arrays import Floats, Ints
 from partita.heuristics.territory.annealing.elite import Region, members_of
 from partita.heuristics.territory.annealing.score import Scored
-from partita.heuristics.territory.units import Units
+from partita.heuristics.territory.units import Units, check_labels
+
+_WIDEST_PROBABILITY = 0.5  # each next widest is half as likely: it decides the value once the widest is mended
+_APPEALS = (1, 3)  # random factors, so that one territory is not always redrawn with the same neighbours
 
 
 def neediest(plan: Scored, is_sum: bool, rng: np.random.Generator) -> int:
@@ -15,12 +18,15 @@ def neediest(plan: Scored, is_sum: bool, rng: np.random.Generator) -> int:
         return int(rng.choice(unbalanced))
     if is_sum:
         return int(rng.integers(len(plan.cost)))
-    return int(np.argsort(-plan.cost)[(rng.geometric(0.5) - 1) % len(plan.cost)])
+    return int(np.argsort(-plan.cost)[(rng.geometric(_WIDEST_PROBABILITY) - 1) % len(plan.cost)])
 
 
 def region_around(units: Units, plan: Scored, territory: int, size: int, rng: np.random.Generator) -> Region:
     """A roundish, connected set of up to `size` territories that holds `territory`."""
-    territories = _gather(units, plan.label, territory, size, rng.uniform(1, 3, len(plan.cost)))
+    check_labels(units, plan.label, len(plan.cost))
+    if size < 1 or not 0 <= territory < len(plan.cost):
+        raise ValueError(f"A region needs a size of 1 or more, and a territory from 0 to {len(plan.cost) - 1}.")
+    territories = _gather(units, plan.label, territory, size, rng.uniform(*_APPEALS, len(plan.cost)))
     return Region(plan, territories, members_of(plan, territories))
 
 

@@ -1,4 +1,8 @@
-"""The search as a whole: many layouts first, then the best of them redrawn in whole and in part."""
+"""A large neighbourhood search (Shaw, 1998) over an elite set of plans, with annealing as its repair.
+
+Many new layouts come first, since no local change turns a poor layout into a good one. Then the best are redrawn, in
+whole and in regions of a few territories. Each kind of task gets a fixed share of the work.
+"""
 
 import math
 from collections.abc import Callable
@@ -25,18 +29,32 @@ class Kind(Enum):
     LAYOUT = auto()  # a new plan
     REHEAT = auto()  # a good plan, annealed again
     RECOLOR = auto()  # a good plan or a large region of it, recoloured (diameter only)
-    REGION = auto()  # a few neighbouring territories, from nothing or warmed up
+    REGION = auto()  # a few neighbouring territories, from nothing or reheated
 
 
 _SHARES = {Kind.LAYOUT: 0.3, Kind.REHEAT: 0.25, Kind.RECOLOR: 0.25, Kind.REGION: 0.35}  # of the work
 _EXPLORATION = 0.15  # the part of the budget that goes to layouts alone
+_ELITE_SIZE = 8  # a layout that starts behind may end ahead, but more would thin out the work on each
+_AFRESH_PROBABILITY = 0.5  # that a region is laid out anew rather than reheated: the first explores, the second refines
+_TODAY_PROBABILITY = 0.5  # that a new plan starts from today's, if there is one
+_FEW_MOVES, _TODAY_PROBABILITY_IF_FEW = 1 / 3, 0.95  # if so few of the units may move, a new layout is seldom valid
+
+# The length of a task.
 _PROPOSALS_PER_SECOND = 5e6  # nominal: to size tasks by the clock would make runs unrepeatable
 _NOMINAL_SECONDS = 20.0  # the horizon that sizes tasks under an iteration limit
-_LONGEST_SECONDS = 600.0
-_FEWEST_SWEEPS, _MOST_SWEEPS = 100, 4000
-_LARGEST_REGION, _MOST_UNITS_RECOLORED = 20, 6000
-_LARGE_MAP = 8000  # units
+_LONGEST_SECONDS = 600.0  # a longer budget buys more tasks, not longer ones
+_WHOLE_SHARE, _REGION_SHARE = 0.1, 0.005  # the most of the budget for one task: every region needs its turns
+_SHORTEST_SHARE = 0.1  # of that most: lengths are drawn, as short runs try more and long ones cool better
+_FEWEST_SWEEPS, _MOST_SWEEPS = (
+    100,
+    4000,
+)  # multipliers need the first to settle; beyond the second, more runs are the better buy
+
+_LARGEST_REGION = 20  # territories: in a larger one, gains here would be lost among losses there
+_MOST_UNITS_RECOLORED = 6000  # recolouring starts by scanning all pairs of units
+_RECOLOR_ROOM = 3  # its regions may be so many times larger than these two, for long chains and unequal territories
 _ALL_STAGES = 200  # of recolouring: more than ever succeed
+_LARGE_MAP = 8000  # units: from here on the first plan is only sketched, so that there soon is one
 
 Outcome = tuple[Region | None, Scored]
 
@@ -51,15 +69,19 @@ def heuristic(problem: TerritoryProblem, run: Run) -> Answer:
 
 
 class Search:
-    """A search that can be run, looked at, given plans from elsewhere, and run again. It needs p ≤ n."""
+    """A search that can be run, looked at, given plans from elsewhere, and run again. It needs p ≤ n.
+
+    `factor` turns the costs of `units`, and so of the plans in `elite`, into the problem's.
+    """
 
     def __init__(self, problem: TerritoryProblem, seed: int) -> None:
         self.problem, self.iterations = problem, 0
         self.units, self.factor = units_of(problem)
-        self.elite = Elite(problem.is_sum, room=8)
+        self.elite = Elite(problem.is_sum, room=_ELITE_SIZE)
         self._rng = np.random.default_rng(seed)
         self._parts = problem.components.astype(np.int32), share_out(problem)
-        self._trust_in_today = 0.95 if 0 <= self.units.most_moved < problem.n / 3 else 0.5
+        few_moves = 0 <= self.units.most_moved < problem.n * _FEW_MOVES
+        self._trust_in_today = _TODAY_PROBABILITY_IF_FEW if few_moves else _TODAY_PROBABILITY
         self._pinned = np.flatnonzero(self.units.pin >= 0)
         self._names = kept_names(problem)
         self._work = dict.fromkeys(Kind, 0.0)
@@ -96,6 +118,7 @@ class Search:
         self.iterations += run_tasks(run, lambda number: self._propose(run.budget, number), absorb)
 
     def _propose(self, budget: Budget, number: int) -> Task[Outcome]:
+        """The next task: of the kind that is furthest behind its share. The very first is as short as can be."""
         spent = budget.spent(number)
         exploring = not self.elite.plans or (spent < _EXPLORATION and not self.iterations)
         kind = Kind.LAYOUT if exploring else min(self._work, key=lambda kind: self._work[kind] / _SHARES[kind])
@@ -105,8 +128,9 @@ class Search:
         n, p = (len(region.members), len(region.territories)) if region else (self.problem.n, self.problem.p)
         border = 8 * math.sqrt(n * p)  # arcs, were the territories squares
         seconds = min(budget.seconds, _LONGEST_SECONDS) if budget.iterations is None else _NOMINAL_SECONDS
-        affordable = seconds * _PROPOSALS_PER_SECOND * (0.005 if kind == Kind.REGION else 0.1) / border
-        sweeps = min(affordable, _MOST_SWEEPS) * log_uniform(self._rng, 0.1, 1) if number or self.iterations else 0
+        share = _REGION_SHARE if kind == Kind.REGION else _WHOLE_SHARE
+        longest = min(seconds * _PROPOSALS_PER_SECOND * share / border, _MOST_SWEEPS)
+        sweeps = longest * log_uniform(self._rng, _SHORTEST_SHARE, 1) if number or self.iterations else 0
         sweeps = _FEWEST_SWEEPS if mending else max(_FEWEST_SWEEPS, int(sweeps))
         self._work[kind] += 0 if mending else sweeps * border
         return self._task(kind, region, sweeps)
@@ -125,7 +149,7 @@ class Search:
         if kind == Kind.REGION:
             size = int(log_uniform(rng, 2, max(2, min(p, _LARGEST_REGION)) + 1))
         elif kind == Kind.RECOLOR:
-            size = max(2, min(3 * _LARGEST_REGION, p * _MOST_UNITS_RECOLORED // self.problem.n))
+            size = max(2, min(_RECOLOR_ROOM * _LARGEST_REGION, p * _MOST_UNITS_RECOLORED // self.problem.n))
         if size >= p:
             return whole(plan)
         return region_around(self.units, plan, neediest(plan, self.problem.is_sum, rng), size, rng)
@@ -141,9 +165,9 @@ class Search:
 
         def task(stop: Bools) -> Outcome:
             redraw = Redraw(region_of(self.units, region.members, region.territories), p, sweeps, rng, stop)
-            if kind == Kind.RECOLOR and len(labels) <= 3 * _MOST_UNITS_RECOLORED:
+            if kind == Kind.RECOLOR and len(labels) <= _RECOLOR_ROOM * _MOST_UNITS_RECOLORED:
                 redrawn = redraw.recolored(labels, stages=int(log_uniform(rng, 1, _ALL_STAGES)))
-            elif kind == Kind.REGION and rng.random() < 0.5 and self._is_one_part(region):
+            elif kind == Kind.REGION and rng.random() < _AFRESH_PROBABILITY and self._is_one_part(region):
                 redrawn = redraw.afresh(np.zeros_like(labels), np.array([p], np.int32))
             else:
                 redrawn = redraw.reheated(labels)

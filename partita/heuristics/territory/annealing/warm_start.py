@@ -1,4 +1,4 @@
-"""First plans under a planner's demands: from today's plan or from a new layout, with the pins joined up."""
+"""First plans under side constraints: from today's plan or from a new layout, with the pins joined up."""
 
 import numpy as np
 import scipy  # loads scipy.optimize on first use
@@ -6,21 +6,27 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from partita.core.arrays import Ints
-from partita.heuristics.territory.construction import reconnect
-from partita.heuristics.territory.units import Units, parts_of
+from partita.heuristics.territory.construction import LEAST_MASS, reconnect
+from partita.heuristics.territory.units import NO_HOME, Units, parts_of
+
+_LOAD_NOISE = (1, 1.5)  # factors, so that any of the fuller territories may be the one that is split
+_SPLIT_OFF = 3  # a new territory takes a third of one: a foothold, from which annealing lets it grow
+_TIE_NOISE = 1e-6  # far less than what one unit at home is worth
+_PIN_WEIGHT = 10  # a cell far from its pins costs more than any likeness to today's plan gains
+_FOREIGN_LENGTH, _HELD_LENGTH = 4.0, 1e-6  # of a step on the way to a pin: it keeps to its own units, and to ways cut
 
 
 def from_today(units: Units, rng: np.random.Generator) -> Ints:
     """A new territory takes part of an overloaded one. The units of one that is given up go to its neighbours."""
-    labels = np.maximum(units.home, -1)
+    labels = np.maximum(units.home, NO_HOME)
     p = len(units.rate)
-    mass = units.load.sum(axis=1) + 1e-6
+    mass = units.load.sum(axis=1) + LEAST_MASS
     for territory in np.setdiff1d(np.arange(p), np.append(labels, units.pin)):
         labels = _grown(units, labels) if (labels < 0).any() and (labels >= 0).any() else np.maximum(labels, 0)
         loads = np.bincount(labels, mass, p) * units.rate * (np.bincount(labels, minlength=p) > 1)
-        members = np.flatnonzero(labels == np.argmax(loads * rng.uniform(1, 1.5, p)))
+        members = np.flatnonzero(labels == np.argmax(loads * rng.uniform(*_LOAD_NOISE, p)))
         along = units.point[members] @ rng.normal(size=3)
-        labels[members[np.argsort(along)[: max(1, len(members) // 3)]]] = territory
+        labels[members[np.argsort(along)[: max(1, len(members) // _SPLIT_OFF)]]] = territory
     return with_pins(units, labels, rng)
 
 
@@ -31,10 +37,11 @@ def from_layout(units: Units, cells: Ints, rng: np.random.Generator) -> Ints:
         np.column_stack([np.bincount(cells, axis, p) for axis in units.point.T])
         / np.bincount(cells, minlength=p)[:, None]
     )
-    cost, at_home = 1e-6 * rng.random((p, p)), units.home >= 0
+    cost, at_home = _TIE_NOISE * rng.random((p, p)), units.home >= 0
     np.add.at(cost, (cells[at_home], units.home[at_home]), -p / len(cells))
     for territory in np.unique(units.pin[units.pin >= 0]):
-        cost[:, territory] += 10 * p * ((middles - units.point[units.pin == territory].mean(axis=0)) ** 2).sum(axis=1)
+        gaps = middles - units.point[units.pin == territory].mean(axis=0)
+        cost[:, territory] += _PIN_WEIGHT * p * (gaps**2).sum(axis=1)
     return with_pins(units, scipy.optimize.linear_sum_assignment(cost)[1][cells], rng)
 
 
@@ -43,9 +50,9 @@ def with_pins(units: Units, labels: Ints, rng: np.random.Generator) -> Ints:
     n, held = len(labels), units.pin.copy()
     for territory in rng.permutation(np.flatnonzero(np.bincount(units.pin + 1)[1:] > 1)):
         pins = np.flatnonzero(units.pin == territory)
-        toll = np.where(labels == territory, 1.0, 4.0) * rng.lognormal(0, 1, n)
-        toll = np.where(held == territory, 1e-6, np.where(held < 0, toll, np.inf))
-        graph = csr_array((toll[units.head], units.head, units.first_arc), shape=(n, n))
+        length = np.where(labels == territory, 1.0, _FOREIGN_LENGTH) * rng.lognormal(0, 1, n)
+        length = np.where(held == territory, _HELD_LENGTH, np.where(held < 0, length, np.inf))
+        graph = csr_array((length[units.head], units.head, units.first_arc), shape=(n, n))
         far, before = dijkstra(graph, indices=pins[0], return_predecessors=True)
         for unit in pins[np.isfinite(far[pins])]:
             while (unit := before[unit]) >= 0 and held[unit] != territory:

@@ -1,4 +1,4 @@
-"""The allocation phase: territories take in neighbouring units, each drawn from a restricted candidate list."""
+"""The allocation phase (Figure 5): territories take in neighbouring units, each drawn from a candidate list."""
 
 from typing import NamedTuple
 
@@ -6,18 +6,19 @@ import numpy as np
 
 from partita.compiled import by_reference, entry, inlined, kernel
 from partita.core.arrays import Floats, Ints
-from partita.heuristics.rng import Stream, below, new_stream
+from partita.heuristics.candidate_list import cutoff_for_least, draw_least
+from partita.heuristics.rng import Stream, new_stream
 from partita.heuristics.territory.construction import reconnect
-from partita.heuristics.territory.grasp.data import Ground
+from partita.heuristics.territory.grasp.data import DenseUnits
 from partita.heuristics.territory.units import Units
 
 ALL = -1
 
 
-class Greed(NamedTuple):
+class GreedyFunction(NamedTuple):
     """As in (8) and (9): a weighted sum of these figures of the territory, after it takes the unit."""
 
-    quality: float  # 0 is greedy, and 1 is random
+    alpha: float  # the width of the candidate list
     radius: float = 0.0
     overload: float = 0.0  # its excess over the upper limits
     distance: float = 0.0  # from its centre to the unit; if this counts, centres are medians
@@ -41,16 +42,16 @@ class _State(NamedTuple):
     candidates: Ints  # one cell: how many there are
 
 
-class Growth:
-    """A partial plan with room for so many territories."""
+class PartialPlan:
+    """A plan under construction, with room for so many territories. Each grows from its seeds over free neighbours."""
 
-    def __init__(self, ground: Ground, territories: int, rng: np.random.Generator) -> None:
-        self.units = ground.units
+    def __init__(self, dense: DenseUnits, territories: int, rng: np.random.Generator) -> None:
+        self.units = dense.units
         self._stream = new_stream(rng)
-        n = len(ground.distance)
-        arcs = len(ground.units.head)
+        n = len(dense.distance)
+        arcs = len(dense.units.head)
         self._state = _State(
-            distance=ground.distance,
+            distance=dense.distance,
             label=np.full(n, -1),
             load=np.zeros((territories, len(self.units.tolerance))),
             center=np.zeros(territories, np.int64),
@@ -65,19 +66,19 @@ class Growth:
         )
         self.label = self._state.label
 
-    def seed(self, units: Ints, territories: Ints, greed: Greed) -> None:
+    def seed(self, units: Ints, territories: Ints, greedy: GreedyFunction) -> None:
         """Give each of `units`, which must be free, to the territory listed for it."""
         if units.shape != territories.shape or not ((territories >= 0) & (territories < len(self._state.load))).all():
             raise ValueError(f"Each seed needs a territory from 0 to {len(self._state.load) - 1}.")
         if (units < 0).any() or len(np.unique(units)) < len(units) or (self.label[units] >= 0).any():
             raise ValueError("Seeds must be distinct units that no territory holds yet.")
-        _seed(self.units, self._state, units.astype(np.int64), territories.astype(np.int64), greed.distance > 0)
+        _seed(self.units, self._state, units.astype(np.int64), territories.astype(np.int64), greedy.distance > 0)
 
-    def grow(self, greed: Greed, only: int = ALL, closing: float = np.inf) -> None:
+    def grow(self, greedy: GreedyFunction, only: int = ALL, closing: float = np.inf) -> None:
         """Until nothing is left to take. One territory alone closes once a load exceeds 1 + `closing` tolerances."""
-        if not np.isfinite(greed).all():
-            raise ValueError(f"The weights of a greedy function must be finite: {greed}.")
-        _grow(self.units, self._state, Greed(*map(float, greed)), only, float(closing), self._stream)
+        if not np.isfinite(greedy).all() or greedy.alpha < 0:
+            raise ValueError(f"A greedy function needs finite weights, and alpha of 0 or more: {greedy}.")
+        _grow(self.units, self._state, GreedyFunction(*map(float, greedy)), only, float(closing), self._stream)
 
     def finished(self) -> Ints:
         """The labels. Parts of the map that no seed reached go to the nearest territory."""
@@ -93,28 +94,23 @@ def _seed(units: Units, state: _State, chosen: Ints, territories: Ints, by_sum: 
 
 
 @entry
-def _grow(units: Units, state: _State, greed: Greed, only: int, closing: float, stream: Stream) -> None:
+def _grow(units: Units, state: _State, greedy: GreedyFunction, only: int, closing: float, stream: Stream) -> None:
     units, state = by_reference(units), by_reference(state)
     while True:
-        least, largest = _appraise(units, state, greed, only)
+        least, largest = _appraise(units, state, greedy, only)
         if least == np.inf:
             return
-        bar, listed = least + greed.quality * (largest - least), 0
-        for at in range(state.candidates[0]):
-            listed += state.merit[at] <= bar
-        chosen, skipped = -1, below(stream, listed)
-        while skipped >= 0:
-            chosen += 1
-            skipped -= state.merit[chosen] <= bar
+        chosen = draw_least(state.merit, state.candidates[0], cutoff_for_least(least, largest, greedy.alpha), stream)
         territory = state.territory[chosen]
-        _take(units, state, state.unit[chosen], territory, greed.distance > 0)
-        for activity in range(len(units.tolerance) if only != ALL else 0):
-            if state.load[territory, activity] > 1 + closing * units.tolerance[activity]:
-                return
+        _take(units, state, state.unit[chosen], territory, greedy.distance > 0)
+        if only != ALL:
+            for activity in range(len(units.tolerance)):
+                if state.load[territory, activity] > 1 + closing * units.tolerance[activity]:
+                    return
 
 
 @kernel
-def _appraise(units: Units, state: _State, greed: Greed, only: int) -> tuple[float, float]:
+def _appraise(units: Units, state: _State, greedy: GreedyFunction, only: int) -> tuple[float, float]:
     """Drop the candidates that have been taken, and work out the merits of the others. Returns their range."""
     kept = 0
     for at in range(state.candidates[0]):
@@ -129,15 +125,15 @@ def _appraise(units: Units, state: _State, greed: Greed, only: int) -> tuple[flo
         territory, state.merit[at] = state.territory[at], np.inf
         if only in (ALL, territory):
             if state.factor[territory] == 0:
-                state.factor[territory] = float(state.neighbours[territory]) ** greed.exponent
-            state.merit[at] = state.factor[territory] * _merit(units, state, greed, state.unit[at], territory)
+                state.factor[territory] = float(state.neighbours[territory]) ** greedy.exponent
+            state.merit[at] = state.factor[territory] * _merit(units, state, greedy, state.unit[at], territory)
             least = min(least, state.merit[at])
             largest = max(largest, state.merit[at])
     return least, largest
 
 
 @inlined
-def _merit(units: Units, state: _State, greed: Greed, unit: int, territory: int) -> float:
+def _merit(units: Units, state: _State, greedy: GreedyFunction, unit: int, territory: int) -> float:
     distance = state.distance[state.center[territory], unit]
     overload = 0.0
     load = 0.0
@@ -146,8 +142,8 @@ def _merit(units: Units, state: _State, greed: Greed, unit: int, territory: int)
         others = max(others, load)
         load = state.load[territory, activity] + units.load[unit, activity]
         overload += max(0.0, load - 1 - units.tolerance[activity])
-    shape = greed.radius * max(state.radius[territory], distance) + greed.distance * distance
-    return shape + greed.overload * overload + greed.last_load * load + greed.other_loads * others
+    shape = greedy.radius * max(state.radius[territory], distance) + greedy.distance * distance
+    return shape + greedy.overload * overload + greedy.last_load * load + greedy.other_loads * others
 
 
 @kernel
@@ -156,8 +152,10 @@ def _take(units: Units, state: _State, unit: int, territory: int, by_sum: bool) 
     label, as_center, distance = state.label, state.as_center, state.distance
     for arc in range(units.first_arc[unit], units.first_arc[unit + 1]):
         other = units.head[arc]
-        is_new = label[units.head[arc]] < 0
-        for beside in range(units.first_arc[other], units.first_arc[other + 1] if is_new else 0):
+        if label[other] >= 0:
+            continue
+        is_new = True
+        for beside in range(units.first_arc[other], units.first_arc[other + 1]):
             is_new &= label[units.head[beside]] != territory
         if is_new:
             state.unit[state.candidates[0]], state.territory[state.candidates[0]] = other, territory

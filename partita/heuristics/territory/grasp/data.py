@@ -9,17 +9,19 @@ from partita.core.errors import InputError
 from partita.heuristics.territory.units import Units, units_of
 from partita.problems.territory import TerritoryProblem
 
-MOST_UNITS = 6000
+MOST_UNITS = 6000  # a matrix of all distances then takes 144 MB, and a method keeps several
 
 
-class Ground(NamedTuple):
+class DenseUnits(NamedTuple):
+    """Distances are scaled to at most 1, so that the merit functions can weigh them against loads."""
+
     units: Units
     distance: Floats  # [centre, unit], as a share of the largest
     term: Floats  # [centre, unit]: the unit's term of the objective, divided likewise; a sum is also divided by n
     scale: float  # what turns such an objective into the problem's
 
 
-def ground_of(problem: TerritoryProblem) -> Ground:
+def dense_units_of(problem: TerritoryProblem) -> DenseUnits:
     problem.require_no_demands("A published method")
     if problem.n > MOST_UNITS:
         raise InputError(
@@ -32,6 +34,6 @@ def ground_of(problem: TerritoryProblem) -> Ground:
     total = float(problem.weights.sum()) or 1.0
     distance = np.array(distance / largest, np.float32, order="C")
     if not problem.is_sum:
-        return Ground(units_of(problem)[0], distance, distance, largest)
+        return DenseUnits(units_of(problem)[0], distance, distance, largest)
     term = distance**problem.power * (problem.weights / total).astype(np.float32)
-    return Ground(units_of(problem)[0], distance, term, total * largest**problem.power)
+    return DenseUnits(units_of(problem)[0], distance, term, total * largest**problem.power)

@@ -6,18 +6,15 @@ import numpy as np
 
 from partita.compiled import entry
 from partita.core.arrays import Floats, Ints
+from partita.heuristics.candidate_list import cutoff_for_largest, cutoff_for_least, draw_largest
 from partita.heuristics.rng import Stream, below, new_stream
 
-_DRAWS = 30
-
-
-def among_the_largest(values: Floats, alpha: float, rng: np.random.Generator) -> int:
-    """A draw from the restricted candidate list. NaN marks what is no candidate."""
-    largest, least = np.nanmax(values), np.nanmin(values)
-    return int(rng.choice(np.flatnonzero(values >= min(largest, largest - alpha * (largest - least)))))
+_DRAWS = 30  # of a pair by rejection, before the whole list is built: that takes time quadratic in the units
 
 
 class Locator:
+    """Three randomised heuristics for the p-dispersion problem: seeds whose least distance apart is large."""
+
     def __init__(self, distance: Floats, importance: Floats, p: int, alpha: float) -> None:
         if not 1 <= p <= len(distance) == len(importance) or not 0 <= alpha <= 1 or not np.isfinite(distance).all():
             raise ValueError("Seeds need finite distances, no more territories than units, and alpha from 0 to 1.")
@@ -32,7 +29,7 @@ class Locator:
         seeds = list(self._farthest_pair)
         gap = self.distance[seeds].min(axis=0)
         while len(seeds) < self.p:
-            seeds.append(among_the_largest(gap, self.alpha, rng))
+            seeds.append(draw_largest(gap, self.alpha, rng))
             gap = np.minimum(gap, self.distance[seeds[-1]])
         return np.array(seeds[: self.p])
 
@@ -61,12 +58,12 @@ class Locator:
         closest = next(
             length for a, b, length in zip(first, second, lengths, strict=True) if not np.isnan(gap[a] + gap[b])
         )
-        bar = min(largest, largest - self.alpha * (largest - min(gap[free[-1]], closest)))
-        listed = free[gap[free] >= bar]
+        cutoff = cutoff_for_largest(min(gap[free[-1]], closest), largest, self.alpha)
+        listed = free[gap[free] >= cutoff]
         for a, b in rng.choice(listed, (_DRAWS, 2)):
-            if self.distance[a, b] >= bar:
+            if self.distance[a, b] >= cutoff:
                 return [a, b]
-        return list(listed[rng.choice(np.argwhere(self.distance[np.ix_(listed, listed)] >= bar))])
+        return list(listed[rng.choice(np.argwhere(self.distance[np.ix_(listed, listed)] >= cutoff))])
 
     @cached_property
     def _farthest_pair(self) -> tuple[int, int]:
@@ -97,18 +94,19 @@ def _thin_out(
     kept: np.ndarray,
     stream: Stream,
 ) -> None:
+    """The pairs come by rising length, so the candidate list is those still kept among a range of them."""
     low, high = 0, len(lengths) - 1
     for _ in range(len(kept) - p):
         while not (kept[first[low]] and kept[second[low]]):
             low += 1
         while not (kept[first[high]] and kept[second[high]]):
             high -= 1
-        bar = lengths[low] + alpha * (lengths[high] - lengths[low])
+        cutoff = cutoff_for_least(lengths[low], lengths[high], alpha)
         end = low
         beyond = high + 1
         while beyond - end > 1:
             middle = (end + beyond) // 2
-            end, beyond = (middle, beyond) if lengths[middle] <= bar else (end, middle)
+            end, beyond = (middle, beyond) if lengths[middle] <= cutoff else (end, middle)
         pair = low + below(stream, beyond - low)
         while not (kept[first[pair]] and kept[second[pair]]):
             pair = low + below(stream, beyond - low)

@@ -3,40 +3,42 @@
 import numpy as np
 
 from partita.core.arrays import Ints
+from partita.heuristics.candidate_list import draw_largest
 from partita.heuristics.rng import new_stream
 from partita.heuristics.territory.construction import lay_out
-from partita.heuristics.territory.grasp.allocation import Greed, Growth
-from partita.heuristics.territory.grasp.data import Ground
-from partita.heuristics.territory.grasp.location import among_the_largest
+from partita.heuristics.territory.grasp.allocation import GreedyFunction, PartialPlan
+from partita.heuristics.territory.grasp.data import DenseUnits
 from partita.heuristics.territory.units import Units, region_of
 
 
-def sla(ground: Ground, p: int, greed: Greed, closing: float, rest: Greed, rng: np.random.Generator) -> Ints:
+def sla(
+    dense: DenseUnits, p: int, greedy: GreedyFunction, closing: float, rest: GreedyFunction, rng: np.random.Generator
+) -> Ints:
     """Figure 6. Each territory starts far from the units taken, and what is left at the end is allocated to all."""
-    growth = Growth(ground, p, rng)
-    gap = np.full(len(ground.distance), np.inf)
-    seed = int(np.diff(ground.units.first_arc).argmin())
+    partial = PartialPlan(dense, p, rng)
+    gap = np.full(len(dense.distance), np.inf)
+    seed = int(np.diff(dense.units.first_arc).argmin())
     for territory in range(p):
-        growth.seed(np.array([seed]), np.array([territory]), greed)
-        growth.grow(greed, territory, closing)
-        if (growth.label >= 0).all():
-            return _split(ground.units, growth.finished(), p, rng)
-        gap = np.minimum(gap, ground.distance[growth.label == territory].min(axis=0))
-        seed = among_the_largest(np.where(growth.label < 0, gap, np.nan), greed.quality, rng)
-    growth.grow(rest)
-    return growth.finished()
+        partial.seed(np.array([seed]), np.array([territory]), greedy)
+        partial.grow(greedy, territory, closing)
+        if (partial.label >= 0).all():
+            return _split(dense.units, partial.finished(), p, rng)
+        gap = np.minimum(gap, dense.distance[partial.label == territory].min(axis=0))
+        seed = draw_largest(np.where(partial.label < 0, gap, np.nan), greedy.alpha, rng)
+    partial.grow(rest)
+    return partial.finished()
 
 
-def rf(ground: Ground, p: int, greed: Greed, rng: np.random.Generator) -> Ints:
+def rf(dense: DenseUnits, p: int, greedy: GreedyFunction, rng: np.random.Generator) -> Ints:
     """Each territory starts from a unit with the fewest free neighbours, and closes at its upper limit."""
-    units, n = ground.units, len(ground.distance)
-    growth, territory = Growth(ground, n, rng), 0
-    while (free := growth.label < 0).any():
+    units, n = dense.units, len(dense.distance)
+    partial, territory = PartialPlan(dense, n, rng), 0
+    while (free := partial.label < 0).any():
         degree = np.where(free, np.bincount(units.tail, free[units.head], n), np.inf)
-        growth.seed(rng.choice(np.flatnonzero(degree == degree.min()), 1), np.array([territory]), greed)
-        growth.grow(greed, territory, closing=1.0)
+        partial.seed(rng.choice(np.flatnonzero(degree == degree.min()), 1), np.array([territory]), greedy)
+        partial.grow(greedy, territory, closing=1.0)
         territory += 1
-    return _split(units, _merged(units, growth.finished(), p), p, rng)
+    return _split(units, _merged(units, partial.finished(), p), p, rng)
 
 
 def _masses(units: Units, labels: Ints) -> np.ndarray:

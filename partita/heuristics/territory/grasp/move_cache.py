@@ -1,0 +1,99 @@
+"""What the local search knows of each territory. After a move, only moves that touch its two are costed anew."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from partita.compiled import inlined, kernel
+from partita.core.arrays import Floats, Ints
+from partita.heuristics.territory.connectivity import is_connected
+from partita.heuristics.territory.grasp.data import DenseUnits
+from partita.heuristics.territory.plan import Plan
+from partita.heuristics.territory.units import DIAMETER, Units, is_sum
+
+
+class MoveCache(NamedTuple):
+    """An entry is valid while it carries the territory's version."""
+
+    term: Floats  # [centre, unit]
+    cost: Floats  # [territory]
+    version: Ints  # [territory]
+    as_center: Floats  # [unit, (the cost around it, and the same without its farthest member)]
+    farthest: Ints  # [unit]
+    without: Floats  # [unit, (version, its territory's cost without it, 1 if it may leave, −1 if not, or 0)]
+    joined: Floats  # [arc, (version of the head's territory, that territory's cost with the tail)]
+    top: Ints  # [(cost, imbalance), rank]: the three territories with the largest, or −1
+
+
+def empty_cache(dense: DenseUnits, p: int) -> MoveCache:
+    n = len(dense.term)
+    return MoveCache(
+        term=dense.term,
+        cost=np.zeros(p),
+        version=np.zeros(p, np.int64),
+        as_center=np.zeros((n, 2)),
+        farthest=np.zeros(n, np.int64),
+        without=np.zeros((n, 3)),
+        joined=np.zeros((len(dense.units.head), 2)),
+        top=np.zeros((2, 3), np.int64),
+    )
+
+
+@inlined
+def _better(units: Units, known: float, cost: float) -> float:
+    """Over the choices of a centre. A diameter is the cost around the worst."""
+    return cost if known < 0 else max(known, cost) if units.objective == DIAMETER else min(known, cost)
+
+
+@kernel
+def cost_with(units: Units, plan: Plan, cache: MoveCache, unit: int, territory: int) -> float:
+    """The cost of `territory` if `unit` joins it."""
+    cost, around_it = -1.0, 0.0
+    for member in plan.member[territory, : plan.size[territory]]:
+        own = cache.as_center[member, 0]
+        there = cache.term[member, unit]
+        back = cache.term[unit, member]
+        cost = _better(units, cost, own + there if is_sum(units) else max(own, there))
+        around_it = around_it + back if is_sum(units) else max(around_it, back)
+    return _better(units, cost, around_it)
+
+
+@kernel
+def cost_without(units: Units, plan: Plan, cache: MoveCache, unit: int) -> float:
+    """The cost of the unit's territory if it leaves."""
+    cost, territory = -1.0, plan.label[unit]
+    for member in plan.member[territory, : plan.size[territory]]:
+        if member != unit and is_sum(units):
+            cost = _better(units, cost, max(0.0, cache.as_center[member, 0] - cache.term[member, unit]))
+        elif member != unit:
+            cost = _better(units, cost, cache.as_center[member, int(cache.farthest[member] == unit)])
+    return cost
+
+
+@kernel
+def is_removable(units: Units, plan: Plan, cache: MoveCache, unit: int) -> bool:
+    """Whether the unit's territory, which has others, stays connected without it."""
+    if cache.without[unit, 2] == 0:
+        territory = plan.label[unit]
+        plan.label[unit] = -1
+        start = plan.member[territory, int(plan.member[territory, 0] == unit)]
+        cache.without[unit, 2] = 1 if is_connected(units, plan, start, plan.size[territory] - 1) else -1
+        plan.label[unit] = territory
+    return cache.without[unit, 2] > 0
+
+
+@kernel
+def refresh(units: Units, plan: Plan, cache: MoveCache, territory: int, version: int) -> None:
+    """Cost a changed territory around each of its members, and give it a new `version`."""
+    members, cost = plan.member[territory, : plan.size[territory]], -1.0
+    for center in members:
+        total, largest, second = 0.0, 0.0, 0.0
+        for member in members:
+            term = cache.term[center, member]
+            total += term
+            second = max(second, min(largest, term))
+            if term >= largest:
+                largest, cache.farthest[center] = term, member
+        cache.as_center[center, 0], cache.as_center[center, 1] = total if is_sum(units) else largest, second
+        cost, cache.without[center, 2] = _better(units, cost, cache.as_center[center, 0]), 0
+    cache.cost[territory], cache.version[territory] = cost, version
