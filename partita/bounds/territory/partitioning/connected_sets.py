@@ -43,6 +43,8 @@ class Map(NamedTuple):
     compatible: Ints  # [unit, word]: those that may share its territory
     loads: Floats  # [activity, unit]
     limits: Floats  # [activity, (least, most)]
+    weights: Floats  # [unit]: its largest load
+    heavy: float  # the weight above which a unit is decided first, wherever it lies
     costs: Floats  # [centre, unit]
 
 
@@ -187,13 +189,18 @@ def _rest_of_map(area: Map, inside: Units) -> tuple[Units, bool]:
 
 @inlined
 def _branching_unit(area: Map, tree: Tree, inside: Units, free: Units, ratio: float) -> tuple[int, bool]:
-    """The free neighbour that the knapsack is surest of, and whether it takes that unit."""
-    chosen, surest, wanted = -1, -1.0, True
+    """The heaviest unit that is a neighbour or `heavy`, and whether the knapsack takes it.
+
+    The knapsack takes fractions of heavy units from afar, so its bound stays low for as long as they are free.
+    """
+    chosen, heaviest, surest, wanted = -1, -1.0, 0.0, True
     while any_in(free):
         unit, free = pop(free)
-        reduced = tree.values[unit] - ratio * area.loads[0, unit]
-        if abs(reduced) > surest and any_in(common(read(area.neighbours, unit), inside)):
-            chosen, surest, wanted = unit, abs(reduced), reduced <= 0
+        weight = area.weights[unit]
+        if weight >= heaviest and (weight > area.heavy or any_in(common(read(area.neighbours, unit), inside))):
+            reduced = tree.values[unit] - ratio * area.loads[0, unit]
+            if weight > heaviest or abs(reduced) > surest:
+                chosen, heaviest, surest, wanted = unit, weight, abs(reduced), reduced <= 0
     return chosen, wanted
 
 

@@ -37,7 +37,7 @@ def blame_units(instance: Subproblem) -> Steps[str | None]:
         The proof in the user's words. None proves nothing.
     """
     area = Pricing(instance, np.zeros((instance.n, instance.n))).map
-    by_weight = np.argsort(-area.loads.max(axis=0), kind="stable").tolist()
+    by_weight = np.argsort(-area.weights, kind="stable").tolist()
     if stranded := (yield from _stranded(area, by_weight)):
         regardless_of_rest = area._replace(p=1, everywhere=np.zeros_like(area.everywhere))
         if unbalanced := (yield from _stranded(regardless_of_rest, stranded)):

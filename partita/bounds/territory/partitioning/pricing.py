@@ -14,6 +14,7 @@ from partita.problems.territory.subproblem import Subproblem
 
 _NODES_PER_STEP = 5000  # some 10 ms
 _SETS_PER_STEP = 1024
+_HEAVY = 2.0  # times the mean weight: lighter units are better decided as the territory reaches them
 
 
 class Columns(NamedTuple):
@@ -70,6 +71,8 @@ class Pricing:
             compatible=packed(compatible),
             loads=np.array(loads, order="C"),
             limits=np.array(limits, order="C"),
+            weights=loads.max(axis=0),
+            heavy=_HEAVY * float(loads.max(axis=0).mean()),
             costs=self.costs,
         )
 
