@@ -1,0 +1,127 @@
+"""All units as candidate centres, in groups: the first columns, and the pricing of each kind of territory."""
+
+import numpy as np
+
+from partita.bounds.territory.aggregated.cells import Outline
+from partita.bounds.territory.aggregated.columns import Columns, joined, solve_columns
+from partita.bounds.territory.aggregated.kinds import COMMON, Kinds
+from partita.bounds.territory.aggregated.level import Level
+from partita.bounds.territory.aggregated.pricing import Floors, price
+from partita.bounds.territory.aggregated.tree import NOBODY, halves
+from partita.bounds.territory.stepwise import Pausing
+from partita.core.arrays import Floats, Ints
+
+_GROUPS_PER_TERRITORY = 10  # at least, and up to twice as many
+_NAMES_PER_GROUP = 2  # at first: those of the nearest territories
+_MERGED = 8  # groups that a named territory searches as one, since most are ruled out at once
+_FAR_SEARCHES = 2  # for each name, where none of its own units count: they only serve to find columns
+_NEW_PER_NAME = 4  # columns in a round
+
+
+class Candidates:
+    """A group is a range of the units in halving order. The common kind is priced in each, whether it is used or not.
+
+    Away from its own units, a named territory differs from a common one by its share at most. So the common floors
+    serve for most groups, and pricing all names costs not much more than pricing one.
+    """
+
+    def __init__(self, points: Floats, order: Ints, fine: Level, kinds: Kinds, outline: Outline) -> None:
+        self._fine, self._kinds, self._outline = fine, kinds, outline
+        self._centers, self._bases = points[order], points[kinds.base]
+        self._ends = ends = halves(len(order), len(order) // (_GROUPS_PER_TERRITORY * kinds.p))
+        self._lowest, self._highest = (end.reduceat(self._centers, ends[:-1]) for end in (np.minimum, np.maximum))
+        self._middles = np.add.reduceat(self._centers, ends[:-1]) / np.diff(ends)[:, None]
+        self._groups = self._columns(self._middles, np.full(len(ends) - 1, COMMON))
+
+    def first_columns(self) -> Columns:
+        """At the middle of each group, for the common kind and the names near it; and at each name's base or home."""
+        kinds, outline, count = self._kinds, self._outline, len(self._middles)
+        groups = np.arange(count * (kinds.most[COMMON] > 0))
+        places, kind = [self._middles[groups]], [np.full(len(groups), COMMON)]
+        if len(kinds.most) > 1:
+            near = kinds.of_name[outline.names[outline.nearest(self._middles, _NAMES_PER_GROUP)]]
+            group, rank = np.nonzero((near != COMMON) & (kinds.base[near] < 0))
+            named, tree = np.arange(1, len(kinds.most)), self._fine.tree
+            midmost = (tree.first_own[named + 1] + tree.first_own[named + 2]) // 2
+            homes = tree.own[np.minimum(midmost, len(tree.own) - 1)]
+            places += [self._middles[group], np.where(kinds.base[1:, None] < 0, tree.point.T[homes], self._bases[1:])]
+            kind += [near[group, rank], named]
+        return self._columns(np.concatenate(places), np.concatenate(kind))
+
+    def price(self, thresholds: Floats, tolerance: float) -> Pausing[tuple[float, Columns, Floats]]:
+        """A floor on the total value of p territories; and columns below their kind's threshold, with their values."""
+        kinds, sizes = self._kinds, np.diff(self._ends)
+        threshold = thresholds[COMMON] if kinds.most[COMMON] else thresholds[1:].max()
+        ranges = np.column_stack([self._ends[:-1], self._ends[1:]])
+        common = yield from price(self._fine, self._centers, ranges, self._groups, threshold, tolerance)
+        found = [self._best(self._groups, common, len(sizes) * (kinds.most[COMMON] > 0))]
+        floors = np.zeros(len(kinds.most))
+        for kind in range(1, len(floors)):
+            if kinds.base[kind] >= 0:
+                floors[kind] = yield from self._at_base(kind)
+            else:
+                floors[kind], best = yield from self._price_name(kind, common, thresholds[kind], tolerance)
+                found.append(best)
+        order = np.argsort(common.floor)
+        least = np.repeat(common.floor[order], sizes[order])[: kinds.most[COMMON]]
+        columns, values = zip(*found, strict=True)
+        new = joined(columns)
+        return kinds.least_total(least, floors[1:]), new, np.concatenate(values)
+
+    def _at_base(self, kind: int) -> Pausing[float]:
+        column = self._columns(self._bases[[kind]], np.array([kind]))
+        values, _ = yield from solve_columns(self._fine, column, smooth=False)
+        return float(values[0])
+
+    def _price_name(
+        self, kind: int, common: Floors, threshold: float, tolerance: float
+    ) -> Pausing[tuple[float, tuple[Columns, Floats]]]:
+        """Its floor, and its best new columns. It is searched for only where the common floors leave room."""
+        merged = min(_MERGED, len(common.floor))
+        gain = self._own_gain(kind, common.dual_range[:, 0])
+        floor = (common.floor - gain - self._share_gain(kind, common.dual_range)).reshape(-1, merged).min(axis=1)
+        doubtful = gain.reshape(-1, merged).max(axis=1) > 0
+        doubtful[np.argsort(np.where(doubtful, np.inf, floor))[:_FAR_SEARCHES]] = True
+        group = merged * np.flatnonzero(doubtful & (floor < threshold - tolerance))
+        columns = self._groups.at(group)
+        columns.name[:], columns.limits[:] = kind, self._kinds.limits[kind]
+        ranges = np.column_stack([self._ends[group], self._ends[group + merged]])
+        own = yield from price(self._fine, self._centers, ranges, columns, threshold, tolerance)
+        floor[group // merged] = np.maximum(floor[group // merged], own.floor)
+        return float(floor.min()), self._best(columns, own, _NEW_PER_NAME)
+
+    def _own_gain(self, kind: int, least_dual: Floats) -> Floats:
+        """By group, the most that the name's own units can take off the common floor, at duals from these up."""
+        tree = self._fine.tree
+        own = tree.own[tree.first_own[kind + 1] : tree.first_own[kind + 2]]
+        if not len(own):
+            return np.zeros(len(least_dual))
+        points, density = tree.point[:, own], tree.density[:, own]
+        gaps = np.maximum(np.maximum(points.min(axis=1) - self._highest, self._lowest - points.max(axis=1)), 0)
+        squares = np.einsum("ga,ga->g", gaps, gaps)
+        reference = least_dual[squares.argmin()]
+        shift = least_dual - reference
+        outlay = squares if tree.squared else np.sqrt(squares)
+        outlay += np.maximum(shift, 0) @ density.min(axis=1) + np.minimum(shift, 0) @ density.max(axis=1)
+        worth = tree.own_offer[own] - reference @ density
+        order = np.argsort(-worth)
+        weight, worth = tree.weight[own][order], worth[order]
+        taken = np.searchsorted(-worth, -outlay)
+        return np.append(0, np.cumsum(weight * worth))[taken] - outlay * np.append(0, np.cumsum(weight))[taken]
+
+    def _share_gain(self, kind: int, dual_range: Floats) -> Floats:
+        """By group, the most that the name's own limits take off the common floor. It is linear on each side of 0."""
+        low, high = (self._kinds.limits[kind] - self._kinds.limits[COMMON]).T
+        if not (low.any() or high.any()):
+            return np.zeros(len(dual_range))
+        duals = np.stack([dual_range[:, 0], dual_range[:, 1], np.clip(0, dual_range[:, 0], dual_range[:, 1])])
+        return (duals * np.where(duals > 0, high, low)).max(axis=0).sum(axis=1)
+
+    def _best(self, columns: Columns, found: Floors, most: int) -> tuple[Columns, Floats]:
+        chosen = np.argsort(found.value, kind="stable")[: min(most, np.count_nonzero(found.best >= 0))]
+        return columns.at(chosen)._replace(anchor=self._centers[found.best[chosen]]), found.value[chosen]
+
+    def _columns(self, places: Floats, kind: Ints) -> Columns:
+        limits, outline = self._kinds.limits[kind], self._outline
+        duals = outline.first_multipliers(places, limits.shape[1])[1]
+        return Columns(places, np.where(kind == COMMON, NOBODY, kind), limits, outline.scales(places), duals)

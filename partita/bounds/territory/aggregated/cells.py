@@ -1,0 +1,75 @@
+"""A coarse copy of a map, and first multipliers for it. Both go by the sizes of the territories in some plan."""
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from partita.bounds.territory.aggregated.kinds import Units
+from partita.bounds.territory.aggregated.tree import halving_order
+from partita.core.arrays import Floats, Ints
+
+_CELL_SIDE = 0.35  # of a territory's mean distance to its middle, which gives it about 70 cells
+_WIDTH = 0.1  # of the cost at the rim. Rounding off so much changes a value by about 0.5%.
+_LEAST_RIM = 1e-3  # of the mean, for a territory that is all in one place
+_NEIGHBOURS = 6
+
+
+class Outline:
+    """A plan's territories as discs. A unit at the rim costs 1.5 times the mean distance, or twice the mean square."""
+
+    def __init__(self, units: Units, labels: Ints, power: int) -> None:
+        self.labels, self.names = pd.factorize(labels)
+        self.weight: Floats = np.bincount(self.labels, units.weight).astype(np.float64)
+        self.middle = _totals(self.labels, units.weight[:, None] * units.point) / self.weight[:, None]
+        distances = np.linalg.norm(units.point - self.middle[self.labels], axis=1)
+        cost = np.bincount(self.labels, units.weight * distances**power)
+        self.mean_cost = float(cost.mean()) or 1.0
+        self.cost = np.maximum(cost, _LEAST_RIM * self.mean_cost * self.weight / self.weight.mean())
+        self.radius = (self.cost / self.weight) ** (1 / power)
+        self.rim, self._power = (1 + power / 2) * self.cost / self.weight, power
+        self._finder = KDTree(self.middle)
+
+    def nearest(self, points: Floats, count: int) -> Ints:
+        """[point, rank]: the territories whose middles are nearest."""
+        return self._finder.query(points, k=list(range(1, min(count, len(self.weight)) + 1)))[1]
+
+    def smoothed(self, values: Floats, points: Floats) -> Floats:
+        """At each point, a mean of the values of the territories near it."""
+        near = self.nearest(points, _NEIGHBOURS)
+        squares = ((points[:, None] - self.middle[near]) ** 2).sum(axis=2) / self.radius[near[:, :1]] ** 2
+        closeness = 1 / (squares + 2) ** 3
+        return (closeness * values[near]).sum(axis=1) / closeness.sum(axis=1)
+
+    def scales(self, points: Floats) -> Floats:
+        """[point, (WIDTH, STRIDE)] for a centre there."""
+        return _WIDTH * np.column_stack([self.smoothed(v, points) for v in (self.rim, self.rim * self.weight)])
+
+    def first_multipliers(self, points: Floats, rows: int) -> tuple[Floats, Floats]:
+        """Per weight, and the duals by [point, row], at which every disc has the same value and keeps its rim."""
+        if not rows:
+            return self.smoothed(self.rim, points), np.zeros((len(points), 0))
+        total = self.cost + self.mean_cost * self._power / 2
+        duals = self.smoothed((total - self.rim * self.weight) / rows, points)
+        return self.smoothed(total / self.weight, points), np.repeat(duals[:, None], rows, axis=1)
+
+
+def aggregate(units: Units, outline: Outline) -> tuple[Units, Ints]:
+    """The cells, in halving order, and each unit's cell. A cell is a square of one territory, and has one home."""
+    labels = outline.labels
+    squares = np.floor((units.point - outline.middle[labels]) / (_CELL_SIDE * outline.radius[labels, None]))
+    cell = labels
+    for key in (*squares.T, 2 * units.home + units.pinned):
+        codes, distinct = pd.factorize(key)
+        cell = pd.factorize(cell * len(distinct) + codes)[0]
+    weight, stays = _totals(cell, np.column_stack([units.weight, units.stays])).T
+    point = _totals(cell, units.weight[:, None] * units.point) / weight[:, None]
+    member = np.zeros(len(weight), np.int64)
+    member[cell] = np.arange(len(cell))
+    cells = Units(point, weight, _totals(cell, units.load), units.home[member], units.pinned[member], stays)
+    order = halving_order(point)
+    return cells.at(order), np.argsort(order)[cell]
+
+
+def _totals(group: Ints, values: Floats) -> Floats:
+    """[group, column] of values by [member, column]."""
+    return np.reshape([np.bincount(group, column) for column in values.T], (-1, group.max() + 1)).T

@@ -1,0 +1,134 @@
+"""The master problem on the coarse copy: multipliers at which the columns, opened in part, cover each cell once.
+
+On a large map the p best centres are all neighbours, so a subgradient says next to nothing. Here the least value is
+smoothed (Nesterov, 2005): a column is opened by exp((level − value) / temperature), where its kind's level makes the
+openings add up. A step is one of generalised iterative scaling (Darroch and Ratcliff, 1972), with momentum.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from partita.bounds.territory.aggregated.cells import Outline
+from partita.bounds.territory.aggregated.columns import Columns, joined, solve_columns
+from partita.bounds.territory.aggregated.kinds import COMMON, Kinds
+from partita.bounds.territory.aggregated.level import Level
+from partita.bounds.territory.aggregated.subproblem import WIDTH
+from partita.bounds.territory.stepwise import Pausing
+from partita.core.arrays import Floats, Ints
+
+_MOST_MOMENTUM = 0.97
+_LEAST_COVER = 0.05  # is added to both sides, so that the logarithm of no cover is finite
+_WILD = 1.0  # a logarithm of cover beyond which momentum would only overshoot
+_RIM_SHARE = 0.4  # of a territory's units, which it takes only in part
+_LONG = 1.0
+# These are in temperatures:
+_LAG = 0.5  # how far the common level moves in a step, so that one stray column does not shut all others
+_AWAKE, _DROPPED = 8.0, 14.0  # above its level, a column skips a step for each one more; and is given up
+_WORTH_ADDING = 0.5  # below its threshold
+_MOST_OPEN = 30.0  # below its level, so that nothing overflows
+_LONGEST_NAP = 10  # steps
+
+
+class Master:
+    """Multipliers by cell, and the columns. The first columns stay for good, so that no part of the map is without."""
+
+    def __init__(self, cells: Level, kinds: Kinds, outline: Outline, columns: Columns) -> None:
+        self.cells, self.kinds, self.columns = cells, kinds, columns
+        points = cells.units.point
+        self.offer, self.duals = outline.first_multipliers(points, len(cells.tree.density))
+        """By cell: its multiplier per weight, and the mean duals of the columns that take it."""
+        self.bonus, self._permanent = 0.0, len(columns.name)
+        self._values: Floats = np.zeros(self._permanent)
+        self._correction, self._opened = np.zeros((2, self._permanent))
+        self._width, self._usual_weight = outline.scales(points)[:, WIDTH], outline.smoothed(outline.weight, points)
+        self._velocity, self._age = np.zeros(len(points) + 1), 0
+        self._level: float | None = None
+
+    def improve(self, steps: int, temperature: float) -> Pausing[None]:
+        """Take so many steps, and value all columns where they end."""
+        due = np.zeros(len(self._values))
+        for step in range(steps + 1):
+            self.cells.set_multipliers(self.offer, self.bonus, self.duals)
+            chosen = np.flatnonzero((due <= step) | (step == steps))
+            columns = self.columns.at(chosen)
+            values, shares = yield from solve_columns(self.cells, columns, smooth=True)
+            self.columns.dual[chosen], self._values[chosen] = columns.dual, values + self._correction[chosen]
+            due[chosen] = step + np.minimum(self._open(temperature)[chosen] - _AWAKE, _LONGEST_NAP)
+            opened = self._opened[chosen]
+            if step % _LONGEST_NAP == 0 or step == steps:
+                self.duals = _mean_by_cell(shares, opened, columns.dual, self.duals)
+            if step < steps:
+                self._step(columns.kind, shares, opened, temperature)
+
+    def correct(self, values: Floats, temperature: float) -> Floats:
+        """Take in the columns' values over the real units. From now on, what the cells miss of those is added.
+
+        Returns, by kind, the value that a new column has to beat: the least, or for the common kind the mean.
+        """
+        self._correction += values - self._values
+        self._values, kind = values, self.columns.kind
+        excess, thresholds = self._open(temperature), self._least_values()
+        if (common := kind == COMMON).any():
+            thresholds[COMMON] = np.average(values[common], weights=self._opened[common] + 1e-300)
+        kept = (excess < _DROPPED) | (np.arange(len(excess)) < self._permanent) | (values <= thresholds[kind])
+        self.columns, self._values, self._correction = self.columns.at(kept), values[kept], self._correction[kept]
+        return thresholds
+
+    def add(self, columns: Columns, values: Floats, thresholds: Floats, temperature: float) -> Pausing[None]:
+        """Take in those of these columns whose values over the real units are well below their kind's threshold."""
+        good = values < thresholds[columns.kind] - _WORTH_ADDING * temperature * (columns.kind == COMMON)
+        columns, values = columns.at(good), values[good]
+        coarse, _ = yield from solve_columns(self.cells, columns, smooth=True)
+        self.columns = joined([self.columns, columns])
+        self._values, self._correction = np.append(self._values, values), np.append(self._correction, values - coarse)
+
+    def _least_values(self) -> Floats:
+        least = np.full(len(self.kinds.most), np.inf)
+        np.minimum.at(least, self.columns.kind, self._values)
+        return least
+
+    def _open(self, temperature: float) -> Floats:
+        """Open the columns by their values. Returns how many temperatures each is above its level."""
+        kind, least = self.columns.kind, self._least_values()
+        totals = np.bincount(kind, np.exp((least[kind] - self._values) / temperature), len(least))
+        level = least - temperature * np.log(np.maximum(totals, 1))
+        level += temperature * np.log(self.kinds.openings(level, temperature) + 1e-9)
+        if self.kinds.most[COMMON] > 1:
+            last = np.quantile(self._values[kind == COMMON], 0.1) if self._level is None else self._level
+            self._level = level[COMMON] = np.clip(level[COMMON], last - _LAG * temperature, last + _LAG * temperature)
+        excess = (self._values - level[kind]) / temperature
+        self._opened = np.exp(np.minimum(-excess, _MOST_OPEN))
+        return excess
+
+    def _step(self, kind: Ints, shares: csr_array, opened: Floats, temperature: float) -> None:
+        """Momentum starts anew when it has come to point downhill; see O'Donoghue and Candès (2015)."""
+        weight = self.cells.units.weight
+        shortfall = np.log((1 + _LEAST_COVER) / (opened @ shares + _LEAST_COVER))
+        size = _mean_by_cell(shares, opened, (shares @ weight)[:, None], self._usual_weight[:, None])[:, 0]
+        lack, rate = self._lack_of_stays(kind, shares, opened, temperature)
+        push = np.append(shortfall / (size / temperature / _LONG + 0.5 / self._width), lack * rate)
+        self._velocity[:-1] *= (np.abs(shortfall) < _WILD) | ((shortfall > 0) & (self._velocity[:-1] > 0))
+        self._age = 0 if np.append(shortfall * weight, lack) @ self._velocity < 0 else self._age + 1
+        momentum = min(self._age / (self._age + 3), _MOST_MOMENTUM)
+        self._velocity = momentum * self._velocity + push
+        move = momentum * self._velocity + push
+        self.offer, self.bonus = self.offer + move[:-1], max(self.bonus + move[-1], 0.0)
+
+    def _lack_of_stays(self, kind: Ints, shares: csr_array, opened: Floats, temperature: float) -> tuple[float, float]:
+        """The slope in the bonus, and 1 over its curvature: that of the choice among columns, and that of the rims."""
+        units = self.cells.units
+        if self.kinds.must_stay <= 0 or not units.stays.any():
+            return 0.0, 0.0
+        column = np.repeat(np.arange(len(opened)), np.diff(shares.indptr))
+        stays = units.stays[shares.indices] * (units.home[shares.indices] == kind[column])
+        kept = np.bincount(column, shares.data * stays, len(opened))
+        mean = np.bincount(kind, opened * kept) / (np.bincount(kind, opened) + 1e-300)
+        of_rims = _RIM_SHARE * (units.stays**2 / (2 * units.weight * self._width)).sum()
+        lack = float(self.kinds.must_stay - opened @ kept)
+        return lack if self.bonus else max(lack, 0.0), 1 / (opened @ (kept - mean[kind]) ** 2 / temperature + of_rims)
+
+
+def _mean_by_cell(shares: csr_array, opened: Floats, figures: Floats, otherwise: Floats) -> Floats:
+    """The mean of the figures by [column, figure] over the columns that take each cell, if any do."""
+    totals = shares.T @ np.column_stack([opened[:, None] * figures, opened])
+    return (totals[:, :-1] + _LEAST_COVER * otherwise) / (totals[:, -1:] + _LEAST_COVER)

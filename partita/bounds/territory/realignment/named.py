@@ -1,0 +1,92 @@
+"""The Lagrangian relaxation of a realignment, in which each named territory has a subproblem of its own.
+
+    L(λ, β) = Σ λ[i] + β · must_stay + Σ over p names t of min Σ (cost[i, c] − λ[i] − β · [i is in t today]) x[i]
+
+The minimum is over the centres c, and over the units x within t's share that hold t's pins and no other's. It dualises
+"each unit is assigned once" by λ, and "enough units stay where they are" by the bonus β ≥ 0. Every plan is feasible for
+what is left, at no more than its cost, so any multipliers give a lower bound.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from partita.bounds.lagrangian import Relaxation
+from partita.bounds.lagrangian.dual import FREE, OPEN
+from partita.bounds.lagrangian.volume import Volume, step_scale
+from partita.bounds.territory.stepwise import Pausing
+from partita.core.arrays import Floats
+from partita.core.budget import Budget
+from partita.problems.territory.balance import band
+from partita.problems.territory.subproblem import Subproblem
+
+MOST_PAIRS = 100_000
+"""Of unit and name. A step values each pair as a centre, and beyond so many that takes too long for hundreds."""
+
+_BONUS_SCALE = 0.3  # of a mean multiplier
+_ROUNDING = 1e-12
+_NEVER = np.zeros(1, np.bool_)
+
+
+class NamedRelaxation:
+    """Starts from the costs and multipliers of a `plain` relaxation. Its own are those of the units, and the bonus.
+
+    If the costs have a radius, they are 0 within it. Then a bound above 0 shows that no plan stays within the radius.
+    """
+
+    def __init__(self, instance: Subproblem, plain: Relaxation) -> None:
+        sides, costs = instance.problem.side_constraints, plain.costs
+        if sides is None:
+            raise ValueError("The problem has no side constraints.")
+        names, pins = np.arange(len(sides.names))[:, None], sides.pins[instance.members]
+        scale = step_scale(plain.multipliers)
+        self._scale, self._has_radius = np.append(scale, _BONUS_SCALE * scale.mean()), costs.radius < math.inf
+        self.volume = Volume(np.append(plain.multipliers, 0.0), self._scale, nonnegative=1)
+        self._p, self._required = instance.p, sides.required
+        self._today = sides.start[instance.members] == names
+        self._pinned, self._barred = pins == names, (pins >= 0) & (pins != names)
+        self._status = np.where(instance.members == sides.bases[:, None], OPEN, FREE).astype(np.int8)
+        self._must_stay = 0 if sides.most_moved is None else int(self._today.sum()) - sides.most_moved
+        self._territories: list[Relaxation] = []
+        alike: dict[float, Relaxation] = {}
+        for share in sides.shares:
+            if share not in alike or self._today.size <= MOST_PAIRS:  # apart, each keeps its own duals
+                low, high, limits = costs.low.copy(), costs.high.copy(), share * band(instance.problem.tolerances)
+                low[: len(limits)], high[: len(limits)] = limits.T
+                alike[share] = Relaxation(costs._replace(low=low, high=high), 1, scale, np.zeros(1, np.int64))
+            self._territories.append(alike[share])
+
+    def improve(self, target: float, steps: int, enough: float = math.inf) -> Pausing[float]:
+        """Take steps toward `target`, until the bound is `enough` or stands still. Returns the bound."""
+        volume = self.volume
+        for _ in range(steps):
+            bound, slope = yield from self._evaluate(volume.trial)
+            if self._has_radius:  # without costs, the multipliers would all shrink to 0, unless their sum is kept
+                slope[:-1] -= self._scale[:-1] @ slope[:-1] / self._scale[:-1].sum()
+            volume.update(bound, slope, target)
+            if volume.converged or volume.bound >= enough:
+                break
+        return volume.bound
+
+    def converge(self, budget: Budget, target: float, steps: int, on_bound: Callable[[float], None]) -> None:
+        """Step toward `target` until the bound stands still, or the steps or the time run out."""
+        for _ in self.improve(target, steps):
+            if budget.remaining == 0:
+                break
+        on_bound(self.volume.bound)
+
+    def _evaluate(self, multipliers: Floats) -> Pausing[tuple[float, Floats]]:
+        """L and a subgradient. Pins are held by a large premium, which a territory that takes them pays back."""
+        price, bonus, premium = multipliers[:-1], multipliers[-1], self._scale.sum()
+        values, covers = np.zeros(len(self._today)), np.zeros(self._today.shape)
+        for name, territory in enumerate(self._territories):
+            offer = price + bonus * self._today[name] + premium * self._pinned[name]
+            territory.status[:] = self._status[name]
+            value, covers[name] = territory.at(np.where(self._barred[name], -premium, offer), _NEVER)
+            values[name] = value + premium * self._pinned[name].sum()
+            yield
+        used = np.lexsort((values, ~self._required))[: self._p]
+        slope = np.append(1 - covers[used].sum(axis=0), self._must_stay - (covers * self._today)[used].sum())
+        terms = np.concatenate([price, [bonus * self._must_stay], values[used]])
+        return float(terms.sum() - _ROUNDING * np.abs(terms[np.isfinite(terms)]).sum()), slope
