@@ -60,8 +60,8 @@ def test_an_island_that_shares_a_territory_today_gets_its_own():
         assert labels[6] != labels[0]
 
 
-def test_a_territory_that_is_given_up_while_another_is_known_only_by_its_pin():
-    problem = coast(2, start=list("AAABBBC"), pin={6: "D"})
+def test_one_territory_is_given_up_while_a_pin_empties_another():
+    problem = coast(2, start=list("ABBBCCC"), pin={0: "B"}, shares={"A": 1})
     assert pt.solve(problem, "heuristic", iterations=4, threads=1).valid
 
 
