@@ -74,7 +74,7 @@ METHODS = (
         "front", "nsga2", "Published: NSGA-II, on pymoo.",
         "heuristics.front.nsga2:nsga2", "heuristics.front.nsga2:NSGA2Parameters", ends_by_itself=True,
     ),
-    Method("segment", "auto", _AUTO, "hybrid.segment.exact:auto"),
+    Method("segment", "auto", _AUTO, "hybrid.segment.auto:auto"),
     Method("segment", "heuristic", _HEURISTIC, "heuristics.segment:heuristic"),
     Method("segment", "exact", _EXACT, "hybrid.segment.exact:exact", ends_by_itself=True),
     Method("segment", "hybrid", "The search, with a solver as its oracle.", "hybrid.segment.matheuristic:hybrid"),

@@ -1,1 +1,1 @@
-"""Customer segmentation: Pyomo models, pricing for column generation, and a bound."""
+"""Lower bounds for segments: a Lagrangian one on all pairs, one from blocks of customers, and pricing for columns."""

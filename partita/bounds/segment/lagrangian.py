@@ -1,49 +1,69 @@
-"""A lower bound from each customer's cheapest company.
+"""A Lagrangian bound from each customer's nearest neighbours.
 
-In a segment of s, a customer pays half of s − 1 pairs, and so at least half of its s − 1 cheapest. Over all customers
-the sum of 1 / s is p: that constraint is priced. Each pair may also be shared unequally, by a potential per customer,
-which keeps everybody from choosing the same central ones. Subgradient steps improve the potentials.
+    L(u, λ) = Σ_i min over s of (the s − 1 least of share[i, ·] + λ / s) − λ p,
+    share[i, j] = cost[i, j] / 2 + u[j] − u[i].
+
+The two shares of a pair add up to its cost, so a member of a segment of s pays at least its s − 1 least shares. In any
+answer Σ_i 1 / s(i) = p, and the `multiplier` λ dualises that. So any λ and any `potential` u give a lower bound. The
+potentials keep everybody from choosing the same central customers. They follow subgradient steps of Polyak's length
+(Held, Wolfe and Crowder, 1974), and λ is found by bisection.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
+from partita.bounds.segment.bisection import bisect_multiplier
 from partita.core.arrays import Floats, Ints
 from partita.core.budget import Budget
 from partita.problems.segment import SegmentProblem
+from partita.problems.segment.precise_costs import precise_costs
 
 _STEPS = 150
-_ROUNDING = 2e-6  # of costs and potentials in single precision
-_ROWS = 256
+_FIRST_STEP, _SHRINKING, _LAST_STEP = 0.5, 0.7, 0.01  # of Polyak's length; it shrinks whenever the bound does not rise
+_WIDEST_GAP = 0.3  # that a step aims to close: the bound is loose, so aiming at the target would overshoot
+_LISTED_SIZES, _LISTED_SPARE = 2.5, 5  # neighbours are listed for segments of so many mean sizes, and so many more
+_PRECISION = 1e-3  # of λ
+_SINGLE_ROUNDING, _DOUBLE_ROUNDING = 2e-6, 1e-14  # of the shares, and of the terms in λ, which cancel
+_ROWS = 256  # of the matrix at a time
 
 
-def company_bounds(problem: SegmentProblem, target: float, budget: Budget, on_bound: Callable[[float], None]) -> None:
-    """Report rising bounds. `target` is the value of a good answer."""
-    halves = problem.cost_matrix(budget.exhausted)
-    least, most = problem.sizes
-    halves /= 2
+def nearest_neighbour_bounds(
+    problem: SegmentProblem, target: float, budget: Budget, on_bound: Callable[[float], None]
+) -> None:
+    """Report rising bounds. `target` is the value of an answer.
+
+    Costs are measured in targets, and cut off at one. That only lowers them, and fits them into single precision.
+    """
+    n, p, (least, most) = problem.n, problem.p, problem.sizes
+    width = min(most - 1, int(_LISTED_SIZES * n / p) + _LISTED_SPARE)
+    if not width or not target:
+        return
+    halves = precise_costs(
+        problem, np.arange(n), unit=2 * target, ceiling=0.5, dtype=np.float32, give_up=budget.exhausted
+    )
     np.fill_diagonal(halves, np.inf)
-    width = min(most - 1, 5 * problem.n // (2 * problem.p) + 5)
-    potential = np.zeros(problem.n, np.float32)
-    best, step = 0.0, 0.5
-    for _ in range(min(_STEPS, budget.iterations or _STEPS) if width else 0):
-        if (company := _cheapest(halves, potential, width, budget)) is None:
+    potential = np.zeros(n, np.float32)
+    best, step = 0.0, _FIRST_STEP
+    for _ in range(min(_STEPS, budget.iterations or _STEPS)):
+        if (nearest := _nearest_neighbours(halves, potential, width, budget)) is None:
             return
-        bound, sizes = _best_sizes(company[1], problem.p, least, most)
-        bound -= _ROUNDING * (target + float(np.abs(potential).max() * sizes.sum()))
-        best, step = (bound, step) if bound > best else (best, step * 0.7)
-        on_bound(best)
+        neighbours, shares = nearest
+        bound, sizes = _best_sizes(shares, p, least, most)
+        bound -= _SINGLE_ROUNDING * (1 + float(np.abs(potential).max() * sizes.sum()))
+        best, step = (bound, step) if bound > best else (best, step * _SHRINKING)
+        on_bound(best * target)
         taken = np.arange(width) < sizes[:, None] - 1
-        slope = np.bincount(company[0][taken], minlength=problem.n) - taken.sum(axis=1)
-        if not slope.any() or step < 0.01:
+        subgradient = np.bincount(neighbours[taken], minlength=n) - taken.sum(axis=1)
+        if not subgradient.any() or step < _LAST_STEP:
             return
-        potential += (step * min(target - bound, 0.3 * target) / (slope @ slope) * slope).astype(np.float32)
+        length = step * min(1 - bound, _WIDEST_GAP) / (subgradient @ subgradient)
+        potential += (length * subgradient).astype(np.float32)
 
 
-def _cheapest(halves: Floats, potential: Floats, width: int, budget: Budget) -> tuple[Ints, Floats] | None:
-    """By [customer, rank]: its cheapest company, and its share of each pair."""
-    company = np.zeros((len(halves), width), np.int32)
+def _nearest_neighbours(halves: Floats, potential: Floats, width: int, budget: Budget) -> tuple[Ints, Floats] | None:
+    """By [customer, rank]: the others with its least shares, and those shares. None if the time runs out."""
+    neighbours = np.zeros((len(halves), width), np.int32)
     shares = np.zeros((len(halves), width))
     for first in range(0, len(halves), _ROWS):
         if budget.exhausted():
@@ -51,36 +71,31 @@ def _cheapest(halves: Floats, potential: Floats, width: int, budget: Budget) -> 
         rows = slice(first, first + _ROWS)
         block = halves[rows] + potential
         chosen = np.argpartition(block, width - 1, axis=1)[:, :width]
-        company[rows] = np.take_along_axis(chosen, np.take_along_axis(block, chosen, 1).argsort(axis=1), 1)
-        shares[rows] = np.take_along_axis(block, company[rows], 1) - potential[rows, None].astype(float)
-    return company, shares
+        neighbours[rows] = np.take_along_axis(chosen, np.take_along_axis(block, chosen, 1).argsort(axis=1), 1)
+        shares[rows] = np.take_along_axis(block, neighbours[rows], 1) - potential[rows, None].astype(float)
+    return neighbours, shares
 
 
 def _best_sizes(shares: Floats, p: int, least: int, most: int) -> tuple[float, Ints]:
-    """The bound at the best price, and the size that each customer then picks.
+    """L at the best λ, and the size that each customer then picks.
 
-    Going from size k to k + 1 costs the k-th share, and saves price / (k (k + 1)). Company beyond the width listed
-    costs at least the last share.
+    Going from size k to k + 1 costs the k-th share, and saves λ / (k (k + 1)). A neighbour beyond those listed costs at
+    least the last share.
     """
     n, width = shares.shape
     k = np.arange(1, width + 1)
     last = shares[:, -1]
-    rows = np.arange(n)
     paid = np.column_stack([np.zeros(n), shares.cumsum(axis=1)])
-    worth = shares * (k * (k + 1))
+    break_even = shares * (k * (k + 1))
 
-    def sizes_at(price: float) -> Ints:
-        listed = 1 + (worth < price).sum(axis=1)
-        beyond = np.floor(0.5 + np.sqrt(0.25 + price / np.maximum(last, 1e-30 * price + 1e-300)))
+    def sizes_at(multiplier: float) -> Ints:
+        listed = 1 + (break_even < multiplier).sum(axis=1)
+        beyond = np.floor(0.5 + np.sqrt(0.25 + multiplier / np.maximum(last, multiplier / most**2)))
         return np.where(listed > width, np.maximum(beyond, listed), listed).clip(least, most).astype(np.int64)
 
-    low = 0.0
-    high = max(float(last.max()), 1e-30) * most**2 * 2
-    for _ in range(40):
-        middle = high / 16 if low == 0 else (low * high) ** 0.5
-        low, high = (middle, high) if (1 / sizes_at(middle)).sum() > p else (low, middle)
-        if high < 1.001 * low:
-            break
-    sizes = sizes_at(high)
+    enough = 2 * most**2 * max(float(last.max()), _DOUBLE_ROUNDING)  # for everybody to pick the largest size
+    multiplier = bisect_multiplier(lambda at: (1 / sizes_at(at)).sum() > p, enough, _PRECISION)
+    sizes = sizes_at(multiplier)
     within = np.minimum(sizes - 1, width)
-    return float((paid[rows, within] + (sizes - 1 - within) * last + high / sizes).sum() - high * p), sizes
+    total = (paid[np.arange(n), within] + (sizes - 1 - within) * last + multiplier / sizes).sum()
+    return float(total) - multiplier * p * (1 + _DOUBLE_ROUNDING), sizes

@@ -1,17 +1,24 @@
-"""The sets of customers whose prices most exceed the cost of their pairs."""
+"""The pricing problem of column generation: the sets of customers with the largest
+
+    profit(S) = Σ_{i in S} duals[i] − Σ_{i < j in S} cost[i, j],
+
+which is the reduced cost with its sign turned. A local search finds good sets, and branch and bound the best or all.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from partita.compiled import by_reference, entry, kernel
+from partita.compiled import by_reference, entry, inlined, kernel
 from partita.core.arrays import Bools, Floats, Ints
+
+_LEAST_GAIN = 1e-9  # of a step of the local search, which would otherwise cycle on rounding errors
 
 
 class _Tree(NamedTuple):
     cost: Floats  # [customer, customer]
     nearest: Ints  # [customer, rank]: all the others, cheapest first
-    gain: Floats  # [depth, customer]: its price, less its pairs with those chosen
+    gain: Floats  # [depth, customer]: its dual, less its pairs with those chosen
     open: Bools  # [depth, customer]: whether it may still be chosen
     profit: Floats  # [depth]
     chosen: Ints  # [depth]
@@ -23,59 +30,76 @@ class _Tree(NamedTuple):
 
 
 class Pricing:
+    """For sets of `least` to `most` customers. Costs are symmetric, and scaled so that a dual is about 1."""
+
     def __init__(self, costs: Floats, least: int, most: int) -> None:
         n = len(costs)
+        if costs.shape != (n, n) or not 1 <= least <= most <= n or not 0 <= costs.min() <= costs.max() < np.inf:
+            raise ValueError(f"Pricing needs square, finite costs of 0 or more, and sizes from 1 to {n}.")
         nearest = np.argsort(costs + np.diag(np.full(n, np.inf)), axis=1)[:, :-1].copy()
         by_depth = (np.zeros((n + 1, n)), np.ones((n + 1, n), np.bool_), np.zeros(n + 1), np.zeros(n + 1, np.int64))
         self._tree = _Tree(costs, nearest, *by_depth, np.zeros(n, np.int64), np.zeros(n), np.zeros(n + 1), least, most)
 
-    def profit(self, sets: Bools, prices: Floats) -> Floats:
-        return sets @ prices - ((sets @ self._tree.cost) * sets).sum(axis=1) / 2
+    def profit(self, sets: Bools, duals: Floats) -> Floats:
+        """Of each of the `sets`, which are by [set, customer]."""
+        return sets @ duals - ((sets @ self._tree.cost) * sets).sum(axis=1) / 2
 
-    def improved(self, sets: Bools, prices: Floats, stop: Bools) -> Bools:
+    def improved(self, sets: Bools, duals: Floats, stop: Bools) -> Bools:
         """Each set after a local search, for as long as the time lasts."""
-        _climb(self._tree.cost, prices, sets := sets.copy(), self._tree.least, self._tree.most, stop)
+        self._check(duals, sets)
+        _climb(self._tree.cost, duals, sets := sets.copy(), self._tree.least, self._tree.most, stop)
         return sets
 
-    def above(self, prices: Floats, threshold: float, room: int, stop: Bools, rising: bool) -> Bools | None:
+    def above(self, duals: Floats, threshold: float, room: int, stop: Bools, rising: bool) -> Bools | None:
         """All sets with more profit than `threshold`, or with `rising` ever better ones up to the best.
 
         None if the time or the `room` ran out.
         """
-        self._tree.gain[0], self._tree.open[0] = prices, True
-        found = np.zeros((room, len(prices)), np.bool_)
+        self._check(duals, found := np.zeros((room, len(duals)), np.bool_))
+        self._tree.gain[0], self._tree.open[0] = duals, True
         count = _enumerate(self._tree, threshold, rising, found, stop)
         return None if count < 0 else found[: min(count, room)]
 
+    def _check(self, duals: Floats, sets: Bools) -> None:
+        n = len(self._tree.cost)
+        if duals.shape != (n,) or not np.isfinite(duals).all() or sets.shape[1:] != (n,) or not len(sets):
+            raise ValueError(f"Pricing needs {n} finite duals, and at least one set of that width.")
+
 
 @entry
-def _climb(cost: Floats, prices: Floats, sets: Bools, least: int, most: int, stop: Bools) -> None:
+def _climb(cost: Floats, duals: Floats, sets: Bools, least: int, most: int, stop: Bools) -> None:
     """Add, drop or swap a member, for as long as that pays or the size is out of bounds."""
-    n = len(prices)
+    n = len(duals)
     gain = np.empty(n)
     for inside in sets:
         if stop[0]:
             return
         size = 0
         for customer in range(n):
-            gain[customer], size = prices[customer], size + inside[customer]
+            gain[customer], size = duals[customer], size + inside[customer]
         for customer in range(n):
-            for other in range(n if inside[customer] else 0):
-                gain[other] -= cost[customer, other]
-        while True:
+            if inside[customer]:
+                _charge(gain, cost[customer], 1)
+        while not stop[0]:
             entering, leaving = _best_step(cost, gain, inside, size, least, most)
             if entering < 0 and leaving < 0:
                 break
             for customer, sign in ((entering, 1), (leaving, -1)):
                 if customer >= 0:
                     inside[customer], size = sign > 0, size + sign
-                    for other in range(n):
-                        gain[other] -= sign * cost[customer, other]
+                    _charge(gain, cost[customer], sign)
+
+
+@inlined
+def _charge(gain: Floats, costs: Floats, sign: int) -> None:
+    for customer in range(len(gain)):
+        gain[customer] -= sign * costs[customer]
 
 
 @kernel
 def _best_step(cost: Floats, gain: Floats, inside: Bools, size: int, least: int, most: int) -> tuple[int, int]:
-    best = 1e-9 if least <= size <= most else -np.inf
+    """Who enters and who leaves. Either may be −1, for nobody."""
+    best = _LEAST_GAIN if least <= size <= most else -np.inf
     entering = -1
     leaving = -1
     for one in range(len(gain)):
@@ -83,7 +107,9 @@ def _best_step(cost: Floats, gain: Floats, inside: Bools, size: int, least: int,
             best, entering, leaving = -gain[one], -1, one
         if not inside[one] and size < most and gain[one] > best:
             best, entering, leaving = gain[one], one, -1
-        for other in range(len(gain) if inside[one] and least <= size <= most else 0):
+        if not (inside[one] and least <= size <= most):
+            continue
+        for other in range(len(gain)):
             if not inside[other] and gain[other] + cost[one, other] - gain[one] > best:
                 best, entering, leaving = gain[other] + cost[one, other] - gain[one], other, one
     return entering, leaving

@@ -1,4 +1,4 @@
-"""Searches for customer segments: our own, and the published ones."""
+"""Searches for segments: an iterated local search on simulated annealing, and the published mpm, vns and igacs."""
 
 from partita.heuristics.segment.search import Search, heuristic
 

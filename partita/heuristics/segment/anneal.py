@@ -1,4 +1,4 @@
-"""Annealing on single moves, with swaps where size limits block them."""
+"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) on single moves, with swaps where sizes block them."""
 
 from typing import NamedTuple
 
@@ -7,35 +7,51 @@ import numpy as np
 from partita.compiled import by_reference, entry, inlined, kernel
 from partita.core.arrays import Bools, Floats, Ints
 from partita.heuristics.rng import Stream, accepts, below
-from partita.heuristics.segment.state import Customers, Segments, move, price
+from partita.heuristics.segment.state import Customers, Segments, check_state, fill_costs, move
 
 _LONGEST_SLEEP = 6  # sweeps
-_MOST_DESCENTS = 200
+_SLEEPY_TEMPERATURES, _SLEEPY_PAIRS = 5, 3  # a move that loses this much will not be made within the next sweep
+_MOST_DESCENTS = 200  # sweeps after the cooling, in case rounding makes them cycle
+_PENALTY_GROWTH, _FINAL_PENALTY_GROWTH = 1.3, 10  # per sweep: slow, so that the cheapest moves put the sizes right
+_HEAVIEST_PENALTY = 1e15  # in pair costs: beyond it, the costs of moves would vanish in rounding
+_OVERRIDING_PENALTY = 1e200  # more than any move costs
+_LEAST_GAIN = 1e-7  # in pair costs: what single precision can tell from a tie
+_SWAP_REACH = 4  # in pair costs: a swap's two losses overstate it by twice the cost of its own pair
 
 
-class Memory(NamedTuple):
+class _Memory(NamedTuple):
     asleep: Ints  # [customer]: the sweeps for which it is passed over, since it is far from moving
     willing: Ints  # [source, target]: who was lately seen to lose least by that move, or −1
     loss: Floats  # [source, target]
 
 
-def new_memory(n: int, p: int) -> Memory:
-    return Memory(np.zeros(n, np.int64), np.full((p, p), -1), np.zeros((p, p)))
+def anneal(
+    customers: Customers, state: Segments, sweeps: int, temperatures: tuple[float, float], pair_cost: float,
+    stream: Stream, stop: Bools,
+) -> None:  # fmt: skip
+    """Cool geometrically from the initial to the final of the `temperatures`, and then descend.
+
+    `pair_cost` is the usual cost of a pair within a segment. Sizes beyond the limits pay an ever heavier penalty. They
+    are always put right, even when the time is up.
+    """
+    check_state(customers, state, complete=True)
+    n, p = len(state.label), len(state.size)
+    if not (p * customers.least <= n <= p * customers.most and 0 < pair_cost < np.inf):
+        raise ValueError("Annealing needs size limits that can be met, and a finite pair cost above 0.")
+    if p > 1:
+        memory = _Memory(np.zeros(n, np.int64), np.full((p, p), -1), np.zeros((p, p)))
+        _anneal(customers, state, memory, sweeps, *temperatures, pair_cost, stream, stop)
 
 
 @entry
-def anneal(
-    customers: Customers, state: Segments, memory: Memory, sweeps: int, hot: float, cold: float, grain: float,
-    stream: Stream, stop: Bools,
+def _anneal(
+    customers: Customers, state: Segments, memory: _Memory, sweeps: int, initial_temperature: float,
+    final_temperature: float, pair_cost: float, stream: Stream, stop: Bools,
 ) -> None:  # fmt: skip
-    """Cool from `hot` to `cold`, and then descend. `grain` is the usual cost of a pair within a segment.
-
-    Sizes beyond the limits are fined, ever more heavily. They are always put right, even when the time is up.
-    """
     customers = by_reference(customers)
     state = by_reference(state)
     memory = by_reference(memory)
-    fine, quiet, sweep = grain, 0, 0
+    penalty, quiet, sweep = pair_cost, 0, 0
     while True:
         beyond = 0
         for size in state.size:
@@ -44,10 +60,14 @@ def anneal(
         if over and not beyond:
             return
         cooling = sweep < sweeps and not over
-        temperature = hot * (cold / hot) ** (sweep / sweeps) if cooling else 0.0
-        fine = min(fine * (10 if over else 1.3), 1e15 * grain) if beyond else fine
+        fall = final_temperature / initial_temperature
+        temperature = initial_temperature * fall ** (sweep / sweeps) if cooling else 0.0
+        if beyond and over:
+            penalty = min(penalty * _FINAL_PENALTY_GROWTH, _OVERRIDING_PENALTY)
+        elif beyond:
+            penalty = min(penalty * _PENALTY_GROWTH, _HEAVIEST_PENALTY * pair_cost)
         wake = over or quiet == 1
-        moves = _sweep(customers, state, memory, temperature, fine, grain, wake, stream, stop, over)
+        moves = _sweep(customers, state, memory, temperature, penalty, pair_cost, wake, stream, stop, over)
         quiet = 0 if moves or cooling else quiet + 1
         sweep += 1
 
@@ -59,8 +79,8 @@ def _excess(customers: Customers, size: int) -> int:
 
 @kernel
 def _sweep(
-    customers: Customers, state: Segments, memory: Memory, temperature: float, fine: float, grain: float, wake: bool,
-    stream: Stream, stop: Bools, must_finish: bool,
+    customers: Customers, state: Segments, memory: _Memory, temperature: float, penalty: float, pair_cost: float,
+    wake: bool, stream: Stream, stop: Bools, must_finish: bool,
 ) -> int:  # fmt: skip
     """Offer each customer its best other segment. Returns how many moved."""
     n = len(state.label)
@@ -69,8 +89,8 @@ def _sweep(
     moves = 0
     limited = customers.least > 1 or customers.most <= n - p
     customer = below(stream, n)
-    sleepy = 5 * temperature + 3 * grain
-    for _ in range(n if p > 1 else 0):
+    sleepy = _SLEEPY_TEMPERATURES * temperature + _SLEEPY_PAIRS * pair_cost
+    for _ in range(n):
         customer = customer + 1 if customer + 1 < n else 0
         memory.asleep[customer] -= 1
         source = state.label[customer]
@@ -78,25 +98,27 @@ def _sweep(
             continue
         if stop[0] and not must_finish:
             break
-        price(customers, state, customer)
+        fill_costs(customers, state, customer)
         own, cost[source], wanted = cost[source], np.inf, 0
         for segment in range(p):
             wanted = segment if cost[segment] < cost[wanted] else wanted
         target, change = wanted, cost[wanted] - own
         memory.asleep[customer] = int(min(max(change, 0.0) / sleepy, _LONGEST_SLEEP))
         if limited:
-            target, change = _with_fines(customers, state, memory, customer, own, fine)
-        if state.size[source] > 1 and accepts(stream, change + 1e-7 * grain, temperature):
+            target, change = _best_penalised_move(customers, state, memory, customer, own, penalty)
+        if state.size[source] > 1 and accepts(stream, change + _LEAST_GAIN * pair_cost, temperature):
             move(customers, state, customer, target)
             moves += 1
         elif limited and cost[wanted] - own < temperature:
-            moves += _swap(customers, state, memory, customer, wanted, cost[wanted] - own, temperature, grain, stream)
+            moves += _swap(
+                customers, state, memory, customer, wanted, cost[wanted] - own, temperature, pair_cost, stream
+            )
     return moves
 
 
 @kernel
-def _with_fines(
-    customers: Customers, state: Segments, memory: Memory, customer: int, own: float, fine: float
+def _best_penalised_move(
+    customers: Customers, state: Segments, memory: _Memory, customer: int, own: float, penalty: float
 ) -> tuple[int, float]:
     """The best move when sizes count. The customer is also noted as a partner for swaps."""
     source, best, chosen = state.label[customer], np.inf, 0
@@ -105,7 +127,7 @@ def _with_fines(
         loss, other = state.cost[target] - own, memory.willing[source, target]
         if other < 0 or other == customer or state.label[other] != source or loss < memory.loss[source, target]:
             memory.willing[source, target], memory.loss[source, target] = customer, loss
-        change = loss + fine * (
+        change = loss + penalty * (
             leaving + _excess(customers, state.size[target] + 1) - _excess(customers, state.size[target])
         )
         if change < best:
@@ -115,15 +137,18 @@ def _with_fines(
 
 @kernel
 def _swap(
-    customers: Customers, state: Segments, memory: Memory, customer: int, target: int, loss: float, temperature: float,
-    grain: float, stream: Stream,
+    customers: Customers, state: Segments, memory: _Memory, customer: int, target: int, loss: float,
+    temperature: float, pair_cost: float, stream: Stream,
 ) -> bool:  # fmt: skip
+    """Try an exchange with the member of `target` who is most willing to go the other way."""
     source = state.label[customer]
     other = memory.willing[target, source]
-    if other < 0 or state.label[other] != target or loss + memory.loss[target, source] > 4 * grain + temperature:
+    if other < 0 or state.label[other] != target:
+        return False
+    if loss + memory.loss[target, source] > _SWAP_REACH * pair_cost + temperature:
         return False
     move(customers, state, customer, target)
-    price(customers, state, other)
-    swapped = accepts(stream, loss + state.cost[source] - state.cost[target] + 1e-7 * grain, temperature)
+    fill_costs(customers, state, other)
+    swapped = accepts(stream, loss + state.cost[source] - state.cost[target] + _LEAST_GAIN * pair_cost, temperature)
     move(customers, state, other if swapped else customer, source)
     return swapped

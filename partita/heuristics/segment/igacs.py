@@ -14,14 +14,20 @@ from partita.heuristics.segment.vns import LocalSearch
 from partita.problems.base import Answer
 from partita.problems.segment import SegmentProblem
 
+_FIRST_THRESHOLD = 0.1  # of the first gap
+_ACCEPTED_STREAK, _REFUSED_STREAK = 0.25, 0.2  # of the rounds; all three as in the paper
+
 
 @dataclass(frozen=True)
 class IGACSParameters(MPMParameters):
+    """Those of `mpm`, and of the rounds that follow it."""
+
     destruction: float = parameter(0.2, "The share of the customers that each round takes out.", most=1)
     rounds: int = parameter(15, "How many are run, unless --iterations says so. It also paces the threshold.", least=1)
 
 
 def igacs(problem: SegmentProblem, run: Run, parameters: IGACSParameters) -> Answer:
+    """Each round takes some customers out, puts each back where it costs least, and descends as `vns` does."""
     search = LocalSearch(problem, run, parameters)
     threshold = Threshold(parameters.rounds)
     current = best = search.state
@@ -55,12 +61,12 @@ class Threshold:
 
     def accepts(self, gap: float) -> bool:
         """`gap` is in per cent above the best."""
-        self.tau = 0.1 * gap if self.tau is None else self.tau
+        self.tau = _FIRST_THRESHOLD * gap if self.tau is None else self.tau
         verdict = 0 < gap < self.tau
         streak, broken = (self.accepted, self.refused) if verdict else (self.refused, self.accepted)
         streak.append(gap)
         broken.clear()
-        if len(streak) == math.ceil((0.25 if verdict else 0.2) * self.rounds):
+        if len(streak) == math.ceil((_ACCEPTED_STREAK if verdict else _REFUSED_STREAK) * self.rounds):
             self.tau = fmean(streak)
             streak.clear()
         return verdict

@@ -14,11 +14,13 @@ from partita.heuristics.segment.state import Customers, by_matrix
 from partita.problems.base import Answer
 from partita.problems.segment import SegmentProblem
 
-_MOST_STEPS = 100
+_MOST_STEPS = 100  # of p-means, in case ties make it cycle
 
 
 @dataclass(frozen=True)
 class MPMParameters(Parameters):
+    """Of `mpm`, and of the start that it gives `vns` and `igacs`."""
+
     strategy: str = parameter(
         "auto",
         "Centroids far apart by 1: distance, 2: least cost, 3: summed cost. auto is 1, or 2 for categories alone.",
@@ -29,6 +31,7 @@ class MPMParameters(Parameters):
 
 
 def mpm(problem: SegmentProblem, run: Run, parameters: MPMParameters) -> Answer:
+    """Draw p centroids far apart by GRASP, run p-means on medoids from them, and keep the best of many starts."""
     labels, starts = best_start(
         problem, by_matrix(problem), run, parameters, run.budget.iterations or parameters.starts
     )
@@ -38,8 +41,11 @@ def mpm(problem: SegmentProblem, run: Run, parameters: MPMParameters) -> Answer:
 def best_start(
     problem: SegmentProblem, customers: Customers, run: Run, parameters: MPMParameters, starts: int
 ) -> tuple[Ints, int]:
+    """The best labels, and the number of starts that there was time for. `customers` come from `by_matrix`."""
     if problem.min_size > 1 or problem.max_size is not None:
         raise InputError("The published methods know no limits on sizes. Use --method auto, heuristic or exact.")
+    if customers.matrix.shape != (problem.n, problem.n):
+        raise ValueError("p-means needs the cost of every pair.")
     grasp = _Grasp(problem, customers.matrix, parameters)
     rng = np.random.default_rng(run.seed)
     least = np.inf
@@ -54,6 +60,8 @@ def best_start(
 
 
 class _Grasp:
+    """The greedy randomised choice of centroids, by the paper's strategies 1 to 3."""
+
     def __init__(self, problem: SegmentProblem, matrix: Floats, parameters: MPMParameters) -> None:
         self.p = problem.p
         self.beta = parameters.beta

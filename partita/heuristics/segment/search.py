@@ -1,4 +1,7 @@
-"""Walkers on all cores. A large problem is first solved on a sample, whose segments the other customers then join."""
+"""`heuristic` for segments: iterated local searches on all cores, which share an elite set.
+
+A large problem is first solved on a sample, whose segments the other customers then join.
+"""
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -8,25 +11,32 @@ import numpy as np
 from partita.core.arrays import Bools, Ints
 from partita.core.budget import Run
 from partita.heuristics.parallel import Task, run_tasks
-from partita.heuristics.segment.ils import Walker
+from partita.heuristics.segment.ils import IteratedLocalSearch, log_uniform
 from partita.heuristics.segment.state import (
     Customers,
     Segments,
     all_costs,
     customers_of,
     empty_segments,
-    place,
     put,
     segment_costs,
 )
 from partita.problems.base import Answer
 from partita.problems.segment import SegmentProblem
 
-_SAMPLE, _SAMPLE_PER_SEGMENT = 5000, 30
-_ELITE, _FIRST_STARTS, _KICKS = 4, 4, 6
+_SAMPLE, _SAMPLE_PER_SEGMENT = 5000, 30  # customers; a move takes time in proportion to their number
+_SAMPLE_TIME = 0.35  # its share of the run
+_SAMPLE_ITERATIONS = 20  # for each that is spent on all customers
+_ELITE = 4
+_ALIKE = 0.9  # the share of customers on which two answers agree, if the elite is to hold just one of them
+_FIRST_STARTS, _START_SWEEPS, _PERTURBATIONS = 4, 100, 6
+_RESTARTS, _RESTARTS_AND_REHEATS = 0.08, 0.35  # shares of the iterations; the others perturb an elite answer
+_REHEAT_TEMPERATURES, _REHEAT_SWEEPS = (0.004, 0.08), 200  # below those of a start, so that the segments survive
+_GENTLY, _GENTLE_SWEEPS = 0.2, 40  # the same on all customers after a sample, when only the borders are in doubt
 
 
 def heuristic(problem: SegmentProblem, run: Run) -> Answer:
+    """The best answer that the search finds within the run's budget, with no bound."""
     sampled = max(_SAMPLE, _SAMPLE_PER_SEGMENT * problem.p)
     if problem.n > 2 * sampled:
         return _by_sample(problem, run, sampled)
@@ -36,6 +46,8 @@ def heuristic(problem: SegmentProblem, run: Run) -> Answer:
 
 
 class Search:
+    """An iteration starts anew, reheats an elite answer, or perturbs one. `run` goes on from where it stopped."""
+
     def __init__(self, customers: Customers, p: int, seed: int) -> None:
         self.customers, self.p, self.iterations = customers, p, 0
         self._rng = np.random.default_rng(seed)
@@ -45,8 +57,8 @@ class Search:
     def best(self) -> Segments:
         return self.elite[0][1]
 
-    def run(self, run: Run, from_afresh: bool = True) -> None:
-        """Search until the budget is spent, or until nothing is left to gain."""
+    def run(self, run: Run, diversify: bool = True) -> None:
+        """Search until the budget is spent, or until nothing is left to gain. Without `diversify`, only reheat."""
         perfect = threading.Event()
 
         def absorb(state: Segments) -> None:
@@ -55,33 +67,34 @@ class Search:
             if (not self.elite[0][0] or self.p == 1) and not run.repeatable:
                 perfect.set()
 
-        self.iterations += run_tasks(run.until(perfect), lambda number: self._propose(number, from_afresh), absorb)
+        self.iterations += run_tasks(run.until(perfect), lambda number: self._propose(number, diversify), absorb)
 
     def keep(self, state: Segments) -> None:
         """Of two answers that are nearly the same, the elite holds the better."""
         elite = sorted([*self.elite, (float(segment_costs(state).sum()), state)], key=lambda entry: entry[0])
-        alike = [at for at, (_, other) in enumerate(elite) if _agreement(state.label, other.label, self.p) > 0.9]
+        alike = [at for at, (_, other) in enumerate(elite) if _agreement(state.label, other.label, self.p) > _ALIKE]
         self.elite = [entry for at, entry in enumerate(elite) if at not in alike[1:]][:_ELITE]
 
-    def _propose(self, number: int, from_afresh: bool) -> Task[Segments]:
+    def _propose(self, number: int, diversify: bool) -> Task[Segments]:
         rng, elite = self._rng.spawn(1)[0], self.elite
 
         def task(stop: Bools) -> Segments:
-            walker = Walker(self.customers, rng, stop)
+            ils = IteratedLocalSearch(self.customers, rng, stop)
             choice = rng.random()
-            if not elite or (from_afresh and (self.iterations + number < _FIRST_STARTS or choice < 0.08)):
-                return walker.kicked(walker.fresh(self.p, sweeps=100), _KICKS)
+            if not elite or (diversify and (self.iterations + number < _FIRST_STARTS or choice < _RESTARTS)):
+                return ils.iterate(ils.construct(self.p, _START_SWEEPS), _PERTURBATIONS)
             state = elite[min(rng.integers(len(elite), size=2))][1].copy()
-            if choice < 0.35 or not from_afresh:
-                heat = np.exp(rng.uniform(np.log(0.004), np.log(0.08))) * (1 if from_afresh else 0.2)
-                walker.settle(state, 200 if from_afresh else 40, heat)
+            if choice < _RESTARTS_AND_REHEATS or not diversify:
+                temperature = log_uniform(rng, *_REHEAT_TEMPERATURES) * (1 if diversify else _GENTLY)
+                ils.improve(state, _REHEAT_SWEEPS if diversify else _GENTLE_SWEEPS, temperature)
                 return state
-            return walker.kicked(state, _KICKS)
+            return ils.iterate(state, _PERTURBATIONS)
 
         return task
 
 
 def _agreement(first: Ints, second: Ints, p: int) -> float:
+    """The share of customers who lie in the segment of `second` that most of their own segment does."""
     pairs, counts = np.unique(first * p + second, return_counts=True)
     return float(np.maximum.reduceat(counts, np.flatnonzero(np.diff(pairs // p, prepend=-1))).sum()) / len(first)
 
@@ -91,7 +104,7 @@ def _by_sample(problem: SegmentProblem, run: Run, size: int) -> Answer:
     sample = np.sort(rng.permutation(problem.n)[:size])
     run.budget.monitor.report("searching a sample")
     small = Search(customers_of(problem, sample), problem.p, run.seed)
-    small.run(run.unwatched().part(0.35))
+    small.run(run.unwatched().part(_SAMPLE_TIME))
     customers = customers_of(problem, np.arange(problem.n))
     labels = _extended(customers, sample, small.best.label, problem.p)
     run.budget.monitor.report("placing all customers")
@@ -99,10 +112,12 @@ def _by_sample(problem: SegmentProblem, run: Run, size: int) -> Answer:
         return Answer(labels, details={"iterations": small.iterations})
     search = Search(customers, problem.p, run.seed)
     with run.budget.alarm() as stop:
-        Walker(customers, rng, stop).settle(state, 0, 0)
+        IteratedLocalSearch(customers, rng, stop).improve(state)
     search.keep(state)
     if not run.budget.exhausted():
-        search.run(run.iterating(run.budget.iterations and 1 + run.budget.iterations // 20), from_afresh=False)
+        search.run(
+            run.iterating(run.budget.iterations and 1 + run.budget.iterations // _SAMPLE_ITERATIONS), diversify=False
+        )
     return Answer(search.best.label, details={"iterations": small.iterations})
 
 
@@ -119,9 +134,8 @@ def _extended(customers: Customers, sample: Ints, labels: Ints, p: int) -> Ints:
             source, target = (segment, spare.argmax()) if over else (spare.argmax(), segment)
             needed = sizes[segment] - customers.most if over else customers.least - sizes[segment]
             members = np.flatnonzero(extended == source)
-            extended[
-                members[np.argsort(costs[members, target] - costs[members, source])[: min(needed, spare.max())]]
-            ] = target
+            by_loss = members[np.argsort(costs[members, target] - costs[members, source])]
+            extended[by_loss[: min(needed, spare.max())]] = target
             sizes = np.bincount(extended, minlength=p)
     return extended
 
@@ -130,7 +144,7 @@ def _filled(customers: Customers, labels: Ints, p: int, run: Run) -> Segments | 
     """The state for these labels, which takes a pass over all pairs; None if the time runs out."""
 
     def fill(chosen: Ints) -> Segments:
-        place(customers, state := empty_segments(customers, p), chosen, labels[chosen], stop)
+        put(customers, state := empty_segments(customers, p), chosen, labels[chosen], stop)
         return state
 
     with run.budget.alarm() as stop, ThreadPoolExecutor(run.threads) as pool:

@@ -1,7 +1,9 @@
-"""Customers in segments, with what it takes to price a move at once.
+"""Customers in segments, with what it takes to evaluate a move at once.
 
 Only distances need a table by segment and customer. All other terms are one squared distance between sparse rows of
-features, which follows from each segment's sums.
+features, which follows from each segment's sums:
+
+    Σ_{j in q} ‖f[i] − f[j]‖² = size[q] · square[i] + squares[q] − 2 f[i] · sums[·, q].
 """
 
 from typing import NamedTuple
@@ -10,11 +12,14 @@ import numpy as np
 
 from partita.compiled import by_reference, entry, inlined, kernel
 from partita.core.arrays import Bools, Floats, Ints
+from partita.core.errors import InputError
 from partita.problems.segment import SegmentProblem
 from partita.problems.space import EARTH_RADIUS_KM
 
 OUTSIDE, CHEAPEST = -1, -2  # targets that are not segments
 _NO_MATRIX = np.zeros((0, 0), np.float32)
+_LARGEST_COST = 1e37  # or squared coordinate, as the search sees them: single precision ends at 3e38
+_CANCELLED = 1e-12  # a difference below this share of its terms is rounding
 
 
 class Customers(NamedTuple):
@@ -36,7 +41,7 @@ class Segments(NamedTuple):
     squares: Floats  # [segment]
     sums: Floats  # [feature, segment]
     table: Floats  # [segment, customer]: the sum of its distances to the members
-    cost: Floats  # [segment]: where `price` leaves its figures
+    cost: Floats  # [segment]: where `fill_costs` leaves its figures
 
     def copy(self) -> "Segments":
         return Segments(*(array.copy() for array in self))  # type: ignore[arg-type]
@@ -51,36 +56,42 @@ def customers_of(problem: SegmentProblem, chosen: Ints) -> Customers:
     bend = 0.0
     matrix = _NO_MATRIX
     if space is not None and factor and space.matrix is None:
-        point = np.array((space.points[chosen] - space.points.mean(axis=0)).T * factor, np.float32, order="C")
+        centred = (space.points[chosen] - space.points.mean(axis=0)).T * factor
+        point = np.array(centred.clip(-(_LARGEST_COST**0.5), _LARGEST_COST**0.5), np.float32, order="C")
         bend = space.geographic / (2 * EARTH_RADIUS_KM * factor) ** 2
     elif space is not None and factor:
         block = space.distances(chosen, chosen)
-        matrix = np.array(factor / 2 * (block + block.T), np.float32, order="C")
+        matrix = np.array(np.minimum(factor / 2 * (block + block.T), _LARGEST_COST), np.float32, order="C")
+    squares = features.power(2).sum(axis=1).astype(float)
+    if not np.isfinite(squares.sum() * len(squares)):
+        raise InputError("The squares of a --numeric column are too large to add up. Give it in larger units.")
     least, most = problem.sizes
     sizes = max(1, least * len(chosen) // problem.n), -(-most * len(chosen) // problem.n)
     sparse = (features.indptr.astype(np.int64), features.indices.astype(np.int32), features.data.astype(float))
-    return Customers(
-        point, bend, matrix, *sparse, features.power(2).sum(axis=1).astype(float), features.shape[1], *sizes
-    )
+    return Customers(point, bend, matrix, *sparse, squares, features.shape[1], *sizes)
 
 
 def by_matrix(problem: SegmentProblem) -> Customers:
     """All terms in one matrix, so that the table holds each customer's whole cost in each segment."""
     sparse = (np.zeros(problem.n + 1, np.int64), np.zeros(0, np.int32), np.zeros(0))
-    return Customers(
-        np.zeros((3, 0), np.float32), 0.0, problem.cost_matrix(), *sparse, np.zeros(problem.n), 0, *problem.sizes
-    )
+    with np.errstate(over="ignore"):
+        matrix = problem.cost_matrix()
+    np.fmin(matrix, _LARGEST_COST, out=matrix)
+    return Customers(np.zeros((3, 0), np.float32), 0.0, matrix, *sparse, np.zeros(problem.n), 0, *problem.sizes)
 
 
 def empty_segments(customers: Customers, p: int) -> Segments:
+    """With every customer outside."""
     n = len(customers.square)
+    if p < 1:
+        raise ValueError(f"There cannot be {p} segments.")
     located = max(customers.point.shape[1], len(customers.matrix))
     tables = (np.zeros(p), np.zeros((customers.width, p)), np.zeros((p, located)), np.zeros(p))
     return Segments(np.full(n, -1), np.zeros(p, np.int64), *tables)
 
 
 @kernel
-def price(customers: Customers, state: Segments, customer: int) -> None:
+def fill_costs(customers: Customers, state: Segments, customer: int) -> None:
     """Put into `state.cost` the customer's cost with the other members of each segment."""
     cost = state.cost
     size = state.size
@@ -93,8 +104,9 @@ def price(customers: Customers, state: Segments, customer: int) -> None:
         for segment in range(len(cost)):
             cost[segment] -= twice * sums[segment]
     table = state.table
-    for segment in range(len(cost) if table.shape[1] else 0):
-        cost[segment] += table[segment, customer]
+    if table.shape[1]:
+        for segment in range(len(cost)):
+            cost[segment] += table[segment, customer]
 
 
 @kernel
@@ -139,47 +151,62 @@ def _shift_distances(customers: Customers, state: Segments, customer: int, sourc
 
 
 @entry
-def place(customers: Customers, state: Segments, chosen: Ints, targets: Ints, stop: Bools) -> int:
-    """Move each to its target, or to the CHEAPEST segment that has room. Returns how many were moved."""
+def _place(customers: Customers, state: Segments, chosen: Ints, targets: Ints, stop: Bools) -> None:
     customers = by_reference(customers)
     state = by_reference(state)
     for done in range(len(chosen)):
         if stop[0]:
-            return done
+            return
         target = targets[done]
         if target == CHEAPEST:
-            price(customers, state, chosen[done])
+            fill_costs(customers, state, chosen[done])
             for segment in range(len(state.size)):
                 if state.size[segment] < customers.most and (target < 0 or state.cost[segment] < state.cost[target]):
                     target = segment
         move(customers, state, chosen[done], target)
-    return len(chosen)
 
 
 @entry
-def _price_all(customers: Customers, state: Segments, costs: Floats) -> None:
+def _fill_all_costs(customers: Customers, state: Segments, costs: Floats) -> None:
     customers = by_reference(customers)
     state = by_reference(state)
     for customer in range(len(costs)):
-        price(customers, state, customer)
+        fill_costs(customers, state, customer)
         for segment in range(costs.shape[1]):
             costs[customer, segment] = state.cost[segment]
 
 
 def all_costs(customers: Customers, state: Segments) -> Floats:
-    """By [customer, segment]."""
-    _price_all(customers, state, costs := np.zeros((len(state.label), len(state.size))))
+    """By [customer, segment]: what it costs with the other members."""
+    check_state(customers, state)
+    _fill_all_costs(customers, state, costs := np.zeros((len(state.label), len(state.size))))
     return costs
 
 
-def put(customers: Customers, state: Segments, chosen: Ints, targets: Ints | int) -> None:
-    """`place`, to the end."""
-    place(customers, state, chosen.astype(np.int64), np.zeros(len(chosen), np.int64) + targets, np.zeros(1, np.bool_))
+def put(customers: Customers, state: Segments, chosen: Ints, targets: Ints | int, stop: Bools | None = None) -> None:
+    """Move each to its target, OUTSIDE, or to the CHEAPEST segment that has room, unless `stop` comes first."""
+    check_state(customers, state)
+    n, p = len(state.label), len(state.size)
+    targets = np.zeros(len(chosen), np.int64) + targets
+    if len(chosen) and not (0 <= chosen.min() <= chosen.max() < n and CHEAPEST <= targets.min() <= targets.max() < p):
+        raise ValueError(f"A move names a customer beyond the {n}, or a segment beyond the {p}.")
+    _place(customers, state, chosen.astype(np.int64), targets, np.zeros(1, np.bool_) if stop is None else stop)
+
+
+def check_state(customers: Customers, state: Segments, complete: bool = False) -> None:
+    """What every kernel relies on: the state is one of these customers; if `complete`, with none outside."""
+    n, p = len(customers.square), len(state.size)
+    shapes = (n,), (customers.width, p), (p, max(customers.point.shape[1], len(customers.matrix)))
+    if (state.label.shape, state.sums.shape, state.table.shape) != shapes:
+        raise ValueError("These segments were made for other customers.")
+    if complete and not (0 <= state.label.min() <= state.label.max() < p and state.size.all()):
+        raise ValueError("A local search needs every customer in a segment, and no segment empty.")
 
 
 def segment_costs(state: Segments) -> Floats:
+    """The cost of the pairs within each segment, from the running sums."""
     costs = state.size * state.squares - np.einsum("ij,ij->j", state.sums, state.sums)
-    costs[costs < 1e-12 * state.size * state.squares] = 0
+    costs[costs < _CANCELLED * state.size * state.squares] = 0
     if state.table.shape[1]:
         costs += np.bincount(state.label, state.table[state.label, np.arange(len(state.label))], len(costs)) / 2
     return np.maximum(costs, 0)

@@ -6,14 +6,26 @@ from partita.compiled import by_reference, entry
 from partita.core.arrays import Floats, Ints
 from partita.core.budget import Run
 from partita.heuristics.segment.mpm import MPMParameters, best_start
-from partita.heuristics.segment.state import Customers, Segments, by_matrix, empty_segments, move, put, segment_costs
+from partita.heuristics.segment.state import (
+    Customers,
+    Segments,
+    by_matrix,
+    check_state,
+    empty_segments,
+    move,
+    put,
+    segment_costs,
+)
 from partita.problems.base import Answer
 from partita.problems.segment import SegmentProblem
 
-_IDLE_ROUNDS = 3
+_IDLE_ROUNDS = 3  # as in the paper
+_LEAST_GAIN = 1e-7  # of the dearest pair: what single precision can tell from a tie
+_START_TIME = 0.5  # the share of the run that `mpm` may take
 
 
 def vns(problem: SegmentProblem, run: Run, parameters: MPMParameters) -> Answer:
+    """`mpm`, and then a descent through both neighbourhoods."""
     search = LocalSearch(problem, run, parameters)
     return Answer(search.state.label, details={"phases": search.phases})
 
@@ -26,19 +38,21 @@ class LocalSearch:
         self.run = run
         self.rng = np.random.default_rng([run.seed, 1])
         self.state, self._dearest = empty_segments(self.customers, problem.p), self.customers.matrix.max(axis=1)
-        self._tiny = 1e-7 * float(self._dearest.max())
+        self._tiny = _LEAST_GAIN * float(self._dearest.max())
         self.phases = dict[str, dict[str, float]]()
-        labels, _ = best_start(problem, self.customers, run.part(0.5), parameters, parameters.starts)
+        labels, _ = best_start(problem, self.customers, run.part(_START_TIME), parameters, parameters.starts)
         put(self.customers, self.state, np.arange(problem.n), labels)
         self.note("mpm", float(segment_costs(self.state).sum()))
         self.note("vns", self.improve(self.state))
 
     def note(self, phase: str, value: float) -> None:
+        """Record where a phase ended, for the paper's tables."""
         self.phases[phase] = {"objective": value, "seconds": self.run.budget.elapsed}
         self.run.budget.monitor.report(phase, value)
 
     def improve(self, state: Segments) -> float:
         """Until three rounds have saved nothing. Returns the value reached."""
+        check_state(self.customers, state, complete=True)
         p = len(state.size)
         idle = 0
         room = (np.zeros(len(state.label)), np.zeros(len(state.size)))
@@ -64,7 +78,9 @@ def _insertion(customers: Customers, state: Segments, chosen: Ints, tiny: float)
     moves = 0
     for customer in chosen:
         source = state.label[customer]
-        for target in range(len(state.size) if state.size[source] > 1 else 0):
+        if state.size[source] == 1:
+            continue
+        for target in range(len(state.size)):
             if state.table[source, customer] - state.table[target, customer] > tiny:
                 move(customers, state, customer, target)
                 moves += 1
@@ -101,7 +117,9 @@ def _interchange(
         for target in range(len(most)):
             state.cost[target] = table[source, customer] - table[target, customer]
             hope = max(hope, state.cost[target] + most[target] + 2 * dearest[customer])
-        for other in range(len(label) if hope > tiny and label[customer] == source else 0):
+        if hope <= tiny or label[customer] != source:
+            continue
+        for other in range(len(label)):
             if state.cost[label[other]] + gain[other] + 2 * customers.matrix[customer, other] > tiny:
                 move(customers, state, customer, label[other])
                 move(customers, state, other, source)

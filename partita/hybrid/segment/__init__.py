@@ -1,1 +1,1 @@
-"""Customer segmentation with bounds and solvers."""
+"""The methods for segments that join the search, the bounds and a solver: `auto`, `exact` and `hybrid`."""

@@ -9,7 +9,7 @@ from partita.problems.segment import SegmentProblem
 
 
 def block_bound(problem: SegmentProblem, run: Run) -> float:
-    """The blocks share the time. One that gets no turn counts as 0."""
+    """R² / p of `bounds.segment.decomposition`. The blocks share the time. One that gets no turn counts as 0."""
     blocks = blocks_of(problem, np.random.default_rng(run.seed))
     roots = list[float]()
 

@@ -1,10 +1,16 @@
 """Set partitioning by column generation.
 
-The master is kept in its dual form, so that a new segment is a new constraint, and the prices can be held in a box. For
-any prices, their sum less p times the largest profit of a segment is a bound. A better answer can only consist of
-segments whose profit is within the gap of the largest, and those are few enough to list.
+    bound = Σ duals[i] − p · (the largest profit of a segment),    profit(S) = Σ_{i in S} duals[i] − cost(S).
+
+An answer costs Σ duals less the profits of its p segments, so any duals give a bound. For the same reason, a better
+answer consists of segments whose profit is within the gap of the largest. Those are few enough to enumerate, and a
+solver chooses among them (as in Baldacci, Christofides and Mingozzi, 2008).
+
+The master is kept in its dual form, so that a new segment is a new constraint. It is stabilised by a box around the
+duals (Marsten, Hogan and Blankenship, 1975), and by smoothing them (Wentges, 1997).
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -16,20 +22,30 @@ from partita.core.budget import Run
 from partita.models.formulations.set_partitioning import chosen_sets, set_partitioning
 from partita.models.solvers import Session
 from partita.problems.segment import SegmentProblem
+from partita.problems.segment.precise_costs import precise_costs
 
-_TINY = 1e-7  # costs are scaled so that a customer's is about 1
-_MOST_LISTED = 60_000
+# Costs are scaled so that a customer's is about 1.
+_TINY = 1e-7  # the solvers' tolerance
+_ROUNDING = 1e-15  # per term of a sum
+_CEILING = 2  # times the first answer: no better one holds so dear a pair, and it would swamp the sums
+_WIDENING = 0.03  # of the box, beyond doubling its margin
+_SMOOTHING = (0.1, 0.3, 1.0)  # how far to go towards the master's duals, in turn, until that gives a new column
+_MOST_ADDED = 50  # of the ever better segments that one complete search meets
+_MOST_ENUMERATED = 60_000  # beyond which the solver would take longer than on the compact model
+_SOLVER_SCALE = 100  # of the enumerated costs, which keeps their differences clear of the solver's tolerance
 
 
-class Columns:
-    """Starts from a good answer. If the relaxation is tight, each price lies between the customer's two best costs."""
+class ColumnGeneration:
+    """Starts from an answer whose `value` is above 0. Cutoffs must be below twice that.
+
+    If the relaxation is tight, each dual lies between the customer's two best costs. That is the first box.
+    """
 
     def __init__(self, problem: SegmentProblem, labels: Ints, value: float) -> None:
         everybody = np.arange(problem.n)
         self.p = problem.p
         self.unit = value / problem.n
-        self.costs = problem.pair_costs(everybody, everybody) / self.unit
-        np.fill_diagonal(self.costs, 0)
+        self.costs = precise_costs(problem, everybody, unit=self.unit, ceiling=_CEILING * problem.n)
         self.pricing = Pricing(self.costs, *problem.sizes)
         self._segments = labels == np.arange(problem.p)[:, None]
         table = self._segments @ self.costs
@@ -40,13 +56,13 @@ class Columns:
         self._known = set[bytes]()
         self._sets = list[Bools]()
         self._set_costs = list[float]()
-        self.model = model = pyo.ConcreteModel("prices")
-        model.price = pyo.Var(everybody.tolist())
+        self.model = model = pyo.ConcreteModel("duals")
+        model.dual = pyo.Var(everybody.tolist())
         model.profit = pyo.Var()
-        model.objective = pyo.Objective(expr=problem.p * model.profit - pyo.quicksum(model.price.values()))
+        model.objective = pyo.Objective(expr=problem.p * model.profit - pyo.quicksum(model.dual.values()))
         model.at_most_the_largest = pyo.ConstraintList()
         self._session = Session(model)
-        self.prices = own
+        self.duals = own
         self.largest = np.inf
         self.bound = -np.inf
         self._add(self._segments)
@@ -58,55 +74,60 @@ class Columns:
             while self._solve_within(margin, run, stop, on_bound):
                 if self.bound * self.unit >= cutoff or self.bound < last + _TINY:
                     return True
-                margin, last = 0.03 + 2 * margin, self.bound
+                margin, last = _WIDENING + 2 * margin, self.bound
         return False
 
-    def close(self, run: Run, cutoff: float) -> tuple[bool, Ints | None]:
-        """Whether all answers below `cutoff` were gone through, and the best of them if there is one."""
+    def close(self, run: Run, cutoff: float) -> tuple[float, Ints | None]:
+        """After `converge`: a bound, which is `cutoff` if nothing is below it, and the best answer found below it."""
         with run.budget.alarm() as stop:
             threshold = self.largest - (cutoff / self.unit - self.bound) - _TINY
-            listed = self.pricing.above(self.prices, threshold, _MOST_LISTED, stop, rising=False)
-        if listed is None or not listed.any(axis=0).all():
-            return listed is not None, None
-        sets = [np.flatnonzero(inside) for inside in listed]
-        model = set_partitioning(len(self.prices), self.p, sets, 100 * self._cost(listed))
-        outcome = Session(model).solve(run, cutoff=100 * cutoff / self.unit)
-        return outcome.finished, None if outcome.objective is None else chosen_sets(model, sets)
+            columns = self.pricing.above(self.duals, threshold, _MOST_ENUMERATED, stop, rising=False)
+        if columns is None:
+            return -math.inf, None
+        if not columns.any(axis=0).all():
+            return cutoff, None
+        sets = [np.flatnonzero(inside) for inside in columns]
+        model = set_partitioning(len(self.duals), self.p, sets, _SOLVER_SCALE * self._cost(columns))
+        outcome = Session(model).solve(run, cutoff=_SOLVER_SCALE * cutoff / self.unit)
+        labels = None if outcome.objective is None else chosen_sets(model, sets)
+        return min(cutoff, outcome.bound * self.unit / _SOLVER_SCALE), labels
 
     def _solve_within(self, margin: float, run: Run, stop: Bools, on_bound: Callable[[float], None]) -> bool:
-        for price, low, high in zip(self.model.price.values(), *self._box, strict=True):
-            price.bounds = (low - margin, high + margin)
+        """Add columns until none is missing for duals within `margin` of the box. The master only proposes duals."""
+        for dual, low, high in zip(self.model.dual.values(), *self._box, strict=True):
+            dual.bounds = (low - margin, high + margin)
         centre, estimate = self._box.mean(axis=0), -np.inf
-        while (outcome := self._session.solve(run)).status == "optimal":
-            corner = np.array([price.value for price in self.model.price.values()])
+        while (outcome := self._session.solve(run)).objective is not None:
+            corner = np.array([dual.value for dual in self.model.dual.values()])
             profit = self.model.profit.value
-            for pull in (0.1, 0.3, 1.0):  # corners of the master swing wildly: ask nearer to the best prices so far
-                prices = centre + pull * (corner - centre)
-                found = self.pricing.improved(np.vstack([self._starts, self._sets[-len(corner) :]]), prices, stop)
+            for pull in _SMOOTHING:
+                duals = centre + pull * (corner - centre)
+                found = self.pricing.improved(np.vstack([self._starts, self._sets[-len(corner) :]]), duals, stop)
                 if stop[0]:
                     return False
-                if (value := prices.sum() - self.p * self._largest_known(found, prices)) > estimate:
-                    centre, estimate = prices, value
+                if (value := duals.sum() - self.p * self._largest_known(found, duals)) > estimate:
+                    centre, estimate = duals, value
                 if added := self._add(found[self.pricing.profit(found, corner) > profit + _TINY]):
                     break
-            assert outcome.objective is not None
             if added and estimate < -outcome.objective - _TINY:
                 continue
             largest = self._largest_known(found, centre)
-            if (better := self.pricing.above(centre, largest, 50, stop, rising=True)) is None:
+            if (better := self.pricing.above(centre, largest, _MOST_ADDED, stop, rising=True)) is None:
                 return False
             added += self._add(better)
-            largest = self._largest_known(better, centre)
-            if (estimate := centre.sum() - self.p * largest) > self.bound:
-                self.prices, self.largest, self.bound = centre, largest, estimate
+            largest = max(largest, self._largest_known(better, centre))
+            estimate = centre.sum() - self.p * largest
+            rounding = _ROUNDING * len(centre) * (np.abs(centre).sum() + self.p * abs(largest))
+            if estimate - rounding > self.bound:
+                self.duals, self.largest, self.bound = centre, largest, estimate - rounding
                 on_bound(self.bound * self.unit)
             if not added or estimate >= -outcome.objective - _TINY:
                 return True
         return False
 
-    def _largest_known(self, found: Bools, prices: Floats) -> float:
-        known = np.array(self._sets) @ prices - self._set_costs
-        return float(self.pricing.profit(found, prices).max(initial=known.max()))
+    def _largest_known(self, found: Bools, duals: Floats) -> float:
+        known = np.array(self._sets) @ duals - self._set_costs
+        return float(self.pricing.profit(found, duals).max(initial=known.max()))
 
     def _cost(self, sets: Bools) -> Floats:
         return -self.pricing.profit(sets, np.zeros(sets.shape[1]))
@@ -118,6 +139,6 @@ class Columns:
                 self._known.add(inside.tobytes())
                 self._sets.append(inside)
                 self._set_costs.append(cost)
-                paid = pyo.quicksum(model.price[i] for i in np.flatnonzero(inside).tolist())
+                paid = pyo.quicksum(model.dual[i] for i in np.flatnonzero(inside).tolist())
                 model.at_most_the_largest.add(paid - model.profit <= cost)
         return len(self._known) - before

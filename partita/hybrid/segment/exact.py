@@ -1,85 +1,60 @@
-"""`auto` and `exact`: the search, a bound, and column generation where a proof is in reach."""
+"""`exact` for segments: the search, a Lagrangian bound, column generation, and the compact model as a last resort."""
 
-import math
-from dataclasses import replace
 from functools import partial
-
-import numpy as np
-import pandas as pd
 
 from partita.core.budget import Run
 from partita.core.errors import InputError
-from partita.heuristics.segment import heuristic
-from partita.hybrid.concurrent import alongside
-from partita.hybrid.segment.blocks import block_bound
-from partita.hybrid.segment.context import Effort
+from partita.hybrid.segment.context import SegmentContext
 from partita.models.memory import fits
 from partita.problems.base import Answer
 from partita.problems.segment import SegmentProblem
 
-MOST_TABLED = 10_000  # customers, for a table of all pairs
-MOST_EXACT = 1000
-_PROVABLE_SIZE = 25  # customers per segment, in some seconds
-_FIRST_ITERATIONS = 24
-
-
-def auto(problem: SegmentProblem, run: Run) -> Answer:
-    if problem.n > MOST_TABLED:
-        return _at_scale(problem, run)
-    effort = Effort(problem, run)
-    effort.explore(run if run.repeatable else run.part(0.2).iterating(_FIRST_ITERATIONS))
-    run = run.until(effort.incumbent.settled)
-    alongside(run, effort.bound, effort.explore, share=0.6)
-    if run.repeatable:
-        return effort.answer()
-    if problem.n <= min(_PROVABLE_SIZE * problem.p, MOST_EXACT / 4):
-        alongside(run, partial(_prove, effort), effort.explore)
-    effort.explore(run.part())
-    return effort.answer()
+MOST_EXACT = 1000  # customers
+_BOUND_TIME = 0.1  # the share for the Lagrangian bound, which is what a run that is cut short has to show
 
 
 def exact(problem: SegmentProblem, run: Run) -> Answer:
+    """An optimal answer with its proof, or the best answer and bound at the time limit."""
     if problem.n > MOST_EXACT:
         raise InputError(
             f"The exact method takes up to {MOST_EXACT:,} customers, not {problem.n:,}. "
             "Use --method auto, which proves a bound, or heuristic."
         )
-    effort = Effort(problem, run)
-    effort.explore(run if run.repeatable else run.part(0.2).iterating(_FIRST_ITERATIONS + problem.n))
-    run = run.until(effort.incumbent.settled)
-    effort.bound(run.part(0.1))
-    _prove(effort, run)
-    return effort.answer()
+    context = SegmentContext(problem, run)
+    context.start(run, more_iterations=problem.n)
+    run = run.until(context.incumbent.settled)
+    context.bound(run.part(_BOUND_TIME))
+    prove(context, run)
+    return context.answer()
 
 
-def _at_scale(problem: SegmentProblem, run: Run) -> Answer:
-    """A bound from blocks of customers, which share a quarter of the time, and then the search."""
-    if problem.p == 1:
-        labels = np.zeros(problem.n, np.int64)
-        return Answer(labels, problem.evaluate(pd.Series(labels, index=problem.roster.ids)).objective)
-    run.budget.monitor.report("bound")
-    run.budget.monitor.report("bound", bound=(bound := block_bound(problem, run.part(0.25))))
-    return replace(heuristic(problem, run.part()), bound=bound)
+def prove(context: SegmentContext, run: Run) -> None:
+    """Close the gap. Should too many segments be within it, as among many equal customers, the compact model does."""
+    run = run.until(context.incumbent.settled)
+    for step in (_by_columns, _by_compact_model):
+        if not run.budget.exhausted():
+            step(context, run)
 
 
-def _prove(effort: Effort, run: Run) -> None:
-    """Should too many segments be within the gap, as among many equal customers, the compact model takes over."""
-    from partita.hybrid.segment.column_generation import Columns
-    from partita.models.formulations.segment import chosen_segments, segment
+def _by_columns(context: SegmentContext, run: Run) -> None:
+    from partita.hybrid.segment.column_generation import ColumnGeneration
+
+    incumbent = context.incumbent
+    generation = ColumnGeneration(context.problem, context.labels, incumbent.value)
+    converged = generation.converge(run, incumbent.cutoff, partial(incumbent.prove, phase="pricing"))
+    if converged and not run.budget.exhausted():
+        bound, labels = generation.close(run, incumbent.cutoff)
+        if labels is not None:
+            context.offer(labels, "solver")
+        incumbent.prove(bound, "solver")
+
+
+def _by_compact_model(context: SegmentContext, run: Run) -> None:
+    from partita.models.formulations.segment import chosen_segments, coefficients, segment
     from partita.models.solvers import Session
 
-    incumbent, problem = effort.incumbent, effort.problem
-    if run.budget.exhausted():
-        return
-    columns = Columns(problem, effort.labels, incumbent.value)
-    if not columns.converge(run, incumbent.cutoff, partial(incumbent.prove, phase="pricing")) or run.budget.exhausted():
-        return
-    finished, labels = columns.close(run, incumbent.cutoff)
-    if not finished and not run.budget.exhausted() and fits(8 * problem.n**2 * problem.p):
-        outcome = Session(model := segment(problem)).solve(run, cutoff=incumbent.cutoff)
-        finished = outcome.finished
-        labels = labels if outcome.objective is None else chosen_segments(model)
-    if labels is not None:
-        effort.offer(labels, "solver")
-    if finished:
-        incumbent.prove(math.inf, "solver")
+    if fits(coefficients(context.problem)):
+        outcome = Session(model := segment(context.problem)).solve(run, cutoff=context.incumbent.cutoff)
+        if outcome.objective is not None:
+            context.offer(chosen_segments(model), "solver")
+        context.incumbent.prove(outcome.bound, "solver")

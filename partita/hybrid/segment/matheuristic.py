@@ -7,41 +7,47 @@ from partita.core.budget import Run
 from partita.heuristics.segment import heuristic
 from partita.heuristics.segment.state import all_costs
 from partita.hybrid.concurrent import alongside
-from partita.hybrid.segment.context import Effort
-from partita.hybrid.segment.exact import MOST_TABLED
+from partita.hybrid.segment.context import MOST_TABLED, SegmentContext
 from partita.problems.base import Answer
 from partita.problems.segment import SegmentProblem
 
-_UNDECIDED, _NODES = 40, 300
+_UNDECIDED, _NODES = 40, 300  # the size of a sub-MIP, and the solver's effort on it
+_NOISE = 0.5  # in the logarithm of what a customer loses by moving
+_FIRST_SEARCH, _SOLVER_TIME = 0.4, 0.8  # shares of the time that is left
+_ITERATIONS_PER_SUB_MIP = 10
+_LEAST_GAIN = 1e-7  # relative: the search's costs are in single precision
 
 
 def hybrid(problem: SegmentProblem, run: Run) -> Answer:
+    """A large neighbourhood search by sub-MIPs, beside the search. It gives no bound."""
     rng = np.random.default_rng([run.seed, 1])
     if problem.n > MOST_TABLED:
         return heuristic(problem, run)
-    effort = Effort(problem, run)
-    effort.explore(run.part(0.4))
+    context = SegmentContext(problem, run)
+    context.explore(run.part(_FIRST_SEARCH))
 
     def consult(run: Run) -> None:
         done = 0
-        while not run.budget.exhausted(10 * done) and problem.p > 1 and effort.incumbent.value > 0:
-            effort.catch_up()
-            reassign(effort, run, rng)
+        while (
+            not run.budget.exhausted(_ITERATIONS_PER_SUB_MIP * done) and problem.p > 1 and context.incumbent.value > 0
+        ):
+            context.catch_up()
+            reassign(context, run, rng)
             done += 1
 
-    alongside(run.part(0.8), consult, effort.explore)
+    alongside(run.part(_SOLVER_TIME), consult, context.explore)
     if not run.repeatable:
-        effort.explore(run.part())
-    return Answer(effort.labels, details={"iterations": effort.search.iterations})
+        context.explore(run.part())
+    return Answer(context.labels, details={"iterations": context.search.iterations})
 
 
-def reassign(effort: Effort, run: Run, rng: np.random.Generator) -> None:
+def reassign(context: SegmentContext, run: Run, rng: np.random.Generator) -> None:
     """Each of some undecided customers may stay, or go to its second choice."""
     from partita.models.formulations.segment import chosen_segments, completion
     from partita.models.solvers import Session
 
-    problem, state = effort.problem, effort.search.best.copy()
-    costs = all_costs(effort.search.customers, state)
+    problem, state = context.problem, context.search.best.copy()
+    costs = all_costs(context.search.customers, state)
     labels = state.label
     free, second = _undecided(costs, labels, rng)
     inside = labels[free, None] == np.arange(problem.p)
@@ -52,9 +58,9 @@ def reassign(effort: Effort, run: Run, rng: np.random.Generator) -> None:
     allowed = inside | (second[:, None] == np.arange(problem.p))
     least, most = problem.sizes
     model = completion(free.tolist(), pairs, alone, allowed, least - staying, most - staying)
-    if Session(model).solve(run, cutoff=now * (1 - 1e-7), nodes=_NODES).objective is not None:
+    if Session(model).solve(run, cutoff=now * (1 - _LEAST_GAIN), nodes=_NODES).objective is not None:
         labels[free] = chosen_segments(model)
-        effort.offer(labels, "reassigning")
+        context.offer(labels, "reassigning")
 
 
 def _undecided(costs: Floats, labels: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
@@ -62,5 +68,5 @@ def _undecided(costs: Floats, labels: Ints, rng: np.random.Generator) -> tuple[I
     rows = np.arange(len(labels))
     losses = costs - costs[rows, labels][:, None]
     losses[rows, labels] = np.inf
-    free = np.argsort(np.abs(losses.min(axis=1)) * rng.lognormal(0, 0.5, len(labels)))[:_UNDECIDED]
+    free = np.argsort(np.abs(losses.min(axis=1)) * rng.lognormal(0, _NOISE, len(labels)))[:_UNDECIDED]
     return free, losses[free].argmin(axis=1)

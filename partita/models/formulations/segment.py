@@ -1,4 +1,7 @@
-"""The compact model: a variable per customer and segment, and one for each pair that may meet."""
+"""The compact model of segments: a variable per customer and segment, and one for each pair that may meet.
+
+It is the quadratic semi-assignment problem, with its products linearised as by Fortet (1960).
+"""
 
 from itertools import combinations
 from typing import Any
@@ -12,22 +15,54 @@ from partita.models.link import Link
 from partita.models.memory import require_room
 from partita.problems.base import Answer
 from partita.problems.segment import SegmentProblem
+from partita.problems.segment.precise_costs import precise_costs
+
+_COEFFICIENTS = 8  # per ordered pair and segment, with a margin
 
 
 def segment(problem: SegmentProblem) -> Any:
-    """`assign[i, q]` puts customer i, by id, in segment q, from 1; `both[i, j, q]` is its product with `assign[j, q]`.
+    """Build the compact model of a segmentation, to extend, solve or export.
 
-    Segments are ordered by their first members: deactivate `in_order` before a constraint names a segment.
+    ``assign[i, q]`` puts customer i, by id, in segment q, from 1. ``both[i, j, q]``, for i before j in the input, is
+    its product with ``assign[j, q]``::
+
+        minimise  Σ cost[i, j] · both[i, j, q]
+        one_segment      Σ_q assign[i, q] = 1
+        size             least ≤ Σ_i assign[i, q] ≤ most
+        if_both          both[i, j, q] ≥ assign[i, q] + assign[j, q] − 1
+        below_first      both[i, j, q] ≤ assign[i, q]
+        below_second     both[i, j, q] ≤ assign[j, q]
+        enough_company   Σ_j both[i, j, q] ≥ (least − 1) · assign[i, q]
+        enough_pairs     Σ both[i, j, q] ≥ the number of pairs in segments of equal size
+        in_order         assign[i, q] ≤ Σ_{j before i} assign[j, q − 1]
+
+    The last three only tighten the model. ``in_order`` orders the segments by their first members: deactivate it
+    before a constraint names a segment. The relaxation is weak, so the model suits small cases.
+
+    Parameters
+    ----------
+    problem : SegmentProblem
+        From `read_segment`, with a single p.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        For `partita.models.solve` and `partita.models.write`.
+
+    Raises
+    ------
+    InputError
+        If the problem has a range of p, or the model would not fit in memory.
     """
     if problem.sweep:
         raise InputError("A model is for one number of segments. Give a single p.")
-    require_room(8 * problem.n**2 * problem.p)
+    require_room(coefficients(problem))
     ids = list(problem.roster.ids)
-    everybody = np.arange(problem.n)
+    costs = precise_costs(problem, np.arange(problem.n))
     least, most = problem.sizes
     limits = np.full(problem.p, least), np.full(problem.p, most)
     shape = (problem.n, problem.p)
-    model = completion(ids, problem.pair_costs(everybody, everybody), np.zeros(shape), np.ones(shape, bool), *limits)
+    model = completion(ids, costs, np.zeros(shape), np.ones(shape, bool), *limits)
 
     @model.Constraint(model.pairs)
     def below_first(m: Any, i: str, j: str, q: int) -> Any:
@@ -52,6 +87,11 @@ def segment(problem: SegmentProblem) -> Any:
         model.enough_pairs = pyo.Constraint(expr=pyo.quicksum(model.both.values()) >= fewest)
     model.partita = Link(problem, lambda: Answer(chosen_segments(model)), model.objective.expr)
     return model
+
+
+def coefficients(problem: SegmentProblem) -> int:
+    """About how many the compact model has, which decides whether it fits in memory."""
+    return _COEFFICIENTS * problem.n**2 * problem.p
 
 
 def completion(ids: list[Any], pairs: Floats, alone: Floats, allowed: Bools, least: Ints, most: Ints) -> Any:

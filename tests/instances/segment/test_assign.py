@@ -1,0 +1,17 @@
+import pandas as pd
+
+import partita as pt
+from tests.samples import TERMS
+
+
+def test_a_saved_result_assigns_new_customers(tmp_path, partita):
+    table = pt.generate_segment(120, products=12)
+    result = pt.solve(pt.read_segment(table, "3-5", **TERMS), "heuristic", iterations=8)
+    result.save(tmp_path / "saved")
+    assert pt.load(tmp_path / "saved").summary().equals(result.summary())
+    table.iloc[::-1, ::-1].assign(x=table["x"].mask(table.index == 7)).to_csv(tmp_path / "new.csv", index=False)
+    assert partita("assign", tmp_path / "saved", tmp_path / "new.csv", "-o", tmp_path / "out.csv").code == 0
+    assigned = pd.read_csv(tmp_path / "out.csv", index_col="id")
+    assert assigned.loc["c8", "unassigned"] == "no location"
+    assert assigned["segment"].dropna().to_dict() == result.labels.drop("c8").to_dict()
+    assert result.assign(table.assign(store="unheard of")).notna().all()
