@@ -90,7 +90,7 @@ METHODS = (
         "segment", "igacs", "Published: vns inside an iterated greedy search.",
         "heuristics.segment.igacs:igacs", "heuristics.segment.igacs:IGACSParameters", ends_by_itself=True,
     ),
-    Method("hcp", "auto", _AUTO, "hybrid.hcp.exact:auto"),
+    Method("hcp", "auto", _AUTO, "hybrid.hcp.auto:auto"),
     Method("hcp", "heuristic", _HEURISTIC, "heuristics.hcp:heuristic"),
     Method("hcp", "exact", _EXACT, "hybrid.hcp.exact:exact", "hybrid.hcp.exact:ExactParameters", ends_by_itself=True),
     Method(

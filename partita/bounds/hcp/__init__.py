@@ -1,1 +1,1 @@
-"""Heterogeneous clustering: Pyomo models, bounds, and branching on people."""
+"""Lower bounds for hcp, by column generation and from blocks of people, and branch and bound over people."""

@@ -1,8 +1,11 @@
-"""A lower bound at any size.
+"""A lower bound at any size, from blocks of people.
 
-Summed over people, the medians of their groups are at most the clusters that they expect. With a price on that
-constraint, a set of people faces a facility location problem, and costs at least as much as its parts. So people are
-cut into small blocks, and each block is split into groups in the cheapest way. With blocks of one, this gives every
+    L(λ) = Σ over blocks of (the least Σ F(part), over its splits into at most G parts) − λ Σ_k clusters[k],
+    F(part) = the least, over clusterings, of their cost to the part + λ · |part| · their number of medians.
+
+Summed over people, the medians of their groups are at most the clusters that they expect. The `multiplier` λ ≥ 0
+dualises that. F is then a facility location problem, and a set costs at least as much as its parts, since each of them
+could keep the set's clustering. F is bounded by dual ascent (Erlenkotter, 1978). With blocks of one, this gives every
 person an own p-median optimum, and shares out the medians as the relaxation of a knapsack would.
 """
 
@@ -16,43 +19,49 @@ from partita.core.arrays import Bools, Floats, Ints
 from partita.core.budget import Budget
 from partita.problems.hcp import HCPProblem
 
-_LARGEST_BLOCK = 14
-_PRICES_TRIED = 7
+_LARGEST_BLOCK = 14  # people: a block takes 2¹⁴ dual ascents, and 3¹⁴ steps to split
+_LEAST_REPEATABLE_BLOCK = 4  # under an iteration limit, which adds a person for each fourfold
+_MULTIPLIERS_TRIED = 7  # per size of block, and twice as many for the first
+_FIRST_RADIUS, _RADIUS = 2.5, 1.0  # of the search on log λ: around the largest dissimilarity, then the last best λ
+_RISES, _LEAST_RISE = 8, 1e-6  # an offer rises by at most 1 / 8 of the opening cost, so that objects share it evenly
+_ROUNDING = 1e-10  # of the terms that cancel: the pooled matrix is a running sum over 2¹⁴ steps
 
 
 def block_bounds(problem: HCPProblem, groups: Ints, budget: Budget, on_bound: Callable[[float], None]) -> None:
     """Report bounds from ever larger blocks. Each block takes from all the `groups` of a good answer."""
+    if groups.shape != (problem.n,):
+        raise ValueError("The blocks need a group for each person.")
     dealt = np.argsort(groups, kind="stable")
-    step = float(problem.matrices.max()) or 1.0
+    dearest = float(problem.matrices.max()) or 1.0
     n = len(problem.objects)
     largest = min(_LARGEST_BLOCK, problem.n)
     if budget.iterations is not None:
-        largest = min(largest, 4 + budget.iterations.bit_length() // 2)
+        largest = min(largest, _LEAST_REPEATABLE_BLOCK + budget.iterations.bit_length() // 2)
 
-    def loss(log_price: float, size: int, stop: Bools) -> float:
-        price = step * np.exp(log_price)
+    def loss(logarithm: float, size: int, stop: Bools) -> float:
+        multiplier = dearest * np.exp(logarithm)
         blocks = -(-problem.n // size)
-        bound = -price * problem.clusters.sum()
+        bound = -multiplier * problem.clusters.sum()
         for block in range(blocks):
             members = dealt[block::blocks]
             room = (np.zeros((n, n)), np.zeros((2, n)), np.zeros((3, 2 ** len(members))))
-            bound += _block_cost(problem.matrices[members], problem.groups, price, *room, stop)
+            bound += _block_cost(problem.matrices[members], problem.groups, multiplier, *room, stop)
             if stop[0]:
                 return 0.0
-        on_bound(bound - 1e-9 * abs(bound))
+        on_bound(bound - _ROUNDING * (multiplier * problem.clusters.sum() + problem.n * n * dearest))
         return -bound
 
-    middle, reach = 0.0, 2.5
+    middle, radius = 0.0, _FIRST_RADIUS
     with budget.alarm() as stop:
         for size in (1, *range(largest - (largest - problem.groups - 1) // 2 * 2, largest + 1, 2)):
-            options = {"maxiter": _PRICES_TRIED * (2 if size == 1 else 1)}
-            found = minimize_scalar(loss, bounds=(middle - reach, middle + reach), args=(size, stop), options=options)
-            middle, reach = found.x, 1.0
+            options = {"maxiter": _MULTIPLIERS_TRIED * (2 if size == 1 else 1)}
+            found = minimize_scalar(loss, bounds=(middle - radius, middle + radius), args=(size, stop), options=options)
+            middle, radius = found.x, _RADIUS
 
 
 @entry
 def _block_cost(
-    matrices: Floats, groups: int, price: float, pooled: Floats, duals: Floats, tables: Floats, stop: Bools
+    matrices: Floats, groups: int, multiplier: float, pooled: Floats, duals: Floats, tables: Floats, stop: Bools
 ) -> float:
     """A bound on the cheapest split of these people into at most so many groups, medians paid for."""
     alone, split, wider = tables[0], tables[1], tables[2]
@@ -66,7 +75,7 @@ def _block_cost(
         for item in range(n):
             for median in range(n):
                 pooled[item, median] += sign * matrices[person, item, median]
-        alone[subset] = split[subset] = _dual_ascent(pooled, price * members, duals[0], duals[1])
+        alone[subset] = split[subset] = _dual_ascent(pooled, multiplier * members, duals[0], duals[1])
         if stop[0]:
             return 0.0
     for _ in range(min(groups, len(matrices)) - 1):
@@ -89,10 +98,10 @@ def _dual_ascent(costs: Floats, opening: float, offer: Floats, unpaid: Floats) -
     while rising:
         rising = False
         for item in range(n):
-            row, level, rise = costs[item], offer[item], opening / 8
+            row, level, rise = costs[item], offer[item], opening / _RISES
             for median in range(n):
                 rise = min(rise, unpaid[median] + max(0.0, row[median] - level))
-            if rise > 1e-6 * opening:
+            if rise > _LEAST_RISE * opening:
                 for median in range(n):
                     unpaid[median] -= max(0.0, rise - max(0.0, row[median] - level))
                 offer[item], total, rising = level + rise, total + rise, True

@@ -21,6 +21,7 @@ class Stack(NamedTuple):
 
 
 def new_stack(n: int) -> Stack:
+    """For matrices of n objects, and from 1 to n medians."""
     table, column = (n + 1, n), n + 1
     length, at, chosen = (np.zeros(column, np.int64) for _ in range(3))
     return Stack(np.zeros(table), np.zeros(column), np.zeros(table, np.int64), np.zeros(table), length, at, chosen)
@@ -30,7 +31,8 @@ def new_stack(n: int) -> Stack:
 def least_cost(serves: Floats, p: int, floor: float, ceiling: float, stack: Stack, stop: Bools) -> float:
     """The optimum for costs by [median, object], or `ceiling` if it is no lower. It is known to be at least `floor`.
 
-    Medians gain less together than apart, so the largest gains bound what the remaining medians can do.
+    Medians gain less together than apart (Cornuéjols, Fisher and Nemhauser, 1977), so the largest gains bound what the
+    remaining medians can do. Gains are taken off the dearest costs, so the error is relative to those.
     """
     n, best, depth = len(serves), ceiling, 0
     stack.cost[0] = 0.0
@@ -66,6 +68,7 @@ def least_cost(serves: Floats, p: int, floor: float, ceiling: float, stack: Stac
 
 @kernel
 def _rank(serves: Floats, stack: Stack, depth: int, medians: Ints) -> None:
+    """Make these the candidates at a depth, by falling gain."""
     nearest = stack.nearest[depth]
     candidate = stack.candidate[depth]
     gains = stack.gain[depth]

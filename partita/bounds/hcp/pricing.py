@@ -1,4 +1,4 @@
-"""The most profitable clustering, by branch and bound over the median of each object.
+"""The pricing problem of column generation: the most profitable clustering, by branch and bound over objects' medians.
 
 Every choice adds to people's costs, so profit only falls on the way down. The object that is served worst by the
 medians so far goes next. Children are screened in single precision, with a margin for its rounding.
@@ -7,17 +7,16 @@ medians so far goes next. Children are screened in single precision, with a marg
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from partita.bounds.hcp.reduced_cost import least_profit
-from partita.compiled import by_reference, entry, inlined, kernel
+from partita.compiled import by_reference, entry, inlined, kernel, trailing_zeros
 from partita.core.arrays import Bools, Floats, Ints
 
 MOST_OBJECTS = 63  # sets of them are the bits of an integer
 FREE = -1
-_WIDTH, _PRECISION = 1e-6, 1e-3
-_ROUGHNESS = 0.1  # the share by which a node's profit may be too high, to save work on its toll
-_ROUNDING = 2.0**-24
+_WIDTH, _PRECISION = 1e-6, 1e-3  # of the rounded corner, and of a profit, in usual dissimilarities
+_ROUGHNESS = 0.1  # the share by which a node's profit may be too high, to save work on its multiplier
+_ROUNDING = 2.0**-24  # of one operation in single precision
 _LANES = 32  # loops over people are fastest in multiples of this
 
 
@@ -26,10 +25,10 @@ class Tree(NamedTuple):
 
     costs: Floats  # [object, median, person]
     surplus: Floats  # [person]
-    gain: Floats  # [person]: slack + toll × surplus, at the node in hand
+    gain: Floats  # [person]: slack + multiplier × surplus, at the node in hand
     span: Ints  # the range of people in which some gain
     slack: Floats  # [depth, person]
-    toll: Floats  # [depth]
+    multiplier: Floats  # [depth]
     median_of: Ints  # [depth, object]: or FREE
     allowed: Ints  # [depth, object]: the medians that it may still take, as bits
     item: Ints  # [depth]: the object branched on
@@ -41,6 +40,8 @@ class Tree(NamedTuple):
 def new_tree(costs: Floats) -> Tree:
     """For costs of about 1 by [person, object, median]. They are rounded down, and a median's own is 0."""
     m, n, _ = costs.shape
+    if costs.shape != (m, n, n) or not 1 <= n <= MOST_OBJECTS or not m:
+        raise ValueError(f"Pricing needs a square matrix per person, of up to {MOST_OBJECTS} objects.")
     padded = np.zeros((n, n, m + -m % _LANES), np.float32)
     padded[..., :m] = costs.transpose(1, 2, 0)
     np.nextafter(padded, 0, out=padded)
@@ -55,7 +56,7 @@ def new_tree(costs: Floats) -> Tree:
 @entry
 def best_completion(
     tree: Tree,
-    prices: Floats,
+    duals: Floats,
     expects: Ints,
     medians: int,
     start: Ints,
@@ -70,8 +71,8 @@ def best_completion(
     `found` in turn; and the nodes left, which are 0 if the search is not complete.
     """
     tree = by_reference(tree)
-    _plant(tree, prices, expects, medians, start)
-    rounding = (len(prices) + len(start) + 2) * _ROUNDING
+    _plant(tree, duals, expects, medians, start)
+    rounding = (len(duals) + len(start) + 2) * _ROUNDING
     above = _past_ties(above, rounding)
     depth = count = 0
     while nodes and not stop[0]:
@@ -79,7 +80,9 @@ def best_completion(
         slack, median_of = tree.slack[depth], tree.median_of[depth]
         free = _those(median_of, False)
         precision = _ROUGHNESS * above if free else _PRECISION
-        profit, tree.toll[depth] = least_profit(slack, tree.surplus, tree.toll[depth], _WIDTH, precision, above)
+        profit, tree.multiplier[depth] = least_profit(
+            slack, tree.surplus, tree.multiplier[depth], _WIDTH, precision, above
+        )
         tree.left[depth] = 0
         if profit > above and free:
             if not _branch(tree, depth, free, medians, above, rounding * profit):
@@ -119,10 +122,10 @@ def _charge(before: Floats, costs: Floats, after: Floats) -> None:
 
 
 @inlined
-def _plant(tree: Tree, prices: Floats, expects: Ints, medians: int, start: Ints) -> None:
+def _plant(tree: Tree, duals: Floats, expects: Ints, medians: int, start: Ints) -> None:
     slack = tree.slack[0]
-    for person in range(len(prices)):
-        slack[person], tree.surplus[person] = prices[person], expects[person] - medians
+    for person in range(len(duals)):
+        slack[person], tree.surplus[person] = duals[person], expects[person] - medians
     for item in range(len(start)):
         tree.median_of[0, item], tree.allowed[0, item] = start[item], -1
         if start[item] != FREE:
@@ -137,7 +140,7 @@ def _descend(tree: Tree, depth: int) -> None:
         tree.median_of[depth + 1, other] = tree.median_of[depth, other]
         tree.allowed[depth + 1, other] = tree.allowed[depth, other]
     tree.median_of[depth + 1, item] = tree.median_of[depth + 1, median] = median
-    tree.toll[depth + 1] = tree.toll[depth]
+    tree.multiplier[depth + 1] = tree.multiplier[depth]
     _charge(tree.slack[depth], tree.costs[item, median], tree.slack[depth + 1])
 
 
@@ -174,9 +177,9 @@ def _branch(tree: Tree, depth: int, free: int, medians: int, above: float, margi
 
 @inlined
 def _fill_gains(tree: Tree, depth: int) -> None:
-    gain, slack, toll = tree.gain, tree.slack[depth], tree.toll[depth]
+    gain, slack, multiplier = tree.gain, tree.slack[depth], tree.multiplier[depth]
     for person in range(len(slack)):
-        gain[person] = slack[person] + toll * tree.surplus[person]
+        gain[person] = slack[person] + multiplier * tree.surplus[person]
     first, last = 0, len(slack) - 1
     while first < last and gain[first] <= 0:
         first += 1

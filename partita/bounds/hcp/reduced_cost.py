@@ -1,8 +1,10 @@
-"""The profit of a clustering when people have prices: the most that a group can gain by it.
+"""The profit of a clustering under duals on people: the most that a group can gain by it, or minus its reduced cost.
 
-A person's slack is their price less what the clustering costs them, and their surplus is the clusters that they expect
-less its medians. A group's surplus is never negative. So for any toll ≥ 0 on it, the group gains at most the sum of the
-positive values of slack + toll × surplus. A `width` rounds off the corner at 0, upwards.
+    profit ≤ Σ_k max(0, slack[k] + multiplier · surplus[k]),    for any multiplier ≥ 0.
+
+A person's slack is their dual less what the clustering costs them, and their surplus is the clusters that they expect
+less its medians. A group's total surplus is never negative, and the Lagrangian multiplier dualises that. A `width`
+rounds off the corner at 0, upwards, so that Newton's method applies and the bound still holds.
 """
 
 import numpy as np
@@ -10,8 +12,10 @@ import numpy as np
 from partita.compiled import entry, inlined, kernel
 from partita.core.arrays import Floats, Ints
 
-_MOST_TOLLS = 30
-_NEGLIGIBLE = 15.0  # temperatures below the largest profit
+_MOST_STEPS = 30  # on the multiplier; stopping early only loosens the bound
+_FIRST_RISE = 0.25  # of a multiplier that is 0; from there it doubles until it is bracketed
+_PRECISION = 1e-6  # of a smoothed profit, as a share of the smoothing
+_NEGLIGIBLE = 15.0  # smoothings below the largest profit, where a weight is e⁻¹⁵
 
 
 @inlined
@@ -21,76 +25,78 @@ def _joining(gain: float, width: float) -> float:
 
 
 @kernel
-def _tolled(slack: Floats, surplus: Floats, toll: float, width: float) -> tuple[float, float, float]:
-    """The profit under a toll, and its first two derivatives."""
-    profit = slope = bend = 0.0
+def _lagrangian(slack: Floats, surplus: Floats, multiplier: float, width: float) -> tuple[float, float, float]:
+    """The profit under a multiplier, and its first two derivatives."""
+    profit = slope = curvature = 0.0
     for person in range(len(slack)):
-        gain = slack[person] + toll * surplus[person]
+        gain = slack[person] + multiplier * surplus[person]
         share = _joining(gain, width)
         profit += share * (gain + width * (1 - share))
         slope += share * surplus[person]
-        bend += surplus[person] * surplus[person] * (abs(gain) < width)
-    return profit, slope, bend * (0.5 / width)
+        curvature += surplus[person] * surplus[person] * (abs(gain) < width)
+    return profit, slope, curvature * (0.5 / width)
 
 
 @kernel
 def least_profit(
-    slack: Floats, surplus: Floats, toll: float, width: float, precision: float, enough: float
+    slack: Floats, surplus: Floats, multiplier: float, width: float, precision: float, enough: float
 ) -> tuple[float, float]:
-    """The profit under the best toll, and that toll, from a guess at it. It stops at a profit of `enough` or less.
+    """The profit under the best multiplier, and that multiplier, from a guess. It stops at `enough` or less.
 
-    The profit is convex in the toll. Where Newton's step leaves the bracket, the next toll is where its tangents meet.
+    The profit is convex in the multiplier. Where Newton's step leaves the bracket, the next one is where the tangents
+    at its ends meet.
     """
-    best, best_toll = np.inf, toll
+    best, best_multiplier = np.inf, multiplier
     low = low_slope = low_base = high_slope = high_base = 0.0
     high = np.inf
-    for _ in range(_MOST_TOLLS):
-        profit, slope, bend = _tolled(slack, surplus, toll, width)
+    for _ in range(_MOST_STEPS):
+        profit, slope, curvature = _lagrangian(slack, surplus, multiplier, width)
         if profit < best:
-            best, best_toll = profit, toll
-        if best <= enough or abs(slope) <= precision or (slope > 0 and toll == 0):
+            best, best_multiplier = profit, multiplier
+        if best <= enough or abs(slope) <= precision or (slope > 0 and multiplier == 0):
             break
         if slope < 0:
-            low, low_slope, low_base = toll, slope, profit - slope * toll
+            low, low_slope, low_base = multiplier, slope, profit - slope * multiplier
         else:
-            high, high_slope, high_base = toll, slope, profit - slope * toll
-        newton = toll - slope / bend
+            high, high_slope, high_base = multiplier, slope, profit - slope * multiplier
+        newton = multiplier - slope / curvature
         if high == np.inf:
-            toll = min(newton, 2 * toll + 0.25)
+            multiplier = min(newton, 2 * multiplier + _FIRST_RISE)
         elif low_slope == 0:
-            toll = max(newton, 0.0)
+            multiplier = max(newton, 0.0)
         else:
             meeting = (low_base - high_base) / (high_slope - low_slope)
             if best - (low_base + low_slope * meeting) <= precision:
                 break
-            toll = newton if low < newton < high else meeting
-    return best, best_toll
+            multiplier = newton if low < newton < high else meeting
+    return best, best_multiplier
 
 
 @entry
 def soft_profit(
-    costs: Floats, medians: Ints, expects: Ints, prices: Floats, blur: float, tolls: Floats
+    costs: Floats, medians: Ints, expects: Ints, duals: Floats, smoothing: float, multipliers: Floats
 ) -> tuple[float, Floats, Floats]:
-    """A smooth maximum of the profits of clusterings, given by their `costs` [clustering, person].
+    """A smooth maximum (log-sum-exp) of the profits of clusterings, given by their `costs` [clustering, person].
 
-    Also returns its gradient, and each profit: too high if it is far from the largest. `tolls` are kept between calls.
+    Also returns its gradient, and each profit: too high if it is far from the largest. The `multipliers` are
+    kept between calls.
     """
-    m = len(prices)
+    m = len(duals)
     slack, surplus, gradient, profits = np.empty(m), np.empty(m), np.zeros(m), np.empty(len(costs))
     largest, total = 0.0, 1.0
     for at in range(len(costs)):
-        own, enough = costs[at], largest - _NEGLIGIBLE * blur
+        own, enough = costs[at], largest - _NEGLIGIBLE * smoothing
         for person in range(m):
-            slack[person], surplus[person] = prices[person] - own[person], expects[person] - medians[at]
-        profit, toll = least_profit(slack, surplus, tolls[at], blur, 1e-6 * blur, enough)
-        profits[at], tolls[at] = profit, toll
+            slack[person], surplus[person] = duals[person] - own[person], expects[person] - medians[at]
+        profit, multiplier = least_profit(slack, surplus, multipliers[at], smoothing, _PRECISION * smoothing, enough)
+        profits[at], multipliers[at] = profit, multiplier
         if profit > enough:
             before, largest = largest, max(largest, profit)
-            fading, weight = np.exp((before - largest) / blur), np.exp((profit - largest) / blur)
+            fading, weight = np.exp((before - largest) / smoothing), np.exp((profit - largest) / smoothing)
             total = fading * total + weight
             for person in range(m):
-                share = _joining(slack[person] + toll * surplus[person], blur)
+                share = _joining(slack[person] + multiplier * surplus[person], smoothing)
                 gradient[person] = fading * gradient[person] + weight * share
     for person in range(m):
         gradient[person] /= total
-    return largest + blur * np.log(total), gradient, profits
+    return largest + smoothing * np.log(total), gradient, profits

@@ -1,8 +1,13 @@
-"""Branch and bound over people.
+"""Branch and bound over people, as a Russian doll search (Verfaillie, Lemaître and Schiex, 1996).
 
-They are placed in falling order of the clusters that they expect, so a group's number of medians can only fall, and its
-cost only rise. For a fixed number of medians, a set costs at least as much as its parts. So those still to be placed
-add at least their own optimum, which the same search has found before, for ever longer tails (a Russian doll search).
+    bound = Σ_g cost[g] + tail[next person, the most medians that a group can still have].
+
+People are placed in falling order of the clusters that they expect, so a group's number of medians can only fall, and
+its cost only rise. For a fixed number of medians, a set costs at least as much as its parts. So those still to be
+placed add at least their own optimum, which the same search has found before, for ever longer tails.
+
+Costs are running sums, in which one huge dissimilarity would wipe out the others. So they are cut off a little above
+the cutoff. That changes neither which answers are below it, nor their values.
 """
 
 from collections.abc import Callable
@@ -16,10 +21,14 @@ from partita.core.arrays import Bools, Floats, Ints
 from partita.core.budget import Budget
 from partita.problems.hcp import HCPProblem, nearest_medians
 
-_FIRST_NODES = 2000
+_FIRST_NODES, _GROWTH = 2000, 4  # of a turn, and from one turn to the next
+_TAIL_SHARE = 4  # the tails get one node for so many of the whole
+_CEILING, _HIGHEST_CEILING = 2, 16  # in cutoffs: where costs are cut off, and how far the cutoff may fall below that
 
 
 class Tree(NamedTuple):
+    """People are in the order in which they are placed."""
+
     serves: Floats  # [person, median, object]
     expects: Ints  # [person]
     tail: Floats  # [person, medians]: a bound on the cost of all from that person on, if no group has more medians
@@ -32,42 +41,55 @@ class Tree(NamedTuple):
     cost_before: Floats  # [person]: of the group that they joined
 
 
-class Branching:
+class RussianDollSearch:
+    """Among those who expect equally many clusters, the most unusual go first, since they raise the bound most."""
+
     def __init__(self, problem: HCPProblem) -> None:
         unusual = np.abs(problem.matrices - problem.matrices.mean(axis=0)).sum(axis=(1, 2))
         self.problem = problem
         self.order = np.lexsort((-unusual, -problem.clusters))
-        self._serves = np.array(problem.matrices[self.order].transpose(0, 2, 1), order="C")
         self._expects = problem.clusters[self.order]
-        self._tail = np.zeros((problem.n + 1, self._expects[0] + 1))
-        self._solved_from = dict.fromkeys(range(self._expects[-1], self._expects[0] + 1), problem.n)
         self._stack = new_stack(len(problem.objects))
+        self._start_over(float(problem.matrices.max()))
 
     def close(self, budget: Budget, cutoff: Callable[[], float], offer: Callable[[Ints, Ints], object]) -> bool:
         """Go through all groupings below the cutoff, and offer the best. Returns whether that was done in time.
 
-        Tails and the whole take turns, on ever more nodes, since it is not known which tails are worth their cost.
+        The cutoff never rises, and must follow what is offered. Tails and the whole take turns, on ever more nodes,
+        since it is not known which tails are worth their cost.
         """
         nodes = _FIRST_NODES
         with budget.alarm() as stop:
             while not stop[0]:
+                if (limit := cutoff()) <= 0:
+                    return True
+                if self._ceiling > _HIGHEST_CEILING * limit:
+                    self._start_over(_CEILING * limit)
                 for medians in self._solved_from:
-                    self._lengthen_tail(medians, nodes // (4 * len(self._solved_from)), stop)
+                    self._lengthen_tail(medians, nodes // (_TAIL_SHARE * len(self._solved_from)), stop)
                 limit = cutoff()
                 value, left, best = self._search(0, self._expects, limit, nodes, stop)
                 if value < limit:
-                    groups = best[np.argsort(self.order)]
-                    offer(groups, np.array([self._clustering(groups == g) for g in range(self.problem.groups)]))
-                if left:
+                    clusterings = [self._clustering(best == group) for group in range(self.problem.groups)]
+                    offer(best[np.argsort(self.order)], np.array(clusterings))
+                if not left:
+                    nodes *= _GROWTH
+                elif self._ceiling <= _HIGHEST_CEILING * cutoff():
                     return True
-                nodes *= 4
         return False
 
+    def _start_over(self, ceiling: float) -> None:
+        self._ceiling = ceiling
+        self._serves = np.array(self.problem.matrices[self.order].transpose(0, 2, 1), order="C")
+        np.minimum(self._serves, ceiling, out=self._serves)
+        self._tail = np.zeros((self.problem.n + 1, self._expects[0] + 1))
+        self._solved_from = dict.fromkeys(range(self._expects[-1], self._expects[0] + 1), self.problem.n)
+
     def _clustering(self, members: Bools) -> Ints:
-        pooled = self.problem.pooled(members)
-        medians = self.problem.medians_for(members)
-        _choose(pooled.T.copy(), medians, self._stack, np.zeros(1, np.bool_))
-        return nearest_medians(pooled, self._stack.chosen[:medians])
+        serves = self._serves[members].sum(axis=0)
+        medians = self.problem.medians_for(self.order[members])
+        _choose(serves, medians, self._stack, np.zeros(1, np.bool_))
+        return nearest_medians(serves.T, self._stack.chosen[:medians])
 
     def _lengthen_tail(self, medians: int, nodes: int, stop: Bools) -> None:
         while (first := self._solved_from[medians] - 1) > 0:
@@ -81,6 +103,8 @@ class Branching:
         self, first: int, expects: Ints, cutoff: float, nodes: int, stop: Bools, fill: bool = True
     ) -> tuple[float, int, Ints]:
         m, groups = self.problem.n, self.problem.groups
+        if not (0 <= first < m == len(expects) and 1 <= expects.min() <= expects.max() < self._tail.shape[1]):
+            raise ValueError("A search needs someone to place, and numbers of medians that have a tail.")
         placing = (np.full(m, -1), np.zeros(m, np.int64))
         totals = (np.zeros((groups, *self._serves.shape[1:])), *np.zeros((2, groups), np.int64), np.zeros(groups))
         tree = Tree(self._serves, np.array(expects), self._tail, *placing, *totals, np.zeros(m))  # type: ignore[call-arg, arg-type]
@@ -108,7 +132,7 @@ def _explore(
     while person >= first and nodes and not stop[0]:
         group = tree.group[person]
         if group >= 0:
-            _book(tree, person, group, -1)
+            _count_in(tree, person, group, -1)
             tree.cost[group], opened = tree.cost_before[person], opened - (tree.size[group] == 0)
         group = opened if group < 0 and fill and m - person == groups - opened else group + 1
         if group > min(opened, groups - 1):
@@ -117,7 +141,7 @@ def _explore(
         tree.group[person], tree.cost_before[person] = group, tree.cost[group]
         opened += tree.size[group] == 0
         nodes -= 1
-        _book(tree, person, group, 1)
+        _count_in(tree, person, group, 1)
         others = -tree.cost[group]
         most = tree.expects[min(person + 1, m - 1)] if opened < groups else 0
         for other in range(opened):
@@ -136,7 +160,7 @@ def _explore(
 
 
 @inlined
-def _book(tree: Tree, person: int, group: int, sign: int) -> None:
+def _count_in(tree: Tree, person: int, group: int, sign: int) -> None:
     tree.size[group] += sign
     tree.expected[group] += sign * tree.expects[person]
     for median in range(tree.pooled.shape[1]):

@@ -1,4 +1,4 @@
-"""The search for heterogeneous clustering."""
+"""The search for heterogeneous clustering: an iterated local search on all cores."""
 
 from partita.heuristics.hcp.search import Search, heuristic
 

@@ -1,7 +1,7 @@
 """People into groups whose clusterings are fixed: a quick stand-in for the model W(e).
 
-A group's members must on average expect at least as many clusters as it has. A shortfall is fined, lightly at first,
-so that it is made up by those who lose least by moving.
+A group's members must on average expect at least as many clusters as it has. A shortfall pays a penalty, light at
+first, so that it is made up by those who lose least by moving.
 """
 
 from typing import NamedTuple
@@ -10,11 +10,12 @@ import numpy as np
 
 from partita.compiled import inlined, kernel
 from partita.core.arrays import Floats, Ints
-from partita.heuristics.hcp.state import Grouping, People, move, slack
+from partita.heuristics.hcp.state import NEGLIGIBLE, Grouping, People, move, slack
 from partita.heuristics.rng import Stream, below, uniform
 
-_ROUNDS = 40
-_GROWTH = 1.4
+_ROUNDS = 40  # of single moves
+_GROWTH = 1.4  # of a penalty per round, on average; at random, so that two groups do not trade the same person for ever
+_FORBIDDING = 4  # usual dissimilarities per object: more than anybody gains by a move
 
 
 class Draft(NamedTuple):
@@ -23,7 +24,7 @@ class Draft(NamedTuple):
     group: Ints  # [person]
     size: Ints  # [group]
     slack: Ints  # [group]
-    fine: Floats  # [group]: per unit of shortfall
+    penalty: Floats  # [group]: per unit of shortfall
     cheapest: Ints  # [source, kind, target]: who loses least by that move, or −1
     change: Floats  # [source, kind, target]: what they lose
 
@@ -34,24 +35,32 @@ def new_draft(people: People, groups: int) -> Draft:
     return Draft(*whole, np.zeros(groups), np.zeros(shape, np.int64), np.zeros(shape))  # type: ignore[call-arg, arg-type]
 
 
+@inlined
+def forbidding_penalty(people: People, state: Grouping) -> float:
+    """One under which no move makes a shortfall."""
+    return _FORBIDDING * people.step * state.order.shape[1]
+
+
 @kernel
-def regroup(people: People, state: Grouping, draft: Draft, first_fine: float, stream: Stream) -> None:
+def regroup(people: People, state: Grouping, draft: Draft, first_penalty: float, stream: Stream) -> None:
     """A group that still falls short at the end loses a median when it is next refitted."""
     groups = len(state.size)
     for person in range(len(state.group)):
         draft.group[person] = state.group[person]
     for group in range(groups):
-        draft.size[group], draft.slack[group], draft.fine[group] = state.size[group], slack(state, group), first_fine
+        draft.size[group], draft.slack[group] = state.size[group], slack(state, group)
+        draft.penalty[group] = first_penalty
     for attempt in range(_ROUNDS):
         _move_singly(people, state, draft, stream)
         short = False
         for group in range(groups):
             if draft.slack[group] < 0:
-                short, draft.fine[group] = True, draft.fine[group] * (1 + 2 * (_GROWTH - 1) * uniform(stream))
+                short = True
+                draft.penalty[group] *= 1 + 2 * (_GROWTH - 1) * uniform(stream)
         if not short or attempt == _ROUNDS - 1:
             break
     for group in range(groups):
-        draft.fine[group] = 4 * people.step * state.order.shape[1]
+        draft.penalty[group] = forbidding_penalty(people, state)
     while _move_in_pairs(people, state, draft):
         pass
     for person in range(len(state.group)):
@@ -60,8 +69,8 @@ def regroup(people: People, state: Grouping, draft: Draft, first_fine: float, st
 
 
 @inlined
-def _fine_change(draft: Draft, group: int, added: int) -> float:
-    return draft.fine[group] * (max(0, -draft.slack[group] - added) - max(0, -draft.slack[group]))
+def _penalty_change(draft: Draft, group: int, added: int) -> float:
+    return draft.penalty[group] * (max(0, -draft.slack[group] - added) - max(0, -draft.slack[group]))
 
 
 @inlined
@@ -82,10 +91,10 @@ def _move_singly(people: People, state: Grouping, draft: Draft, stream: Stream) 
         source, expects = draft.group[person], people.expects[person]
         if draft.size[source] == 1:
             continue
-        best = state.cost[source, person] - _fine_change(draft, source, state.medians[source] - expects)
-        best, chosen = best - 1e-9 * people.step, -1
+        best = state.cost[source, person] - _penalty_change(draft, source, state.medians[source] - expects)
+        best, chosen = best - NEGLIGIBLE * people.step, -1
         for target in range(len(draft.size)):
-            there = state.cost[target, person] + _fine_change(draft, target, expects - state.medians[target])
+            there = state.cost[target, person] + _penalty_change(draft, target, expects - state.medians[target])
             if there < best and target != source:
                 best, chosen = there, target
         if chosen >= 0:
@@ -112,7 +121,7 @@ def _move_in_pairs(people: People, state: Grouping, draft: Draft) -> bool:
     """Make the best move, or the best two. One of any two that pay must pay alone or lessen a shortfall."""
     _list_moves(people, state, draft)
     groups, kinds, _ = draft.change.shape
-    best = -1e-9 * people.step
+    best = -NEGLIGIBLE * people.step
     first = -1
     first_target = -1
     second = -1
@@ -124,7 +133,7 @@ def _move_in_pairs(people: People, state: Grouping, draft: Draft) -> bool:
                 change = draft.change[source, kind, target]
                 if person < 0 or (change >= 0 and draft.slack[source] >= 0 and draft.slack[target] >= 0):
                     continue
-                change += _fines(people, state, draft, person, target)
+                change += _move_penalty(people, state, draft, person, target)
                 _shift(people, state, draft, person, target)
                 more, other, other_target = _best_sequel(people, state, draft, person, source)
                 _shift(people, state, draft, person, source)
@@ -141,10 +150,10 @@ def _move_in_pairs(people: People, state: Grouping, draft: Draft) -> bool:
 
 
 @inlined
-def _fines(people: People, state: Grouping, draft: Draft, person: int, target: int) -> float:
+def _move_penalty(people: People, state: Grouping, draft: Draft, person: int, target: int) -> float:
     source, expects = draft.group[person], people.expects[person]
-    leaving = _fine_change(draft, source, state.medians[source] - expects)
-    return leaving + _fine_change(draft, target, expects - state.medians[target])
+    leaving = _penalty_change(draft, source, state.medians[source] - expects)
+    return leaving + _penalty_change(draft, target, expects - state.medians[target])
 
 
 @kernel
@@ -157,12 +166,15 @@ def _best_sequel(people: People, state: Grouping, draft: Draft, moved: int, left
     chosen = -1
     chosen_target = -1
     for source in range(groups):
-        for target in range(groups if draft.size[source] > 1 else 0):
+        if draft.size[source] <= 1:
+            continue
+        for target in range(groups):
             if target == left or (not emptied and (source in (left, entered) or target == entered)):
                 for kind in range(kinds):
                     person = draft.cheapest[source, kind, target]
                     if person >= 0 and person != moved:
-                        change = draft.change[source, kind, target] + _fines(people, state, draft, person, target)
+                        change = draft.change[source, kind, target]
+                        change += _move_penalty(people, state, draft, person, target)
                         if change < best:
                             best, chosen, chosen_target = change, person, target
     return best, chosen, chosen_target

@@ -1,4 +1,4 @@
-"""Walks on all cores, from fresh starts and from the best answers so far."""
+"""`heuristic` for hcp: iterated local searches on all cores, from fresh starts and from an elite set."""
 
 import threading
 
@@ -6,26 +6,30 @@ import numpy as np
 
 from partita.core.arrays import Bools, Ints
 from partita.core.budget import Run
-from partita.heuristics.hcp.ils import Solution, walk
+from partita.heuristics.hcp.ils import Solution, iterated_local_search
 from partita.heuristics.hcp.regroup import new_draft
-from partita.heuristics.hcp.state import new_bench, new_grouping, people_of
+from partita.heuristics.hcp.state import NEGLIGIBLE, new_grouping, new_workspace, people_of
 from partita.heuristics.parallel import Task, run_tasks
 from partita.heuristics.rng import new_stream
 from partita.problems.base import Answer
 from partita.problems.hcp import HCPProblem
 
 _ELITE = 6
-_FRESH_SHARE = 0.3
-_KICKS_PER_GROUP = 40
+_FRESH_SHARE = 0.3  # of the iterations; the others go on from the elite
+_PERTURBATIONS_PER_GROUP = 40  # in one iteration
+_LOG_TEMPERATURES = (-2.5, 0.5)  # around a usual dissimilarity times the root of a group's size, which is its noise
 
 
 def heuristic(problem: HCPProblem, run: Run) -> Answer:
+    """The best answer that the search finds within the run's budget, with no bound."""
     search = Search(problem, run.seed)
     search.run(run)
     return Answer(search.best.group, rest=search.best.median_of, details={"iterations": search.iterations})
 
 
 class Search:
+    """An iteration is one iterated local search. `run` goes on from where it stopped."""
+
     def __init__(self, problem: HCPProblem, seed: int) -> None:
         self.problem = problem
         self.people = people_of(problem)
@@ -44,7 +48,7 @@ class Search:
         def absorb(outcome: tuple[float, Solution]) -> None:
             self._keep(*outcome)
             run.budget.monitor.report("search", self._elite[0][0])
-            if self._elite[0][0] < 1e-9 * self.people.step and not run.repeatable:
+            if self._elite[0][0] < NEGLIGIBLE * self.people.step and not run.repeatable:
                 perfect.set()
 
         self.iterations += run_tasks(run.until(perfect), lambda _: self._propose(), absorb)
@@ -65,19 +69,20 @@ class Search:
         else:
             group = rng.permutation(self.problem.n) % groups
             order = rng.random((groups, n)).argsort(axis=1)
-        temperature = people.step * (self.problem.n / groups) ** 0.5 * np.exp(rng.uniform(-2.5, 0.5))
+        temperature = people.step * (self.problem.n / groups) ** 0.5 * np.exp(rng.uniform(*_LOG_TEMPERATURES))
         stream = new_stream(rng)
 
         def task(stop: Bools) -> tuple[float, Solution]:
             current, best = (Solution(group.copy(), order.copy(), order.copy()) for _ in range(2))
             state = new_grouping(people, group, order)
-            room = (new_bench(n), new_draft(people, groups))
-            kicks = _KICKS_PER_GROUP * groups
-            return max(0.0, walk(people, state, *room, current, best, kicks, temperature, stream, stop)), best
+            room = (new_workspace(n), new_draft(people, groups))
+            perturbations = _PERTURBATIONS_PER_GROUP * groups
+            value = iterated_local_search(people, state, *room, current, best, perturbations, temperature, stream, stop)
+            return max(0.0, value), best
 
         return task
 
     def _keep(self, value: float, solution: Solution) -> None:
         """The elite holds one answer per value, the newest."""
-        others = [entry for entry in self._elite if abs(entry[0] - value) > 1e-9 * self.people.step]
+        others = [entry for entry in self._elite if abs(entry[0] - value) > NEGLIGIBLE * self.people.step]
         self._elite = sorted([(value, solution), *others], key=lambda entry: entry[0])[:_ELITE]

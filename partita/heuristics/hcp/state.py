@@ -10,8 +10,12 @@ from partita.heuristics.pmedian.swaps import Medians, Sites, descend, empty_medi
 from partita.heuristics.rng import Stream, below
 from partita.problems.hcp import HCPProblem
 
+NEGLIGIBLE = 1e-9  # of a usual dissimilarity: what the running sums cannot tell from 0
+
 
 class People(NamedTuple):
+    """The problem, as kernels read it."""
+
     matrix: Floats  # [person, object, median]
     by_pair: Floats  # [object, median, person]
     expects: Ints  # [person]
@@ -21,6 +25,8 @@ class People(NamedTuple):
 
 
 class Grouping(NamedTuple):
+    """An answer that is being changed, with its running sums."""
+
     group: Ints  # [person]
     size: Ints  # [group]
     expected: Ints  # [group]: the sum of what the members expect
@@ -32,7 +38,7 @@ class Grouping(NamedTuple):
     stale: Bools  # [group]: whether its members have changed since it was clustered
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     """Room for one p-median descent."""
 
     medians: Medians
@@ -53,6 +59,10 @@ def new_grouping(people: People, group: Ints, order: Ints) -> Grouping:
     """With the medians still to be fitted, from the first objects of `order`."""
     (groups, n), m = order.shape, len(group)
     member = (group == np.arange(groups)[:, None]).astype(np.int64)
+    if (m, n, n) != people.matrix.shape or (np.sort(order, axis=1) != np.arange(n)).any():
+        raise ValueError("A search needs a group for each person, and each group's order of all the objects.")
+    if member.sum() != m or not member.any(axis=1).all():
+        raise ValueError(f"A search needs everybody in one of {groups} groups, and none of them empty.")
     pooled = np.tensordot(member.astype(float), people.matrix, 1)
     size = member.sum(axis=1)
     expected = member @ people.expects
@@ -62,9 +72,9 @@ def new_grouping(people: People, group: Ints, order: Ints) -> Grouping:
     return Grouping(group.copy(), size, expected, pooled, expected // size, order.copy(), unknown, cost, stale)
 
 
-def new_bench(n: int) -> Bench:
+def new_workspace(n: int) -> Workspace:
     no_order = np.zeros((0, 0), np.int32)
-    return Bench(empty_medians(Sites(np.zeros((n, n)), no_order, 1.0), np.arange(n)), no_order, np.zeros((n, n)))
+    return Workspace(empty_medians(Sites(np.zeros((n, n)), no_order, 1.0), np.arange(n)), no_order, np.zeros((n, n)))
 
 
 @inlined
@@ -75,6 +85,7 @@ def slack(state: Grouping, group: int) -> int:
 
 @kernel
 def move(people: People, state: Grouping, person: int, target: int) -> None:
+    """Both groups keep their clusterings until they are refitted."""
     source = state.group[person]
     state.group[person] = target
     for group, sign in ((source, -1), (target, 1)):
@@ -89,6 +100,7 @@ def move(people: People, state: Grouping, person: int, target: int) -> None:
 
 @kernel
 def total(state: Grouping) -> float:
+    """The objective, under the present clusterings."""
     value = 0.0
     for person in range(len(state.group)):
         value += state.cost[state.group[person], person]
@@ -96,25 +108,25 @@ def total(state: Grouping) -> float:
 
 
 @kernel
-def refit(people: People, state: Grouping, bench: Bench, stream: Stream) -> None:
+def refit(people: People, state: Grouping, workspace: Workspace, stream: Stream) -> None:
     """Give every group the number of medians that is due, and cluster those anew that have changed."""
     for group in range(len(state.size)):
         due = state.expected[group] // state.size[group]
         if state.stale[group] or due != state.medians[group]:
             state.medians[group] = due
-            cluster(people, state, bench, group, state.pooled[group], stream)
+            cluster(people, state, workspace, group, state.pooled[group], stream)
 
 
 @kernel
-def cluster(people: People, state: Grouping, bench: Bench, group: int, matrix: Floats, stream: Stream) -> None:
+def cluster(people: People, state: Grouping, workspace: Workspace, group: int, matrix: Floats, stream: Stream) -> None:
     """Descend on `matrix` from the group's present medians. Ties fall at random, which crosses plateaus."""
-    order, p, room = state.order[group], state.medians[group], bench.medians
+    order, p, room = state.order[group], state.medians[group], workspace.medians
     for site in range(len(order)):
         room.gain[site] = room.loss[site] = 0.0
         for slot in range(p):
             room.extra[slot, site] = 0.0
     medians = by_reference(Medians(order[:p], *room[1:]))
-    sites = by_reference(Sites(matrix, bench.no_order, people.beyond))
+    sites = by_reference(Sites(matrix, workspace.no_order, people.beyond))
     start(sites, medians)
     descend(sites, medians)
     placed = p
@@ -160,6 +172,7 @@ def restore(people: People, state: Grouping, group_of: Ints, order: Ints, median
 
 @kernel
 def record(state: Grouping, group_of: Ints, order: Ints, median_of: Ints) -> None:
+    """Copy the answer out of the state."""
     for person in range(len(group_of)):
         group_of[person] = state.group[person]
     for group in range(len(order)):

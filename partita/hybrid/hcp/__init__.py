@@ -1,1 +1,1 @@
-"""Heterogeneous clustering with p-median searches, bounds and solvers."""
+"""The methods for hcp that join searches, bounds and solvers: `auto`, `exact`, and the published ones."""

@@ -10,17 +10,21 @@ from partita.hybrid.hcp.pmedian_oracle import proven, searched
 from partita.problems.base import Answer
 from partita.problems.hcp import HCPProblem
 
-_SECONDS_PER_GROUP = 10.0
+_SECONDS_PER_GROUP = 10.0  # for its best medians
+_POOLED_SHAKES = 300  # the pooled clustering is only shown for comparison, so it needs no proof
 
 
 def complete(problem: HCPProblem, answer: Answer) -> Answer:
+    """The answer with a clustering for each group, and with `pooled` in its details."""
     assert answer.groups is not None
     median_of, everybody = answer.rest, np.arange(problem.n)
     if median_of is None:
         parts = [members for members in groups(answer.groups) if answer.groups[members[0]] >= 0]
         runs = (Run.checked(_SECONDS_PER_GROUP, threads=1) for _ in parts)
         median_of = np.array([proven(problem, part, problem.medians_for(part), next(runs))[0] for part in parts])
-    pooled = searched(problem.pooled(everybody), problem.medians_for(everybody), np.random.default_rng(0), 300)
+    pooled = searched(
+        problem.pooled(everybody), problem.medians_for(everybody), np.random.default_rng(0), _POOLED_SHAKES
+    )
     pooled = median_of[0] if problem.groups == len(median_of) == 1 else pooled
     details = {"pooled": {"objective": float(problem.costs(pooled).sum()), "medians": problem.named(pooled)}}
     return replace(answer, rest=median_of, details={**answer.details, **details})

@@ -1,4 +1,4 @@
-"""Algorithm 1 of Santi, Aloise and Blanchard (2016)."""
+"""The constructive heuristic of Santi, Aloise and Blanchard (2016): Algorithm 1."""
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from partita.hybrid.hcp.pmedian_oracle import searched
 from partita.models.memory import require_room
 from partita.problems.base import Answer
 from partita.problems.hcp import HCPProblem
+
+_PAIRS_PER_COEFFICIENT = 20  # the tables of so many pairs of people take the memory of one coefficient of a model
 
 
 def constructive(problem: HCPProblem, run: Run) -> Answer:
@@ -20,7 +22,7 @@ def constructive(problem: HCPProblem, run: Run) -> Answer:
 
 def similar_people(problem: HCPProblem, rng: np.random.Generator) -> Ints:
     """p-median on the Frobenius distances between the people's matrices."""
-    require_room(problem.n**2 / 20)
+    require_room(problem.n**2 / _PAIRS_PER_COEFFICIENT)
     flat = problem.matrices.reshape(problem.n, -1)
     squares = np.einsum("ij,ij->i", flat, flat)
     distances = np.sqrt(np.maximum(squares[:, None] + squares - 2 * flat @ flat.T, 0))

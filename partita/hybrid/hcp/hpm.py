@@ -1,6 +1,8 @@
-"""The baseline: the heterogeneous p-median model, as Santi, Aloise and Blanchard (2016) describe it, in the same frame.
+"""The baseline: the heterogeneous p-median of Blanchard, Aloise and DeSarbo (2012), in the frame of `vns`.
 
-A group's number of medians is free, and each member pays for its difference from what they expect. The groups found
+    minimise  the objective of hcp + weight · Σ_k |the medians of k's group − clusters[k]|
+
+It follows the description by Santi, Aloise and Blanchard (2016). A group's number of medians is free. The groups found
 get the medians that are due to them, so that the answer is valid; the model's own clusterings are in the details.
 """
 
@@ -17,29 +19,34 @@ from partita.hybrid.hcp.vns_frame import Point, search, shaken
 from partita.problems.base import Answer
 from partita.problems.hcp import HCPProblem
 
+_SHAKES = 5  # of a p-median search: each descent runs three for every group
+
 
 @dataclass(frozen=True)
 class HPMParameters(Parameters):
+    """The default weight is that of the published comparison."""
+
     weight: float = parameter(1.0, "What one median too many or too few costs a person, in mean dissimilarities.")
     t_max: int = parameter(10, "The most people that one shake moves.", least=1)
 
 
 def hpm(problem: HCPProblem, run: Run, parameters: HPMParameters) -> Answer:
-    model = _Model(problem, parameters.weight, run.seed)
+    """From `constructive`: move people at random, and descend by reclustering and regrouping."""
+    neighbourhoods = _Neighbourhoods(problem, parameters.weight, run.seed)
     first = constructive(problem, run)
     assert first.groups is not None
     assert first.rest is not None
-    start = model.point(first.groups, first.rest)
-    descents = (model.recluster, model.regroup)
-    best, shakes = search(start, model.shake, descents, parameters.t_max, run.unwatched())
+    start = neighbourhoods.point(first.groups, first.rest)
+    descents = (neighbourhoods.recluster, neighbourhoods.regroup)
+    best, shakes = search(start, neighbourhoods.shake, descents, parameters.t_max, run.unwatched())
     parts = [best.groups == group for group in range(problem.groups)]
-    due = np.array([searched(problem.pooled(members), problem.medians_for(members), model.rng) for members in parts])
+    due = np.array([searched(problem.pooled(at), problem.medians_for(at), neighbourhoods.rng) for at in parts])
     own = problem.further(Answer(best.groups, rest=best.median_of))["medians"]
     details = {"iterations": shakes, "hpm_objective": best.value, "hpm_medians": {str(g): own[g] for g in own}}
     return Answer(best.groups, rest=due, details=details)
 
 
-class _Model:
+class _Neighbourhoods:
     def __init__(self, problem: HCPProblem, weight: float, seed: int) -> None:
         self.problem = problem
         self.weight = weight * float(problem.matrices.mean())
@@ -47,8 +54,8 @@ class _Model:
 
     def point(self, groups: Ints, median_of: Ints) -> Point:
         medians = (median_of == np.arange(median_of.shape[1])).sum(axis=1)
-        fines = self.weight * np.abs(medians[groups] - self.problem.clusters).sum()
-        return Point(groups, median_of, value_of(self.problem, groups, median_of) + fines)
+        penalties = self.weight * np.abs(medians[groups] - self.problem.clusters).sum()
+        return Point(groups, median_of, value_of(self.problem, groups, median_of) + penalties)
 
     def shake(self, point: Point, moves: int) -> Point:
         return self.point(shaken(point.groups, moves, self.rng), point.median_of)
@@ -60,7 +67,7 @@ class _Model:
             pooled = self.problem.pooled(members := point.groups == group)
             medians = len(set(own.tolist()))
             sizes = range(max(1, medians - 1), min(len(own), medians + 1) + 1)
-            candidates = [own, *(searched(pooled, size, self.rng, shakes=5) for size in sizes)]
+            candidates = [own, *(searched(pooled, size, self.rng, _SHAKES) for size in sizes)]
             own[:] = candidates[int(np.argmin([self._costs(candidate) @ members for candidate in candidates]))]
         return self.point(point.groups, median_of)
 

@@ -5,9 +5,10 @@ import numpy as np
 from partita.core.arrays import Floats, Ints
 from partita.core.budget import Run
 from partita.heuristics.pmedian import Search
+from partita.hybrid.pmedian import exact as exact_pmedian
 from partita.problems.hcp import HCPProblem, nearest_medians
 
-SHAKES = 30
+SHAKES = 30  # a group's matrix is small, and is solved very often
 
 
 def searched(pooled: Floats, medians: int, rng: np.random.Generator, shakes: int = SHAKES) -> Ints:
@@ -19,18 +20,17 @@ def searched(pooled: Floats, medians: int, rng: np.random.Generator, shakes: int
 
 def proven(problem: HCPProblem, members: Ints, medians: int, run: Run) -> tuple[Ints, float]:
     """The same from the exact p-median method, with its bound, which is the optimum unless the time ran out."""
-    from partita.hybrid.pmedian import Prover
     from partita.models.formulations.hcp.subproblems import group_problem
 
-    prover = Prover(group_problem(problem, members, medians), run.unwatched())
-    prover.answer(run.unwatched(), prove=True)
-    assert prover.incumbent.groups is not None
-    chosen = np.concatenate(
-        [prover.incumbent.groups, np.setdiff1d(np.arange(len(problem.objects)), prover.incumbent.groups)]
-    )
-    return nearest_medians(prover.problem.costs, chosen[:medians]), prover.incumbent.bound
+    answer = exact_pmedian(group_problem(problem, members, medians), run.unwatched())
+    assert answer.groups is not None
+    median_of = answer.groups.copy()
+    unused = np.setdiff1d(np.arange(len(median_of)), median_of)[: medians - len(np.unique(median_of))]
+    median_of[unused] = unused
+    return median_of, answer.bound or 0.0
 
 
 def value_of(problem: HCPProblem, groups: Ints, median_of: Ints) -> float:
+    """The objective, summed afresh."""
     people, objects = np.ogrid[: problem.n, : len(problem.objects)]
     return float(problem.matrices[people, objects, median_of[groups]].sum())

@@ -20,11 +20,14 @@ from partita.problems.hcp import HCPProblem
 if TYPE_CHECKING:
     from partita.models.formulations.hcp.subproblems import Regrouping
 
-_MOST_REMEMBERED = 20_000
+_MOST_REMEMBERED = 20_000  # clusterings
+_LEAST_GAIN = 1e-9  # relative: W(e) must not give back the groups that it was to beat
 
 
 @dataclass(frozen=True)
 class VNSParameters(Parameters):
+    """The switches of the paper's experiments."""
+
     descent1: bool = parameter(True, "Cluster the objects anew in each group that has changed.")
     descent2: bool = parameter(True, "Regroup the people by W(e).")
     descent3: bool = parameter(True, "Try one more median in each group.")
@@ -33,22 +36,27 @@ class VNSParameters(Parameters):
 
 
 def vns(problem: HCPProblem, run: Run, parameters: VNSParameters) -> Answer:
-    steps = Steps(problem, run, parameters)
+    """From `constructive`: move people at random, and descend by M(z), by W(e), and by W(e) with one more median."""
+    neighbourhoods = Neighbourhoods(problem, run, parameters)
     first = constructive(problem, run)
     assert first.groups is not None
     assert first.rest is not None
     switches = {
-        steps.recluster: parameters.descent1,
-        steps.regroup: parameters.descent2,
-        steps.add_median: parameters.descent3,
+        neighbourhoods.recluster: parameters.descent1,
+        neighbourhoods.regroup: parameters.descent2,
+        neighbourhoods.add_median: parameters.descent3,
     }
-    start = steps.point(first.groups, first.rest)
-    best, shakes = search(start, steps.shake, [step for step, on in switches.items() if on], parameters.t_max, run)
+    start = neighbourhoods.point(first.groups, first.rest)
+    descents = [descent for descent, on in switches.items() if on]
+    best, shakes = search(start, neighbourhoods.shake, descents, parameters.t_max, run)
     return Answer(best.groups, rest=best.median_of, details={"iterations": shakes, "constructive": start.value})
 
 
-class Steps:
-    """Both subproblems are remembered, since the descents come back to the same ones again and again."""
+class Neighbourhoods:
+    """The shake and the three descents. W(e) gets so many `nodes`: in the paper, only the root.
+
+    Both subproblems are remembered, since the descents come back to the same ones again and again.
+    """
 
     def __init__(self, problem: HCPProblem, run: Run, parameters: VNSParameters, nodes: int = 1) -> None:
         self.problem = problem
@@ -71,7 +79,7 @@ class Steps:
         return self.point(shaken(point.groups, moves, self._rng), point.median_of)
 
     def recluster(self, point: Point) -> Point:
-        """Descent 1."""
+        """Descent 1: M(z) for each group."""
         median_of = point.median_of.copy()
         for group, own in enumerate(median_of):
             other = self._clustering(members := point.groups == group)
@@ -80,11 +88,11 @@ class Steps:
         return self.point(point.groups, median_of)
 
     def regroup(self, point: Point) -> Point:
-        """Descent 2."""
+        """Descent 2: W(e) for the present clusterings."""
         return self._regrouped(point.median_of, point)
 
     def add_median(self, point: Point) -> Point:
-        """Descent 3, which is Algorithm 3."""
+        """Descent 3, which is Algorithm 3: W(e), with one more median for each group in turn."""
         best = point
         for group in range(self.problem.groups):
             if self.problem.medians_for(members := point.groups == group) < self.problem.clusters.max():
@@ -99,23 +107,22 @@ class Steps:
             if len(self._clusterings) > _MOST_REMEMBERED:
                 self._clusterings.clear()
             if self.parameters.pmedian == "exact":
-                self._clusterings[key] = proven(self.problem, np.flatnonzero(members), medians, self.run.iterating(1))[
-                    0
-                ]
+                run = self.run.iterating(1)
+                self._clusterings[key], _ = proven(self.problem, np.flatnonzero(members), medians, run)
             else:
                 self._clusterings[key] = searched(self.problem.pooled(members), medians, self._rng)
         return self._clusterings[key]
 
     def _regrouped(self, median_of: Ints, best: Point) -> Point:
         """The optimum of W(e) if the root node proves it and it beats `best`, and otherwise `best`."""
-        key, cutoff = median_of.tobytes(), best.value * (1 - 1e-9)
+        key, cutoff = median_of.tobytes(), best.value * (1 - _LEAST_GAIN)
         if cutoff <= self._without_gain.get(key, 0.0) or self.run.budget.exhausted():
             return best
         groups = self._oracle.solve(median_of, self.run, cutoff, self.nodes, proven=self.nodes == 1)
         if groups is None:
             self._without_gain[key] = cutoff
             return best
-        self._without_gain[key] = value_of(self.problem, groups, median_of) * (1 - 1e-9)
+        self._without_gain[key] = value_of(self.problem, groups, median_of) * (1 - _LEAST_GAIN)
         candidate = self.point(groups, median_of)
         return candidate if is_better(candidate, best) else best
 

@@ -1,4 +1,7 @@
-"""The frame that `vns` and `hpm` share: shake by t moves, descend, and widen t while that fails."""
+"""Variable neighbourhood search (Mladenović and Hansen, 1997) as `vns` and `hpm` share it.
+
+Shake by t moves, descend, and widen t while that fails.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -8,8 +11,12 @@ import numpy as np
 from partita.core.arrays import Ints
 from partita.core.budget import Run
 
+_ROUNDING = 1e-12  # relative: the same answer, summed in another order
+
 
 class Point(NamedTuple):
+    """An answer and its value."""
+
     groups: Ints
     median_of: Ints
     value: float
@@ -19,7 +26,7 @@ Descent = Callable[[Point], Point]
 
 
 def is_better(point: Point, than: Point) -> bool:
-    return point.value < than.value * (1 - 1e-12)
+    return point.value < than.value * (1 - _ROUNDING)
 
 
 def shaken(groups: Ints, moves: int, rng: np.random.Generator) -> Ints:

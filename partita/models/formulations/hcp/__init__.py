@@ -1,1 +1,1 @@
-"""The models of heterogeneous clustering and of its subproblems."""
+"""The model of heterogeneous clustering, its linear and convex forms, and its subproblems M(z) and W(e)."""

@@ -1,35 +1,67 @@
 """The whole problem in five formulations (Santi, Aloise and Blanchard, 2016). Numbers are those of its equations."""
 
-from collections.abc import Callable
 from itertools import product
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from partita.core.arrays import Floats, Ints, by_first_member
+from partita.core.arrays import Ints, by_first_member
 from partita.core.errors import InputError, suggestion
+from partita.models.formulations.hcp.linearisation import linearised
+from partita.models.formulations.hcp.products import quadratic
 from partita.models.link import Link
 from partita.models.memory import require_room
 from partita.problems.base import Answer
 from partita.problems.hcp import HCPProblem
 
 FORMULATIONS = ("qcqp", "fortet", "rlt", "eigen", "dc")
+_COEFFICIENTS = 10  # per dissimilarity and group, in the largest formulation
 
 
 def hcp(problem: HCPProblem, formulation: str = "rlt") -> Any:
-    """`member[k, g]` puts person k in group g, and `assign[i, j, g]` gives object i the median j there.
+    """Build the model of Santi, Aloise and Blanchard (2016), to extend, solve or export.
 
-    People and objects are indexed by the user's names, and groups from 1. `rlt` is the published HCP-R1, `eigen` R2 and
-    `dc` R3. Groups are ordered by their first members: deactivate `in_order` before a constraint names a group.
+    ``member[k, g]`` puts person k in group g, and ``assign[i, j, g]`` gives object i the median j there. People and
+    objects are indexed by the user's names, and groups from 1::
+
+        minimise  Σ matrices[k, i, j] · member[k, g] · assign[i, j, g]
+        one_median           Σ_j assign[i, j, g] = 1
+        only_to_medians      assign[i, j, g] ≤ assign[j, j, g]
+        one_group            Σ_g member[k, g] = 1
+        not_empty            Σ_k member[k, g] ≥ 1
+        medians_as_expected  Σ_k Σ_j member[k, g] · assign[j, j, g] ≤ Σ_k clusters[k] · member[k, g]
+        in_order             member[k, g] ≤ Σ_{l before k} member[l, g − 1]
+
+    A further median never costs more, so "at most the mean" has the optimum of "the mean, rounded down". ``in_order``
+    orders the groups by their first members: deactivate it before a constraint names a group.
+
+    Parameters
+    ----------
+    problem : HCPProblem
+        From `read_hcp`, with a single number of groups.
+    formulation : {"rlt", "fortet", "qcqp", "eigen", "dc"}
+        How the products are written. "rlt" (the published HCP-R1) and "fortet" are linear, with a variable
+        ``both[i, j, k, g]`` for each. "qcqp" keeps them, and "eigen" (R2) and "dc" (R3) make them convex; these three
+        need SCIP.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        For `partita.models.solve` and `partita.models.write`.
+
+    Raises
+    ------
+    InputError
+        If the formulation is unknown, the problem has a range of groups, or the model would not fit in memory.
     """
     if formulation not in FORMULATIONS:
         raise InputError(f'There is no formulation "{formulation}". {suggestion(formulation, FORMULATIONS)}')
     if problem.sweep:
         raise InputError("A model is for one number of groups. Give a single number.")
-    require_room(10 * problem.matrices.size * problem.groups)
+    require_room(coefficients(problem))
     model = _frame(problem)
-    weighted = _linearised(model, formulation) if formulation in ("fortet", "rlt") else _quadratic(model, formulation)
+    weighted = linearised(model, formulation) if formulation in ("fortet", "rlt") else quadratic(model, formulation)
     model.objective = pyo.Objective(expr=pyo.quicksum(weighted(problem.matrices, g) for g in model.groups))  # (6)
     diagonals = np.broadcast_to(np.eye(len(problem.objects)), problem.matrices.shape)
 
@@ -40,6 +72,11 @@ def hcp(problem: HCPProblem, formulation: str = "rlt") -> Any:
 
     model.partita = Link(problem, lambda: _answer(model, problem), model.objective.expr)
     return model
+
+
+def coefficients(problem: HCPProblem) -> int:
+    """About how many the model has, which decides whether it fits in memory."""
+    return _COEFFICIENTS * problem.matrices.size * problem.groups
 
 
 def start_from(model: Any, groups: Ints, median_of: Ints) -> None:
@@ -83,56 +120,6 @@ def _frame(problem: HCPProblem) -> Any:
         return m.member[people[at], g] <= pyo.quicksum(m.member[k, g - 1] for k in people[:at])
 
     return model
-
-
-def _terms(model: Any, weights: Floats) -> list[tuple[float, str, str, str]]:
-    """(weight, k, i, j) where the weight is not 0."""
-    people, objects = list(model.people), list(model.objects)
-    return [(float(weights[k, i, j]), people[k], objects[i], objects[j]) for k, i, j in np.argwhere(weights)]
-
-
-def _linearised(model: Any, formulation: str) -> Callable[[Floats, int], Any]:
-    """Add `both` for the products. Returns what makes Σ weights[k, i, j] · member[k, g] · assign[i, j, g] of them."""
-    everything = (model.objects, model.objects, model.people, model.groups)
-    both = pyo.Var(*everything, within=pyo.UnitInterval)
-    member = model.member
-    assign = model.assign
-    model.both = both
-
-    def add(name: str, indices: tuple[Any, ...], rule: Callable[..., Any]) -> None:
-        model.add_component(name, pyo.Constraint(*indices, rule=lambda _, *index: rule(*index)))
-
-    add("below_assign", everything, lambda i, j, k, g: both[i, j, k, g] <= assign[i, j, g])  # (15)
-    if formulation == "fortet":
-        add("below_member", everything, lambda i, j, k, g: both[i, j, k, g] <= member[k, g])  # (16)
-        add("if_both", everything, lambda i, j, k, g: both[i, j, k, g] >= assign[i, j, g] + member[k, g] - 1)  # (17)
-    else:
-        rows, objects = everything[1:], model.objects
-        add("if_member", rows, lambda i, k, g: sum(both[i, j, k, g] for j in objects) == member[k, g])  # (18)
-        add(
-            "if_not_member",  # (19)
-            rows,
-            lambda i, k, g: sum(assign[i, j, g] - both[i, j, k, g] for j in objects) == 1 - member[k, g],
-        )
-    return lambda weights, g: pyo.quicksum(weight * both[i, j, k, g] for weight, k, i, j in _terms(model, weights))
-
-
-def _quadratic(model: Any, formulation: str) -> Callable[[Floats, int], Any]:
-    """What makes the same sum from the products themselves, as they are or in a convex form that agrees at 0 and 1."""
-
-    def weighted(weights: Floats, g: int) -> Any:
-        terms = [(weight, model.member[k, g], model.assign[i, j, g]) for weight, k, i, j in _terms(model, weights)]
-        if formulation == "dc":
-            return pyo.quicksum(weight / 2 * ((x + y) ** 2 - (x + y)) for weight, x, y in terms)
-        products = pyo.quicksum(weight * x * y for weight, x, y in terms)
-        if formulation == "qcqp":
-            return products
-        # Q is [[0, W / 2], [W' / 2, 0]], so its least eigenvalue is minus half the largest singular value of W.
-        shift = float(np.linalg.norm(weights.reshape(len(weights), -1), 2)) / 2
-        variables = {id(x): x for _, *pair in terms for x in pair}
-        return products + pyo.quicksum(shift * (x**2 - x) for x in variables.values())
-
-    return weighted
 
 
 def _answer(model: Any, problem: HCPProblem) -> Answer:

@@ -18,7 +18,28 @@ from partita.problems.pmedian import PMedianProblem
 
 
 def hcp_clustering(problem: HCPProblem, members: Any) -> Any:
-    """M(z): the p-median model of one group, whose members are given by name."""
+    """Build M(z), the model of the best clustering for one group.
+
+    It is the p-median model on the sum of the members' matrices, with as many medians as they expect clusters on
+    average, rounded down (Santi, Aloise and Blanchard, 2016).
+
+    Parameters
+    ----------
+    problem : HCPProblem
+        From `read_hcp`.
+    members : iterable
+        The names of the people in the group.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        As from `partita.models.pmedian`, with the objects as units and sites.
+
+    Raises
+    ------
+    InputError
+        If there are no members, or one is not in the problem.
+    """
     names = pd.Index([str(name) for name in members])
     places = problem.roster.ids.get_indexer(names)
     if (places < 0).any() or not len(places):
@@ -27,13 +48,42 @@ def hcp_clustering(problem: HCPProblem, members: Any) -> Any:
 
 
 def group_problem(problem: HCPProblem, members: Any, medians: int) -> PMedianProblem:
+    """M(z) as a p-median problem, for members given by position."""
     return PMedianProblem(
         Roster(pd.DataFrame(index=problem.objects)), problem.objects, problem.pooled(members), medians
     )
 
 
 def hcp_grouping(problem: HCPProblem, medians: Medians) -> Any:
-    """W(e) for {group: {object: its median}}: `member[k, g]`, for g from 1, and parameters `cost` and `medians`."""
+    """Build W(e), the model of the best groups for fixed clusterings (Santi, Aloise and Blanchard, 2016).
+
+    ``member[k, g]`` puts person k in group g, from 1. The parameter ``cost[k, g]`` is what the g-th clustering costs
+    that person, and ``medians[g]`` is its number of medians::
+
+        minimise  Σ cost[k, g] · member[k, g]
+        enough_expected   Σ_k (clusters[k] − medians[g]) · member[k, g] ≥ 0
+        one_group         Σ_g member[k, g] = 1
+        not_empty         Σ_k member[k, g] ≥ 1
+
+    Its optimum holds for these clusterings alone, so a result carries no bound on the whole problem.
+
+    Parameters
+    ----------
+    problem : HCPProblem
+        From `read_hcp`.
+    medians : mapping
+        ``{group: {object: its median}}``, such as a result's ``medians``.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        For `partita.models.solve` and `partita.models.write`.
+
+    Raises
+    ------
+    InputError
+        Unless there is one clustering per group, each with a median for every object.
+    """
     median_of = np.array([problem.numbered(clustering) for clustering in medians.values()])
     if len(median_of) != problem.groups or (median_of < 0).any():
         raise InputError(f"Give {problem.groups} clusterings, each with a median for every object.")
@@ -73,11 +123,13 @@ class Regrouping:
         self._session = Session(model)
 
     def set_clusterings(self, median_of: Ints) -> None:
+        """By [group, object]."""
         costs = np.column_stack([self.problem.costs(own) for own in median_of])
         self.model.cost.store_values(dict(zip(self.model.cost, costs.ravel().tolist(), strict=True)), check=False)
         self.model.medians.store_values({g: len(set(own)) for g, own in enumerate(median_of.tolist(), 1)})
 
     def groups(self) -> Ints:
+        """Of the solution in the variables, from 0."""
         return np.reshape([x.value for x in self.model.member.values()], (self.problem.n, -1)).argmax(axis=1)
 
     def solve(self, median_of: Ints, run: Run, cutoff: float, nodes: int, proven: bool = False) -> Ints | None:

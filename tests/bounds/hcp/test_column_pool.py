@@ -1,0 +1,64 @@
+from itertools import combinations, product
+
+import numpy as np
+import pytest
+from scipy.optimize import approx_fprime, linprog
+
+from partita.bounds.hcp.column_pool import ColumnPool
+from tests.enumeration import TinyPanel
+
+
+def clusterings(n, count):
+    for medians in combinations(range(n), count):
+        yield from map(np.array, product(*([item] if item in medians else medians for item in range(n))))
+
+
+def relaxed_profit(slack, surplus):
+    return -linprog(-slack, A_ub=[-surplus], b_ub=[0], bounds=(0, 1)).fun
+
+
+def priced(seed, **sizes):
+    case = TinyPanel(seed, **sizes)
+    duals = np.random.default_rng(seed).uniform(-0.5, 3, case.m)
+    return case, duals, ColumnPool(case.matrices, case.clusters, seed, np.zeros(1, bool))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_largest_profit_equals_enumeration(seed):
+    case, duals, pool = priced(seed, m=(6, 40)[seed % 4 > 1], n=5)
+    largest = 0.0
+    for count in range(case.clusters.min(), case.clusters.max() + 1):
+        for clustering in clusterings(case.n, count):
+            slack = duals - case.matrices[:, range(case.n), clustering].sum(axis=1)
+            if slack.clip(0).sum() > largest:
+                largest = max(largest, relaxed_profit(slack, case.clusters - count))
+    profit, left = pool.exhaust(duals, 10**6)
+    assert left
+    assert largest <= profit <= largest + 0.02
+    assert pool.largest_profit(duals) == pytest.approx(largest, abs=0.02)
+
+
+def test_a_search_that_is_cut_short_says_so():
+    _, duals, pool = priced(1, m=20, n=9)
+    assert pool.exhaust(duals, 3)[1] == 0
+
+
+def test_the_gradient_is_that_of_the_soft_profit():
+    _, duals, pool = priced(3, m=12, n=6)
+    pool.exhaust(duals, 10**6)
+    pool.explore(duals, 20, 0.0)
+    gradient = pool.soft_profit(duals, 0.3)[1]
+    assert gradient.max() > 0.5
+    assert gradient == pytest.approx(approx_fprime(duals, lambda at: pool.soft_profit(at, 0.3)[0], 1e-4), abs=0.01)
+
+
+def test_what_does_not_fit_is_refused():
+    case, duals, pool = priced(0, m=6, n=5)
+    with pytest.raises(ValueError, match="6 duals"):
+        pool.exhaust(np.append(duals, 1), 100)
+    with pytest.raises(ValueError, match="one of the objects"):
+        pool.add([np.array([0, 0, 0, 0, 5])])
+    with pytest.raises(ValueError, match="must expect"):
+        ColumnPool(case.matrices, case.clusters + 5, 0, np.zeros(1, bool))
+    with pytest.raises(ValueError, match="up to 63 objects"):
+        ColumnPool(np.ones((1, 64, 64)), np.ones(1, int), 0, np.zeros(1, bool))

@@ -1,0 +1,16 @@
+import numpy as np
+import pytest
+
+import partita as pt
+from tests.enumeration import TinyPanel
+
+
+@pytest.mark.parametrize("formulation", ["qcqp", "fortet", "rlt", "eigen", "dc"])
+def test_every_formulation_equals_enumeration(formulation):
+    cases = [TinyPanel(seed, m=4, n=4) for seed in range(6)]
+    assert sum(case.optimum(np.ceil) < case.optimum() for case in cases) >= 3  # the floor binds
+    for case in cases:
+        cold = pt.models.solve(pt.models.hcp(case.problem(), formulation))
+        assert (cold.status, cold.objective) == ("optimal", pytest.approx(case.optimum()))
+    warm = pt.solve(cases[1].problem(), "exact", formulation=formulation)
+    assert (warm.status, warm.objective) == ("optimal", pytest.approx(cases[1].optimum()))
