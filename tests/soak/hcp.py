@@ -1,0 +1,224 @@
+"""Heterogeneous clustering: every method and model, and each bound, the pricing and the branching by themselves."""
+
+import math
+from functools import cache
+from itertools import combinations, product
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+
+import partita as pt
+from partita.bounds.hcp import column_generation, russian_doll
+from partita.bounds.hcp.column_pool import ColumnPool
+from partita.bounds.hcp.decomposition import block_bounds
+from partita.core.budget import Budget, Run
+from partita.hybrid.hcp.context import HCPContext
+from partita.hybrid.hcp.exact import solve_model
+from tests.soak import draws
+from tests.soak.claims import assert_bound, assert_true
+from tests.soak.draws import pick
+from tests.soak.segment import labellings, says_why
+
+FORMULATIONS = ("rlt", "fortet", "qcqp", "eigen", "dc")
+
+
+@cache
+def clusterings(n, count):
+    """Every clustering of n objects with so many medians, as the median by [clustering, object]."""
+    choices = ([[item] if item in some else some for item in range(n)] for some in combinations(range(n), count))
+    return np.array([clustering for choice in choices for clustering in product(*choice)])
+
+
+class Panel:
+    """A few people with card sorts or matrices. Some may be twins of others, or differ from them in one entry."""
+
+    def __init__(self, rng, people=7, objects=5):
+        self.m, self.n = m, n = int(rng.integers(2, people + 1)), int(rng.integers(2, objects + 1))
+        self.groups = int(rng.integers(2, min(m, 3) + 1)) if rng.random() < 0.85 else 1
+        like = rng.integers(m, size=m) if rng.random() < 0.3 else np.arange(m)
+        self.clusters = rng.integers(1, n + (rng.random() < 0.2), m)
+        if rng.random() < 0.3:
+            piles = rng.integers(3, size=(m, n))[like]
+            together, rule = piles[:, :, None] == piles[:, None], pick(rng, "binary", "pile-size")
+            part = 1 / together.sum(axis=2) if rule == "pile-size" else np.full((m, n), 0.5)
+            self.matrices = ~together * (part[:, :, None] + part[:, None])
+            self.source = pd.DataFrame({"card": list("abcdefg"[:n])} | {f"p{k}": piles[k] + 1 for k in range(m)})
+            self.options = {"dissimilarity": rule, "layout": "wide"}
+        else:
+            entries = draws.matrix(rng, m * n, n).reshape(m, n, n)[like]
+            self.source = self.matrices = np.where(np.eye(n, dtype=bool), 0.0, entries)
+            self.options = {}
+        self.options["clusters"] = self.clusters
+        self.problem = pt.read_hcp(self.source, self.groups, **self.options)
+        self.best_for = cache(self._best_for)
+        self.answers, self.values = self.enumerated(self.groups)
+        self.optimum = self.values.min()
+
+    def costs(self, median_of):
+        """By [person, clustering]."""
+        return self.matrices[:, np.arange(self.n), median_of].sum(axis=2)
+
+    def _best_for(self, members):
+        """The least cost of a group, and its clustering."""
+        options = clusterings(self.n, self.clusters[list(members)].sum() // len(members))
+        costs = self.costs(options)[list(members)].sum(axis=0)
+        return costs.min(), options[costs.argmin()]
+
+    def _parts(self, labels):
+        return [self.best_for(tuple(np.flatnonzero(labels == group))) for group in range(labels.max() + 1)]
+
+    def enumerated(self, groups):
+        """All labels, and their values under the best clusterings."""
+        labels = labellings(self.m, groups)
+        return labels, np.array([sum(cost for cost, _ in self._parts(own)) for own in labels])
+
+    def poor_answer(self, rng):
+        """Groups and medians. At times the medians are poor too, which may make the value huge."""
+        groups = self.answers[np.argmax(self.values == draws.poor_value(rng, self.values))]
+        medians = [own for _, own in self._parts(groups)]
+        if rng.random() < 0.3:
+            medians = [rng.choice(clusterings(self.n, len(set(own)))) for own in medians]
+        return groups, np.array(medians)
+
+    def poor_context(self, rng, run):
+        """One whose search never finds anything."""
+        context = HCPContext(self.problem, run)
+        context.offer(*self.poor_answer(rng), "start")
+        return context
+
+    def assert_true(self, result, proven=False):
+        assert result.valid, result.violations
+        assert_true(result, self.optimum, proven)
+
+
+def _few_caps():
+    """The first duals are the quickest to reach, and the last the highest."""
+    return patch.multiple(column_generation, _CAPS=[1.0, 4.0, 160.0], _SMOOTHINGS=[0.05, 0.01, 0.003], _ROUNDS=2)
+
+
+def exact(rng):
+    case = Panel(rng)
+    limit = pick(rng, {}, {"iterations": 1}, {"iterations": 1}, {"time_limit": draws.short_time(rng)})
+    with _few_caps():
+        result = pt.solve(case.problem, "exact", solver=draws.solver(rng), threads=pick(rng, 1, 2), **limit)
+    case.assert_true(result, proven="time_limit" not in limit)
+
+
+def auto(rng):
+    case = Panel(rng)
+    limit = pick(rng, {"iterations": 1}, {"time_limit": 0.4}, {"time_limit": draws.short_time(rng)})
+    with _few_caps():
+        case.assert_true(pt.solve(case.problem, solver=draws.solver(rng), threads=pick(rng, 1, 2), **limit))
+
+
+def searches(rng):
+    case, method = Panel(rng), pick(rng, "heuristic", "heuristic", "constructive", "vns", "hpm")
+    limit = pick(rng, {"iterations": 2}, {"time_limit": draws.short_time(rng)})
+    options = {"pmedian": pick(rng, "heuristic", "exact"), "descent1": rng.random() < 0.8} if method == "vns" else {}
+    case.assert_true(
+        pt.solve(case.problem, method, solver=draws.solver(rng), seed=rng.integers(99), **limit, **options)
+    )
+
+
+def a_range(rng):
+    case = Panel(rng, people=5, objects=4)
+    problem = pt.read_hcp(case.source, f"1-{min(case.m, 3)}", **case.options)
+    with _few_caps():
+        for groups, result in pt.solve(problem, "exact", iterations=1).sweep.items():
+            assert_true(result, case.enumerated(groups)[1].min(), proven=True)
+
+
+def _formulation_and_solver(rng):
+    formulation = pick(rng, *FORMULATIONS)
+    return formulation, draws.solver(rng) if formulation in ("rlt", "fortet") else "scip"
+
+
+def model(rng):
+    case, (formulation, solver) = Panel(rng, people=4, objects=3), _formulation_and_solver(rng)
+    limit = draws.short_time(rng) if rng.random() < 0.2 else None
+    result = pt.models.solve(pt.models.hcp(case.problem, formulation), solver=solver, time_limit=limit)
+    assert_true(result, case.optimum, proven=limit is None and not says_why(result))
+
+
+def model_from_a_poor_answer(rng):
+    case, (formulation, solver) = Panel(rng, people=4, objects=3), _formulation_and_solver(rng)
+    run = Run(Budget(draws.short_time(rng) if rng.random() < 0.2 else math.inf), solver=solver)
+    solve_model(context := case.poor_context(rng, run), run, formulation)
+    assert_bound(context.incumbent.bound, case.optimum)
+
+
+def subproblems(rng):
+    """M(z) for a random group, and W(e) for the clusterings of a poor answer."""
+    case, solver = Panel(rng), draws.solver(rng)
+    members = np.sort(rng.permutation(case.m)[: rng.integers(1, case.m + 1)])
+    clustering = pt.models.hcp_clustering(case.problem, case.problem.roster.ids[members])
+    result = pt.models.solve(clustering, solver=solver)
+    assert_true(result, case.best_for(tuple(members))[0], proven=not says_why(result))
+    median_of = case.poor_answer(rng)[1]
+    labels = np.array(list(product(range(case.groups), repeat=case.m)))
+    inside = labels[:, :, None] == np.arange(case.groups)
+    surplus = case.clusters[:, None] - [len(set(own)) for own in median_of]
+    allowed = (inside.any(axis=1) & ((inside * surplus).sum(axis=1) >= 0)).all(axis=1)
+    least = (inside[allowed] * case.costs(median_of)).sum(axis=(1, 2)).min()
+    grouping = pt.models.hcp_grouping(case.problem, dict(enumerate(map(case.problem.named, median_of))))
+    result = pt.models.solve(grouping, solver=solver)
+    assert_true(result, case.optimum)
+    assert result.details["model_status"] == "optimal"
+    assert abs(result.details["model_objective"] - least) <= 1e-7 * least
+
+
+def bounds_from_a_poor_answer(rng):
+    """On the problem as it is, huge entries and all, and through the incumbent, which rounds whole bounds up."""
+    case, run = Panel(rng), Run(Budget(iterations=pick(rng, 1, 200)))
+    context, bounds = case.poor_context(rng, run), [0.0]
+    problem = pick(rng, case.problem, context.truncated())
+    block_bounds(problem, context.best[0], run.budget, bounds.append)
+    assert_bound(max(bounds), case.optimum, "the bound from blocks")
+    with _few_caps():
+        column_generation.column_bounds(problem, context.best, run, lambda: -math.inf, bounds.append)
+    context.incumbent.prove(max(bounds), "bound")
+    assert_bound(max(*bounds, context.incumbent.bound), case.optimum, "the bound from columns")
+
+
+def pricing(rng):
+    """Under any duals, no group gains more by any clustering than the complete search says."""
+    case = Panel(rng)
+    unit = np.quantile(case.matrices, 0.7) or 1
+    duals = rng.uniform(-0.5, pick(rng, 1, 3, 100), case.m)
+    inside, largest = np.array(list(product((0, 1), repeat=case.m)))[1:], 0.0
+    due = inside @ case.clusters // inside.sum(axis=1)
+    for count in set(due):
+        gains = inside[due == count] @ (duals[:, None] - case.costs(clusterings(case.n, count)) / unit)
+        largest = max(largest, gains.max())
+    pool = ColumnPool(case.matrices / unit, case.clusters, 0, np.zeros(1, bool))
+    profit, left = pool.exhaust(duals, nodes := pick(rng, 5, 10**6, 10**6))
+    assert left or nodes == 5
+    assert not left or profit >= largest, f"a group gains {largest}, which is above {profit}"
+
+
+def branching_from_a_poor_answer(rng):
+    """At times on so few nodes that tails and the whole are cut short and taken up again."""
+    case, run = Panel(rng), Run(Budget())
+    context = case.poor_context(rng, run)
+    with patch.object(russian_doll, "_FIRST_NODES", pick(rng, 3, 40, 2000)), patch.object(context, "catch_up"):
+        context.branch(run)
+    assert context.incumbent.settled.is_set()
+    assert_bound(context.incumbent.value, case.optimum, "the value called optimal")
+    assert_bound(case.optimum, context.incumbent.value, "against the answer found, the optimum")
+
+
+def _too_eager():
+    close = russian_doll.RussianDollSearch.close
+
+    def eagerly(self, budget, cutoff, offer):
+        return close(self, budget, lambda: 0.99 * cutoff(), offer)
+
+    return patch.object(russian_doll.RussianDollSearch, "close", eagerly)
+
+
+CHECKS = [
+    exact, auto, searches, a_range, model, model_from_a_poor_answer, subproblems, bounds_from_a_poor_answer, pricing,
+    branching_from_a_poor_answer, branching_from_a_poor_answer,
+]  # fmt: skip
+FAULTS = {"eager-hcp-branching": _too_eager}
