@@ -23,6 +23,8 @@ _SECONDS_IF_INFEASIBLE = 3.0  # for the closest answer, once the data has shown 
 _UNITS_PER_SECOND_IF_INFEASIBLE = 5000  # a second more for so many, to build a first answer at all
 _DEFAULT_SECONDS = 10.0  # about as long as people wait at a prompt
 _UNITS_PER_DEFAULT_SECOND = 2500
+# By problem and method: the program that compiles a first run's later kernels on a second core.
+_REHEARSALS = {("territory", method): "partita.rehearsal" for method in ("auto", "exact")}
 
 
 def solve(
@@ -86,7 +88,9 @@ def solve(
     settings = {"time_limit": time_limit, "iterations": iterations, "threads": run.threads, "solver": solver}
     facts = {"method": method, "seed": run.seed, "settings": settings | {"parameters": asdict(chosen)}}
     monitor = run.budget.monitor
-    with monitor.catching_interrupt(), watching_compiler(monitor.clock.pause, monitor.clock.resume, _announce):
+    rehearsal = _REHEARSALS.get((problem.kind, method)) if run.threads > 1 else None
+    compiler = watching_compiler(monitor.clock.pause, monitor.clock.resume, _announce, rehearsal)
+    with monitor.catching_interrupt(), compiler:
         once = partial(_solve_once, function=entry.bind(chosen), facts=facts)
         return _sweep(problem, run, once) if problem.sweep else once(problem, run)
 

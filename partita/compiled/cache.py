@@ -65,7 +65,8 @@ class DiskCache(NullCache):  # type: ignore[misc]
                 draft.unlink()
 
     def _file(self, argument_types: tuple[Any, ...]) -> Path:
-        return cache_folder() / f"{self._dispatcher.__name__}-{fingerprint(self._dispatcher, argument_types)}.bin"
+        key = fingerprint(self._dispatcher, argument_types)
+        return cache_folder() / f"{self._dispatcher.__name__.strip('<>')}-{key}.bin"
 
 
 @cache

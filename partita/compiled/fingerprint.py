@@ -24,7 +24,7 @@ from numba.core import types
 from numba.extending import is_jitted
 
 _LIBRARIES = {"builtins", "math", "numba", "numpy", "operator"}  # their versions stand for their contents
-_COMPILER_FILES = ("decorators.py", "intrinsics.py", "linking.py", "reference.py")
+_COMPILER_FILES = ("decorators.py", "intrinsics.py", "linking.py", "pipeline.py", "reference.py")
 _SETTINGS = ("BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "OPT", "SLP_VECTORIZE")
 _LOADS_CONSTANT = frozenset(dis.hasconst)
 
@@ -51,7 +51,8 @@ def _digest(description: Any) -> str:
 @cache
 def _compiler() -> str:
     sources = [files(__package__).joinpath(name).read_text(encoding="utf-8") for name in _COMPILER_FILES]
-    return _digest([sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__, sources])
+    code = _value(tuple(compile(source, "", "exec", optimize=2) for source in sources), (), [])  # 2: no docstrings
+    return _digest([sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__, code])
 
 
 def _function(compiled: Any, reached: list[Any]) -> Any:

@@ -1,24 +1,42 @@
-"""Kernels that only other kernels call are linked into them, and get no machine code of their own.
+"""Functions that only compiled code calls are linked into their callers, and get no machine code of their own.
 
-numba optimises every function together with all that it calls, so the innermost would be compiled once for each level
-above them. Leaving that to the outermost halves the first run's wait. This reaches into numba, which is why
-pyproject.toml names its version.
+numba optimises every function together with all that it calls, and then turns it into machine code, so the innermost
+would be compiled once for each level above them. Here that is left to the outermost, which halves the time that
+the territory search takes to compile.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import SimpleNamespace
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.targetconfig import ConfigStack
 
 
-class LinkOnlyCompiler(Compiler):  # type: ignore[misc]
-    def compile_extra(self, function: Any) -> Any:
-        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), function.__qualname__)
-        return super().compile_extra(function)
+@contextmanager
+def linking_callees(codegen: Any) -> Iterator[None]:
+    """Meanwhile, what Python cannot call is only linked: kernels, and numba's own `min`, `np.empty` and the like.
+
+    The caller holds numba's compiler lock, so no other code is compiled meanwhile.
+    """
+    create = codegen.create_library
+
+    def create_library(name: str) -> Any:
+        return _LinkOnlyLibrary(codegen, name) if ConfigStack().top().no_cpython_wrapper else create(name)
+
+    codegen.create_library = create_library
+    try:
+        yield
+    finally:
+        codegen.create_library = create
 
 
 class _LinkOnlyLibrary(JITCodeLibrary):  # type: ignore[misc]
+    def add_ir_module(self, module: Any) -> None:
+        if module.name != "cfunc_wrapper":  # numba gives its own functions one, for callers in C
+            super().add_ir_module(module)
+
     def _optimize_final_module(self) -> None:
         """The caller does this."""
 

@@ -6,6 +6,8 @@ from typing import Any
 
 from numba.core import event
 
+from partita.compiled.ahead import compiling_ahead
+
 
 class _Hooks(event.Listener):  # type: ignore[misc]
     def __init__(self, start: Callable[[], None], end: Callable[[], None] = lambda: None) -> None:
@@ -20,11 +22,16 @@ class _Hooks(event.Listener):  # type: ignore[misc]
 
 @contextmanager
 def watching_compiler(
-    pause: Callable[[], None], resume: Callable[[], None], tell: Callable[[], None]
+    pause: Callable[[], None], resume: Callable[[], None], tell: Callable[[], None], rehearsal: str | None = None
 ) -> Iterator[None]:
-    """Call `pause` and `resume` around numba's work, cached or not, and `tell` whenever it really compiles."""
+    """Call `pause` and `resume` around numba's work, cached or not, and `tell` whenever it really compiles.
+
+    The first compilation also starts the module named `rehearsal` on another core, if one is given.
+    """
     with (
+        compiling_ahead(rehearsal) as rehearse,
         event.install_listener("numba:compiler_lock", _Hooks(pause, resume)),
         event.install_listener("numba:compile", _Hooks(tell)),
+        event.install_listener("numba:compile", _Hooks(rehearse)),
     ):
         yield
