@@ -1,120 +1,153 @@
 """`exact` and `auto` for p-median: the search, a Lagrangian bound, branching on sites, and a solver on what is left."""
 
 import math
+import threading
+from functools import partial
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from partita.bounds.lagrangian import Relaxation
 from partita.bounds.lagrangian.blocking import table_costs
-from partita.bounds.lagrangian.branch_and_bound import BranchAndBound
-from partita.core.arrays import Bools, Ints
+from partita.bounds.lagrangian.branch_and_bound import BranchAndBound, Leaf, Verdict
+from partita.bounds.lagrangian.regions import undecided_regions
+from partita.core.arrays import Bools, Floats, Ints
 from partita.core.budget import Run
 from partita.heuristics.pmedian import Search
 from partita.hybrid.concurrent import alongside
-from partita.hybrid.incumbent import Incumbent
+from partita.hybrid.context import SolveContext
+from partita.hybrid.scheduler import Strategy, schedule
 from partita.problems.base import Answer
 from partita.problems.pmedian import PMedianProblem
 
 _SOLVER_PAIRS = 20_000  # beyond which branching on the relaxation is the quicker way
 _NODES_BEFORE_SOLVER = 50
-_FIRST_ITERATIONS = 4
+_FIRST_SHARE, _FIRST_ITERATIONS = 0.3, 4  # for the first search, whichever is less
+_PATIENCES, _ROOT_STEPS, _RESTART_STEP = (15, 30), 3000, 0.3  # the root is solved twice, with fixing in between
+_OVERSHOOT = 1.001  # of the best answer's value: steps aim so far
+_NODES_PER_TRY = 25
+_SAMPLED_UNITS = 200  # by whose costs two sites are told apart
+_LARGEST_WHOLE = 1e6  # a sum of larger costs may round by more than a whole number's worth
+_CLAIM_OF_SEARCH = 0.2  # it has usually found the optimum before branching begins
+_ROUNDING = 1e-12
 
 
 def exact(problem: PMedianProblem, run: Run) -> Answer:
-    return Prover(problem, run).answer(run, prove=True)
+    """Run to a proof, or to the time limit."""
+    return PMedianContext(problem, run).solve(run, prove=True)
 
 
 def auto(problem: PMedianProblem, run: Run) -> Answer:
     """The same as `exact`, but it has a time limit. Under an iteration limit it stops at the Lagrangian bound."""
-    return Prover(problem, run).answer(run, prove=not run.repeatable)
+    return PMedianContext(problem, run).solve(run, prove=not run.repeatable)
 
 
-class Prover:
+class PMedianContext(SolveContext[PMedianProblem, Search]):
+    """The incumbent holds the medians."""
+
     def __init__(self, problem: PMedianProblem, run: Run) -> None:
-        self.problem = problem
-        self.search = Search(problem.costs, problem.p, run.seed)
-        self.incumbent = Incumbent(
-            run.budget.monitor, whole=not (problem.costs % 1).any() and problem.costs.max() < 1e6
-        )
-        self._helper = self.search.twin(run.seed + 1)
+        whole = not (problem.costs % 1).any() and problem.costs.max() < _LARGEST_WHOLE
+        super().__init__(problem, Search(problem.costs, problem.p, run.seed), run, whole)
+        self._helper, self._improving = self.search.twin(run.seed + 1), threading.Lock()
+        self._tree: BranchAndBound | None = None
 
-    def answer(self, run: Run, prove: bool) -> Answer:
+    def solve(self, run: Run, prove: bool) -> Answer:
         incumbent = self.incumbent
-        self.search.run(run if run.repeatable else run.part(0.3).iterating(_FIRST_ITERATIONS))
-        self._catch_up()
-        incumbent.prove(self.problem.costs.min(axis=1).sum() * (1 - 1e-12), "bound")
-        run = run.until(incumbent.settled)
-        if run.threads == 1:
-            self._bound(run, prove)
-        elif not run.budget.exhausted():
-            alongside(run, lambda run: self._bound(run, prove), self.search.run)
-        self._catch_up()
+        self.search.run(run if run.repeatable else run.part(_FIRST_SHARE).iterating(_FIRST_ITERATIONS))
+        self.catch_up()
+        incumbent.prove(self.problem.costs.min(axis=1).sum() * (1 - _ROUNDING), "bound")
+        self.bound(run.until(incumbent.settled), prove)
+        self.catch_up()
         assert incumbent.groups is not None
         return Answer(self.problem.served_by(incumbent.groups), incumbent.bound, details=incumbent.details)
 
-    def _bound(self, run: Run, prove: bool) -> None:
+    def catch_up(self) -> None:
+        self.offer(self.search.medians)
+
+    def offer(self, medians: Ints) -> None:
+        self.incumbent.offer(medians, float(self.problem.costs[:, medians].min(axis=1).sum()), "search")
+
+    def bound(self, run: Run, prove: bool) -> None:
+        """The root beside the search. What is left goes to a solver if it is small, and else to all threads."""
+        if run.threads == 1:
+            self._root(run, prove)
+        elif not run.budget.exhausted():
+            alongside(run, lambda run: self._root(run, prove), self.search.run)
+        if (tree := self._tree) and run.repeatable:
+            self._branch(tree, run)
+        elif tree:
+            branching = Strategy(partial(self._branch, tree), lambda: float(tree.has_work), reentrant=True)
+            searching = Strategy(self.explore, lambda: _CLAIM_OF_SEARCH, is_primal=True, parallel=True)
+            schedule([branching, searching], self.incumbent, run)
+
+    def _root(self, run: Run, prove: bool) -> None:
         incumbent, costs = self.incumbent, self.problem.costs
         assert incumbent.groups is not None
-        price = (costs[:, incumbent.groups].min(axis=1) + incumbent.value / len(costs)) / 2
-        relaxation = Relaxation(table_costs(costs.T), self.problem.p, price, incumbent.groups)
-        for patience in (15, 30):
-            relaxation.converge(
-                run.budget,
-                incumbent.value,
-                incumbent.cutoff,
-                3000,
-                patience,
-                lambda bound: incumbent.prove(bound, "bound"),
-            )
-            self._try(relaxation.chosen)
+        multipliers = (costs[:, incumbent.groups].min(axis=1) + incumbent.value / len(costs)) / 2
+        relaxation = Relaxation(table_costs(costs.T), self.problem.p, multipliers, incumbent.groups)
+        self._relax(relaxation, run)
+        if prove and not run.budget.exhausted():
+            allowed = self._pairs(relaxation)
+            self._tree = BranchAndBound(relaxation, self._unlikeness, lambda: incumbent.cutoff, self._target)
+            if allowed.sum() <= _SOLVER_PAIRS:
+                self._branch(self._tree, run, _NODES_BEFORE_SOLVER)
+                self._settle(allowed, run)
+
+    def _relax(self, relaxation: Relaxation, run: Run) -> None:
+        incumbent, prove = self.incumbent, partial(self.incumbent.prove, phase="bound")
+        for patience in _PATIENCES:
+            relaxation.converge(run.budget, incumbent.value, incumbent.cutoff, _ROOT_STEPS, patience, prove)
+            self.improve(relaxation.chosen)
+            self.catch_up()
             if run.budget.exhausted():
                 return
-            if relaxation.fix_centers(incumbent.cutoff).bound >= incumbent.cutoff:
-                return incumbent.prove(math.inf, "bound")
-            relaxation.restart(relaxation.status, relaxation.multipliers, 0.3)
-        if prove:
-            self._branch(relaxation, run)
+            prove(bound if (bound := relaxation.fix_centers(incumbent.cutoff).bound) < incumbent.cutoff else math.inf)
+            relaxation.restart(relaxation.status, relaxation.multipliers, _RESTART_STEP)
 
-    def _branch(self, relaxation: Relaxation, run: Run) -> None:
-        incumbent = self.incumbent
-        bound, opening, _ = relaxation.penalties(incumbent.cutoff)
+    def _pairs(self, relaxation: Relaxation) -> Bools:
+        """[unit, site]: those that a better answer could use."""
+        bound, opening, _ = relaxation.penalties(cutoff := self.incumbent.cutoff)
         joining = np.maximum(relaxation.reduced_costs(np.arange(len(opening))), 0)
-        allowed = (bound + opening[:, None] + joining < incumbent.cutoff).T
-        tree = BranchAndBound(relaxation, lambda: incumbent.cutoff, 0.001 * incumbent.value)
-        for leaf in tree.explore(run.budget, _NODES_BEFORE_SOLVER if allowed.sum() <= _SOLVER_PAIRS else math.inf):
-            self._offer(relaxation.chosen if leaf is None else np.flatnonzero(leaf.status > 0))
-            if tree.nodes % 25 == 0:
-                self._try(relaxation.chosen)
-            incumbent.prove(tree.bound, "branching")
-        incumbent.prove(tree.bound, "branching")
-        if allowed.sum() <= _SOLVER_PAIRS and not run.budget.exhausted():
-            self._settle(allowed, run)
+        return (bound + opening[:, None] + joining < cutoff).T
+
+    def _target(self) -> float:
+        return _OVERSHOOT * self.incumbent.value
+
+    def _unlikeness(self, sites: Ints, others: Ints) -> Floats:
+        """Sites are alike if they cost the units about the same. That needs no map, and no square matrix."""
+        sample = self.problem.costs[:: -(-self.problem.n // _SAMPLED_UNITS)]
+        return cdist(sample[:, sites].T, sample[:, others].T)
+
+    def _branch(self, tree: BranchAndBound, run: Run, nodes: float = math.inf) -> None:
+        def visit(leaf: Leaf) -> Verdict:
+            self.offer(leaf.relaxation.chosen)  # the only answer of a node that is decided
+            if not undecided_regions(leaf.relaxation).any():
+                leaf.prove(math.inf)
+            elif tree.nodes % _NODES_PER_TRY == 0:
+                self.improve(leaf.relaxation.chosen)
+            return Verdict.BRANCH
+
+        tree.explore(run.budget, visit, partial(self.incumbent.prove, phase="branching"), nodes)
 
     def _settle(self, allowed: Bools, run: Run) -> None:
+        incumbent = self.incumbent
+        if run.budget.exhausted():
+            return
         from partita.models.formulations.pmedian import pmedian_among
         from partita.models.solvers import Session
 
-        incumbent = self.incumbent
         incumbent.details["model_pairs"] = int(allowed.sum())
         if not allowed.any(axis=1).all():
             return incumbent.prove(math.inf, "solver")
         model = pmedian_among(self.problem, allowed)
-        outcome = Session(model).solve(
-            run, cutoff=incumbent.cutoff, on_bound=lambda bound: incumbent.prove(bound, "solver")
-        )
+        outcome = Session(model).solve(run, cutoff=incumbent.cutoff, on_bound=partial(incumbent.prove, phase="solver"))
         if outcome.objective is not None:
-            self._offer(np.unique(model.partita.answer().groups))
+            self.offer(np.unique(model.partita.answer().groups))
         incumbent.prove(math.inf if outcome.finished else outcome.bound, "solver")
 
-    def _try(self, medians: Ints) -> None:
+    def improve(self, medians: Ints) -> None:
         """The relaxation's sites are often a few swaps from the optimum."""
-        if len(set(medians)) == len(medians):
-            self._helper.improve(medians)
-            self._offer(self._helper.medians)
-        self._catch_up()
-
-    def _catch_up(self) -> None:
-        self._offer(self.search.medians)
-
-    def _offer(self, medians: Ints) -> None:
-        self.incumbent.offer(medians, float(self.problem.costs[:, medians].min(axis=1).sum()), "search")
+        with self._improving:
+            if len(set(medians)) == len(medians):
+                self._helper.improve(medians)
+                self.offer(self._helper.medians)

@@ -4,10 +4,8 @@ import pytest
 import partita as pt
 from partita.core.budget import Run
 from partita.hybrid.territory.context import TerritoryContext
-from partita.hybrid.territory.exact import base as proof
-from partita.hybrid.territory.exact import minmax as reaches
-from partita.hybrid.territory.exact import minsum as sums
-from partita.hybrid.territory.exact.method import proof_of
+from partita.hybrid.territory.exact import minmax, minsum
+from partita.hybrid.territory.exact.proofs import Proofs
 from partita.problems.territory import OBJECTIVES
 from tests.enumeration import TinyMap
 
@@ -16,7 +14,7 @@ def labels_of(plan, n):
     return np.array([next(at for at, part in enumerate(plan) if unit in part) for unit in range(n)], dtype=np.int32)
 
 
-def effort_from(case, plan, run):
+def context_from(case, plan, run):
     """A run that knows only this plan."""
     context = TerritoryContext(case.problem(), run)
     context.search.offer(labels_of(plan, case.n))
@@ -40,14 +38,13 @@ def test_proofs_equal_enumeration(objective, method):
 @pytest.mark.parametrize("branching", [True, False])
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_from_the_worst_plan_no_bound_passes_the_optimum(objective, branching, monkeypatch):
-    for module in (sums, reaches):
-        monkeypatch.setattr(module, "SMALL_MODEL", 0 if branching else proof.SMALL_MODEL)
-    monkeypatch.setattr(sums, "_WIDEST_GAP", 1)
+    monkeypatch.setattr(minmax, "SMALL_MODEL", 0 if branching else 10**6)
+    monkeypatch.setattr(minsum, "_WIDE_GAP", 1 if branching else 0)
     for seed in range(30, 42):
         case, run = TinyMap(seed, objective, n=8), Run.checked()
         if (optimum := case.optimum()) is not None:
-            context = effort_from(case, max(case.plans(), key=case.value), run)
-            prover = proof_of(context)
+            context = context_from(case, max(case.plans(), key=case.value), run)
+            prover = Proofs(context)
             prover.relax(run)
             assert context.incumbent.bound <= optimum * (1 + 1e-12)
             prover.close(run)

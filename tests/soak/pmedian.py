@@ -42,16 +42,17 @@ def model(rng):
 def proof_from_a_poor_answer(rng):
     """With the search switched off, so that fixing, branching and the solver must find the optimum."""
     problem, choices, values = _case(rng)
-    run = Run(Budget(), solver=draws.solver(rng))
-    prover = pmedian.Prover(problem, run)
-    prover._offer(choices[np.argmax(values == draws.poor_value(rng, values))])
+    run = Run(Budget(iterations=1), solver=draws.solver(rng))
+    context = pmedian.PMedianContext(problem, run)
+    context.offer(choices[np.argmax(values == draws.poor_value(rng, values))])
     with (
-        patch.object(prover, "_try", lambda _: None),
+        patch.object(context, "improve", lambda _: None),
+        patch.object(context, "catch_up", lambda: None),
         patch.object(pmedian, "_NODES_BEFORE_SOLVER", pick(rng, 0, 2, 1000)),
     ):
-        prover._bound(run, prove=True)
-    assert_bound(prover.incumbent.bound, values.min())
-    assert prover.incumbent.settled.is_set()
+        context.bound(run.until(context.incumbent.settled), prove=True)
+    assert_bound(context.incumbent.bound, values.min())
+    assert context.incumbent.settled.is_set()
 
 
 CHECKS = [exact, auto, model, proof_from_a_poor_answer]

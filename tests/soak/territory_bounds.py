@@ -1,21 +1,22 @@
 """Each bound, fixing rule and proof for territories, run by itself from a poor incumbent."""
 
-import math
 from contextlib import ExitStack
 from unittest.mock import patch
 
 import numpy as np
 
-from partita.bounds.lagrangian import Relaxation, blocking
-from partita.bounds.lagrangian.branch_and_bound import BranchAndBound
+from partita.bounds.lagrangian import Relaxation, blocking, nodes
+from partita.bounds.lagrangian.branch_and_bound import BranchAndBound, Verdict
 from partita.bounds.lagrangian.dual import OPEN, SHUT
+from partita.bounds.lagrangian.regions import undecided_regions
 from partita.bounds.territory import enumeration, lagrangian
 from partita.bounds.territory.capacity_radius import capacity_radius_bound
 from partita.bounds.territory.realignment import NamedRelaxation
-from partita.bounds.territory.variable_fixing import pairs_below, pairs_within
+from partita.bounds.territory.variable_fixing import candidates_below, pairs_below, pairs_within, without_dominated
 from partita.core.budget import Budget, Run
 from partita.hybrid.territory.context import TerritoryContext
-from partita.hybrid.territory.exact.method import proof_of
+from partita.hybrid.territory.exact import minmax, minsum
+from partita.hybrid.territory.exact.proofs import Proofs
 from partita.problems.territory.subproblem import Subproblem
 from tests.soak import draws
 from tests.soak.claims import ROUNDING, assert_bound
@@ -76,16 +77,40 @@ def reduced_cost_fixing(rng):
         assert allowed[np.arange(case.n), centers].all(), "a pair of a better plan was ruled out"
 
 
-def branching_on_centers(rng):
+def _holds(node, centers):
+    """Whether a plan with these centres belongs to the node."""
+    is_center = np.isin(np.arange(len(node.status)), centers)
+    surplus = np.bincount(node.region[is_center], minlength=len(node.quota)) - node.quota
+    if node.tail and surplus[node.tail[1]] == -surplus[node.tail[0]] > 0:
+        surplus[list(node.tail)] = 0
+    return (node.status != np.where(is_center, SHUT, OPEN)).all() and not surplus.any()
+
+
+def branching_on_regions(rng):
+    """Every better plan is in a waiting node or a last one, under a true bound, and survives the fixing there."""
     case = solvable_map(rng, SUMS)
-    relaxation, cutoff, better = _relaxed(rng, case, _instance(case))
-    tree = BranchAndBound(relaxation, lambda: cutoff, 0.002 * cutoff)
-    nodes = [leaf for leaf in tree.explore(Budget(), pick(rng, 2, 10, math.inf)) if leaf] + tree.waiting
+    with _as_if_large(rng):
+        relaxation, cutoff, better = _relaxed(rng, case, instance := _instance(case))
+    last = []
+
+    def visit(leaf):
+        own = leaf.relaxation
+        node = nodes.Node(leaf.penalties.bound, own.region.copy(), own.quota, own.status.copy(), None)
+        pairs = candidates_below(instance, own, leaf.penalties, cutoff)
+        for labeling in better:
+            if _holds(node, centers := case.centers(labeling)):
+                assert without_dominated(instance, pairs).pairs()[np.arange(case.n), centers].all(), "a pair was lost"
+        last.extend([] if undecided_regions(own).any() else [node])
+        return Verdict.HOPELESS
+
+    tree = BranchAndBound(relaxation, instance.problem.space.distances, lambda: cutoff, lambda: 1.002 * cutoff)
+    with patch.object(nodes, "MOST_BYTES", pick(rng, 0, 5000, 1e9)):
+        tree.explore(Budget(), visit, nodes=pick(rng, 2, 10, 60))
     for labeling in better:
-        is_center = np.isin(np.arange(case.n), case.centers(labeling))
-        holding = [node.bound for node in nodes if (node.status != np.where(is_center, SHUT, OPEN)).all()]
+        holding = [node.bound for node in last + tree.queue.waiting() if _holds(node, case.centers(labeling))]
         assert holding, "a better plan is in no node"
-        assert_bound(min(holding), case.values[labeling], "its node's bound")
+        assert_bound(max(holding), case.values[labeling], "its node's bound")
+        assert_bound(tree.bound, case.values[labeling], "the tree's bound")
 
 
 def realignment(rng):
@@ -130,9 +155,10 @@ def proof_from_a_poor_plan(rng):
     context.search.offer(case.poor_plan(rng))
     context.catch_up()
     with ExitStack() as stack:
-        for module in ("minsum", "minmax") if rng.random() < 0.5 else ():
-            stack.enter_context(patch(f"partita.hybrid.territory.exact.{module}.SMALL_MODEL", 0))
-        proof = proof_of(context)
+        if rng.random() < 0.7:
+            stack.enter_context(patch.object(minmax, "SMALL_MODEL", 0))
+            stack.enter_context(patch.object(minsum, "_WIDE_GAP", 1))
+        proof = Proofs(context)
         proof.relax(run)
         assert_bound(context.incumbent.bound, case.optimum)
         proof.close(run.until(context.incumbent.settled))
@@ -146,7 +172,8 @@ def _too_eager():
 
 
 CHECKS = [
-    from_the_data, reduced_cost_fixing, reduced_cost_fixing, branching_on_centers, realignment, listed_territories,
+    from_the_data, reduced_cost_fixing, reduced_cost_fixing, branching_on_regions, branching_on_regions,
+    realignment, listed_territories,
     longest_distance, proof_from_a_poor_plan, proof_from_a_poor_plan,
 ]  # fmt: skip
 FAULTS = {"eager-fixing": _too_eager}

@@ -115,10 +115,9 @@ def _consider(costs: Costs, centers: Centers, sack: Knapsack, choice: Choice, ce
     """Value a centre, and give it the worst slot of its region if it is better. False if it must open and cannot."""
     region, must = choice.region[center], choice.status[center] == OPEN
     start, end, slot = choice.first[region], choice.first[region + 1], choice.worst[region]
-    if start == end or choice.merit[slot] == -np.inf:
-        centers.value[center] = np.inf
-        return not must
     centers.value[center] = value = value_at(costs, centers, center, centers.dual[center])
+    if start == end or choice.merit[slot] == -np.inf:
+        return not must
     if len(costs.low) and value < np.inf and (must or value < choice.merit[slot] + slack):
         solve_center(costs, centers, sack, center)
     if centers.value[center] == np.inf:

@@ -9,6 +9,7 @@ import numpy as np
 
 from partita.bounds.lagrangian.costs import Costs, reduced_costs
 from partita.bounds.lagrangian.dual import FREE, OPEN, SHUT, Choice, ascend
+from partita.bounds.lagrangian.fixing import Penalties, center_penalties
 from partita.bounds.lagrangian.knapsack import empty_knapsack
 from partita.bounds.lagrangian.subproblem import Centers
 from partita.bounds.lagrangian.volume import BOUND, LEAST_STEP, PATIENCE, STEP, start_volume, step_scale
@@ -20,15 +21,25 @@ _ROUNDING = 1e-12  # of the sum of the multipliers: more than a bound's own roun
 _STEPS_AT_ONCE = 25
 _FIRST_MARGIN = 0.1  # of a centre's own multiplier
 _SAMPLE_PER_CENTER, _LONGEST_STRIDE = 8, 16  # a step values so many candidates per open centre, or else every 16th
+_SCALE_POWER, _LEAST_LEVEL = 0.75, 0.02  # they temper the scales, since the chosen centres are only a sample
+_MOST_RESCALED = 2_000_000  # pairs of a unit and a chosen centre
 _NEVER = np.zeros(1, np.bool_)
 
 
-class Penalties(NamedTuple):
-    """A bound, and what forcing a decision adds to it."""
+class Snapshot(NamedTuple):
+    """Enough to go on with an ascent later. Any values give a valid bound, so single precision will do for most."""
 
-    bound: float
-    opening: Floats  # [centre]
-    shutting: Floats  # [centre]
+    multipliers: Floats
+    direction: Floats
+    progress: Floats
+    chosen: Ints
+    live: Ints  # the centres that are not shut
+    duals: Floats  # [live centre, row]
+    opened: Floats  # [live centre]
+
+    @property
+    def nbytes(self) -> int:
+        return sum(part.nbytes for part in self)
 
 
 class Relaxation:
@@ -70,7 +81,7 @@ class Relaxation:
         )
         self._sack = empty_knapsack(n, len(costs.low))
         self.status, self.region, self.opened = self._choice.status, self._choice.region, self._choice.opened
-        self.multipliers, self.duals = self._volume.multipliers, self._centers.dual
+        self.multipliers, self.duals, self.values = self._volume.multipliers, self._centers.dual, self._centers.value
         self.chosen = self._choice.chosen.copy()
         """The centres of the latest evaluation."""
         self.bound = -math.inf
@@ -101,10 +112,38 @@ class Relaxation:
         self.status[:], self.multipliers[:], self.bound = status, multipliers, -math.inf
         self._volume.progress[:PATIENCE] = -np.inf, step, 0
 
+    def snapshot(self) -> Snapshot:
+        volume, live = self._volume, np.flatnonzero(self.status != SHUT).astype(np.int32)
+        rough = (volume.direction.astype(np.float32), volume.progress.copy(), self.chosen, live, self.duals[live])
+        return Snapshot(self.multipliers.copy(), *rough, self.opened[live].astype(np.float32))
+
+    def resume(self, status: Ints, snapshot: Snapshot, step: float | None = None) -> None:
+        """Go on from a snapshot: as if nothing had happened since, or with a new `step` after a change of regions."""
+        self.restart(status, snapshot.multipliers, step or 0.0)
+        self.duals[snapshot.live], self.opened[:], self.chosen = snapshot.duals, 0.0, snapshot.chosen
+        self.opened[snapshot.live] = snapshot.opened
+        if step is None:
+            self._volume.direction[:], self._volume.progress[:] = snapshot.direction, snapshot.progress
+
+    def rescale(self) -> None:
+        """Let each multiplier move by what its unit costs at the two nearest of the chosen centres.
+
+        Between close centres small changes decide, whatever the multipliers' size. Scaled by that size, a town holds
+        back the steps of all the country around it.
+        """
+        costs, count = self.costs, self.p * len(self.multipliers)
+        if costs.own and costs.radius == np.inf and self.p > 1 and count <= _MOST_RESCALED:
+            table, centers = np.empty((self.p, len(self.multipliers))), self.chosen
+            _reduced_costs_of(costs, np.zeros(len(self.multipliers)), np.zeros_like(self.duals), centers, table)
+            level = np.partition(table, 1, axis=0)[:2].sum(axis=0) / costs.mass
+            if np.isfinite(level).all() and level.any():
+                level = np.maximum(level / np.median(level[level > 0]), _LEAST_LEVEL)
+                self._volume.scale[:] = np.where(self._volume.scale > 0, costs.mass * level**_SCALE_POWER, 0.0)
+
     def step(self, target: float, enough: float, steps: int, patience: int, stop: Bools, slack: float = 0.0) -> float:
         """Take steps toward `target`, and return the bound at the multipliers that they end on."""
         self._volume.progress[PATIENCE] = patience
-        stride = min(max(np.count_nonzero(self.status != SHUT) // (_SAMPLE_PER_CENTER * self.p), 1), _LONGEST_STRIDE)
+        stride = np.clip(np.count_nonzero(self.status != SHUT) // (_SAMPLE_PER_CENTER * self.p), 1, _LONGEST_STRIDE)
         np.clip(self._centers.margin, 1e-6 * self._first_margin, 1e6 * self._first_margin, out=self._centers.margin)
         state = (self.costs, self._centers, self._sack, self._choice, self._volume)
         bound = ascend(*state, float(target), float(enough), steps, int(stride), float(slack), stop)
@@ -133,6 +172,7 @@ class Relaxation:
         """Step toward `target` until the bound is `enough` or stands still, or the steps or the time run out."""
         with budget.alarm() as stop:
             for done in range(0, steps, _STEPS_AT_ONCE):
+                self.rescale()
                 self.step(target, enough, min(_STEPS_AT_ONCE, steps - done), patience, stop)
                 on_bound(self.bound)
                 if stop[0] or self._volume.progress[BOUND] >= min(enough, target) or self.step_size < LEAST_STEP:
@@ -141,24 +181,9 @@ class Relaxation:
                     return
 
     def penalties(self, cutoff: float, stop: Bools = _NEVER) -> Penalties:
-        """At the best multipliers. Figures that take the bound beyond `cutoff` may be understated.
-
-        Opening a centre pushes out the worst of those chosen in its region, and shutting one lets in the best other.
-        """
+        """At the best multipliers. Figures that take the bound beyond `cutoff` may be understated."""
         bound = self.step(cutoff, math.inf, 0, 1, stop, slack=min(cutoff - self._volume.progress[BOUND], 1e300))
-        value, none = self._centers.value, np.zeros(len(self.status))
-        if not math.isfinite(bound):
-            return Penalties(bound, none, none)
-        chosen = np.zeros(len(value), bool)
-        chosen[self.chosen] = True
-        free = self.status == FREE
-        worst_in, best_out = np.full(len(self.quota), -np.inf), np.full(len(self.quota), np.inf)
-        np.maximum.at(worst_in, self.region[chosen & free], value[chosen & free])
-        np.minimum.at(best_out, self.region[~chosen], value[~chosen])
-        opening, shutting = none.copy(), none.copy()
-        opening[~chosen] = value[~chosen] - worst_in[self.region[~chosen]]
-        shutting[chosen] = np.where(free[chosen], best_out[self.region[chosen]] - value[chosen], np.inf)
-        return Penalties(bound, np.maximum(opening, 0), np.maximum(shutting, 0))
+        return center_penalties(bound, self.values, self._choice)
 
     def reduced_costs(self, centers: Ints) -> Floats:
         """[centre, unit], right after `penalties`. A positive one is the price of joining, a negative of leaving."""
@@ -169,7 +194,7 @@ class Relaxation:
         return reduced
 
     def fix_centers(self, cutoff: float, stop: Bools = _NEVER) -> Penalties:
-        """Reduced-cost fixing: open and shut the centres on which all answers below `cutoff` agree."""
+        """Open and shut the centres on which all answers below `cutoff` agree."""
         bound, opening, shutting = penalties = self.penalties(cutoff, stop)
         if -math.inf < bound < cutoff:
             self.status[(bound + shutting >= cutoff) & (self.status == FREE)] = OPEN

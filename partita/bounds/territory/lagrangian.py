@@ -56,8 +56,8 @@ def sum_relaxation(instance: Subproblem, labels: Ints) -> Relaxation:
     closeness = 1 / (gaps**2 + 2 * rim[near[:, :1]] ** (2 / problem.power) + 1e-100) ** 2
     prices = weights * (closeness * rim[near]).sum(axis=1) / closeness.sum(axis=1)
     relaxation = Relaxation(costs_of(instance), instance.p, prices, centers)
-    if problem.demands:
-        relaxation.status[np.isin(instance.members, problem.demands.bases)] = OPEN
+    if problem.side_constraints:
+        relaxation.status[np.isin(instance.members, problem.side_constraints.bases)] = OPEN
     return relaxation
 
 
@@ -85,6 +85,8 @@ class RadiusBounds:
         self.far_apart = np.zeros(0, dtype=np.int64)
         self.enough = 1e-7 * instance.n
         """Costs are all 0, so a relaxation whose bound reaches this has no plan."""
+        self.target = 0.01 * instance.n
+        """Where its steps aim: as if one unit in a hundred were left over."""
 
     def by_dispersion(self, budget: Budget, steps: int) -> float:
         """Two of any p + 1 units share a territory. Its radius is at least half their distance, if that is a metric."""
@@ -106,7 +108,7 @@ class RadiusBounds:
         return relaxation
 
     def refutes(self, relaxation: Relaxation, budget: Budget, steps: int) -> bool:
-        relaxation.converge(budget, 0.01 * self.instance.n, self.enough, steps, patience=12)
+        relaxation.converge(budget, self.target, self.enough, steps, patience=12)
         if math.isfinite(relaxation.bound):
             self.price = relaxation.multipliers.copy()
         return relaxation.bound >= self.enough / 2

@@ -1,58 +1,143 @@
-"""Which (unit, centre) pairs a better plan could still use (after Validi, Buchanan and Lykhovyd, 2022)."""
+"""Which (unit, centre) pairs a better plan could still use, given that territories are connected.
+
+A unit joins its centre along a path of members, and each of those adds its own penalty to the bound. So a pair is ruled
+out if its shortest path takes the bound to the cutoff. After Validi, Buchanan and Lykhovyd (2022).
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from partita.bounds.lagrangian import Relaxation
+from partita.bounds.lagrangian.dual import OPEN, SHUT
+from partita.bounds.lagrangian.fixing import Penalties, pair_penalties
 from partita.compiled import entry
-from partita.core.arrays import Bools, Floats, Ints
+from partita.core.arrays import Bools, Floats, Ints, groups
+from partita.problems.territory.costs import costs_to
 from partita.problems.territory.subproblem import Subproblem
 
+_ROUNDING = 1e-10  # of a territory's cost: a centre must be worse than another by more to be dominated
+_SUMMING = 1e-13  # of a target: by so much the order of a sum may change it
 
-class Graph(NamedTuple):
-    first_arc: Ints
-    head: Ints
+
+class Candidates(NamedTuple):
+    """The centres that may open, and the units that each may take."""
+
+    centers: Ints
+    rivals: Ints  # [candidate]: exactly one opens of those with the same number, unless that is −1
+    allowed: Bools  # [candidate, unit]
+
+    def pairs(self) -> Bools:
+        """[unit, centre], over all units as centres."""
+        pairs = np.zeros((self.allowed.shape[1],) * 2, dtype=bool)
+        pairs[:, self.centers] = self.allowed.T
+        return pairs
+
+    def only(self, kept: Bools) -> "Candidates":
+        return Candidates(self.centers[kept], self.rivals[kept], self.allowed[kept])
+
+    def with_all_open(self, instance: Subproblem) -> "Candidates":
+        """If all of them open, none can take another, or reach a unit through another."""
+        penalties = np.where(self.allowed, 0.0, np.inf)
+        penalties[:, self.centers] = np.inf
+        return self._replace(allowed=_affordable(instance, self.centers, penalties, np.ones(len(self.centers))))
+
+
+def candidates_below(instance: Subproblem, relaxation: Relaxation, penalties: Penalties, cutoff: float) -> Candidates:
+    """For the plans below `cutoff` that the relaxation's regions allow. `penalties` must be its latest."""
+    room = min(cutoff - penalties.bound, 1e300)
+    centers = np.flatnonzero((relaxation.status != SHUT) & (penalties.opening < room))
+    region, quota, opening = relaxation.region[centers], relaxation.quota, penalties.opening[centers]
+    forced = relaxation.status[centers] == OPEN
+    wanted = quota - np.bincount(region[forced], minlength=len(quota))
+    rivals = np.where(forced, len(quota) + centers, np.where(wanted[region] == 1, region, -1))
+    additive, single = pair_penalties(relaxation.reduced_costs(centers), opening, rivals, centers)
+    additive[single >= room] = np.inf
+    allowed = _affordable(instance, centers, additive, room - opening - additive[np.arange(len(centers)), centers])
+    return Candidates(centers, rivals, allowed)
 
 
 def pairs_below(instance: Subproblem, relaxation: Relaxation, cutoff: float) -> Bools:
-    """[unit, centre]. A unit joins a centre along a path of members, and each of those adds its own penalty."""
-    bound, opening, _ = relaxation.penalties(cutoff)
-    joining = np.maximum(relaxation.reduced_costs(np.arange(instance.n)), 0)
-    if bound >= cutoff:
-        return np.zeros((instance.n, instance.n), dtype=bool)
-    return _affordable(instance, joining, np.where(opening < np.inf, min(cutoff - bound, 1e300) - opening, 0))
+    """The same, by [unit, centre]."""
+    return candidates_below(instance, relaxation, relaxation.penalties(cutoff), cutoff).pairs()
 
 
 def pairs_within(instance: Subproblem, near: Bools) -> Bools:
     """The pairs of `near` [unit, centre] that a path of such units joins, short enough for one territory."""
-    return _affordable(instance, np.where(near.T, 1.0, np.inf), np.where(near.diagonal(), instance.sizes[1] - 0.5, 0))
+    allowance = np.where(near.diagonal(), instance.sizes[1] - 0.5, 0)
+    return _affordable(instance, np.arange(instance.n), np.where(near.T, 1.0, np.inf), allowance).T
 
 
-def _affordable(instance: Subproblem, tolls: Floats, allowance: Floats) -> Bools:
-    graph = Graph(instance.graph.indptr.astype(np.int64), instance.graph.indices.astype(np.int64))
-    return _cheap_paths(graph, np.ascontiguousarray(tolls), allowance.astype(np.float64)).T
+def without_dominated(instance: Subproblem, candidates: Candidates) -> Candidates:
+    """Drop the candidates that cannot open, or cannot be the best centre of their territory, until none is left.
+
+    A unit that only the candidates of one territory may take is sure to be in it, so each of them must be able to take
+    it. If such a unit is a cheaper centre than a candidate, whatever else joins, no plan is valued by that candidate.
+    That needs a sum, and centres that are free to move.
+    """
+    problem = instance.problem
+    while True:
+        centers, rivals, allowed = candidates
+        kept, takers = allowed[np.arange(len(centers)), centers], allowed.sum(axis=0)
+        for team in groups(rivals):
+            if rivals[team[0]] < 0:
+                continue
+            sure = allowed[team].sum(axis=0) == takers
+            kept[team] &= allowed[team][:, sure].all(axis=1)
+            if problem.is_sum and not problem.side_constraints and len(team) > 1 and sure[centers[team]].any():
+                costs = costs_to(instance, centers[team])
+                for better in costs[sure[centers[team]]]:
+                    saved = np.where(sure, costs - better, np.minimum(costs - better, 0) * allowed[team]).sum(axis=1)
+                    kept[team] &= saved <= _ROUNDING * (costs * allowed[team]).sum(axis=1)
+        if kept.all():
+            return candidates
+        candidates = candidates.only(kept)
+
+
+def can_balance(instance: Subproblem, allowed: Bools) -> bool:
+    """Whether each territory of `allowed` [territory, unit] may take enough, and need not take too much."""
+    least, most = instance.problem.limits.T
+    sure = allowed & (allowed.sum(axis=0) == 1)
+    return bool(
+        (allowed @ instance.loads >= least - _SUMMING).all() and (sure @ instance.loads <= most + _SUMMING).all()
+    )
+
+
+def _affordable(instance: Subproblem, centers: Ints, penalties: Floats, allowance: Floats) -> Bools:
+    if penalties.shape != (len(centers), instance.n) or allowance.shape != centers.shape:
+        raise ValueError("Each centre needs an allowance, and a penalty for each unit.")
+    if len(centers) and not 0 <= centers.min() <= centers.max() < instance.n:
+        raise ValueError("There is no such centre.")
+    first_arc, head = instance.graph.indptr.astype(np.int64), instance.graph.indices.astype(np.int64)
+    reached, scratch = np.zeros(penalties.shape, bool), (np.empty(instance.n), np.empty(instance.n, np.int64))
+    penalties, allowance = np.array(penalties, order="C"), allowance.astype(np.float64)
+    _cheap_paths(first_arc, head, centers.astype(np.int64), penalties, allowance, reached, *scratch)
+    return reached
 
 
 @entry
-def _cheap_paths(graph: Graph, tolls: Floats, allowance: Floats) -> Bools:
-    """[centre, unit]: whether the tolls on some path from the centre, its own apart, stay below its allowance."""
-    n = len(tolls)
-    reached = np.zeros((n, n), np.bool_)
-    paid = np.empty(n)
-    frontier = np.empty(n, np.int64)
-    for center in range(n):
-        frontier[0], paid[center], reached[center, center] = center, 0.0, allowance[center] > 0
-        size = 1 if allowance[center] > 0 else 0
+def _cheap_paths(
+    first_arc: Ints,
+    head: Ints,
+    centers: Ints,
+    penalties: Floats,
+    allowance: Floats,
+    reached: Bools,
+    paid: Floats,
+    frontier: Ints,
+) -> None:
+    """Dijkstra's algorithm: mark the units to which the penalties on some path, the centre's apart, are affordable."""
+    for row in range(len(centers)):
+        frontier[0], paid[centers[row]], reached[row, centers[row]] = centers[row], 0.0, allowance[row] > 0
+        size = 1 if allowance[row] > 0 else 0
         while size:
             nearest = 0
             for at in range(size):
                 nearest = at if paid[frontier[at]] < paid[frontier[nearest]] else nearest
             size -= 1
             unit, frontier[nearest] = frontier[nearest], frontier[size]
-            for arc in range(graph.first_arc[unit], graph.first_arc[unit + 1]):
-                other = graph.head[arc]
-                if not reached[center, other] and paid[unit] + tolls[center, other] < allowance[center]:
-                    frontier[size], paid[other], reached[center, other] = other, paid[unit] + tolls[center, other], True
+            for arc in range(first_arc[unit], first_arc[unit + 1]):
+                other = head[arc]
+                if not reached[row, other] and paid[unit] + penalties[row, other] < allowance[row]:
+                    frontier[size], paid[other], reached[row, other] = other, paid[unit] + penalties[row, other], True
                     size += 1
-    return reached

@@ -23,7 +23,7 @@ from partita.core.proof import is_proof
 from partita.heuristics.front import Search
 from partita.hybrid.territory.context import TerritoryContext
 from partita.hybrid.territory.exact.method import prove
-from partita.hybrid.territory.exact.minsum import MinSumProof
+from partita.hybrid.territory.exact.proofs import Proofs
 from partita.problems.base import Answer
 from partita.problems.front import FrontProblem
 
@@ -78,7 +78,7 @@ class Steps:
     def bound(self, search: Search, tolerance: float, run: Run) -> None:
         """Only the Lagrangian bound, for one ε."""
         if search.archive.points and not run.budget.exhausted():
-            MinSumProof(context := self._context_for(search, tolerance, own := run.unwatched())).relax(own)
+            Proofs(context := self._context_for(search, tolerance, own := run.unwatched())).relax(own)
             self._note(context, tolerance)
 
     def _by_enumeration(self, context: TerritoryContext, run: Run) -> None:

@@ -97,6 +97,9 @@ def _configure(scip: Any, job: Job, columns: list[Any]) -> None:
     scip.setParams({"misc/catchctrlc": False, "randomization/randomseedshift": job.seed % 2**30})
     scip.setParam("limits/totalnodes", -1 if job.nodes is None else job.nodes)
     scip.includeEventhdlr(_Watcher(job, columns), "watcher", "passes progress out, and a stop in")
+    if job.lean:
+        scip.setSeparating(SCIP_PARAMSETTING.OFF)
+        scip.setPresolve(SCIP_PARAMSETTING.FAST)
     if not job.feasibility_first:
         scip.setHeuristics(SCIP_PARAMSETTING.OFF)
     if not scip.isInfinity(abs(job.cutoff)):

@@ -40,6 +40,7 @@ class Session:
         warm: bool = False,
         cutoff: float = math.inf,
         nodes: int | None = None,
+        lean: bool = False,
         on_bound: Callable[[float], None] | None = None,
     ) -> Outcome:
         """Look for the best solution below `cutoff`, and put it in the model's variables.
@@ -61,7 +62,7 @@ class Session:
         rounds = Rounds(self._with_learned_cuts(program, columns), cutoff, separate, columns)
 
         def run_job(job: Job) -> None:
-            job.seconds, job.nodes, job.seed = run.budget.remaining, nodes, run.seed
+            job.seconds, job.nodes, job.seed, job.lean = run.budget.remaining, nodes, run.seed, lean
             if known := len(self._learned) - learned:  # in an earlier round
                 job.program = self._with_learned_cuts(job.program, columns, known)
             report = (lambda: on_bound(rounds.bound())) if on_bound else lambda: None

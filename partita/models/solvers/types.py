@@ -76,6 +76,8 @@ class Job:
     seconds: float = math.inf
     nodes: int | None = None
     seed: int = 0
+    lean: bool = False
+    """Whether to go straight to branching: on a small, tight model, cutting planes cost more than they save."""
     stop: threading.Event = field(default_factory=threading.Event)
     best: Floats | None = None
     objective: float = math.inf

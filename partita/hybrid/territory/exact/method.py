@@ -1,39 +1,55 @@
-"""`exact`: the search finds a plan, the relaxation rules out most of the model, and a solver settles the rest."""
+"""`exact`: the matheuristic finds a plan, branch and bound settles the centres, and a solver the borders."""
+
+import math
 
 import numpy as np
 
 from partita.core.budget import Run
-from partita.hybrid.concurrent import alongside
+from partita.hybrid.scheduler import Strategy, schedule
 from partita.hybrid.territory.context import TerritoryContext
-from partita.hybrid.territory.exact.base import Proof
-from partita.hybrid.territory.exact.minmax import MinMaxProof
-from partita.hybrid.territory.exact.minsum import MinSumProof
+from partita.hybrid.territory.exact.proofs import Proofs
+from partita.hybrid.territory.matheuristic import Matheuristic
 from partita.models.memory import require_room
 from partita.problems.base import Answer
 from partita.problems.territory import TerritoryProblem
 
-_SECONDS_PER_UNIT = 0.005  # of the first search
+_SECONDS_PER_UNIT = 0.002  # of the first search
+_CLAIM_OF_SEARCH = 0.15  # a better plan shortens the proof, but the proof finds those too
 
 
 def exact(problem: TerritoryProblem, run: Run) -> Answer:
+    """Run to a proof of optimality or infeasibility, or to the time limit."""
     if problem.is_trivial:
         return Answer(np.arange(problem.n), bound=0.0)
     return prove(TerritoryContext(problem, run), run)
 
 
 def prove(context: TerritoryContext, run: Run) -> Answer:
+    """The same, for a context that may know a plan already."""
     problem = context.problem
-    require_room(context.instance.terms(problem.n**2 * min(1, 4 / problem.p)) + problem.n**2 / 10)
-    context.explore(run.part(0.2, at_most=_SECONDS_PER_UNIT * problem.n))
-    proof = proof_of(context)
-    proof.relax(run.part(0.5))
-    run = run.until(context.incumbent.settled)
-    if run.threads == 1 or run.repeatable:
-        proof.close(run)
-    elif not run.budget.exhausted():
-        alongside(run, proof.close, context.explore)
+    if run.budget.seconds == math.inf:  # with a limit, what does not fit is left out, and the bound still rises
+        plain = problem.is_sum and not problem.side_constraints
+        pairs = problem.n * problem.p if plain else problem.n**2 * min(1, 4 / problem.p)
+        require_room(context.instance.terms(pairs) + (0 if plain else problem.n**2 / 10))
+    matheuristic = Matheuristic(context)
+    matheuristic.run(run.part(0.2, at_most=_SECONDS_PER_UNIT * problem.n))
+    if not run.repeatable:
+        close_gap(context, matheuristic, run, _CLAIM_OF_SEARCH)
+        return context.answer()
+    proof, run = Proofs(context), run.until(context.incumbent.settled)
+    proof.relax(run)
+    proof.close(run)
     return context.answer()
 
 
-def proof_of(context: TerritoryContext) -> Proof:
-    return MinSumProof(context) if context.problem.is_sum else MinMaxProof(context)
+def close_gap(context: TerritoryContext, matheuristic: Matheuristic, run: Run, claim: float) -> None:
+    """Share the time between every proof that suits the case, and the matheuristic with its `claim`."""
+    run = run.until(context.incumbent.settled)
+    strategies = Proofs(context, matheuristic.suggest).strategies(run)
+
+    def claim_of_search() -> float:
+        return 1.0 if context.incumbent.groups is None else claim
+
+    strategies.append(Strategy(matheuristic.run, claim_of_search, is_primal=True, parallel=True))
+    schedule(strategies, context.incumbent, run)
+    context.catch_up()

@@ -1,83 +1,140 @@
-"""Bounds and proofs for `center` and `diameter`: bisection on the longest distance allowed."""
+"""Bounds and proofs for `center` and `diameter`: a search for the least radius that some plan stays within."""
 
 import math
+from functools import cached_property, partial
 
 import numpy as np
 
+from partita.bounds.lagrangian import Relaxation
 from partita.bounds.lagrangian.branch_and_bound import BranchAndBound
 from partita.bounds.territory.capacity_radius import capacity_radius_bound
-from partita.bounds.territory.lagrangian import RadiusBounds, nearest_neighbour_bound
+from partita.bounds.territory.lagrangian import RadiusBounds, tabulated
 from partita.bounds.territory.variable_fixing import pairs_below, pairs_within
 from partita.core.arrays import Floats
 from partita.core.budget import Run
+from partita.hybrid.scheduler import Strategy
 from partita.hybrid.territory.context import TerritoryContext
-from partita.hybrid.territory.exact.base import SMALL_MODEL, Proof
+from partita.hybrid.territory.exact.leaves import LeafSolver
 
-_NODES, _BRANCHING_SECONDS = 20_000, 60.0
-_MEASURED = 2000  # units, for the bound by isolation
+SMALL_MODEL = 300
+"""Pairs. A solver is done with so few before branching would pay."""
+
+_MEASURED = 2000  # units, for the bound by the most remote one
+_FULL_ITERATIONS = 100  # a repeatable run with fewer gets that share of the steps
+_SWAPS_PER_UNIT, _MOST_SWAPS = 20, 100_000  # of the search for units that are far apart
+_BISECTION_STEPS, _PROBE_STEPS = 300, 500
+_MOST_NODES = 20_000  # for one radius, before the whole model takes over
+_FIRST_PROBE_SECONDS = 0.5
+_RESOLUTION = 0.2  # of the gap: radii closer together than this are about as hard
+_SMALL_MAP = 300  # units, up to which the probes often end in a proof
+_ROUNDING = 1e-12
 
 
-class MinMaxProof(Proof):
+class MinMaxProof:
+    """Direct bounds first. Then probes, each of which shows that no plan stays within a radius, or finds one."""
+
     def __init__(self, context: TerritoryContext) -> None:
-        super().__init__(context)
+        self.context, self.instance, self.incumbent = context, context.instance, context.incumbent
         self.bounds = RadiusBounds(self.instance)
+        self._relaxed = False
+        self._probe_seconds = _FIRST_PROBE_SECONDS
+        self._too_hard = math.inf
+        """The least radius whose probe ran out of that time."""
+        self._halving = False
 
     def relax(self, run: Run) -> None:
-        incumbent, instance = self.incumbent, self.instance
-        share = min(1.0, (run.budget.iterations or math.inf) / 100)
-        incumbent.prove(nearest_neighbour_bound(instance), "bound")
+        """The bounds that need no solver, at any size."""
+        instance, prove = self.instance, partial(self.incumbent.prove, phase="bound")
+        share = min(1.0, (run.budget.iterations or math.inf) / _FULL_ITERATIONS)
         labels = np.unique(self.context.labels, return_inverse=True)[1]
         costs = instance.centers_and_costs(labels[instance.members])[1]
-        run = run.until(incumbent.settled)
-        incumbent.prove(
-            capacity_radius_bound(instance.problem, costs[labels], run.budget.part(0.5), _MEASURED), "bound"
+        budget = run.until(self.incumbent.settled).budget
+        prove(capacity_radius_bound(instance.problem, costs[labels], budget.part(0.5), _MEASURED))
+        prove(
+            self.bounds.by_dispersion(budget.part(0.4), 1 + int(share * min(_MOST_SWAPS, _SWAPS_PER_UNIT * instance.n)))
         )
-        swaps = 1 + int(share * min(100_000, 20 * instance.n))
-        incumbent.prove(self.bounds.by_dispersion(run.budget.part(0.4), swaps), "bound")
-        self.bounds.by_bisection(
-            incumbent.bound,
-            costs.max(),
-            run.budget,
-            1 + int(300 * share),
-            lambda bound: incumbent.prove(bound, "bound"),
-        )
+        self.bounds.by_bisection(self.incumbent.bound, costs.max(), budget, 1 + int(_BISECTION_STEPS * share), prove)
+        self._relaxed = True
 
     def close(self, run: Run) -> None:
-        """The best plan is usually optimal, so every other probe is just below it. The rest halve what is left."""
-        incumbent = self.incumbent
-        distances = np.unique(self.instance.costs)
-        halving = False
-        while not incumbent.settled.is_set() and not run.budget.exhausted():
-            self.context.catch_up()
-            low, high = np.searchsorted(distances, [incumbent.bound * (1 - 1e-13), incumbent.cutoff])
-            if low >= high:
-                incumbent.prove(math.inf, "solver")
-                return
-            at = (low + high - 1) // 2 if halving else high - 1
-            if self._refutes(distances[at], run):
-                incumbent.prove(distances[at + 1] if at + 1 < len(distances) else math.inf, "solver")
-            elif incumbent.value > distances[at] * (1 + 1e-12):
-                return  # neither a proof nor a plan: out of time or memory
-            halving = not halving
+        """Go on to a proof, on one thread, with no regard to the clock but the run's limit."""
+        while not self.incumbent.settled.is_set() and self._too_hard == math.inf and not run.budget.exhausted():
+            self._probe(run)
+
+    def strategies(self, run: Run) -> list[Strategy]:
+        """For a scheduler, whose turns are parts of `run`."""
+
+        def work(turn: Run) -> None:
+            if not self._relaxed:
+                self.relax(run.part(0.6 if run.threads > 1 else 0.3))
+            while tabulated(self.instance) and not turn.budget.exhausted():
+                self.context.catch_up()
+                self._probe(run.part(at_most=self._probe_seconds))
+
+        def claim() -> float:
+            if not self._relaxed:
+                return 1.0
+            return min(1.0, _SMALL_MAP / self.instance.n) if tabulated(self.instance) else 0.0
+
+        return [Strategy(work, claim)]
+
+    @cached_property
+    def _radii(self) -> Floats:
+        return np.unique(self.instance.costs)
+
+    def _probe(self, run: Run) -> None:
+        """The best plan is usually optimal, so every other probe is just below it. The rest halve what is left.
+
+        Once one is too hard, the probes stay below it while that gains. Then they start over, with more time each.
+        """
+        incumbent, radii = self.incumbent, self._radii
+        low, high = np.searchsorted(radii, [incumbent.bound * (1 - _ROUNDING / 10), incumbent.cutoff])
+        if low >= high:
+            return incumbent.prove(math.inf, "solver")
+        easy = np.searchsorted(radii, self._too_hard)
+        if easy < high and easy - low <= _RESOLUTION * (high - low):
+            self._probe_seconds, self._too_hard, self._halving, easy = 4 * self._probe_seconds, math.inf, False, high
+        at = (low + min(easy, high) - 1) // 2 if self._halving or easy < high else high - 1
+        self._halving = not self._halving
+        if self._refutes(radii[at], run):
+            incumbent.prove(radii[at + 1] if at + 1 < len(radii) else math.inf, "solver")
+        elif not self._is_reached(radii[at]):
+            self._too_hard = radii[at]
+
+    def _is_reached(self, radius: float) -> bool:
+        return self.incumbent.value <= radius * (1 + _ROUNDING)
 
     def _refutes(self, radius: float, run: Run) -> bool:
-        """Whether no plan stays within `radius`. If the solver finds one, it becomes the best plan."""
+        """Whether no plan stays within `radius`. If a solver finds one, it becomes the best plan."""
         near = self.instance.costs <= radius
         if self.instance.problem.objective == "diameter":
             rank = self._rank()
             near &= rank[:, None] >= rank
         allowed = pairs_within(self.instance, near)
-        relaxation = self.bounds.relaxation(radius, allowed)
-        if self.bounds.refutes(relaxation, run.budget, 500):
+        relaxation, leaves = self.bounds.relaxation(radius, allowed), LeafSolver(self.context, radius)
+        if self.bounds.refutes(relaxation, run.budget, _PROBE_STEPS):
             return True
         if run.budget.exhausted():
             return False
         allowed &= pairs_below(self.instance, relaxation, self.bounds.enough)
-        if allowed.sum() > SMALL_MODEL and self.instance.problem.objective == "center":
-            tree = BranchAndBound(relaxation, lambda: self.bounds.enough, 0.01 * self.instance.n)
-            if self.by_centers(tree, run.part(0.5, at_most=_BRANCHING_SECONDS), _NODES, lambda _: None, radius):
-                return True
-        return self.incumbent.value > radius * (1 + 1e-12) and self.settle(allowed, run, radius) == math.inf
+        fits_in_time = leaves.seconds_needed(allowed.sum()) < run.budget.remaining / 2
+        branching = allowed.sum() > SMALL_MODEL and self.instance.problem.objective == "center"
+        if branching and self._by_branching(relaxation, radius, run.part(0.5 if fits_in_time else 1.0)):
+            return True
+        bounds = [0.0]
+        if fits_in_time and not self._is_reached(radius):
+            leaves.solve(allowed, run, bounds.append)
+        return bounds[-1] == math.inf
+
+    def _by_branching(self, relaxation: Relaxation, radius: float, run: Run) -> bool:
+        leaves, enough = LeafSolver(self.context, radius), self.bounds.enough
+
+        def cutoff() -> float:
+            return -math.inf if self._is_reached(radius) else enough
+
+        tree = BranchAndBound(relaxation, self.context.distances, cutoff, lambda: self.bounds.target)
+        tree.explore(run.budget, lambda leaf: leaves.visit(leaf, enough, run), nodes=_MOST_NODES)
+        return tree.bound == math.inf and not self._is_reached(radius)
 
     def _rank(self) -> Floats:
         """A territory's centre is its first member. Units that are far apart come first, as each then must be one."""

@@ -1,60 +1,129 @@
 """Bounds and proofs for `median` and `inertia`."""
 
 import math
-from functools import partial
+import threading
+from collections.abc import Callable
+from functools import cached_property, partial
 
 import numpy as np
 
-from partita.bounds.lagrangian.branch_and_bound import BranchAndBound
+from partita.bounds.lagrangian import Relaxation
+from partita.bounds.lagrangian.branch_and_bound import BranchAndBound, Leaf, Verdict
 from partita.bounds.territory.coarsening import start_from_coarse
-from partita.bounds.territory.lagrangian import nearest_neighbour_bound, sum_relaxation
-from partita.bounds.territory.realignment import NamedRelaxation, names_matter
+from partita.bounds.territory.lagrangian import sum_relaxation, tabulated
+from partita.bounds.territory.realignment import RealignmentBound
 from partita.bounds.territory.variable_fixing import pairs_below, pairs_within
+from partita.core.arrays import Ints
 from partita.core.budget import Run
+from partita.hybrid.scheduler import Strategy
 from partita.hybrid.territory.context import TerritoryContext
-from partita.hybrid.territory.exact.base import SMALL_MODEL, Proof
+from partita.hybrid.territory.exact.leaves import LeafSolver
 
-_STEPS_PER_ITERATION = 20
-_MOST_NODES = 500_000
-_WIDEST_GAP = 0.1  # beyond which the relaxation rules out too few sets of centres
+_STEPS_PER_ITERATION, _MOST_STEPS = 20, 5000
+_FEW_TERRITORIES = 12  # up to which branching often ends in a proof; its claim falls with the square of any more
+_WIDE_GAP = 0.1  # beyond which the relaxation rules out too few sets of centres, and the whole model is tried too
+_FIRST_MODEL_SECONDS = 2.0
+_MOST_NODES = 200_000  # in a repeatable run, before the whole model takes over
 
 
-class MinSumProof(Proof):
-    def __init__(self, context: TerritoryContext) -> None:
-        super().__init__(context)
-        labels = context.labels[self.instance.members]
-        self.relaxation = sum_relaxation(self.instance, labels)
-        self._guess = 1.1 * self.instance.centers_and_costs(labels)[1].sum()
+class MinSumProof:
+    """Branch and bound on the Lagrangian relaxation, and the whole model where that says too little.
+
+    `suggest` gets the centres of the nodes that stay open, as places in the problem.
+    """
+
+    def __init__(self, context: TerritoryContext, suggest: Callable[[Ints], None] = lambda _: None) -> None:
+        self.context, self.instance, self.incumbent = context, context.instance, context.incumbent
+        self._leaves, self._suggest = LeafSolver(context), suggest
+        self._drops_constraints = RealignmentBound.applies(self.instance)
+        self._tree: BranchAndBound | None = None
+        self._planting = threading.Lock()
+        self._model_seconds = _FIRST_MODEL_SECONDS
+
+    @cached_property
+    def relaxation(self) -> Relaxation:
+        """That of the root."""
+        return sum_relaxation(self.instance, self.context.labels[self.instance.members])
 
     def relax(self, run: Run) -> None:
-        incumbent, iterations = self.incumbent, run.budget.iterations
-        incumbent.prove(nearest_neighbour_bound(self.instance), "bound")
-        steps = 5000 if iterations is None else min(5000, _STEPS_PER_ITERATION * iterations)
-        target = incumbent.value if incumbent.groups is not None else max(self._guess, 1.1 * self.relaxation.bound)
+        """Only the bound at the root, which needs no solver."""
+        incumbent, iterations, target = self.incumbent, run.budget.iterations, self.context.target()
+        steps = _MOST_STEPS if iterations is None else min(_MOST_STEPS, _STEPS_PER_ITERATION * iterations)
         prove = partial(incumbent.prove, phase="bound")
-        named = incumbent.groups is not None and names_matter(self.instance)
         if not incumbent.settled.is_set():
-            budget = run.budget.part(0.25 if named else 1.0)
-            start_from_coarse(self.instance, self.relaxation, target, budget.part(0.35))
-            self.relaxation.converge(budget, target, incumbent.cutoff, steps, on_bound=prove)
-        if named and not incumbent.settled.is_set():
-            budget = run.until(incumbent.settled).budget
-            NamedRelaxation(self.instance, self.relaxation).converge(budget, target, steps, prove)
+            start_from_coarse(self.instance, self.relaxation, target, run.budget.part(0.35))
+            self.relaxation.converge(run.budget, target, incumbent.cutoff, steps, on_bound=prove)
 
     def close(self, run: Run) -> None:
-        incumbent, n = self.incumbent, self.instance.n
-        self.context.catch_up()
-        allowed = pairs_within(self.instance, np.ones((n, n), dtype=bool))
-        if incumbent.groups is not None and not run.budget.exhausted():
-            self.relaxation.fix_centers(incumbent.cutoff)
-            allowed &= pairs_below(self.instance, self.relaxation, incumbent.cutoff)
-            if allowed.sum() > SMALL_MODEL and incumbent.bound > (1 - _WIDEST_GAP) * incumbent.value:
-                tree = BranchAndBound(self.relaxation, lambda: incumbent.cutoff, 0.002 * incumbent.value)
-                if self.by_centers(tree, run, _MOST_NODES, self._on_bound):
-                    incumbent.prove(math.inf, "branching")
-        if not incumbent.settled.is_set():
-            incumbent.prove(self.settle(allowed, run, whole=True), "solver")
+        """Go on to a proof, on one thread, with no regard to the clock but the run's limit."""
+        if self.incumbent.groups is not None and not self._needs_model():
+            self._branch(run, run, _MOST_NODES)
+        if not self.incumbent.settled.is_set() and tabulated(self.instance):
+            self._solve_whole(run)
 
-    def _on_bound(self, bound: float) -> None:
-        self.incumbent.prove(bound, "branching")
-        self.context.catch_up()
+    def strategies(self, run: Run) -> list[Strategy]:
+        """For a scheduler, whose turns are parts of `run`."""
+        return [
+            Strategy(lambda turn: self._branch(turn, run), self._claim_of_tree, reentrant=True),
+            Strategy(lambda _: self._try_whole(run), lambda: self._claim_of_model(run)),
+        ]
+
+    def _claim_of_tree(self) -> float:
+        if self._tree is None:
+            return 0.0 if self._planting.locked() else 1.0
+        if not self._tree.has_work:
+            return 0.0
+        claim = min(1.0, _FEW_TERRITORIES / self.instance.p) ** 2
+        return claim / 10 if self._tree.nodes and (self.incumbent.groups is None or self._drops_constraints) else claim
+
+    def _branch(self, turn: Run, run: Run, nodes: float = math.inf) -> None:
+        context, incumbent = self.context, self.incumbent
+        with self._planting:
+            if self._tree is None:
+                if self.relaxation.bound == -math.inf:
+                    start_from_coarse(self.instance, self.relaxation, self.context.target(), run.budget.part(0.3))
+                self._tree = BranchAndBound(
+                    self.relaxation, context.distances, lambda: incumbent.cutoff, self.context.target
+                )
+
+        def visit(leaf: Leaf) -> Verdict:
+            """A model cannot be resumed, so it may take as long as the run has so far."""
+            if not run.repeatable:
+                context.catch_up()
+                self._suggest(self.instance.members[leaf.relaxation.chosen])
+            return self._leaves.visit(leaf, incumbent.cutoff, run.part(at_most=self._allowance(run)))
+
+        self._tree.explore(turn.budget, visit, partial(incumbent.prove, phase="branching"), nodes)
+        incumbent.details["nodes"] = self._tree.nodes
+
+    @staticmethod
+    def _allowance(run: Run) -> float:
+        """With other threads to keep the search going, a hard model is given longer."""
+        return max(_FIRST_MODEL_SECONDS, run.budget.elapsed) * (1 if run.threads == 1 else 10)
+
+    def _needs_model(self) -> bool:
+        incumbent, tree = self.incumbent, self._tree
+        stuck = tree is not None and not tree.has_work and not tree.queue.is_busy
+        return stuck or self._drops_constraints or not incumbent.bound > (1 - _WIDE_GAP) * incumbent.value
+
+    def _claim_of_model(self, run: Run) -> float:
+        if not (self._tree and self._tree.nodes and tabulated(self.instance) and self._needs_model()):
+            return 0.0
+        return 0.5 if self._model_seconds < math.inf and run.budget.remaining > self._model_seconds / 2 else 0.0
+
+    def _try_whole(self, run: Run) -> None:
+        """Each try has four times the time of the last, so that little is lost by starting over."""
+        seconds = self._model_seconds = max(self._model_seconds, run.budget.elapsed / 2)
+        self._model_seconds = 4 * seconds if self._solve_whole(run.part(at_most=seconds)) else math.inf
+
+    def _solve_whole(self, run: Run) -> bool:
+        """Returns whether more time could help."""
+        instance, incumbent = self.instance, self.incumbent
+        allowed = pairs_within(instance, np.ones((instance.n, instance.n), dtype=bool))
+        if incumbent.groups is not None:
+            relaxation = self.relaxation.twin()
+            relaxation.converge(run.budget.part(0.25), self.context.target(), incumbent.cutoff)
+            allowed &= pairs_below(instance, relaxation, incumbent.cutoff)
+        if self._leaves.seconds_needed(allowed.sum()) > run.budget.remaining:
+            return True
+        return self._leaves.solve(allowed, run, partial(incumbent.prove, phase="solver")) is Verdict.BRANCH

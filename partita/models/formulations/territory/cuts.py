@@ -1,14 +1,23 @@
-"""Lazy cuts for connectivity: a territory needs a unit of every separator between a member and its centre."""
+"""Lazy cuts for connectivity: a territory needs a unit of every separator S between a member i and its centre c.
+
+    assign[i, c] ≤ Σ(j in S) assign[j, c]
+
+See Oehrlein and Haunert (2017), and Validi, Buchanan and Lykhovyd (2022).
+"""
 
 import numpy as np
-from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from partita.core.arrays import Bools, Floats, Ints, groups
 from partita.core.graph import components
 from partita.models.solvers import Cut
 from partita.problems.territory.subproblem import Subproblem
 
-_UNITS_PER_PIECE = 3
+UNITS_PER_PIECE = 3
+"""Of a stray piece, that get a cut each. More would only repeat them."""
+
+_BARELY = 1e-4  # of a target: well beyond any solver's tolerance
 
 
 class Separator:
@@ -37,28 +46,43 @@ class Separator:
 
     def _separating(self, stray: Ints, home: Ints) -> list[Cut]:
         """Cuts for a stray piece, with any unit of the territory's home piece as the centre."""
-        graph = self.instance.graph
-        around = np.setdiff1d(graph[stray].indices, stray)
-        outside = np.setdiff1d(np.arange(self.instance.n), around)
-        start = np.searchsorted(outside, home[0])
-        reached = outside[breadth_first_order(graph[outside][:, outside], start, return_predecessors=False)]
-        separator = np.intersect1d(around, graph[reached].indices)  # a minimal one
+        separator = minimal_separator(self.instance.graph, np.ones(self.instance.n, dtype=bool), stray, home[0])
         cuts = []
         for center in home:
             gates, units = (
                 places[places >= 0] for places in (self.place[separator, center], self.place[stray, center])
             )
-            for unit in units[:_UNITS_PER_PIECE]:
+            for unit in units[:UNITS_PER_PIECE]:
                 cuts.append(Cut(np.append(unit, gates), np.append(1.0, -np.ones(len(gates))), 0.0))
         return cuts
 
     def _unbalanced(self, center: Ints) -> list[Cut]:
-        """Cuts against territories that are balanced only within the solver's tolerance, which is wider than ours."""
         cuts = []
         for members in groups(center):
-            loads = self.instance.loads[members].sum(axis=0)
-            least, most = self.instance.problem.limits.T
-            if 0 < np.maximum(least - loads, loads - most).max(initial=0) < 1e-4:
+            if is_barely_unbalanced(self.instance, members):
                 units = np.flatnonzero((places := self.place[:, center[members[0]]]) >= 0)
                 cuts.append(Cut(places[units], np.where(np.isin(units, members), 1.0, -1.0), len(members) - 1.0))
         return cuts
+
+
+def minimal_separator(graph: csr_array, usable: Bools, stray: Ints, home: int) -> Ints:
+    """The neighbours of `stray` that `home` can reach through usable units. See Fischetti and others (2017)."""
+    tails, heads = np.repeat(np.arange(len(usable)), np.diff(graph.indptr)), graph.indices
+    inside, around = np.zeros((2, len(usable)), dtype=bool)
+    inside[stray] = True
+    around[heads[inside[tails]]] = True
+    around &= usable & ~inside
+    passable = usable & ~around
+    kept = csr_array(
+        ((passable[tails] & passable[heads]).astype(float), heads.copy(), graph.indptr.copy()), graph.shape
+    )
+    kept.eliminate_zeros()
+    piece = connected_components(kept, directed=False)[1]
+    reached = piece == piece[home]
+    return np.unique(heads[reached[tails] & around[heads]])
+
+
+def is_barely_unbalanced(instance: Subproblem, members: Ints) -> bool:
+    """Whether a territory is balanced only within a solver's tolerance, which is wider than ours. It needs a cut."""
+    loads, (least, most) = instance.loads[members].sum(axis=0), instance.problem.limits.T
+    return bool(0 < np.maximum(least - loads, loads - most).max(initial=0) < _BARELY)

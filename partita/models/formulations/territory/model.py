@@ -49,7 +49,7 @@ def build(
         raise InputError(f'There is no connectivity "{connectivity}". {suggestion(connectivity, CONNECTIVITY)}')
     model = _variables(instance, allowed)
     _partition(model, instance, give_up)
-    if demands := instance.problem.demands:
+    if demands := instance.problem.side_constraints:
         add_names(model, instance, demands)
     _balance(model, instance, give_up)
     if within is None:

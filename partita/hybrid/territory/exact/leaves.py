@@ -1,0 +1,102 @@
+"""The models that bounds and fixing leave, handed to a solver."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from partita.bounds.lagrangian.branch_and_bound import Leaf, Verdict
+from partita.bounds.lagrangian.dual import SHUT
+from partita.bounds.territory.lagrangian import tabulated
+from partita.bounds.territory.variable_fixing import Candidates, can_balance, candidates_below, without_dominated
+from partita.core.arrays import Bools
+from partita.core.budget import Run
+from partita.hybrid.territory.context import TerritoryContext
+from partita.models.memory import fits
+
+_MOST_SPARE_CENTERS = 60  # with more candidates beyond p, fixing pairs costs more than it rules out
+_SMALL_MODEL = 2000  # pairs, up to which SCIP's true lazy cuts beat solving again and again with HiGHS
+_TERMS_PER_SECOND = 60_000  # what is built and handed over, with time left for a solver to make a start
+_AGREEMENT = 1e-7  # between a solver's value of a plan and the evaluator's
+
+Prove = Callable[[float], None]
+"""Takes a bound on those plans of a model that are of interest. Infinity says that there are none."""
+
+
+class LeafSolver:
+    """Looks for plans that beat the incumbent, or with a `radius`, for any plan in which no distance exceeds it."""
+
+    def __init__(self, context: TerritoryContext, radius: float | None = None) -> None:
+        self._context, self._instance, self._incumbent = context, context.instance, context.incumbent
+        self._radius = radius
+
+    def visit(self, leaf: Leaf, cutoff: float, run: Run) -> Verdict:
+        """Shut the centres that connectivity and dominance rule out, and solve the node if that leaves only p."""
+        instance, relaxation, problem = self._instance, leaf.relaxation, self._instance.problem
+        if np.count_nonzero(relaxation.status != SHUT) > instance.p + _MOST_SPARE_CENTERS:
+            return Verdict.BRANCH
+        candidates = without_dominated(instance, candidates_below(instance, relaxation, leaf.penalties, cutoff))
+        counts = np.bincount(relaxation.region[candidates.centers], minlength=len(relaxation.quota))
+        if (counts < relaxation.quota).any() or not candidates.allowed.any(axis=0).all():
+            leaf.prove(math.inf)
+            return Verdict.BRANCH
+        relaxation.status[np.setdiff1d(np.arange(instance.n), candidates.centers)] = SHUT
+        if len(candidates.centers) > instance.p:
+            return Verdict.BRANCH
+        if not problem.side_constraints and problem.objective != "diameter":
+            return self._allocate(candidates, run, leaf.prove)
+        return self.solve(candidates.pairs(), run, leaf.prove) if tabulated(instance) else Verdict.HOPELESS
+
+    def solve(self, allowed: Bools, run: Run, prove: Prove) -> Verdict:
+        """Solve the full model, with only these [unit, centre] pairs."""
+        from partita.models.formulations.territory.model import build
+
+        allowed = allowed & allowed.diagonal()
+        if not allowed.any(axis=1).all() or allowed.diagonal().sum() < self._instance.p:
+            prove(math.inf)
+            return Verdict.BRANCH
+        if not fits(self._instance.terms(allowed.sum())):
+            return Verdict.HOPELESS
+        model = build(self._instance, allowed, within=self._radius, give_up=run.budget.exhausted)
+        return self._solve(model, run, prove, "scip" if allowed.sum() <= _SMALL_MODEL else "highs", lean=False)
+
+    def seconds_needed(self, pairs: float) -> float:
+        """Less time than this is wasted on a full model with so many pairs."""
+        return self._instance.terms(pairs) / _TERMS_PER_SECOND
+
+    def _allocate(self, candidates: Candidates, run: Run, prove: Prove) -> Verdict:
+        from partita.models.formulations.territory.contracted import Choices, contracted_model
+
+        instance, (centers, _, allowed) = self._instance, candidates.with_all_open(self._instance)
+        if not allowed.any(axis=0).all() or not can_balance(instance, allowed):
+            prove(math.inf)
+            return Verdict.BRANCH
+        choices = Choices(instance, centers, allowed)
+        if not choices.undecided.any():
+            self._context.offer(instance.in_problem_order(allowed.argmax(axis=0)), "branching")
+            if self._radius is None or self._incumbent.value > self._radius:
+                prove(math.inf)
+            return Verdict.HOPELESS
+        if not fits(instance.terms(choices.undecided.sum())):
+            return Verdict.HOPELESS
+        return self._solve(contracted_model(choices, run.budget.exhausted), run, prove, "scip", lean=True)
+
+    def _solve(self, model: Any, run: Run, prove: Prove, solver: str, lean: bool) -> Verdict:
+        from partita.models.solvers import Session
+
+        incumbent, is_sum = self._incumbent, self._radius is None
+        incumbent.details["models"] = incumbent.details.get("models", 0) + 1
+        session = Session(model, model.partita.lazy, preferred=solver)
+        if is_sum:
+            outcome = session.solve(run, cutoff=incumbent.cutoff, lean=lean, on_bound=prove)
+        else:
+            outcome = session.solve(run, lean=lean)
+        if outcome.objective is not None:
+            self._context.offer(self._instance.in_problem_order(model.partita.answer().groups), "solver")
+        attained = is_sum and outcome.status == "optimal" and incumbent.value <= outcome.bound * (1 + _AGREEMENT)
+        if outcome.status == "infeasible" or attained:
+            prove(math.inf)
+        elif is_sum:
+            prove(outcome.bound)
+        return Verdict.HOPELESS if outcome.finished or outcome.reason else Verdict.BRANCH

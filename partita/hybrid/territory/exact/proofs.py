@@ -1,0 +1,69 @@
+"""Which bounds and proofs suit a case, and in what order they are tried."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from partita.bounds.territory.aggregated import AggregatedBound
+from partita.bounds.territory.lagrangian import nearest_neighbour_bound
+from partita.bounds.territory.realignment import RealignmentBound
+from partita.core.arrays import Ints
+from partita.core.budget import Run
+from partita.hybrid.scheduler import Strategy
+from partita.hybrid.territory.context import TerritoryContext
+from partita.hybrid.territory.exact.minmax import MinMaxProof
+from partita.hybrid.territory.exact.minsum import MinSumProof
+from partita.hybrid.territory.set_partitioning import SetPartitioningProof
+
+_MOST_UNITS_BRANCHED = 30_000  # on a larger map, the aggregated bound is the last word
+
+
+class Proofs:
+    """For a context whose search has run. `suggest` gets promising centres, as places in the problem."""
+
+    def __init__(self, context: TerritoryContext, suggest: Callable[[Ints], None] = lambda _: None) -> None:
+        self._context, instance = context, context.instance
+        self._branching = MinSumProof(context, suggest) if context.problem.is_sum else MinMaxProof(context)
+        self._aggregated = AggregatedBound.applies(instance)
+        kind = AggregatedBound if self._aggregated else RealignmentBound
+        self._stepwise = kind(instance, context.labels[instance.members]) if kind.applies(instance) else None
+        context.incumbent.prove(nearest_neighbour_bound(instance), "bound")
+
+    def relax(self, run: Run) -> None:
+        """The bounds that need no branching and no solver, one after the other."""
+        if not self._aggregated:
+            self._branching.relax(run.part(0.3) if self._stepwise else run)
+        if self._stepwise and not self._context.incumbent.settled.is_set():
+            self._step(run)
+
+    def close(self, run: Run) -> None:
+        """Go on to a proof, on one thread, with no regard to the clock but the run's limit."""
+        if SetPartitioningProof.suits(self._context.instance) and self._context.incumbent.groups is None:
+            SetPartitioningProof(self._context).run(run.iterating(None))
+        if not self._context.incumbent.settled.is_set():
+            self._branching.close(run)
+
+    def strategies(self, run: Run) -> list[Strategy]:
+        """All of them at once, for a scheduler whose turns are parts of `run`."""
+        found, stepwise = [], self._stepwise
+        if SetPartitioningProof.suits(self._context.instance):
+            partitioning = SetPartitioningProof(self._context)
+            found.append(Strategy(partitioning.run, lambda: float(not partitioning.finished), parallel=True))
+        if stepwise:
+            found.append(
+                Strategy(self._step, lambda: float(not stepwise.converged and stepwise.bound < self._target()))
+            )
+        if not (stepwise and self._aggregated):
+            return found + self._branching.strategies(run)
+        if self._context.problem.n <= _MOST_UNITS_BRANCHED:
+            found += [strategy.after(lambda: stepwise.converged) for strategy in self._branching.strategies(run)]
+        return found
+
+    def _target(self) -> float:
+        """The aggregated bound needs no guess, which would be costly at its size."""
+        value = self._context.incumbent.value
+        return self._context.target() if value == math.inf and not self._aggregated else value
+
+    def _step(self, run: Run) -> None:
+        assert self._stepwise
+        self._stepwise.run(run, self._target(), partial(self._context.incumbent.prove, phase="bound"))
