@@ -10,8 +10,6 @@ import numpy as np
 from partita.core.arrays import Floats, Ints
 from partita.core.budget import Run
 
-_FEWEST_PLANS = 4  # a model has room for the territories of so many, however large the map
-
 
 class Column(NamedTuple):
     """A valid territory."""
@@ -43,20 +41,16 @@ class ColumnPool:
 
     Parameters
     ----------
-    n, p
-        The numbers of units and of territories.
-    entries
-        About how many units, summed over its columns, one model may have.
+    per_model
+        How many columns one model may have.
     eviction
         Which columns to give up when there are too many.
     models
         For how many models it keeps columns.
     """
 
-    def __init__(self, n: int, p: int, entries: int, eviction: EvictionRule, models: int = 1) -> None:
-        self._n, self._p, self._eviction = n, p, eviction
-        self._per_model = max(_FEWEST_PLANS * p, entries * p // n)
-        self._room = models * self._per_model
+    def __init__(self, per_model: int, eviction: EvictionRule, models: int) -> None:
+        self._per_model, self._eviction, self._room = per_model, eviction, models * per_model
         self._columns: dict[bytes, Column] = {}
         self._arrivals = count()
 
@@ -73,31 +67,33 @@ class ColumnPool:
         chosen = heapq.nsmallest(self._per_model, filter(usable, self._columns.copy().values()), key=self._eviction)
         return sorted(chosen, key=lambda column: column.arrival)
 
-    def partition(self, columns: Sequence[Column], costs: Floats, run: Run, cutoff: float, nodes: int) -> Ints | None:
-        """Look for p of the columns that hold each unit once.
 
-        Parameters
-        ----------
-        columns, costs
-            The columns, and what each adds to the objective.
-        run
-            Its time limit and its solver.
-        cutoff
-            The objective to beat, or infinity.
-        nodes
-            The solver's limit.
+def partition(n: int, p: int, sets: Sequence[Ints], costs: Floats, run: Run, cutoff: float, nodes: int) -> Ints | None:
+    """Look for `p` of the sets that hold each of `n` units once.
 
-        Returns
-        -------
-        numpy.ndarray or None
-            The territory of each unit, if the solver found a plan.
-        """
-        sets = [column.members for column in columns]
-        if not sets or not np.bincount(np.concatenate(sets), minlength=self._n).all():
-            return None
-        from partita.models.formulations.set_partitioning import chosen_sets, set_partitioning
-        from partita.models.solvers import Session
+    Parameters
+    ----------
+    n, p
+        The numbers of units and of territories.
+    sets, costs
+        The members of each column, and what it adds to the objective.
+    run
+        Its time limit and its solver.
+    cutoff
+        The objective to beat, or infinity.
+    nodes
+        The solver's limit.
 
-        model = set_partitioning(self._n, self._p, sets, costs)
-        outcome = Session(model).solve(run, cutoff=cutoff, nodes=nodes)
-        return None if outcome.objective is None else chosen_sets(model, sets)
+    Returns
+    -------
+    numpy.ndarray or None
+        The territory of each unit, if the solver found a plan.
+    """
+    if not sets or not np.bincount(np.concatenate(sets), minlength=n).all():
+        return None
+    from partita.models.formulations.set_partitioning import chosen_sets, set_partitioning
+    from partita.models.solvers import Session
+
+    model = set_partitioning(n, p, sets, costs)
+    outcome = Session(model).solve(run, cutoff=cutoff, nodes=nodes)
+    return None if outcome.objective is None else chosen_sets(model, sets)

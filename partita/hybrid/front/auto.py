@@ -13,7 +13,7 @@ from partita.core.budget import Run
 from partita.core.knee import knee
 from partita.heuristics.front import Search
 from partita.heuristics.territory.annealing.score import Scored
-from partita.hybrid.column_pool import Column, ColumnPool, oldest_first
+from partita.hybrid.column_pool import Column, ColumnPool, oldest_first, partition
 from partita.hybrid.concurrent import alongside
 from partita.hybrid.front.exact import Steps
 from partita.problems.base import Answer
@@ -21,6 +21,7 @@ from partita.problems.front import SAME, FrontProblem
 
 _PROVABLE_UNITS = 70  # beyond which the proof of a whole front seldom ends in time
 _ENTRIES, _NODES = 60_000, 200  # of one set-partitioning model, so that it takes about a second
+_FEWEST_PLANS = 4  # a model has room for the territories of so many, however large the map
 _MODELS_KEPT = 4  # since each point can use only the columns that are as balanced as itself
 _ITERATIONS_PER_MODEL = 10  # what a model counts for, in a run without a clock
 _GAIN = 1e-6  # the least share of a value that counts as an improvement: the search's costs are rounded
@@ -45,7 +46,7 @@ def auto(problem: FrontProblem, run: Run) -> Answer:
         return Answer(np.arange(problem.n), details={"complete": True})
     search = Search(problem, run.seed)
     steps = Steps(problem)
-    pool = ColumnPool(problem.n, problem.p, _ENTRIES, oldest_first, _MODELS_KEPT)
+    pool = ColumnPool(max(_FEWEST_PLANS * problem.p, _ENTRIES * problem.p // problem.n), oldest_first, _MODELS_KEPT)
     done = threading.Event()
 
     def explore(run: Run) -> None:
@@ -61,7 +62,7 @@ def auto(problem: FrontProblem, run: Run) -> Answer:
     explore(run.part(0.6, at_most=0.03 * problem.n if small else math.inf))
     if small and not run.repeatable:
         alongside(run := run.until(done), prove, explore, share=0.8)
-    alongside(run, lambda run: steps.plans.extend(_recombined(pool, search, run)), explore, share=0.5)
+    alongside(run, lambda run: steps.plans.extend(_recombined(pool, problem, search, run)), explore, share=0.5)
     alongside(run, lambda run: _bound(steps, search, run), explore, share=0.9)
     if not run.repeatable:
         explore(run.part())
@@ -84,15 +85,15 @@ def _collect(pool: ColumnPool, problem: FrontProblem, plan: Scored) -> None:
             pool.add(members, cost, deviation)
 
 
-def _recombined(pool: ColumnPool, search: Search, run: Run) -> Iterator[Ints]:
+def _recombined(pool: ColumnPool, problem: FrontProblem, search: Search, run: Run) -> Iterator[Ints]:
     """For each point, the most balanced first: a better plan by set partitioning, among territories as balanced."""
     for point in search.archive.points[::-1][: 1 + (run.budget.iterations or sys.maxsize) // _ITERATIONS_PER_MODEL]:
         if run.budget.exhausted():
             return
         columns = pool.select(partial(_is_within, point.imbalance + SAME))
         costs = np.array([column.cost for column in columns]) * search.factor
-        labels = pool.partition(columns, costs, run.part(0.5), point.dispersion * (1 - _GAIN), _NODES)
-        if labels is not None:
+        sets, cutoff = [column.members for column in columns], point.dispersion * (1 - _GAIN)
+        if (labels := partition(problem.n, problem.p, sets, costs, run.part(0.5), cutoff, _NODES)) is not None:
             yield labels
 
 

@@ -25,7 +25,7 @@ from partita.heuristics.territory.units import MEDIAN, Units
 _NEAREST = 10  # units, to which a centre may move in one step: about two rings on a side
 _CANDIDATES = 100  # for the centre of a territory: a median may lie well away from the centroid
 _GAIN = 1e-7  # the least share of a value that counts as an improvement, and not as rounding
-_WORTH_EXCHANGES = 0.01  # a kick that ends further above the best is not made good by small steps
+_WORTH_EXCHANGES = 0.002  # a kick that ends further above the best is not made good by small steps
 
 
 class CenterSearch:
@@ -80,16 +80,16 @@ class CenterSearch:
         priced = self._lp.rate + self._lp.price[:-1]
         return (priced - priced.min(axis=1, keepdims=True)) * self._lp.load[:, None]
 
-    def descend(self, kicks: int = 0) -> None:
-        """Go to a local optimum. Then, `kicks` times, move a centre anywhere, descend, and keep the better."""
-        load, movable = self._lp.load, np.flatnonzero(self._units.base < 0)
+    def descend(self) -> None:
+        """Go to a local optimum."""
         self._local_search(self.value, np.inf)
-        for _ in range(kicks):
-            if self._stop[0] or not len(movable):
-                break
-            kicked = self.centers
-            kicked[self._rng.choice(movable)] = self._rng.choice(len(load), p=load / load.sum())
-            self.try_from(kicked)
+
+    def kicked(self) -> Ints:
+        """The present centres, with one that is no home base moved to a unit drawn by load."""
+        centers, load, movable = self.centers, self._lp.load, np.flatnonzero(self._units.base < 0)
+        if len(movable):
+            centers[self._rng.choice(movable)] = self._rng.choice(len(load), p=load / load.sum())
+        return centers
 
     def try_from(self, start: Ints) -> None:
         """Descend from other centres, and come back to the present ones unless that ends lower."""

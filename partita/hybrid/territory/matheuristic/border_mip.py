@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from partita.models.formulations.territory.borders import Borders
 
 _STEP = 0.02  # of the mean cost of a unit, for each step from a territory: else weightless units would all be free
-_CORE, _FOREIGN = 1e-6, 1e5  # lengths that rank a territory's fixed units first, and others' units after all its own
+_LIKELIER = 0.1  # a unit that surely belongs to a territory is about this share as long as one that surely does not
+_CORE, _FOREIGN = 1e-6, 1e6  # lengths that rank a territory's fixed units first, and others' units after all its own
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,19 +35,19 @@ class BorderMip:
     reduced_costs: Floats
     rng: np.random.Generator
 
-    def solve(self, run: Run, pairs: int, cutoff: float, gap: float, nodes: int) -> Ints | None:
-        """Look for a valid plan that costs less than `cutoff`.
+    def solve(self, run: Run, pairs: int, gap: float, nodes: int) -> Ints | None:
+        """Look for a cheap valid plan.
+
+        The solver gets no cutoff, with which it would skip its own heuristics: they find most of what is found here.
 
         Parameters
         ----------
         run
             Its time limit and its solver.
         pairs
-            How many (unit, territory) pairs the model gets beside those of the plan.
-        cutoff
-            The cost to beat, or infinity.
+            How many units each territory may take, and how many it may give up, at least.
         gap
-            The reduced cost at which a pair cannot be in such a plan.
+            The reduced cost at which a pair cannot be in a plan worth having.
         nodes
             The solver's limit.
 
@@ -64,8 +65,7 @@ class BorderMip:
             return None
         borders = self._borders(allowed, free)
         model = border_model(borders)
-        constant = self._least(allowed).sum()
-        if Session(model).solve(run, cutoff=float(cutoff - constant), nodes=nodes).objective is None:
+        if Session(model).solve(run, nodes=nodes).objective is None:
             return None
         chosen = np.array([variable.value > 0.5 for variable in model.assign.values()])
         labels = self.labels.copy()
@@ -81,11 +81,12 @@ class BorderMip:
         """Of each territory, its member nearest to the centre."""
         return np.where(self._own, self.costs / self.units.weight[:, None], np.inf).argmin(axis=0)
 
-    def _least(self, allowed: Bools) -> Floats:
-        return np.where(allowed, self.costs, np.inf).min(axis=1)
-
     def _cheapest_pairs(self, count: int, gap: float) -> Bools:
-        """The plan's pairs and `count` more. A territory pays the reduced costs of the whole way to a unit."""
+        """The plan's pairs, and the `count` cheapest into and out of each territory.
+
+        A pair's price is the reduced cost of the whole way to the unit. The count is by territory, since costs in a
+        town are so much lower that it would otherwise get all the pairs.
+        """
         step = _STEP * self.costs[self._own].mean() + 1e-30
         lengths = np.where(
             self.reduced_costs < gap, self.reduced_costs + step * self.rng.random(self.costs.shape), np.inf
@@ -115,7 +116,7 @@ class BorderMip:
         return Borders(
             unit=unit,
             territory=territory,
-            cost=self.costs[unit, territory] - self._least(allowed)[unit],
+            cost=self.costs[unit, territory] - np.where(allowed, self.costs, np.inf).min(axis=1)[unit],
             load=units.load[unit],
             low=target * (1 - slack) - fixed_load,
             high=target * (1 + slack) - fixed_load,
@@ -125,17 +126,21 @@ class BorderMip:
         )
 
     def _predecessors(self, allowed: Bools, free: Bools) -> list[tuple[int, list[int]]]:
-        """Rank by shortest paths from each root. Its own units come first, so the plan itself obeys the ranks."""
+        """Rank by shortest paths from each root, with some noise, so that the next model has other ranks.
+
+        Its own units come first, so the plan itself obeys the ranks. Among these and among the others, those that are
+        likelier to end up in the territory are shorter, so that few units depend on one that will not be there.
+        """
         pair = np.full(allowed.shape, -1)
         pair[allowed & free[:, None]] = np.arange(allowed[free].sum())
         tail, head = self.units.tail, self.units.head
         leaving = np.where(allowed & ~self._own, self.reduced_costs, np.inf).min(axis=1)
         usual = leaving[free].mean() + 1e-30
+        own = np.where(free, _LIKELIER + usual / (leaving + usual), _CORE)
+        foreign = _FOREIGN * (1 + _LIKELIER - usual / (self.reduced_costs + usual))
+        lengths = np.where(self._own, own[:, None], np.where(allowed, foreign, np.inf))
         rows = []
-        for territory, root in enumerate(self._roots):
-            own = np.where(free, 1 / (1 + 4 * leaving / usual), _CORE)
-            foreign = _FOREIGN * (1 + 4 * self.reduced_costs[:, territory] / usual)
-            length = np.where(self._own[:, territory], own, np.where(allowed[:, territory], foreign, np.inf))
+        for territory, (root, length) in enumerate(zip(self._roots, lengths.T, strict=True)):
             rank = self._distances(np.array([root]), length * self.rng.uniform(0.5, 1, len(length)))
             arcs = np.flatnonzero(allowed[tail, territory] & (rank[head] < rank[tail]))
             settled = np.zeros(len(free), bool)

@@ -28,14 +28,16 @@ class Step(Enum):
     RECOMBINATION = auto()
 
 
-_FLOORS = {Step.SEARCH: 0.25, Step.REALLOCATION: 0.04, Step.RELOCATION: 0.02, Step.RECOMBINATION: 0.01}
+_SEARCH_FLOOR, _SOLVER_FLOOR = 0.15, 0.05  # of the time: enough to notice when the loser starts to pay again
+_FLOORS = {Step.REALLOCATION: 0.3, Step.RELOCATION: 0.25, Step.RECOMBINATION: 0.2}
+"""Of the solver's time. The first two are high since each lives on the other: new centres only pay once polished."""
 _OPENING = 0.15  # of the first budget, in which the search tries layouts, and there is nothing yet worth polishing
-_MOST_UNITS_RECOMBINED = 3000  # beyond which a model holds too few plans to combine
+_LARGEST_RECOMBINED = 40  # units per territory, beyond which those of different plans hardly ever fit together
 _BALANCE_WORTH = 0.01  # removing all imbalance counts like this share of the objective
 
 
 class _Report(NamedTuple):
-    step: Step
+    step: Step | None  # None in the opening, which is not counted
     time: float
     outcomes: Outcomes
 
@@ -76,13 +78,14 @@ class Matheuristic:
         problem, search = context.problem, context.search
         self._neighbourhoods = Neighbourhoods(search)
         self._relocation = Relocation(self._neighbourhoods)
-        self._recombination = Recombination(search)
-        self._steps = [Step.SEARCH]
+        self._recombination = Recombination(self._neighbourhoods)
+        self._steps = list[Step]()
         if problem.is_sum and self._neighbourhoods.largest > 1:
             self._steps += [Step.REALLOCATION] if search.units.most_moved >= 0 else [Step.REALLOCATION, Step.RELOCATION]
-        if problem.demands is None and problem.p > 1 and problem.n <= _MOST_UNITS_RECOMBINED:
+        if problem.demands is None and problem.p > 1 and problem.n <= _LARGEST_RECOMBINED * problem.p:
             self._steps.append(Step.RECOMBINATION)
-        self._portfolio = Portfolio({step: _FLOORS[step] for step in self._steps})
+        self._is_search = Portfolio({True: _SEARCH_FLOOR, False: _SOLVER_FLOOR})
+        self._solver_step = Portfolio({step: _FLOORS[step] for step in self._steps})
         self._known: Ints | None = None
 
     def suggest(self, centers: Ints) -> None:
@@ -128,13 +131,17 @@ class Matheuristic:
         search, clock = self._context.search, run.budget.monitor.clock
         self._take_in_incumbent()
         opening = not search.elite.plans or (not search.iterations and run.budget.spent(number) < _OPENING)
-        step = self._portfolio.start([Step.SEARCH] if opening else self._steps)
-        task = self._task(step, run, number, rng)
+        step = None
+        if self._steps and not opening:
+            step = Step.SEARCH if self._is_search.start() else self._solver_step.start()
+        proposed = clock()
+        task = self._task(step or Step.SEARCH, run, number, rng)
+        preparation = clock() - proposed
 
         def timed(stop: Bools) -> _Report:
             started = clock()
             outcomes = task(stop)
-            return _Report(step, 1.0 if run.repeatable else clock() - started, outcomes)
+            return _Report(step, 1.0 if run.repeatable else preparation + clock() - started, outcomes)
 
         return timed
 
@@ -156,7 +163,11 @@ class Matheuristic:
             if Step.RECOMBINATION in self._steps:
                 self._recombination.observe(*outcome)
             search.elite.absorb(*outcome)
-        self._portfolio.finish(report.step, report.time, _gain(before, self._standing()))
+        if report.step:
+            gain = _gain(before, self._standing())
+            self._is_search.finish(report.step == Step.SEARCH, report.time, gain)
+            if report.step != Step.SEARCH:
+                self._solver_step.finish(report.step, report.time, gain)
         run.budget.monitor.report("search", search.value)
 
     def _standing(self) -> tuple[float, float]:

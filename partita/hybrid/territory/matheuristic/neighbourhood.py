@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from partita.core.arrays import Ints
+from partita.core.arrays import Floats, Ints
 from partita.heuristics.territory import Search
 from partita.heuristics.territory.annealing.elite import Region
 from partita.heuristics.territory.annealing.regions import neediest, region_around, whole
 from partita.heuristics.territory.annealing.schedule import log_uniform
 from partita.heuristics.territory.annealing.score import Scored, score
-from partita.heuristics.territory.units import Units, region_of
+from partita.heuristics.territory.units import INERTIA, Units, region_of
 
 Outcomes = list[tuple[Region | None, Scored]]
 """What a step found: redrawn regions, or with None new plans."""
@@ -53,7 +53,11 @@ class Neighbourhood:
         """What new territories must cost less than. It is infinite if the present ones are not valid."""
         territories = self.region.territories
         valid = not self.plan.imbalance[territories].any()
-        return float(self.plan.cost[territories].sum()) * (1 - GAIN) if valid else math.inf
+        return self.value(self.plan.cost[territories]) * (1 - GAIN) if valid else math.inf
+
+    def value(self, costs: Floats) -> float:
+        """The objective of territories with these costs."""
+        return float(costs.sum() if self.whole_map.objective <= INERTIA else costs.max())
 
     def outcomes(self, redrawn: Scored) -> Outcomes:
         """Better territories replace the present ones. Others make a new plan, which may yet be polished."""
@@ -62,14 +66,14 @@ class Neighbourhood:
         plan.label[self.region.members] = territories[redrawn.label]
         if self.whole_map.most_moved >= 0:  # or two regions might both use the same spare moves
             return [(whole(self.region.plan), score(self.whole_map, plan.label, len(plan.cost)))]
-        if redrawn.cost.sum() < self.cutoff:
+        if self.value(redrawn.cost) < self.cutoff:
             return [(self.region, redrawn)]
         plan.cost[territories], plan.imbalance[territories] = redrawn.cost, redrawn.imbalance
         return [(None, plan)]
 
 
 class Neighbourhoods:
-    """Draws regions from the best plans of a search, under `median` or `inertia`.
+    """Draws regions from the best plans of a search.
 
     Attributes
     ----------
@@ -85,10 +89,10 @@ class Neighbourhoods:
     def draw(self, fewest: int, most: int, rng: np.random.Generator) -> Neighbourhood:
         """A region of about `fewest` to `most` territories, small ones more often. Any out of balance come first."""
         plan, units = self._next_plan(), self.search.units
-        size = int(log_uniform(rng, min(fewest, self.largest), min(most, self.largest) + 1))
+        size = min(int(log_uniform(rng, fewest, most + 1)), self.largest)
         region = whole(plan)
         if size < len(plan.cost):
-            region = region_around(units, plan, neediest(plan, True, rng), size, rng)
+            region = region_around(units, plan, neediest(plan, self.search.problem.is_sum, rng), size, rng)
         return Neighbourhood(units, region, _copy(plan))
 
     def _next_plan(self) -> Scored:
@@ -96,7 +100,8 @@ class Neighbourhoods:
         plans, p = self.search.elite.plans, self.search.problem.p
         steps = {id(plan): count for plan, count in self._steps}
         rivals = [plan for plan in plans if not plan.imbalance.any()] or plans[:1]
-        chosen = min(rivals, key=lambda plan: plan.cost.sum() * (1 + _HANDICAP * steps.get(id(plan), 0) / p))
+        value = self.search.elite.value
+        chosen = min(rivals, key=lambda plan: value(plan) * (1 + _HANDICAP * steps.get(id(plan), 0) / p))
         self._steps = [(plan, steps.get(id(plan), 0) + (plan is chosen)) for plan in plans]
         return chosen
 

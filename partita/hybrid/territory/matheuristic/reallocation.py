@@ -6,6 +6,7 @@ import numpy as np
 
 from partita.core.arrays import Bools, Ints
 from partita.core.budget import Run
+from partita.core.graph import components
 from partita.heuristics.parallel import Task
 from partita.heuristics.territory.annealing.schedule import log_uniform
 from partita.heuristics.territory.annealing.score import Scored, score
@@ -16,9 +17,9 @@ from partita.hybrid.territory.matheuristic.border_mip import BorderMip
 from partita.hybrid.territory.matheuristic.neighbourhood import Neighbourhoods, Outcomes
 
 # Many small models were measured to gain more than a few large ones, which the solver leaves far from solved.
-_TERRITORIES = 2, 8
-_PAIRS = 3, 12  # into each territory, and as many out of it
-_NODES = 200
+_TERRITORIES = 2, 16
+_PAIRS = 4, 12  # into each territory, and as many out of it
+_NODES = 20
 
 _KEEPING = 0.3  # the share of steps that start from the plan's own borders, and not from those of the flow
 _WANDERING = 0.4  # the share of the others that try centres other than those of the least flow
@@ -44,23 +45,29 @@ def reallocation(neighbourhoods: Neighbourhoods, run: Run) -> Task[Outcomes]:
         if centers.value >= part.cutoff or (labels := part.labels if keeping else rounded(part.units, centers)) is None:
             return []
         found = with_new_borders(part.units, centers, labels, part.cutoff, run, rng)
-        return [] if found is None else part.outcomes(found)
+        return [] if found is None or found.cost.sum() >= part.cutoff else part.outcomes(found)
 
     return reallocate
 
 
 def rounded(units: Units, centers: CenterSearch) -> Ints | None:
-    """A connected plan near the flow of these centres, seldom quite balanced; or None if a territory gets no unit."""
+    """A connected plan near the flow of these centres, which keeps the pins but is seldom quite balanced.
+
+    There is none if the flow leaves a territory without a unit, an island without a territory, or a pin cut off.
+    """
     labels, p = centers.reduced_costs().argmin(axis=1).astype(np.int32), len(units.rate)
     if not np.bincount(labels, minlength=p).all():
         return None
-    return reconnect(units, labels, p)
+    labels = reconnect(units, labels, p)
+    inside = (labels[units.tail] == labels[units.head]) & (units.tail < units.head)
+    pieces = components(len(labels), np.column_stack([units.tail[inside], units.head[inside]])).max() + 1
+    return labels if pieces == p and ((units.pin < 0) | (units.pin == labels)).all() else None
 
 
 def with_new_borders(
     units: Units, centers: CenterSearch, labels: Ints, cutoff: float, run: Run, rng: np.random.Generator
 ) -> Scored | None:
-    """A balanced plan near the connected `labels` that costs less than `cutoff`, if the solver finds one."""
+    """A balanced plan near the connected `labels` if the solver finds one, of the pairs that could beat `cutoff`."""
     mip = BorderMip(units, labels, centers.costs(), centers.reduced_costs(), rng)
-    found = mip.solve(run, int(log_uniform(rng, *_PAIRS)), cutoff, cutoff - centers.value, _NODES)
+    found = mip.solve(run, int(log_uniform(rng, *_PAIRS)), cutoff - centers.value, _NODES)
     return None if found is None else score(units, found, len(units.rate))

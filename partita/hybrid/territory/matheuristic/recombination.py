@@ -1,26 +1,31 @@
 """Territories that were met in many plans, put together anew by set partitioning (Rochat and Taillard, 1995)."""
 
+import math
+
 import numpy as np
 
 from partita.core.arrays import Bools, groups
 from partita.core.budget import Run
 from partita.heuristics.parallel import Task
-from partita.heuristics.territory import Search
 from partita.heuristics.territory.annealing.elite import Region
 from partita.heuristics.territory.annealing.score import Scored, score
-from partita.hybrid.column_pool import ColumnPool, highest_mark_first
-from partita.hybrid.territory.matheuristic.neighbourhood import GAIN, Outcomes
+from partita.hybrid.column_pool import ColumnPool, highest_mark_first, partition
+from partita.hybrid.territory.matheuristic.neighbourhood import Neighbourhoods, Outcomes
 
-_ENTRIES, _NODES = 40_000, 200  # of one model, so that it takes about a second
+_TERRITORIES = 20, 100  # in a region: only columns that lie wholly in it can be used, so small ones have too few
+_ENTRIES, _NODES = 30_000, 200  # of one model, so that it takes well under a second
+_TERRITORIES_PER_MODEL = 40  # the pool keeps a model's worth of columns for each so many of the map
+_MOST_MODELS = 25  # since each step looks through them all
 _WIDEST_FIRST = 4  # the power of a min-max cost in the objective, so that the widest territories count most
 
 
 class Recombination:
     """A pool of the valid territories of a search's best plans and redrawn regions. Their names must not matter."""
 
-    def __init__(self, search: Search) -> None:
-        self._search = search
-        self._pool = ColumnPool(search.problem.n, search.problem.p, _ENTRIES, highest_mark_first)
+    def __init__(self, neighbourhoods: Neighbourhoods) -> None:
+        self._neighbourhoods, problem = neighbourhoods, neighbourhoods.search.problem
+        models = min(math.ceil(problem.p / _TERRITORIES_PER_MODEL), _MOST_MODELS)
+        self._pool = ColumnPool(_ENTRIES * problem.p // problem.n, highest_mark_first, models)
 
     def observe(self, region: Region | None, redrawn: Scored) -> None:
         """Take in a redrawn region, or with None a new plan. Each territory is marked with its whole plan's cost."""
@@ -32,15 +37,23 @@ class Recombination:
                 self._pool.add(units[members], cost, mark)
 
     def task(self, run: Run) -> Task[Outcomes]:
-        """Look for a plan of the pool's territories that beats the best."""
-        search, problem = self._search, self._search.problem
-        self.observe(None, search.elite.plans[0])
-        cutoff = np.inf if search.value is None else search.value / search.factor * (1 - GAIN)
-        columns = self._pool.select(lambda column: column.cost < cutoff)
-        costs = np.array([column.cost for column in columns]) ** (1 if problem.is_sum else _WIDEST_FIRST)
+        """Look for territories of the pool that divide one region better."""
+        part = self._neighbourhoods.draw(*_TERRITORIES, np.random.default_rng(run.seed))
+        problem, members, cutoff = self._neighbourhoods.search.problem, part.region.members, part.cutoff
+        territories = part.region.territories
+        self.observe(part.region, Scored(part.labels, part.plan.cost[territories], part.plan.imbalance[territories]))
+        place = np.full(problem.n, -1)
+        place[members] = np.arange(len(members))
+        columns = self._pool.select(
+            lambda column: column.cost < cutoff and place[column.members[0]] >= 0 and place[column.members].min() >= 0
+        )
 
         def recombine(_: Bools) -> Outcomes:
-            labels = self._pool.partition(columns, costs, run, cutoff if problem.is_sum else np.inf, _NODES)
-            return [] if labels is None else [(None, score(search.units, labels.astype(np.int32), problem.p))]
+            sets, p = [place[column.members] for column in columns], len(territories)
+            costs = np.array([column.cost for column in columns])
+            if not problem.is_sum:
+                costs = (costs / (costs.max(initial=0) or 1)) ** _WIDEST_FIRST
+            labels = partition(len(members), p, sets, costs, run, cutoff if problem.is_sum else math.inf, _NODES)
+            return [] if labels is None else part.outcomes(score(part.units, labels.astype(np.int32), p))
 
         return recombine

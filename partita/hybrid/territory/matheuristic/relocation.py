@@ -1,20 +1,30 @@
 """New layouts: centres whose flow costs less than that of a good plan, and a first plan around them."""
 
+import math
 from collections import deque
+from collections.abc import Iterator
 
 import numpy as np
+from scipy.spatial import KDTree
 
+from partita.bounds.territory.lagrangian import sum_relaxation
 from partita.core.arrays import Bools, Ints
 from partita.core.budget import Run
 from partita.heuristics.parallel import Task
 from partita.heuristics.territory.annealing.redraw import Redraw
 from partita.heuristics.territory.location_allocation.center_search import CenterSearch
-from partita.hybrid.territory.matheuristic.neighbourhood import GAIN, Neighbourhoods, Outcomes
+from partita.hybrid.territory.matheuristic.neighbourhood import GAIN, Neighbourhood, Neighbourhoods, Outcomes
 from partita.hybrid.territory.matheuristic.reallocation import rounded, with_new_borders
+from partita.problems.territory import TerritoryProblem
+from partita.problems.territory.subproblem import Subproblem
 
-_TERRITORIES = 5, 24  # fewer have few layouts, and the search finds those
-_KICKS = 15
-_SWEEPS = 300
+_TERRITORIES = 8, 30  # fewer have few layouts, and the search finds those
+_KICKS = 30  # in a step: on a map of 18 territories, about one in so many succeeds
+_RELAXING = 0.3  # the share of steps that start from the relaxation instead, which is dearer but goes further
+_STARTS, _STEPS, _PATIENCE = 15, 40, 10  # taken from it, with so many of its steps between: it then has about converged
+_MOST_UNITS_RELAXED = 4000  # in a region, since a step's time grows with their square
+_LONGEST, _LEAST_SECONDS = 0.08, 0.1  # a step looks for centres for this share of the run so far, but at least so long
+_SWEEPS = 300  # of annealing where the solver finds no plan: enough for balance, as others will polish it
 _SUGGESTIONS_KEPT = 16  # the latest: each takes some milliseconds to follow up
 
 
@@ -32,23 +42,50 @@ class Relocation:
             self._suggestions.append(centers)
 
     def task(self, run: Run) -> Task[Outcomes]:
-        """Follow up the suggestions, or without any, kick the centres of one region."""
+        """Follow up the suggestions, or without any, try other centres in one region."""
         rng, p = np.random.default_rng(run.seed), self._neighbourhoods.search.problem.p
-        starts = [self._suggestions.popleft() for _ in range(len(self._suggestions))]
-        part = self._neighbourhoods.draw(*((p, p) if starts else _TERRITORIES), rng)
+        suggested = [self._suggestions.pop() for _ in range(len(self._suggestions))]
+        part = self._neighbourhoods.draw(*((p, p) if suggested else _TERRITORIES), rng)
 
         def relocate(stop: Bools) -> Outcomes:
+            budget = run.budget.part(0.5, max(_LONGEST * run.budget.monitor.clock(), _LEAST_SECONDS))
             centers = CenterSearch.of_plan(part.units, part.labels, rng, stop)
             centers.descend()
-            present = centers.value
-            for start in starts:
+            if not 0 < (present := centers.value) < math.inf:
+                return []
+            for start in suggested or self._starts(part, centers, rng, stop):
                 centers.try_from(start)
-            centers.descend(0 if starts else _KICKS)
+                if budget.exhausted():
+                    break
             if centers.value >= present * (1 - GAIN) or (labels := rounded(part.units, centers)) is None:
                 return []
-            found = with_new_borders(part.units, centers, labels, np.inf, run, rng)
+            found = with_new_borders(part.units, centers, labels, math.inf, run, rng)
             if found is None:
                 found = Redraw(part.units, len(part.units.rate), _SWEEPS, rng, stop).reheated(labels)
             return part.outcomes(found)
 
         return relocate
+
+    def _starts(
+        self, part: Neighbourhood, centers: CenterSearch, rng: np.random.Generator, stop: Bools
+    ) -> Iterator[Ints]:
+        search = self._neighbourhoods.search
+        suits = search.problem.demands is None and len(part.labels) <= _MOST_UNITS_RELAXED and part.cutoff < math.inf
+        if suits and rng.random() < _RELAXING:
+            return _opened(search.problem, part, centers.value * search.factor, stop)
+        return (centers.kicked() for _ in range(_KICKS))
+
+
+def _opened(problem: TerritoryProblem, part: Neighbourhood, target: float, stop: Bools) -> Iterator[Ints]:
+    """The centres that the region's Lagrangian relaxation opens, now and then, as its bound rises toward `target`.
+
+    They ignore the present layout, and so reach some that no single kick does.
+    """
+    order = KDTree(part.units.point).indices
+    relaxation = sum_relaxation(
+        Subproblem(problem, part.region.members[order], len(part.units.rate)), part.labels[order]
+    )
+    for _ in range(_STARTS):
+        if not math.isfinite(relaxation.step(target, math.inf, _STEPS, _PATIENCE, stop)):
+            return
+        yield order[relaxation.chosen]
