@@ -8,6 +8,7 @@ import numpy as np
 
 from partita.core.budget import Run
 from partita.heuristics.territory.annealing.regions import region_around
+from partita.heuristics.territory.location_allocation.center_search import CenterSearch
 from partita.heuristics.territory.units import region_of
 from partita.hybrid.territory.context import TerritoryContext
 from partita.hybrid.territory.exact.method import proof_of
@@ -16,15 +17,19 @@ from partita.instances.territory import read_territory
 
 
 def rehearse() -> None:
-    """Score a plan of three strips, cut a region out of it, and take a few steps toward a bound."""
+    """Bound a plan of three strips, move its centres, and cut a region out of it.
+
+    What a run needs last comes first, so that the two processes seldom compile the same kernel.
+    """
     table, p = generate_territory(30), 3
-    run = Run.checked(iterations=1, threads=1)
+    run, rng = Run.checked(iterations=1, threads=1), np.random.default_rng(0)
     context = TerritoryContext(read_territory(table, p, balance="sales"), run)
-    search = context.search
-    search.offer(table["x"].to_numpy().argsort().argsort() * p // len(table))
-    region = region_around(search.units, search.elite.plans[0], 0, 2, np.random.default_rng(0))
-    region_of(search.units, region.members, region.territories)
+    context.search.offer(table["x"].to_numpy().argsort().argsort() * p // len(table))
+    units, plan = context.search.units, context.search.elite.plans[0]
     proof_of(context).relax(run)
+    CenterSearch.of_plan(units, plan.label, rng, np.zeros(1, bool)).descend()
+    region = region_around(units, plan, 0, 2, rng)
+    region_of(units, region.members, region.territories)
 
 
 if __name__ == "__main__":
