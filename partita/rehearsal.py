@@ -11,7 +11,7 @@ from partita.heuristics.territory.annealing.regions import region_around
 from partita.heuristics.territory.location_allocation.center_search import CenterSearch
 from partita.heuristics.territory.units import region_of
 from partita.hybrid.territory.context import TerritoryContext
-from partita.hybrid.territory.exact.method import proof_of
+from partita.hybrid.territory.exact.proofs import Proofs
 from partita.instances.generators.territory import generate_territory
 from partita.instances.territory import read_territory
 
@@ -26,7 +26,7 @@ def rehearse() -> None:
     context = TerritoryContext(read_territory(table, p, balance="sales"), run)
     context.search.offer(table["x"].to_numpy().argsort().argsort() * p // len(table))
     units, plan = context.search.units, context.search.elite.plans[0]
-    proof_of(context).relax(run)
+    Proofs(context).relax(run)
     CenterSearch.of_plan(units, plan.label, rng, np.zeros(1, bool)).descend()
     region = region_around(units, plan, 0, 2, rng)
     region_of(units, region.members, region.territories)

@@ -17,7 +17,7 @@ from importlib.resources import files
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-import llvmlite
+import llvmlite  # type: ignore[import-untyped]
 import numba
 import numpy as np
 from numba.core import types
@@ -117,7 +117,7 @@ def _parts(value: Any) -> tuple[Any, ...] | None:
             return value.__module__, value.__qualname__, repr(value.__members__)
         case type() if hasattr(value, "_field_defaults"):
             return value.__module__, value.__qualname__, getattr(value, "_fields", ()), value._field_defaults
-        case types.BaseTuple():  # numba's name for a named tuple leaves out the names of its fields
+        case types.containers.BaseTuple():  # numba's name for a named tuple leaves out the names of its fields
             return getattr(value, "instance_class", None), *value
     return None
 

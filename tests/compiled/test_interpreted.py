@@ -42,16 +42,16 @@ def test_arithmetic_is_that_of_compiled_code(decorator):
 
 def objectives():
     """Cases so small that the first iteration finds the optimum, whatever path rounding sends it on."""
-    table = pt.generate_territory(7, seed=1)
+    table = pt.generate_territory(5, seed=1)
     problems = [
         pt.read_territory(table, 2, balance="sales", tolerance=0.4),
         pt.read_segment(pt.generate_segment(7, products=3, seed=1), 2, mix="sku_*"),
-        pt.read_hcp(pt.generate_hcp(4, 6, 2, noise=0.9, seed=1).table, 2),
+        pt.read_hcp(pt.generate_hcp(6, 6, 3, noise=0.9, seed=1).table, 2),
         pt.read_pmedian(np.random.default_rng(1).uniform(0, 9, (8, 8)), 2),
     ]
     values = [pt.solve(problem, iterations=1, threads=1).objective for problem in problems]
     front = pt.solve(pt.read_front(table, 2, equalize="sales"), "heuristic", iterations=1, threads=1)
-    return [*values, min(point.objective for point in front.points)]
+    return [*values, front.pick(0).objective]
 
 
 def test_each_problem_gets_the_same_value_without_the_compiler(tmp_path):
