@@ -1,8 +1,12 @@
 """Connecting to a Dask cluster, and refusing one that cannot run the study."""
 
+import asyncio
+import logging
 import ssl
+import threading
 import warnings
 from collections.abc import Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from pkgutil import resolve_name
 from typing import Any
@@ -12,6 +16,8 @@ from partita.core.errors import InputError, import_extra, listing
 
 CONNECT_SECONDS = 10
 """Enough for a scheduler that is just starting, and short enough to wait for after a mistyped address."""
+_STEPS_OF_CONNECTING = 3
+"""Dask allows that time for each: to connect, to ask who is there, and to be registered."""
 _DASK_PACKAGES = ("dask", "distributed")
 _CERTIFICATES = (
     "Name the certificates in Dask's configuration: distributed.comm.tls.ca-file, distributed.comm.tls.client.cert "
@@ -22,13 +28,14 @@ _CERTIFICATES = (
 @contextmanager
 def connect(address: str) -> Iterator[Any]:
     """A Dask client. When it is left, the scheduler cancels all its tasks."""
-    with _client(address) as client:
-        try:
-            _check_dask(client, address)
-            _check_partita(client)
-        except OSError as error:
-            raise lost(address) from error
+    client = _client(address)
+    try:
+        _check(client, address)
         yield client
+    finally:
+        (log := logging.getLogger("distributed.client")).addFilter(_is_news)
+        client.close()
+        log.removeFilter(_is_news)
 
 
 def lost(address: str) -> InputError:
@@ -39,12 +46,31 @@ def without_partita(workers: str) -> InputError:
     return InputError(f"Partita {partita.__version__} cannot be loaded on {workers}. Install it on every worker.")
 
 
+def _is_news(entry: logging.LogRecord) -> bool:
+    """Closing a client that tries to reconnect cancels the attempt, which Dask logs with a traceback."""
+    return not (entry.exc_info and isinstance(entry.exc_info[1], asyncio.CancelledError))
+
+
 def _client(address: str) -> Any:
-    distributed = import_extra("distributed", "study")
+    """Dask's timeout does not cover its handshake, so it would wait for ever at a port that serves something else."""
+    distributed, made = import_extra("distributed", "study"), Future[Any]()
+
+    def make() -> None:
+        try:
+            made.set_result(distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
+        except Exception as error:
+            made.set_exception(error)
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Mismatched versions")  # those that matter are refused below
+        threading.Thread(target=make, daemon=True).start()
+        if not wait([made], _STEPS_OF_CONNECTING * CONNECT_SECONDS).done:
+            raise InputError(
+                f"No Dask scheduler answers at {address}. Check the address: a scheduler's port is usually 8786, "
+                "and 8787 is its dashboard's."
+            )
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Mismatched versions")  # those that matter are refused below
-            return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        return made.result()
     except Exception as error:
         raise InputError(_diagnosis(address, error, distributed.__version__)) from error
 
@@ -68,6 +94,14 @@ def _diagnosis(address: str, error: Exception, version: str) -> str:
 
 def _is_about_tls(error: BaseException | None) -> bool:
     return error is not None and (isinstance(error, ssl.SSLError) or _is_about_tls(error.__cause__))
+
+
+def _check(client: Any, address: str) -> None:
+    try:
+        _check_dask(client, address)
+        _check_partita(client)
+    except OSError as error:
+        raise lost(address) from error
 
 
 def _check_dask(client: Any, address: str) -> None:

@@ -66,6 +66,12 @@ def test_a_dead_scheduler(refusal, dead_port, monkeypatch):
     assert "No Dask scheduler answers" in refusal(f"tcp://127.0.0.1:{dead_port}")
 
 
+def test_a_port_that_serves_something_else(refusal, monkeypatch):
+    monkeypatch.setattr("partita.study.execution.connection.CONNECT_SECONDS", 0.1)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        assert "No Dask scheduler answers" in refusal(f"tcp://127.0.0.1:{silent.getsockname()[1]}")
+
+
 @pytest.mark.parametrize(
     ("certificate", "message"),
     [(None, "needs TLS certificates"), ("missing.pem", "cannot be used"), ("study.toml", "cannot be used")],
