@@ -32,7 +32,9 @@ def perform(request: Request) -> Record:
     """The task: carry out a request in one of this worker's processes."""
     distributed = import_extra("distributed", "study")
     worker = distributed.get_worker()
-    worker.log_event(BEGUN, task := worker.get_current_task())
+    task = worker.get_current_task()
+    # Wait until the scheduler has it. `Worker.log_event` only queues it, and it would die with the worker.
+    distributed.sync(worker.loop, worker.scheduler.log_event, topic=BEGUN, msg=task)
     record = _processes_of(worker).perform(request, task)
     if record is _CANCELLED:
         raise distributed.Reschedule  # Dask forgets the task, or if the worker is closing, gives it to another
