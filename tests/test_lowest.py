@@ -10,8 +10,11 @@ from tests.lowest import lower_limits
     ("package", "least", "fault_before"),
     [
         ("pyscipopt", "5.6", "it lacks addVarLocksType"),
-        ("typer", "0.17.5", "required arguments go missing with click 8.3"),
-        ("statsmodels", "0.14.6", "it may fail to import beside a newer scipy or pandas"),
+        ("typer", "0.17.5", "required arguments go missing with a recent click"),
+        ("statsmodels", "0.14.6", "it may fail to import"),
+        ("numpy", "2.0.1", "unique along an axis gives its inverse another shape"),
+        ("python-calamine", "0.5", "it misplaces a cell far from the table of an xls file"),
+        ("pyomo", "6.9.3", "a constraint cannot be set to Infeasible"),
         ("pandas", "2.2.2", "it is not built for NumPy 2"),
         ("pyarrow", "16", "it is not built for NumPy 2"),
     ],
