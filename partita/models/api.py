@@ -14,6 +14,7 @@ from pyomo.common.modeling import unique_component_name
 from partita.core.budget import Run
 from partita.core.errors import InputError, InputWarning
 from partita.core.files import staged
+from partita.models.exported import is_exported_model
 from partita.models.link import Link
 from partita.models.solvers import PRECISION, Outcome, Session, export
 from partita.problems.base import Answer, Solution
@@ -50,7 +51,13 @@ def solve(
     Raises
     ------
     InputError
-        If the model is not one of Partita's or is a copy, or a setting cannot be used.
+        If the model is not one of Partita's, is a copy, is unbounded, or has a component that cannot be honoured; or
+        if a setting cannot be used.
+
+    Warns
+    -----
+    InputWarning
+        If something other than the time limit kept the solver from a proof. It says what.
     """
     link = _link_of(model)
     run = Run.checked(time_limit=time_limit, seed=seed, solver=solver)
@@ -126,7 +133,8 @@ def write(model: Any, path: str | PathLike[str]) -> None:
     Raises
     ------
     InputError
-        If the model is not one of Partita's, the ending is another, or the file is an input or cannot be written.
+        If the model is not one of Partita's or has a component that the file cannot hold, the ending is another, or
+        the file is an input, is not an earlier export, or cannot be written.
     """
     path, link = Path(path), _link_of(model)
     if path.suffix.lower() not in (".lp", ".mps"):
@@ -135,7 +143,7 @@ def write(model: Any, path: str | PathLike[str]) -> None:
     if link.complete:
         model.add_component(block, link.complete())
     try:
-        with staged(path.parent, link.problem.roster.inputs) as stage:
+        with staged(path.parent, link.problem.roster.inputs, is_exported_model) as stage:
             export(model, stage / path.name)
     finally:
         if link.complete:
