@@ -7,9 +7,13 @@ from partita.models.solvers.matrix_form import Program
 
 _EXACT = 1e-8  # of a row's terms, if the whole columns decide it
 _SOLVED = 2e-6  # if it ties continuous columns together, whose values are only as good as the solvers' tolerance
+_WHOLE_SLACK = 0.5  # a row of whole numbers that is off at all is off by 1, however large its terms
+_ROUNDING = 1e-15  # of a row's terms: a few units in the last place of a double
 
 
 class Checker:
+    """Judges a solver's values by the rows of one program."""
+
     def __init__(self, program: Program) -> None:
         self.program = program
         weights, columns = program.matrix.data, program.matrix.indices
@@ -50,5 +54,6 @@ class Checker:
                 size[row] += sum(map(abs, products))
             unit = min(1.0, float(np.abs(x[self._continuous]).max(initial=0)))
             allowed = np.where(self._solved, _SOLVED * (size + self._lightest * unit), _EXACT * size)
-            allowed = np.where(self._whole, np.minimum(allowed, 0.5 + 1e-15 * size), allowed) + 2 * program.row_noise
+            allowed = np.where(self._whole, np.minimum(allowed, _WHOLE_SLACK + _ROUNDING * size), allowed)
+            allowed += 2 * program.row_noise
             return ~((activity >= program.row_lower - allowed) & (activity <= program.row_upper + allowed))

@@ -17,9 +17,12 @@ _FAINT_IF_UNBOUNDED = 1e-9  # such a term cannot be dropped without losing its r
 _PLAIN_ROWS = (2.0**-3, 2.0**20)  # a row whose largest coefficient is in this range needs no scaling
 _WIDE = 2.0**10  # coefficients that differ by less are left as they are, since solvers are tuned to such rows
 _ROW_SIZE = 2.0**7  # which makes a tolerance of 1e-6 less than 1e-8 of the row
-_PLAIN_COLUMNS = (2.0**-1, 2.0**20)
+_PLAIN_COLUMNS = (2.0**-1, 2.0**20)  # and a continuous column that reaches as far as this
 _STEPS = 2.0**12  # units in the range of a measuring column, so that the tolerance is 2e-10 of that range
 _ENDLESS = 1e15  # beyond this, doubles no longer tell whole numbers apart with any margin
+_ROUNDING = 1e-15  # of a sum's terms: a few units in the last place of a double
+_BIG_M_MARGIN = 1e-14  # the same with room to spare, so that a shrunk coefficient still switches its row off
+_MOST_EXPONENT = 1020  # doubles end at 1023, and a scale must still be invertible
 
 
 def is_plain(program: Program) -> bool:
@@ -54,7 +57,7 @@ def conditioned(program: Program, keep: Ints) -> tuple[Program, Floats]:
 def power_of_two(sizes: Floats) -> Floats:
     """The nearest to each size, within the range of doubles."""
     with np.errstate(divide="ignore"):
-        return np.asarray(np.exp2(np.clip(np.rint(np.log2(sizes)), -1020, 1020)))
+        return np.asarray(np.exp2(np.clip(np.rint(np.log2(sizes)), -_MOST_EXPONENT, _MOST_EXPONENT)))
 
 
 def _movable(program: Program, keep: Ints) -> Bools:
@@ -80,7 +83,7 @@ def _widened_by_noise(program: Program) -> Program:
     summed = program.by_row(
         np.abs(weights) * (program.lower == program.upper)[columns] * np.abs(program.lower[columns])
     )
-    noise = np.where(rounded, program.row_noise + 1e-15 * np.nan_to_num(summed), 0.0)
+    noise = np.where(rounded, program.row_noise + _ROUNDING * np.nan_to_num(summed), 0.0)
     return replace(program, row_lower=program.row_lower - noise, row_upper=program.row_upper + noise)
 
 
@@ -94,7 +97,7 @@ def _with_small_big_ms(program: Program) -> Program:
     one_sided = (np.isinf(program.row_lower) != np.isinf(program.row_upper)) & ~program.quadratic
     weights, side = sign[rows] * program.matrix.data, np.where(sign > 0, program.row_upper, -program.row_lower)
     worst = np.where(weights > 0, program.upper[columns], program.lower[columns])
-    rounding = 1e-14 * (program.by_row(np.abs(weights * worst)) + np.abs(side))
+    rounding = _BIG_M_MARGIN * (program.by_row(np.abs(weights * worst)) + np.abs(side))
     excess = np.maximum(program.by_row(weights * worst) - side + rounding, 0.0)
     big = one_sided[rows] & program.integer[columns] & (np.abs(weights) > _WIDE * excess[rows])
     shrunk = np.where(big, np.sign(weights) * excess[rows], weights)

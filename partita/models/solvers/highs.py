@@ -23,6 +23,7 @@ class _RefusedError(Exception):
 
 
 def run(job: Job) -> None:
+    """Solve the job, and leave in it the solution, the bound and how it ended."""
     deadline = time.perf_counter() + job.seconds
     try:
         _solve(job, _whole_start(job), deadline)

@@ -25,7 +25,10 @@ from partita.models.solvers.types import Cut, Ending, Job, Outcome
 PRECISION = 1e-8
 """The share of a value within which a solver's bound counts as meeting it."""
 
-_MOST_ROUNDS = 200
+_MOST_ROUNDS = 200  # each is a call of the solver, and branching on a hopeless model would not end
+_CANCELLED = 1e-9  # of the least cost: a value below this is a zero that rounding has left over
+_EXACT_WHOLE = 2**40  # below this, a double has digits enough after the point to round a bound up
+_ROUND_UP_MARGIN = 1e-3  # far above the solvers' tolerance and far below 1, so that noise is not rounded up
 _FAR_ABOVE = 2.0**6  # times the cutoff: such a cost is taken out before the first round
 _TOO_WIDE = (
     "The model's numbers differ too much in size for the solver to settle it. Bring its largest and smallest costs or "
@@ -44,6 +47,8 @@ class _Part:
 
 @dataclass(eq=False)
 class Rounds:
+    """One solve of a program below a cutoff: best-first over parts of its domain, with a solver's job for each."""
+
     program: Program
     cutoff: float
     separate: Callable[[Floats], list[Cut]] | None
@@ -96,7 +101,7 @@ class Rounds:
     def _size(self, value: float) -> float:
         """What errors are measured against. An offset cannot enlarge it, and terms that cancel leave one cost."""
         size = min(abs(value), abs(value - self.program.offset))
-        return self._grain if size <= 1e-9 * self._grain else size
+        return self._grain if size <= _CANCELLED * self._grain else size
 
     def _meets(self, bound: float) -> bool:
         target = self.target
@@ -166,8 +171,8 @@ class Rounds:
         if scaled.constant == -math.inf:
             return math.inf if job.bound == math.inf else -math.inf
         bound, offset = scaled.bound(min(job.bound, job.objective, job.cutoff)), self.program.offset
-        if self.program.whole_costs and abs(bound) + abs(offset) < 2**40:
-            bound = max(bound, math.ceil(bound - offset - 1e-3) + offset)
+        if self.program.whole_costs and abs(bound) + abs(offset) < _EXACT_WHOLE:
+            bound = max(bound, math.ceil(bound - offset - _ROUND_UP_MARGIN) + offset)
         return bound if bound < limit else math.inf if limit == math.inf else limit
 
     def _settle_unbounded(self, part: _Part, ended: Job, run: Callable[[Job], None], exact: bool) -> bool:

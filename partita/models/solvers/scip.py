@@ -25,9 +25,13 @@ _LIMITS = (
     "timelimit", "nodelimit", "totalnodelimit", "stallnodelimit", "gaplimit", "sollimit", "bestsollimit",
     "restartlimit", "primallimit", "duallimit", "userinterrupt", "terminate",
 )  # fmt: skip
+_INFINITY = 1e20  # SCIP's own, and the longest time limit that it takes
+_LAST = -5_000_000  # a priority below those of SCIP's handlers for whole numbers and for the rows that we write
+_REPORT_SECONDS = 0.1  # between readings of the bound, each of which costs a call from SCIP into Python
 
 
 def run(job: Job) -> None:
+    """Solve the job, and leave in it the solution, the bound and how it ended."""
     try:
         _solve(job)
     except Exception as error:
@@ -44,7 +48,7 @@ def _solve(job: Job) -> None:
     if job.stop.is_set():
         return
     _configure(scip, job, columns)
-    scip.setParam("limits/time", min(max(deadline - time.perf_counter(), 0.0), 1e20))
+    scip.setParam("limits/time", min(max(deadline - time.perf_counter(), 0.0), _INFINITY))
     scip.optimizeNogil()
     if not job.error:
         _read_ending(scip, job, columns)
@@ -110,7 +114,7 @@ def _configure(scip: Any, job: Job, columns: list[Any]) -> None:
             {"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0, "constraints/components/propfreq": -1}
         )
         handler = _LazyHandler(job, columns)
-        scip.includeConshdlr(handler, "lazy", "lazy cuts", enfopriority=-5_000_000, chckpriority=-5_000_000)
+        scip.includeConshdlr(handler, "lazy", "lazy cuts", enfopriority=_LAST, chckpriority=_LAST)
         scip.addPyCons(scip.createCons(handler, "lazy"))
     if job.start is not None and np.isfinite(job.start).any():
         whole = np.isfinite(job.start).all() and OBJECTIVE not in job.program.products
@@ -143,6 +147,8 @@ def _finite(value: float) -> float | None:
 
 
 class _Watcher(Eventhdlr):  # type: ignore[misc]
+    """Passes solutions and bounds out to the job, and its stop flag in."""
+
     _EVENTS = (
         SCIP_EVENTTYPE.PRESOLVEROUND,
         SCIP_EVENTTYPE.LPSOLVED,
@@ -159,7 +165,7 @@ class _Watcher(Eventhdlr):  # type: ignore[misc]
 
     def eventexec(self, event: Any) -> None:
         if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND or time.perf_counter() > self.due:
-            self.due = time.perf_counter() + 0.1
+            self.due = time.perf_counter() + _REPORT_SECONDS
             with self.job.in_callback():
                 _take_stock(self.model, self.job, self.columns)
         if self.job.stop.is_set() and self.model.getStage() != SCIP_STAGE.INITSOLVE:  # there it would be an error

@@ -20,7 +20,7 @@ from partita.models.solvers.rounds import Rounds
 from partita.models.solvers.translation import Translation
 from partita.models.solvers.types import Cut, Job, LazyCuts, Outcome
 
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.05  # so that Ctrl-C and the deadline seem to act at once
 _GRACE_SECONDS = 0.3  # after which a solver that has not stopped is left behind
 
 

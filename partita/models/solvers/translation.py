@@ -22,6 +22,7 @@ from partita.models.solvers.ordered_sets import OrderedSet, with_ordered_sets
 
 _ROUNDING = 1e-14  # what is left of 0.1 + 0.2 - 0.3 and its like
 _PARAMETER_ROUNDING = 2e-9  # for a coefficient such as load - 1 - tolerance; it covers what the evaluators allow
+_CONSTRAINTS_PER_POLL = 500  # between looks at the clock, which then cost nothing beside the reading
 
 
 class _Numbers:
@@ -92,7 +93,7 @@ class Translation:
         try:
             objective = self._read_objective(senses)
             for at, constraint in enumerate(active):
-                if at % 500 == 0 and out_of_time():
+                if at % _CONSTRAINTS_PER_POLL == 0 and out_of_time():
                     return None
                 if (read := self._rows.get(constraint)) is None or read[1] is not constraint.expr:
                     self._read_constraint(constraint)
