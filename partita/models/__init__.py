@@ -1,6 +1,8 @@
 """Pyomo models that can be extended, solved and exported. Pyomo loads when one is first asked for.
 
-The names in `__all__` are public. The rest of this package holds the bounds and cuts behind Partita's own methods.
+The names in `__all__` are public. `formulations` builds the models, `api` solves and writes them, and `solvers` is the
+bridge to HiGHS and SCIP. A `link` ties each model to its problem, `memory` refuses one that is too big, and `exported`
+recognises a file that was written here.
 """
 
 from importlib import import_module
@@ -9,18 +11,18 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from partita.models.api import solve as solve
     from partita.models.api import write as write
+    from partita.models.formulations.assignment import assignment as assignment
     from partita.models.formulations.hcp.model import hcp as hcp
     from partita.models.formulations.hcp.subproblems import hcp_clustering as hcp_clustering
     from partita.models.formulations.hcp.subproblems import hcp_grouping as hcp_grouping
-    from partita.models.formulations.pmedian import allocation as allocation
-    from partita.models.formulations.pmedian import assignment as assignment
     from partita.models.formulations.pmedian import pmedian as pmedian
     from partita.models.formulations.segment import segment as segment
+    from partita.models.formulations.territory.model import allocation as allocation
     from partita.models.formulations.territory.model import territory as territory
 
 _HOMES = {
-    "allocation": "formulations.pmedian",
-    "assignment": "formulations.pmedian",
+    "allocation": "formulations.territory.model",
+    "assignment": "formulations.assignment",
     "hcp": "formulations.hcp.model",
     "hcp_clustering": "formulations.hcp.subproblems",
     "hcp_grouping": "formulations.hcp.subproblems",

@@ -7,7 +7,7 @@ from pathlib import Path
 from partita.core.errors import InputError
 
 _BYTES_PER_TERM = 600  # measured: Pyomo's expressions, their translation, and a solver's copies
-_ASSUMED_BYTES = 8 * 2**30
+_ASSUMED_BYTES = 8 * 2**30  # a modest laptop's, where the system does not tell
 
 
 def usable_bytes() -> float:
@@ -30,6 +30,7 @@ def fits(terms: float) -> bool:
 
 
 def require_room(terms: float) -> None:
+    """Raise an `InputError` that says what to do instead, unless such a model `fits`."""
     if not fits(terms):
         raise InputError(
             f"The exact model is too big: it would need about {terms * _BYTES_PER_TERM / 2**30:,.1f} GB of memory, and "

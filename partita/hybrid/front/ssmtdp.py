@@ -96,7 +96,7 @@ class Matcher:
         if how == "model":
             import pyomo.environ as pyo
 
-            from partita.models.formulations.pmedian import assignment
+            from partita.models.formulations.assignment import assignment
             from partita.models.solvers import Session
 
             self._model = assignment(np.zeros((p, p)))

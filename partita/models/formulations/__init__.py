@@ -1,1 +1,1 @@
-"""The Pyomo models, one module or package per problem."""
+"""The Pyomo models: a module or package per problem, and `assignment` and `set_partitioning`, which several use."""

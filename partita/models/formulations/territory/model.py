@@ -1,14 +1,16 @@
 """The territory model: `assign[i, c]` says that unit i belongs to the territory whose centre is c."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
 import pyomo.environ as pyo
 
 from partita.core.arrays import Bools
-from partita.core.errors import InputError, suggestion
+from partita.core.errors import InputError, listing, suggestion
+from partita.models.formulations.territory.connectivity import flow_block, require_neighbours
 from partita.models.formulations.territory.cuts import Separator
+from partita.models.formulations.territory.objectives import add_largest_objective, add_sum_objective, keep_apart
 from partita.models.formulations.territory.realignment import add_names, names_of
 from partita.models.link import Link
 from partita.models.memory import require_room
@@ -20,17 +22,99 @@ from partita.problems.territory.subproblem import Subproblem
 Block: TypeAlias = Any
 Expression: TypeAlias = Any
 CONNECTIVITY = ("cuts", "flow")
+_FLOW_GROWTH = 3  # about so many times the coefficients, since each pair gets a flow to each of its neighbours
 _SKIP = pyo.Constraint.Skip
 
 
 def territory(problem: TerritoryProblem, connectivity: str | None = "cuts") -> Any:
-    """The model of a territory problem, indexed by the user's ids. `assign[c, c]` says that c is a centre.
+    """Build the territory model, to extend, solve or export.
 
-    `connectivity` is "cuts" (lazy: solve with `partita.models.solve`), "flow" (written out, for any solver) or None.
+    It is the model of Hess and others (1965). The binary ``assign[i, c]`` puts unit i in the territory whose centre is
+    c, so ``assign[c, c]`` makes c a centre. Indices are your ids. ``load[a, i]`` is unit i's part of activity a, in
+    multiples of total / p, and ``target[c]`` is ``assign[c, c]`` unless shares are given::
+
+        deviation[a, c] = Σ_i load[a, i] · assign[i, c] − target[c]
+
+        minimise  Σ costs[i, c] · assign[i, c]
+        assigned_once     Σ_c assign[i, c] = 1
+        p_territories     Σ_c assign[c, c] = p
+        only_to_centers   assign[i, c] ≤ assign[c, c]
+        not_too_much      deviation[a, c] ≤ tolerance[a] · target[c]
+        not_too_little    deviation[a, c] ≥ −tolerance[a] · target[c]
+        not_too_many      Σ_i assign[i, c] ≤ most · assign[c, c]
+        not_too_few       Σ_i assign[i, c] ≥ fewest · assign[c, c]
+        has_a_neighbour   assign[i, c] ≤ Σ_{j next to i} assign[j, c], unless i is c or next to it
+
+    ``costs[i, c]`` is weight times distance, or for ``inertia`` times its square. ``center`` and ``diameter`` minimise
+    ``largest`` instead, with the distances in ``costs``::
+
+        near_center       Σ_c costs[i, c] · assign[i, c] ≤ longest · largest
+        near_each_other   costs[i, j] · (assign[i, c] + assign[j, c] − assign[c, c]) ≤ longest · largest
+
+    The last is for ``diameter`` alone. A realignment adds ``named[c, t]``, which gives centre c's territory the name
+    t. ``tolerance`` can be changed between solves. ``fewest`` and ``most`` follow from the problem's own tolerances:
+    deactivate ``not_too_few`` and ``not_too_many`` before you widen one.
+
+    Parameters
+    ----------
+    problem : TerritoryProblem
+        From `read_territory`.
+    connectivity : {"cuts", "flow", None}
+        ``cuts`` are the separator inequalities of Oehrlein and Haunert (2017), which `partita.models.solve` adds as
+        they are needed. ``flow`` writes out the constraints of Shirabe (2009), for any solver. With None, a territory
+        may fall apart.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        For `partita.models.solve` and `partita.models.write`.
+
+    Raises
+    ------
+    InputError
+        If `connectivity` is none of these, or the model would not fit in memory.
     """
     instance = Subproblem(problem, np.arange(problem.n), problem.p)
-    require_room(instance.terms(problem.n**2) * (3 if connectivity == "flow" else 1))
+    require_room(instance.terms(problem.n**2) * (_FLOW_GROWTH if connectivity == "flow" else 1))
     return build(instance, np.ones((problem.n, problem.n), dtype=bool), connectivity)
+
+
+def allocation(problem: TerritoryProblem, centers: Iterable[Any], connectivity: str | None = "cuts") -> Any:
+    """Build the territory model with its centres given: the allocation step of Hess and others (1965).
+
+    The variables and constraints are those of `territory`, but ``assign[i, c]`` exists only for the given c.
+
+    Parameters
+    ----------
+    problem : TerritoryProblem
+        From `read_territory`.
+    centers : iterable
+        The ids of p different units.
+    connectivity : {"cuts", "flow", None}
+        As for `territory`.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        For `partita.models.solve` and `partita.models.write`. A result measures each territory from its best centre,
+        which may be another: the model's own value is ``details["model_objective"]``.
+
+    Raises
+    ------
+    InputError
+        If the centres are not p different units, `connectivity` is unknown, or the model would not fit in memory.
+    """
+    names = [str(center) for center in centers]
+    places = problem.roster.ids.get_indexer(names)
+    if (places < 0).any():
+        raise InputError(f"These centres are not units of the problem: {listing(np.array(names)[places < 0])}.")
+    if len(set(names)) != problem.p or len(names) != problem.p:
+        raise InputError(f"Give {problem.p} different centres, one for each territory.")
+    instance = Subproblem(problem, np.arange(problem.n), problem.p)
+    require_room(instance.terms(problem.n * problem.p))
+    allowed = np.zeros((problem.n, problem.n), dtype=bool)
+    allowed[:, places] = True
+    return build(instance, allowed, connectivity)
 
 
 def build(
@@ -49,25 +133,25 @@ def build(
         raise InputError(f'There is no connectivity "{connectivity}". {suggestion(connectivity, CONNECTIVITY)}')
     model = _variables(instance, allowed)
     _partition(model, instance, give_up)
-    if demands := instance.problem.side_constraints:
-        add_names(model, instance, demands)
+    if side_constraints := instance.problem.side_constraints:
+        add_names(model, instance, side_constraints)
     _balance(model, instance, give_up)
     if within is None:
-        (_sum_objective if instance.problem.is_sum else _largest_objective)(model, instance, give_up)
+        (add_sum_objective if instance.problem.is_sum else add_largest_objective)(model, instance, give_up)
     else:
         model.objective = pyo.Objective(expr=0)
         if instance.problem.objective == "diameter":
-            _keep_apart(model, instance, within, give_up)
+            keep_apart(model, instance, within, give_up)
     if connectivity:
-        _neighbour_needed(model, give_up)
+        require_neighbours(model, give_up)
     if connectivity == "flow":
-        model.connectivity = _flow(model, instance)
+        model.connectivity = flow_block(model, instance)
     separator = Separator(instance, allowed)
     variables = list(model.assign.values())
 
     def answer() -> Answer:
         centers = separator.centers(np.array([variable.value for variable in variables]))
-        return Answer(names_of(model, centers) if demands else np.unique(centers, return_inverse=True)[1])
+        return Answer(names_of(model, centers) if side_constraints else np.unique(centers, return_inverse=True)[1])
 
     lazy = connectivity == "cuts"
     model.partita = Link(
@@ -75,12 +159,13 @@ def build(
         answer=answer,
         objective=model.objective.expr,
         lazy=LazyCuts(variables, separator) if lazy else None,
-        complete=(lambda: _flow(model, instance)) if lazy else None,
+        complete=(lambda: flow_block(model, instance)) if lazy else None,
     )
     return model
 
 
 def _variables(instance: Subproblem, allowed: Bools) -> Block:
+    """The sets and `assign`, with the look-up tables by id that the constraints share."""
     ids = instance.problem.roster.ids.to_numpy()[instance.members]
     units, centers = np.nonzero(allowed)
     model = pyo.ConcreteModel("territory")
@@ -138,81 +223,3 @@ def _balance(model: Block, instance: Subproblem, give_up: Callable[[], bool]) ->
     @model.Constraint(model.centers)
     def not_too_few(m: Block, c: str) -> Expression:
         return _SKIP if give_up() else sum(m.assign[i, c] for i in m.units_of[c]) >= fewest * m.assign[c, c]
-
-
-def _cost_of_unit(model: Block, instance: Subproblem, i: str) -> Expression:
-    costs = instance.costs[model.place[i]].tolist()
-    return sum(costs[model.place[c]] * model.assign[i, c] for c in model.centers_of[i])
-
-
-def _sum_objective(model: Block, instance: Subproblem, _: Callable[[], bool]) -> None:
-    model.objective = pyo.Objective(expr=pyo.quicksum(_cost_of_unit(model, instance, i) for i in model.units))
-
-
-def _largest_objective(model: Block, instance: Subproblem, give_up: Callable[[], bool]) -> None:
-    """`largest` is a share of the longest distance, so that the solver's tolerances suit a map of any scale."""
-    longest = float(instance.costs.max()) or 1.0
-    at = model.place
-    model.largest = pyo.Var(bounds=(0, 1))
-    model.objective = pyo.Objective(expr=longest * model.largest)
-
-    @model.Constraint(model.units)
-    def near_center(m: Block, i: str) -> Expression:
-        return _cost_of_unit(m, instance, i) / longest <= m.largest
-
-    if instance.problem.objective == "diameter":
-        trios = [
-            (i, j, c) for c in model.centers for i in model.units_of[c] for j in model.units_of[c] if at[i] < at[j]
-        ]
-
-        @model.Constraint(trios)
-        def near_each_other(m: Block, i: str, j: str, c: str) -> Expression:
-            distance = float(instance.costs[at[i], at[j]]) / longest
-            if give_up() or c in (i, j):
-                return _SKIP
-            return distance * (m.assign[i, c] + m.assign[j, c] - m.assign[c, c]) <= m.largest
-
-
-def _keep_apart(model: Block, instance: Subproblem, within: float, give_up: Callable[[], bool]) -> None:
-    ids, trios = list(model.units), []
-    for c in model.centers:
-        near = np.array([model.place[i] for i in model.units_of[c]])
-        far = near[np.argwhere(np.triu(instance.costs[np.ix_(near, near)] > within))]
-        trios += [] if give_up() else [(ids[i], ids[j], c) for i, j in far.tolist()]
-
-    @model.Constraint(trios)
-    def too_far_apart(m: Block, i: str, j: str, c: str) -> Expression:
-        return _SKIP if give_up() else m.assign[i, c] + m.assign[j, c] <= m.assign[c, c]
-
-
-def _neighbour_needed(model: Block, give_up: Callable[[], bool]) -> None:
-    """The separator cuts of single units. With these written out, few others are ever violated."""
-
-    @model.Constraint(model.pairs)
-    def has_a_neighbour(m: Block, i: str, c: str) -> Expression:
-        if i == c or c in m.neighbours[i] or give_up():
-            return _SKIP
-        return m.assign[i, c] <= sum(m.assign[j, c] for j in m.neighbours[i] if j in m.units_of[c])
-
-
-def _flow(model: Block, instance: Subproblem) -> Block:
-    """Each centre sends one unit of its own commodity to every member, through members only (Shirabe, 2009)."""
-    inside, most = model.units_of, max(instance.sizes[1], 1)
-    arcs = [(i, j, c) for i, c in model.pairs for j in model.neighbours[i] if j != c and j in inside[c]]
-    block = pyo.Block(concrete=True)
-    block.flow = pyo.Var(arcs, bounds=(0, most))
-    members = [(i, c) for i, c in model.pairs if i != c]
-
-    def inflow(i: str, c: str) -> Expression:
-        return sum(block.flow[j, i, c] for j in model.neighbours[i] if j in inside[c])
-
-    @block.Constraint(members)
-    def keeps_one(b: Block, i: str, c: str) -> Expression:
-        outflow = sum(b.flow[i, j, c] for j in model.neighbours[i] if j != c and j in inside[c])
-        return inflow(i, c) - outflow == model.assign[i, c]
-
-    @block.Constraint(members)
-    def through_members(_: Block, i: str, c: str) -> Expression:
-        return inflow(i, c) <= (most - 1) * model.assign[i, c]
-
-    return block

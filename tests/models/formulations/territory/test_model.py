@@ -100,7 +100,7 @@ def test_an_exported_model_has_the_same_optimum(partita, tmp_path, suffix):
 
 def test_a_model_too_big_is_refused_before_it_is_built(monkeypatch):
     problem = pt.read_territory(pt.generate_territory(300), 5, balance="sales")
-    monkeypatch.setattr(memory, "usable_bytes", lambda: 1e8)
+    monkeypatch.setattr(memory, "usable_bytes", lambda: 1e6)
     for attempt in (lambda: pt.models.territory(problem), lambda: pt.solve(problem, "exact")):
         with pytest.raises(pt.InputError, match="--method auto"):
             attempt()
