@@ -1,4 +1,4 @@
-"""Territory proofs and bounds: what `exact` proves, what `auto` bounds, and where `hybrid` beats the search alone."""
+"""Territory proofs and bounds: what `exact` proves, and what `auto` bounds."""
 
 from statistics import geometric_mean
 from typing import Any
@@ -107,6 +107,19 @@ def uneven_maps(bench: Bench) -> str:
     )
 
 
+def heavy_units(bench: Bench) -> str:
+    cases = [
+        bench.file(REAL_MAPS[name][0], name, p=p, id=REAL_MAPS[name][2], balance=REAL_MAPS[name][3])
+        for name, p in (("Georgia counties", 8), ("Iowa stores", 15))
+    ]
+    runs = bench.study("territory", cases, "auto", time_limit=30)
+    return markdown(
+        {"map": run.instance, "p": case["options"]["p"], "status": run.status, "proven gap": f"{run.gap_to_bound:.2%}"}
+        | {"seconds": f"{run.seconds:.1f}"}
+        for run, case in zip(runs.itertuples(), cases, strict=True)
+    )
+
+
 def realignment(bench: Bench) -> str:
     options = {"p": 38, "id": "JOINID", "start": "SENDIST", "balance": "VAP:0.05"}
     cases = [
@@ -120,34 +133,12 @@ def realignment(bench: Bench) -> str:
     )
 
 
-def hybrid_against_heuristic(bench: Bench) -> str:
-    georgia = bench.file("polygons/georgia/G_utm.shp", id="AreaKey", balance="TotPop90:0.01", p=8)
-    groups = {
-        "DU150": ([bench.du(150, number) for number in (1, 2, 3)], 1),
-        "DU200": ([bench.du(200, number) for number in (1, 2, 3)], 1),
-        "Georgia, p = 8, 1%": ([georgia], 3),
-        "DU200, p = 20, 1%": ([bench.du(200, number, p=20, tolerance=0.01) for number in (1, 2, 3)], 1),
-        "DU200, p = 40, 5%": ([bench.du(200, number, p=40) for number in (1, 2, 3)], 1),
-        "dl, 1,000 units, p = 50": ([bench.file("territory/dl/del-n1000-k16-s3985.dat.gz", p=50)], 3),
-    }
-    rows = []
-    for part, (name, (cases, seeds)) in enumerate(groups.items()):
-        runs = bench.study("territory", cases, ["hybrid", "heuristic"], str(part), time_limit=10, seeds=seeds)
-        values = runs.assign(value=runs["objective"].where(runs["valid"], float("inf"))).pivot(
-            index=["instance", "seed"], columns="method", values="value"
-        )
-        change = values["hybrid"] / values["heuristic"] - 1
-        counts = {"runs": len(change), "hybrid better": (change < -1e-9).sum(), "worse": (change > 1e-9).sum()}
-        rows.append({"case": name, **counts, "mean change": f"{change[change.abs() < 1].mean():+.2%}"})
-    return markdown(rows)
-
-
 TABLES = (
     small_proofs,
     against_cold_start,
     larger_proofs,
     proven_gaps,
     uneven_maps,
+    heavy_units,
     realignment,
-    hybrid_against_heuristic,
 )

@@ -13,6 +13,12 @@ REAL_MAPS = {
     "Rhode Island precincts": ("polygons/ri_precincts.gpkg", 10, "JOINID", "TOTPOP"),
     "dl, 1,000 units": ("territory/dl/del-n1000-k16-s3985.dat.gz", 16, "id", "w1,w2,w3"),
 }
+SCALES = (
+    ("uniform", 10_000, 20, 30),
+    ("uniform", 100_000, 200, 30),
+    ("clustered", 100_000, 200, 30),
+    ("clustered", 1_000_000, 1000, 200),
+)
 
 
 def records(bench: Bench) -> str:
@@ -52,12 +58,18 @@ def small_maps(bench: Bench) -> str:
 def scale(bench: Bench) -> str:
     bench.folder.mkdir(parents=True, exist_ok=True)
     rows = []
-    for layout, n in (("uniform", 10_000), ("uniform", 30_000), ("uniform", 100_000), ("clustered", 100_000)):
+    for layout, n, p, seconds in SCALES:
         pt.generate_territory(n, layout=layout).to_csv(file := bench.folder / "units.csv", index=False)
-        options = ("--balance", "customers,sales,workload", "--time-limit", 30, "--out", bench.folder / "out")
-        run = process.whole_command("territory", file, "-p", n // 500, *options)
+        options = ("--balance", "customers,sales,workload", "--time-limit", seconds, "--out", bench.folder / "out")
+        run = process.whole_command("territory", file, "-p", p, *options)
         first = min(at for at, objective, _ in run["details"]["history"] if objective is not None)
-        case = {"layout": layout, "units": f"{n:,}", "p": n // 500, "first valid plan (s)": f"{first:.2f}"}
+        case = {
+            "layout": layout,
+            "units": f"{n:,}",
+            "p": p,
+            "limit (s)": seconds,
+            "first valid plan (s)": f"{first:.1f}",
+        }
         rows.append(case | process.figures(run))
     return markdown(rows)
 

@@ -1,4 +1,4 @@
-"""A bound for `center` and `diameter` from the most remote unit, whose territory must radius far to gather its load.
+"""A bound for `center` and `diameter` from the most remote unit, whose territory must reach far to gather its load.
 
 A unit's *need* is the least distance around it that holds the lower limit of every activity. No diameter is below the
 need of any member. No radius is below the need of its centre, or below the centre's distance to any member.

@@ -20,6 +20,11 @@ from partita.problems.territory.subproblem import Subproblem
 MOST_TABULATED = 1500
 """Units. Beyond this, distances come from the points, and on the globe are chords, which are never longer than arcs."""
 
+_MOST_COUNTED = 100  # units: in larger territories, rounding their size to whole units gains nothing
+_SMOOTHING = 6  # territories, about as many as border on one
+_BISECTIONS = 7  # which leave a hundredth of the first interval
+_PROBE, _FIRST_DIAMETER_PROBE = 0.45, 0.05  # of the interval: low, since a failed probe proves nothing
+_PATIENCE = 12
 _ROUNDING = 1e-12
 
 
@@ -31,7 +36,7 @@ def costs_of(instance: Subproblem, allowed: Bools | None = None) -> Costs:
     """The instance's costs and limits, without the [unit, centre] pairs that are not allowed."""
     problem, (fewest, most) = instance.problem, instance.sizes
     loads, limits = instance.loads, problem.limits.copy()
-    if len(limits) and most < 100:  # in larger territories, rounding their size to whole units gains nothing
+    if len(limits) and most < _MOST_COUNTED:
         loads = np.column_stack([loads, np.full(instance.n, 1 / most)])
         limits = np.vstack([limits, [fewest / most - SLACK, 1 + SLACK]])
     table = None
@@ -42,7 +47,7 @@ def costs_of(instance: Subproblem, allowed: Bools | None = None) -> Costs:
 
 
 def sum_relaxation(instance: Subproblem, labels: Ints) -> Relaxation:
-    """The relaxation of `median` or `inertia`, with first prices from a plan.
+    """The relaxation of `median` or `inertia`, with first multipliers from a plan.
 
     A unit at the rim of a round territory costs 1.5 times the mean distance, or twice the mean square. That is about
     what each unit is worth, and it is smoothed over the nearest territories.
@@ -52,10 +57,10 @@ def sum_relaxation(instance: Subproblem, labels: Ints) -> Relaxation:
     weights = problem.weights[instance.members]
     points = problem.space.points[instance.members]
     rim = (1 + problem.power / 2) * costs / np.maximum([weights[part].sum() for part in groups(labels)], 1e-300)
-    gaps, near = KDTree(points[centers]).query(points, k=list(range(1, min(len(centers), 6) + 1)))
+    gaps, near = KDTree(points[centers]).query(points, k=list(range(1, min(len(centers), _SMOOTHING) + 1)))
     closeness = 1 / (gaps**2 + 2 * rim[near[:, :1]] ** (2 / problem.power) + 1e-100) ** 2
-    prices = weights * (closeness * rim[near]).sum(axis=1) / closeness.sum(axis=1)
-    relaxation = Relaxation(costs_of(instance), instance.p, prices, centers)
+    multipliers = weights * (closeness * rim[near]).sum(axis=1) / closeness.sum(axis=1)
+    relaxation = Relaxation(costs_of(instance), instance.p, multipliers, centers)
     if problem.side_constraints:
         relaxation.status[np.isin(instance.members, problem.side_constraints.bases)] = OPEN
     return relaxation
@@ -77,11 +82,15 @@ def nearest_neighbour_bound(instance: Subproblem) -> float:
 
 
 class RadiusBounds:
-    """Bounds for `center` and `diameter`, by showing that no plan stays within a given distance."""
+    """Bounds for `center` and `diameter`, by showing that no plan stays within a given distance.
+
+    Pairs within it cost 0 and the others are forbidden, so any plan costs 0. Multipliers with L(λ) > 0 then show that
+    there is none, as in Farkas' lemma.
+    """
 
     def __init__(self, instance: Subproblem) -> None:
         self.instance, self.costs = instance, costs_of(instance)
-        self.price: Floats = np.ones(instance.n)
+        self.multipliers: Floats = np.ones(instance.n)
         self.far_apart = np.zeros(0, dtype=np.int64)
         self.enough = 1e-7 * instance.n
         """Costs are all 0, so a relaxation whose bound reaches this has no plan."""
@@ -104,27 +113,27 @@ class RadiusBounds:
         costs = self.costs if allowed is None else costs_of(self.instance, allowed)
         costs = costs._replace(radius=float(radius), rank=costs.rank if rank is None else rank)
         relaxation = Relaxation(costs, self.instance.p, np.ones(self.instance.n), np.arange(self.instance.p))
-        relaxation.multipliers[:] = self.price
+        relaxation.multipliers[:] = self.multipliers
         return relaxation
 
     def refutes(self, relaxation: Relaxation, budget: Budget, steps: int) -> bool:
-        relaxation.converge(budget, self.target, self.enough, steps, patience=12)
+        relaxation.converge(budget, self.target, self.enough, steps, patience=_PATIENCE)
         if math.isfinite(relaxation.bound):
-            self.price = relaxation.multipliers.copy()
+            self.multipliers = relaxation.multipliers.copy()
         return relaxation.bound >= self.enough / 2
 
     def by_bisection(self, low: float, high: float, budget: Budget, steps: int, found: Callable[[float], None]) -> None:
         """Report ever higher bounds between `low` and `high`, the value of a plan."""
         is_diameter = self.instance.problem.objective == "diameter"
         rank = self.costs.point[np.ptp(self.costs.point, axis=1).argmax()].copy() if is_diameter else None
-        for left in range(7, 0, -1):
+        for left in range(_BISECTIONS, 0, -1):
             if budget.exhausted() or low >= high:
                 return
-            radius = low + (high - low) * (0.05 if is_diameter and left == 7 else 0.45)
+            radius = low + (high - low) * (_FIRST_DIAMETER_PROBE if is_diameter and left == _BISECTIONS else _PROBE)
             if self.refutes(self.relaxation(radius, rank=rank), budget.part(1 / math.sqrt(left)), steps):
                 low = self._next_distance(radius)
                 found(low)
-            elif is_diameter and left == 7:  # dispersion has done better
+            elif is_diameter and left == _BISECTIONS:  # dispersion has done better
                 return
             else:
                 high = radius

@@ -13,7 +13,6 @@ from partita.bounds.lagrangian.dual import OPEN, SHUT
 from partita.bounds.lagrangian.fixing import Penalties, pair_penalties
 from partita.compiled import entry
 from partita.core.arrays import Bools, Floats, Ints, groups
-from partita.problems.territory.costs import costs_to
 from partita.problems.territory.subproblem import Subproblem
 
 _ROUNDING = 1e-10  # of a territory's cost: a centre must be worse than another by more to be dominated
@@ -85,7 +84,7 @@ def without_dominated(instance: Subproblem, candidates: Candidates) -> Candidate
             sure = allowed[team].sum(axis=0) == takers
             kept[team] &= allowed[team][:, sure].all(axis=1)
             if problem.is_sum and not problem.side_constraints and len(team) > 1 and sure[centers[team]].any():
-                costs = costs_to(instance, centers[team])
+                costs = instance.costs_to(centers[team])
                 for better in costs[sure[centers[team]]]:
                     saved = np.where(sure, costs - better, np.minimum(costs - better, 0) * allowed[team]).sum(axis=1)
                     kept[team] &= saved <= _ROUNDING * (costs * allowed[team]).sum(axis=1)

@@ -4,14 +4,13 @@ import numpy as np
 
 from partita.core.budget import Run
 from partita.hybrid.territory.context import TerritoryContext
-from partita.hybrid.territory.exact.method import close_gap
+from partita.hybrid.territory.exact.method import close_gap, first_search
 from partita.hybrid.territory.exact.proofs import Proofs
-from partita.hybrid.territory.matheuristic import Matheuristic
 from partita.problems.base import Answer
 from partita.problems.territory import TerritoryProblem
 
 _FIRST_SHARE, _FIRST_SECONDS_PER_UNIT = 0.25, 0.003  # for the first search, whichever is less
-_CLAIM_OF_SEARCH = 0.7
+_CLAIM_OF_SEARCH = 0.7  # against 1 for a proof: most users want the plan first
 
 
 def auto(problem: TerritoryProblem, run: Run) -> Answer:
@@ -19,8 +18,7 @@ def auto(problem: TerritoryProblem, run: Run) -> Answer:
     if problem.is_trivial:
         return Answer(np.arange(problem.n), bound=0.0)
     context = TerritoryContext(problem, run)
-    matheuristic = Matheuristic(context)
-    matheuristic.run(run.part(_FIRST_SHARE, at_most=_FIRST_SECONDS_PER_UNIT * problem.n))
+    matheuristic = first_search(context, run.part(_FIRST_SHARE, at_most=_FIRST_SECONDS_PER_UNIT * problem.n))
     if run.repeatable:
         Proofs(context).relax(run.until(context.incumbent.settled))
     else:

@@ -55,6 +55,11 @@ class Subproblem:
             return problem.weights[self.members, None] * distances**problem.power
         return np.maximum(distances, distances.T) if problem.objective == "diameter" else distances
 
+    def costs_to(self, centers: Ints) -> Floats:
+        """[centre, unit]: its term of a sum, for a few centres of a map whose whole table would not fit."""
+        problem, members = self.problem, self.members
+        return problem.weights[members] * problem.space.distances(members, members[centers]).T ** problem.power
+
     def terms(self, pairs: float) -> float:
         """About the number of coefficients in a model with so many (unit, centre) pairs."""
         per_pair = 8 + 2 * self.loads.shape[1] + self.graph.nnz / self.n

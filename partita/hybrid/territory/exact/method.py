@@ -13,8 +13,10 @@ from partita.models.memory import require_room
 from partita.problems.base import Answer
 from partita.problems.territory import TerritoryProblem
 
-_SECONDS_PER_UNIT = 0.002  # of the first search
+_FIRST_SHARE, _SECONDS_PER_UNIT = 0.2, 0.002  # for the first search, whichever is less
 _CLAIM_OF_SEARCH = 0.15  # a better plan shortens the proof, but the proof finds those too
+_WIDE_GAP = 0.1  # from here on no proof is near, and the search has a full claim
+_SOLVER_SECONDS = 1.0  # about what it takes to load Pyomo
 
 
 def exact(problem: TerritoryProblem, run: Run) -> Answer:
@@ -31,8 +33,7 @@ def prove(context: TerritoryContext, run: Run) -> Answer:
         plain = problem.is_sum and not problem.side_constraints
         pairs = problem.n * problem.p if plain else problem.n**2 * min(1, 4 / problem.p)
         require_room(context.instance.terms(pairs) + (0 if plain else problem.n**2 / 10))
-    matheuristic = Matheuristic(context)
-    matheuristic.run(run.part(0.2, at_most=_SECONDS_PER_UNIT * problem.n))
+    matheuristic = first_search(context, run.part(_FIRST_SHARE, at_most=_SECONDS_PER_UNIT * problem.n))
     if not run.repeatable:
         close_gap(context, matheuristic, run, _CLAIM_OF_SEARCH)
         return context.answer()
@@ -42,14 +43,23 @@ def prove(context: TerritoryContext, run: Run) -> Answer:
     return context.answer()
 
 
+def first_search(context: TerritoryContext, run: Run) -> Matheuristic:
+    """Find a first plan. A short search does without a solver, which a small map's proof may never need."""
+    matheuristic = Matheuristic(context)
+    (context.explore if run.budget.seconds < _SOLVER_SECONDS else matheuristic.run)(run)
+    return matheuristic
+
+
 def close_gap(context: TerritoryContext, matheuristic: Matheuristic, run: Run, claim: float) -> None:
-    """Share the time between every proof that suits the case, and the matheuristic with its `claim`."""
-    run = run.until(context.incumbent.settled)
+    """Share the time between every proof that suits the case, and the matheuristic with at least its `claim`."""
+    incumbent = context.incumbent
+    run = run.until(incumbent.settled)
     strategies = Proofs(context, matheuristic.suggest).strategies(run)
 
     def claim_of_search() -> float:
-        return 1.0 if context.incumbent.groups is None else claim
+        gap = 1 - incumbent.bound / incumbent.value if incumbent.value else 0.0
+        return float(np.clip(gap / _WIDE_GAP, claim, 1.0))
 
     strategies.append(Strategy(matheuristic.run, claim_of_search, is_primal=True, parallel=True))
-    schedule(strategies, context.incumbent, run)
+    schedule(strategies, incumbent, run)
     context.catch_up()

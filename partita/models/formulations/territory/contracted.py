@@ -16,7 +16,6 @@ from partita.models.formulations.territory.cuts import UNITS_PER_PIECE, is_barel
 from partita.models.link import Link
 from partita.models.solvers import Cut, LazyCuts
 from partita.problems.base import Answer
-from partita.problems.territory.costs import costs_to
 from partita.problems.territory.subproblem import Subproblem
 
 Block: TypeAlias = Any
@@ -73,7 +72,7 @@ def contracted_model(choices: Choices, give_up: Callable[[], bool] = lambda: Fal
     model.territories = pyo.RangeSet(0, instance.p - 1)
     model.memberships = pyo.Set(initialize=[(i, t) for t, i in np.argwhere(choices.undecided).tolist()], dimen=2)
     model.member = pyo.Var(model.memberships, within=pyo.Binary)
-    costs = costs_to(instance, choices.centers) if instance.problem.is_sum else np.zeros(choices.allowed.shape)
+    costs = instance.costs_to(choices.centers) if instance.problem.is_sum else np.zeros(choices.allowed.shape)
     model.objective = pyo.Objective(expr=pyo.quicksum(_total(model, choices, t, costs[t]) for t in model.territories))
     for add in (_partition, _balance, _neighbour_needed):
         if not give_up():

@@ -1,5 +1,7 @@
 import numpy as np
+import pandas as pd
 import pytest
+from scipy.spatial.distance import pdist, squareform
 
 import partita as pt
 from partita.core.budget import Run
@@ -73,3 +75,35 @@ def test_proves_oklahoma(data):
     )
     result = pt.solve(problem, "exact")
     assert (result.status, result.objective) == ("optimal", pytest.approx(8408524436.39, rel=1e-10))
+
+
+@pytest.mark.parametrize("objective", ["median", "inertia"])
+@pytest.mark.parametrize("matrix", [False, True])
+def test_branching_and_the_plain_model_agree_beyond_enumeration(objective, matrix):
+    units = pt.generate_territory(24, layout="clustered")
+    where = {"distances": squareform(pdist(units[["x", "y"]], "cityblock"))} if matrix else {}
+    problem = pt.read_territory(units, 3, balance="sales:0.1", weight="customers", objective=objective, **where)
+    branched, plain = pt.solve(problem, "exact", iterations=1), pt.models.solve(pt.models.territory(problem))
+    assert (branched.status, plain.status) == ("optimal", "optimal")
+    assert branched.objective == pytest.approx(plain.objective)
+
+
+@pytest.mark.parametrize("objective", ["median", "center"])
+@pytest.mark.parametrize("tolerance", [0.002, 0.05])
+def test_without_a_proof_the_whole_time_is_used(objective, tolerance):
+    """Also where no model fits in the time, with or without a valid plan. A slow machine only makes this truer."""
+    units = pt.generate_territory(400)
+    problem = pt.read_territory(units, 30, balance="sales,workload", tolerance=tolerance, objective=objective)
+    result = pt.solve(problem, "exact", time_limit=0.7, threads=1, solver="highs")
+    assert result.status in ("feasible", "unknown")
+    assert result.seconds >= 0.7
+
+
+@pytest.mark.parametrize(("name", "p"), [("NE_tract", 3), ("IA_county", 4)])
+def test_proves_census_maps(data, name, p):
+    options = {"id": "id", "balance": "pop:0.005", "weight": "pop", "objective": "inertia"}
+    problem = pt.read_territory(data / f"tracts/{name}.csv", p, edges=data / f"tracts/{name}_edges.csv", **options)
+    theirs = pd.read_csv(data / "tracts/published.csv", index_col="map").loc[name, "plan_value"]
+    result = pt.solve(problem, "exact", time_limit=120)
+    assert result.status == "optimal"
+    assert 0.9999 * theirs < result.objective <= theirs + 1  # they round distances, and so may miss the optimum
