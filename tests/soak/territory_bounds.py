@@ -17,6 +17,7 @@ from partita.core.budget import Budget, Run
 from partita.hybrid.territory.context import TerritoryContext
 from partita.hybrid.territory.exact import minmax, minsum
 from partita.hybrid.territory.exact.proofs import Proofs
+from partita.hybrid.territory.set_partitioning import SetPartitioningProof
 from partita.problems.territory.subproblem import Subproblem
 from tests.soak import draws
 from tests.soak.claims import ROUNDING, assert_bound
@@ -157,7 +158,9 @@ def proof_from_a_poor_plan(rng):
     with ExitStack() as stack:
         if rng.random() < 0.7:
             stack.enter_context(patch.object(minmax, "SMALL_MODEL", 0))
-            stack.enter_context(patch.object(minsum, "_WIDE_GAP", 1))
+        else:
+            stack.enter_context(patch.object(minsum, "_MOST_NODES", pick(rng, 0, 3)))
+        stack.enter_context(patch.object(SetPartitioningProof, "suits", lambda _: False))  # it has checks of its own
         proof = Proofs(context)
         proof.relax(run)
         assert_bound(context.incumbent.bound, case.optimum)

@@ -21,8 +21,8 @@ from partita.hybrid.territory.exact.leaves import LeafSolver
 
 _STEPS_PER_ITERATION, _MOST_STEPS = 20, 5000
 _FEW_TERRITORIES = 12  # up to which branching often ends in a proof; its claim falls with the square of any more
-_WIDE_GAP = 0.1  # beyond which the relaxation rules out too few sets of centres, and the whole model is tried too
-_FIRST_MODEL_SECONDS = 2.0
+_FIRST_MODEL_SECONDS = 2.0  # twice what it takes to load Pyomo
+_CLAIM_OF_MODEL, _CLAIM_BESIDE_MODEL = 0.5, 0.1  # the second scales the tree's, where the whole model is needed
 _MOST_NODES = 200_000  # in a repeatable run, before the whole model takes over
 
 
@@ -56,7 +56,7 @@ class MinSumProof:
 
     def close(self, run: Run) -> None:
         """Go on to a proof, on one thread, with no regard to the clock but the run's limit."""
-        if self.incumbent.groups is not None and not self._needs_model():
+        if not self._needs_model():
             self._branch(run, run, _MOST_NODES)
         if not self.incumbent.settled.is_set() and tabulated(self.instance):
             self._solve_whole(run)
@@ -74,7 +74,7 @@ class MinSumProof:
         if not self._tree.has_work:
             return 0.0
         claim = min(1.0, _FEW_TERRITORIES / self.instance.p) ** 2
-        return claim / 10 if self._tree.nodes and (self.incumbent.groups is None or self._drops_constraints) else claim
+        return claim * _CLAIM_BESIDE_MODEL if self._tree.nodes and self._needs_model() else claim
 
     def _branch(self, turn: Run, run: Run, nodes: float = math.inf) -> None:
         context, incumbent = self.context, self.incumbent
@@ -102,14 +102,15 @@ class MinSumProof:
         return max(_FIRST_MODEL_SECONDS, run.budget.elapsed) * (1 if run.threads == 1 else 10)
 
     def _needs_model(self) -> bool:
+        """Without a plan no set of centres is ruled out, and without the side constraints few are."""
         incumbent, tree = self.incumbent, self._tree
         stuck = tree is not None and not tree.has_work and not tree.queue.is_busy
-        return stuck or self._drops_constraints or not incumbent.bound > (1 - _WIDE_GAP) * incumbent.value
+        return stuck or self._drops_constraints or incumbent.groups is None
 
     def _claim_of_model(self, run: Run) -> float:
         if not (self._tree and self._tree.nodes and tabulated(self.instance) and self._needs_model()):
             return 0.0
-        return 0.5 if self._model_seconds < math.inf and run.budget.remaining > self._model_seconds / 2 else 0.0
+        return _CLAIM_OF_MODEL if run.budget.remaining > self._model_seconds / 2 else 0.0
 
     def _try_whole(self, run: Run) -> None:
         """Each try has four times the time of the last, so that little is lost by starting over."""

@@ -15,6 +15,7 @@ from partita.hybrid.territory.exact.minmax import MinMaxProof
 from partita.hybrid.territory.exact.minsum import MinSumProof
 from partita.hybrid.territory.set_partitioning import SetPartitioningProof
 
+_PARTITIONING_STEPS = 1000  # in a repeatable run: enough for a map of counties
 _MOST_UNITS_BRANCHED = 30_000  # on a larger map, the aggregated bound is the last word
 
 
@@ -38,8 +39,8 @@ class Proofs:
 
     def close(self, run: Run) -> None:
         """Go on to a proof, on one thread, with no regard to the clock but the run's limit."""
-        if SetPartitioningProof.suits(self._context.instance) and self._context.incumbent.groups is None:
-            SetPartitioningProof(self._context).run(run.iterating(None))
+        if SetPartitioningProof.suits(self._context.instance):
+            SetPartitioningProof(self._context).run(run.iterating(_PARTITIONING_STEPS))
         if not self._context.incumbent.settled.is_set():
             self._branching.close(run)
 
