@@ -1,13 +1,15 @@
 """Proofs by set partitioning, on maps large enough for a gap between its relaxation and the optimum."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from functools import cached_property
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import linprog
 
-from partita.bounds.territory.partitioning import column_generation, gap_closing, pricing
+from partita.bounds.territory.partitioning import branch_and_price, column_generation, gap_closing, tree_search
 from partita.core.budget import Budget, Run
 from partita.hybrid.territory.context import TerritoryContext
 from partita.hybrid.territory.set_partitioning import SetPartitioningProof
@@ -17,11 +19,10 @@ from tests.soak.maps import LARGEST, SUMS, RandomMap
 
 
 class WiderMap(RandomMap):
-    """Up to 12 units and 5 territories. The optimum comes from dynamic programming over the sets of units."""
+    """A dozen units or so. The optimum comes from dynamic programming over the sets of units."""
 
-    def __init__(self, rng, objectives=SUMS + SUMS + LARGEST):
-        self.objective, self.n = pick(rng, *objectives), pick(rng, 5, 8, 10, 11, 12, 12)
-        self.p, self.demands = pick(rng, 1, 2, 3, 3, 4, 4, 5 if self.n > 5 else 2), {}
+    def __init__(self, rng, objectives, n, p):
+        self.objective, self.n, self.p, self.demands = pick(rng, *objectives), n, p, {}
         self.table, self.options = pd.DataFrame(index=range(self.n)), {"bridges": False}
         self.inside = (np.arange(2**self.n)[:, None] >> np.arange(self.n) & 1).astype(bool)
         self._draw_distances(rng)
@@ -53,6 +54,17 @@ class WiderMap(RandomMap):
     def optimum(self):
         return float(self.least[-1, -1])
 
+    def has_gap(self):
+        if not 2 * self.n <= len(self.territories) <= 20 * self.n:  # where one is rare, and not worth the time
+            return False
+        costs = self.around.min(axis=1)[self.territories]
+        sets = self.territories[costs < (np.inf if self.objective in SUMS else self.optimum)]
+        if not len(sets) or not costs.any():
+            return False
+        rows = np.vstack([self.inside[sets].T, np.ones(len(sets))])
+        relaxed = linprog(self.around.min(axis=1)[sets] / costs.max(), A_eq=rows, b_eq=[1] * self.n + [self.p])
+        return relaxed.success and (self.objective in LARGEST or relaxed.fun * costs.max() < 0.999 * self.optimum)
+
     def poor_plan(self, rng):
         """The labels of a random valid plan; without one, any labels."""
         labels, left = np.arange(self.n) % self.p, 2**self.n - 1
@@ -65,29 +77,31 @@ class WiderMap(RandomMap):
 
 def undecided_map(rng, objectives=SUMS + SUMS + LARGEST):
     """One that the data alone does not show to be infeasible."""
-    while (case := WiderMap(rng, objectives)).problem().infeasibility():
+    while (
+        (case := WiderMap(rng, objectives, pick(rng, 6, 8, 10, 11, 12), rng.integers(1, 6))).problem().infeasibility()
+    ):
         pass
     return case
 
 
-class _NoSearch:
-    """Has found no valid plan, so that the proof is on its own."""
-
-    value, iterations = None, 0
-
-    def __init__(self, labels):
-        self.labels = labels
+def fractional_map(rng):
+    """One whose linear relaxation has a solution better than any plan."""
+    while True:
+        case = WiderMap(rng, SUMS + LARGEST, 10, pick(rng, 3, 4, 5))
+        if case.has_gap() and not case.problem().infeasibility():
+            return case
 
 
 def context_without_search(problem, closest):
+    """As if the search had found no valid plan, so that the proof is on its own."""
     context = TerritoryContext(problem, Run(Budget()))
-    context.search = _NoSearch(closest)
+    context.search, context.catch_up = SimpleNamespace(labels=closest, iterations=0), lambda: None
     return context
 
 
-def _proven(rng, case):
+def _proven(rng, case, with_plan=0.6):
     context = context_without_search(case.problem(), np.arange(case.n) % case.p)
-    if rng.random() < 0.6:
+    if rng.random() < with_plan:
         context.offer(case.poor_plan(rng), "search")
     proof, threads = SetPartitioningProof(context), pick(rng, 1, 1, 2)
     while not proof.finished:
@@ -96,11 +110,15 @@ def _proven(rng, case):
     return context.incumbent
 
 
-def whole_proof(rng):
-    incumbent = _proven(rng, case := undecided_map(rng))
+def _assert_settled(rng, case, with_plan=0.6):
+    incumbent = _proven(rng, case, with_plan)
     assert incumbent.settled.is_set(), f"not settled, and the optimum is {case.optimum}"
     assert (incumbent.value == np.inf) == (case.optimum == np.inf)
     assert_bound(incumbent.value, case.optimum, "the value called optimal")
+
+
+def whole_proof(rng):
+    _assert_settled(rng, undecided_map(rng))
 
 
 def proof_cut_short(rng):
@@ -110,13 +128,32 @@ def proof_cut_short(rng):
         (column_generation, "_MOST_NODES", pick(rng, 1, 20, 1000)),
         (column_generation, "_MOST_ROUNDS", pick(rng, 0, 3, 100)),
         (gap_closing, "_MOST_COLUMNS", pick(rng, 5, 50, 10_000)),
-        (pricing, "_SETS_PER_STEP", pick(rng, 2, 1024)),
-        (pricing, "_NODES_PER_STEP", pick(rng, 7, 5000)),
+        (tree_search, "_SETS_PER_STEP", pick(rng, 2, 1024)),
+        (tree_search, "_NODES_PER_STEP", pick(rng, 7, 5000)),
     ]
-    with ExitStack() as stack:
-        for limit in limits:
-            stack.enter_context(patch.object(*limit))
+    with _patched(limits):
         _proven(rng, undecided_map(rng))
 
 
-CHECKS = [whole_proof, proof_cut_short]
+def branching(rng):
+    """Tiny maps are settled by enumeration. Here it gives up wherever there is a pair to branch on."""
+    limits = [(branch_and_price, "_ENUMERATION_NODES", 0), (branch_and_price, "_MOST_WAITING", pick(rng, 1, 100))]
+    with _patched(limits):
+        _assert_settled(rng, fractional_map(rng))
+
+
+def all_territories_at_once(rng):
+    """Without a plan, passes give way to one enumeration of everything."""
+    with _patched([(gap_closing, "_FEW_NODES", 1), (gap_closing, "_TELLING_NODES", 1)]):
+        _assert_settled(rng, fractional_map(rng), with_plan=0)
+
+
+@contextmanager
+def _patched(limits):
+    with ExitStack() as stack:
+        for limit in limits:
+            stack.enter_context(patch.object(*limit))
+        yield
+
+
+CHECKS = [whole_proof, proof_cut_short, branching, all_territories_at_once]

@@ -10,8 +10,8 @@ from threadpoolctl import threadpool_limits
 
 from partita.bounds.territory.lagrangian import sum_relaxation
 from partita.bounds.territory.partitioning.bitsets import MOST_UNITS
+from partita.bounds.territory.partitioning.branch_and_price import branch_and_price
 from partita.bounds.territory.partitioning.column_generation import ColumnGeneration
-from partita.bounds.territory.partitioning.gap_closing import close_gap
 from partita.bounds.territory.partitioning.infeasibility import blame_units, no_cover
 from partita.bounds.territory.partitioning.pricing import Pricing
 from partita.bounds.territory.partitioning.steps import Stepper, Steps
@@ -107,8 +107,7 @@ class SetPartitioningProof:
         relaxation = ColumnGeneration(pricing, np.clip(multipliers, -ceiling, ceiling), min(cost, ceiling) or ceiling)
         if (labels := self._incumbent.groups) is not None and self._instance.problem.is_sum:
             relaxation.add(labels[self._instance.members] == np.unique(labels)[:, None])
-        yield from relaxation.converge(cutoff, report)
-        return (yield from close_gap(relaxation, cutoff, report, self._offer))
+        return (yield from branch_and_price(relaxation, cutoff, report, self._offer))
 
     @cached_property
     def _start(self) -> tuple[Floats, float]:

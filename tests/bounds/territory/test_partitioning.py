@@ -15,6 +15,7 @@ from partita.bounds.territory.partitioning.exact_cover import ExactCover
 from partita.bounds.territory.partitioning.infeasibility import blame_units
 from partita.bounds.territory.partitioning.pricing import Pricing
 from partita.bounds.territory.partitioning.steps import Stepper
+from partita.bounds.territory.partitioning.tree_search import collected, tree_searches
 from partita.core.budget import Budget, Run
 from partita.problems.territory.subproblem import Subproblem
 
@@ -52,11 +53,25 @@ def test_enumeration_finds_each_territory_below_the_threshold_once(n):
     values = costs - arcs @ multipliers
     threshold, pricing = np.median(values) + 1e-6, Pricing(instance, instance.costs)
     wanted = {arc.tobytes(): value for arc, value in zip(arcs, values, strict=True) if value < threshold}
-    columns = result_of(pricing.all_below(multipliers, threshold, len(wanted)))
+    columns = result_of(collected(pricing.searches(multipliers, threshold, improving=False), len(wanted), np.inf))
     found = dict(zip(map(np.ndarray.tobytes, unpacked(columns.sets, n)), columns.values, strict=True))
     assert len(columns.values) == len(wanted)
     assert found == pytest.approx(wanted)
-    assert result_of(pricing.all_below(multipliers, threshold, len(wanted) - 1)) is None
+    assert result_of(collected(pricing.searches_for_all(), len(arcs) - 1, np.inf)) is None
+    everything = unpacked(result_of(collected(pricing.searches_for_all(), len(arcs), np.inf)).sets, n)
+    assert sorted(everything.tolist()) == sorted(arcs.tolist())
+    assert pricing.costs_of(arcs) == pytest.approx(costs)
+
+
+@pytest.mark.parametrize("together", [True, False])
+def test_a_branch_keeps_just_the_territories_that_heed_its_pair(together):
+    instance, arcs, _ = ring(70, 8, seed=0)
+    heeding = arcs[:, 62] == arcs[:, 66] if together else ~(arcs[:, 62] & arcs[:, 66])
+    searches = Pricing(instance, instance.costs).deciding(62, 66, together).searches_for_all()
+    assert 0 < heeding.sum() < len(arcs)
+    assert sorted(unpacked(result_of(collected(searches, 10_000, np.inf)).sets, 70).tolist()) == sorted(
+        arcs[heeding].tolist()
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -129,6 +144,6 @@ def test_kernels_are_not_entered_with_arrays_that_do_not_fit():
     with pytest.raises(ValueError, match="each pair"):
         Pricing(instance, np.zeros((40, 39)))
     with pytest.raises(ValueError, match="centre on the map"):
-        Pricing(instance, instance.costs).around(-1, np.zeros(40), 0.0)
+        tree_searches(Pricing(instance, instance.costs).map, [-1], np.zeros((1, 40)), 0.0, improving=True)
     with pytest.raises(ValueError, match="exact cover"):
         ExactCover(3, 2, packed(np.ones((1, 9), dtype=bool)), np.zeros(1))

@@ -22,10 +22,10 @@ from partita.core.arrays import Bools, Floats
 
 _ROUNDING = 1e-12  # of a sum of values, relative to Σ |λ|
 _CONVERGED = 1e-5  # what the master may still promise, relative to the bound
-_FIRST_WIDTH = 0.02  # of the box, relative to a multiplier: the Lagrangian ones are about so far off
+_FIRST_WIDTH = 0.05  # of the box, relative to a multiplier: the Lagrangian ones are about so far off
 _WIDEN, _NARROW = 1.5, 0.9  # after a step that kept half of its promise, and after one that gained nothing
 _WIDEST = 10.0  # the multipliers of an infeasible map grow without end, and must not overflow
-_FIRST_NODES, _MOST_NODES = 300, 5_000_000  # per centre: short searches find most columns, and long ones prove
+_FIRST_NODES, _MOST_NODES = 5000, 5_000_000  # per centre: a search is let grow only when no other finds a column
 _COLUMNS_PER_CENTER = 3  # in a round; more only slow the master down
 _MOST_ROUNDS = 2000  # a guard against a master that rounding has stalled
 
@@ -45,10 +45,12 @@ class ColumnGeneration:
 
     def __init__(self, pricing: Pricing, multipliers: Floats, scale: float) -> None:
         self.pricing, self.scale = pricing, scale
-        self._master = Master(pricing.n, pricing.p)
+        self.master = Master(pricing.n, pricing.p)
         self.multipliers = multipliers.copy()
         self.least = -math.inf
         """No territory has a lower value under `multipliers`."""
+        self.proven = -math.inf
+        """The highest L(λ) so far."""
 
     @property
     def bound(self) -> float:
@@ -57,16 +59,16 @@ class ColumnGeneration:
 
     def add(self, inside: Bools) -> None:
         """Give the master territories, as [territory, unit]."""
-        costs = np.array([self.pricing.costs[row][:, row].sum(axis=1).min() for row in inside])
-        self._master.add(inside[costs < np.inf], costs[costs < np.inf])
+        costs = self.pricing.costs_of(inside)
+        self.master.add(inside[costs < np.inf], costs[costs < np.inf])
 
     def converge(self, cutoff: Callable[[], float], on_bound: Callable[[float], None]) -> Steps[None]:
         """Report ever higher bounds, up to the relaxation's optimum or the cutoff, or until pricing is too hard."""
-        master, p, width, nodes = self._master, self.pricing.p, _FIRST_WIDTH, _FIRST_NODES
+        master, p, width, nodes = self.master, self.pricing.p, _FIRST_WIDTH, _FIRST_NODES
         center, best = self.multipliers, math.inf
-        yield from self._price(center, math.inf, nodes, on_bound)
+        yield from self._price(center, master.least_value(center), nodes, on_bound)
         for _ in range(_MOST_ROUNDS):
-            if nodes > _MOST_NODES or self.bound >= cutoff():
+            if nodes > _MOST_NODES or self.proven >= cutoff():
                 return
             best = min(best, center.sum() + p * master.least_value(center))
             radius = min(width, _WIDEST) * (np.abs(center) + self.scale / len(center))
@@ -94,7 +96,7 @@ class ColumnGeneration:
     ) -> Steps[tuple[float, float]]:
         """One round over all centres. Returns the least value found, and the least that there may be."""
         pricing = self.pricing
-        searches = [pricing.around(center, multipliers, threshold) for center in range(pricing.n)]
+        searches = pricing.searches(multipliers, threshold)
         yield [search.run(nodes) for search in searches]
         found = [search.found for search in searches if search.count]
         if found:
@@ -103,7 +105,8 @@ class ColumnGeneration:
         bounds = np.sort([search.bound for search in searches])
         if multipliers.sum() + pricing.p * bounds[0] - _margin(multipliers) > self.bound:
             self.multipliers, self.least = multipliers, bounds[0]
-        on_bound(float(multipliers.sum() + bounds[: pricing.p].sum()) - _margin(multipliers))
+        self.proven = max(self.proven, float(multipliers.sum() + bounds[: pricing.p].sum()) - _margin(multipliers))
+        on_bound(self.proven)
         return min((columns.values[-1] for columns in found), default=threshold), bounds[0]
 
 

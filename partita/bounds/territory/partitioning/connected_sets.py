@@ -1,11 +1,12 @@
 """Branch and bound over the connected, balanced sets of units that hold a given centre.
 
-A node is a pair of sets: the units that are `inside`, and those still `free` to join. Four rules tighten it.
+A node is a pair of sets: the units that are `inside`, and those still `free` to join. Five rules tighten it.
 
 - Connectivity: a unit must have a path to the centre through units that are inside or free.
 - Balance: a unit that would overload the set cannot join.
 - Value: for each activity, the continuous knapsack over the free units is a lower bound (Dantzig, 1957), and its
   reduced costs fix units in or out.
+- Pairs: some units must share a territory, and some must not.
 - The rest of the map: each of its connected pieces must make a whole number of territories. A piece too light for one
   is an enclave, which the set must take in.
 
@@ -41,6 +42,7 @@ class Map(NamedTuple):
     everywhere: Ints  # [1, word]: all units
     neighbours: Ints  # [unit, word]
     compatible: Ints  # [unit, word]: those that may share its territory
+    companions: Ints  # [unit, word]: those that must
     loads: Floats  # [activity, unit]
     limits: Floats  # [activity, (least, most)]
     weights: Floats  # [unit]: its largest load
@@ -105,10 +107,11 @@ def _tightened(
             bound = max(bound, own)
             if bound >= threshold:
                 return inside, free, np.inf, ratio
-        reached = _piece(area, tree.center, _compatible(area, inside, union(inside, free)))
+        inside, possible = _by_pairs(area, inside, union(inside, free))
+        reached = _piece(area, tree.center, possible)
         if any_in(without(inside, reached)):
             return inside, free, np.inf, ratio
-        free = common(free, reached)
+        free = without(reached, inside)
         if any_in(without(before, free)):
             continue
         enclaves, divisible = _rest_of_map(area, inside)
@@ -120,11 +123,13 @@ def _tightened(
 
 
 @inlined
-def _compatible(area: Map, inside: Units, units: Units) -> Units:
-    while any_in(inside):
-        unit, inside = pop(inside)
-        units = common(units, read(area.compatible, unit))
-    return units
+def _by_pairs(area: Map, inside: Units, possible: Units) -> tuple[Units, Units]:
+    """The units inside with their companions, and those of the possible ones that are compatible with them."""
+    waiting = inside
+    while any_in(waiting):
+        unit, waiting = pop(waiting)
+        inside, possible = union(inside, read(area.companions, unit)), common(possible, read(area.compatible, unit))
+    return inside, possible
 
 
 @inlined

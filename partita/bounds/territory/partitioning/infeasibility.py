@@ -11,8 +11,9 @@ import numpy as np
 
 from partita.bounds.territory.partitioning.bitsets import unpacked
 from partita.bounds.territory.partitioning.connected_sets import Map
-from partita.bounds.territory.partitioning.pricing import Pricing, TreeSearch
+from partita.bounds.territory.partitioning.pricing import Pricing
 from partita.bounds.territory.partitioning.steps import Steps
+from partita.bounds.territory.partitioning.tree_search import tree_searches
 from partita.core.arrays import Bools
 from partita.core.errors import count, listing
 from partita.problems.territory.subproblem import Subproblem
@@ -59,7 +60,7 @@ def no_cover(instance: Subproblem) -> str:
 
 def _stranded(area: Map, units: list[int]) -> Steps[list[int]]:
     """Those that are proven to be in no valid territory."""
-    searches = [TreeSearch(area, unit, np.zeros(len(area.costs)), 1.0, improving=True) for unit in units]
+    searches = tree_searches(area, units, np.zeros((len(units), len(area.costs))), 1.0, improving=True)
     yield [search.run(_NODES) for search in searches]
     return [unit for unit, search in zip(units, searches, strict=True) if search.finished and not search.count]
 
@@ -70,7 +71,7 @@ def _short_lists(area: Map, units: list[int]) -> Steps[dict[int, Bools]]:
     for unit in units:
         costs = np.ones((n, n))
         costs[unit] = 0  # so that it is the best centre of every set
-        searches[unit] = TreeSearch(area._replace(costs=costs), unit, np.zeros(n), 1.0, improving=False)
+        (searches[unit],) = tree_searches(area._replace(costs=costs), [unit], np.zeros((1, n)), 1.0, improving=False)
     yield [search.run(_NODES) for search in searches.values()]
     return {
         unit: unpacked(search.found.sets, n)

@@ -9,10 +9,11 @@ each of hundreds of rounds. No proof rests on this code, since any multipliers g
 """
 
 import numpy as np
+from scipy.linalg.blas import dger
 from scipy.sparse import csr_array, vstack
 
 from partita.bounds.territory.partitioning.steps import Steps
-from partita.core.arrays import Bools, Floats
+from partita.core.arrays import Bools, Floats, Ints
 
 _PERTURBATION = 1e-5  # of the right-hand sides: without it nearly every pivot is degenerate
 _TOLERANCE = 1e-9  # of a reduced cost, relative to the largest multiplier
@@ -20,6 +21,7 @@ _LEAST_PIVOT = 1e-7
 _PIVOTS_PER_STEP = 100  # after which the inverse is also computed anew
 _MOST_PIVOTS_PER_ROW = 100  # a guard against cycling
 _COLUMNS_PER_ROW = 10  # kept when the pool has grown to twice as many
+_HANDED_ON_PER_ROW = 4  # the basis, and the columns most likely to replace those that a branch forbids
 
 
 class Master:
@@ -40,6 +42,16 @@ class Master:
         """Whether the box binds: the last solution needs more surplus or shortage than the perturbation explains."""
         amounts = self._inverse @ self._right
         return bool(amounts[self._basis < 2 * self._rows].sum() > 10 * _PERTURBATION * self._rows)
+
+    def solution(self) -> tuple[Bools, Floats]:
+        """The territories of the last solution, as [territory, unit], and their amounts x."""
+        real = self._basis >= 2 * self._rows
+        return self._inside(self._basis[real]), (self._inverse @ self._right)[real]
+
+    def promising(self) -> Bools:
+        """The territories of least reduced cost, as [territory, unit]: a start for a similar master."""
+        reduced = (self._costs - self._columns @ self.duals)[2 * self._rows :]
+        return self._inside(2 * self._rows + np.argsort(reduced, kind="stable")[: _HANDED_ON_PER_ROW * self._rows])
 
     def least_value(self, multipliers: Floats) -> float:
         """The least cost of a known territory less the multipliers of its units."""
@@ -67,6 +79,10 @@ class Master:
             yield ()
         self.duals = np.clip(self.duals, lowest, highest)
 
+    def _inside(self, columns: Ints) -> Bools:
+        inside: Bools = self._columns[columns].toarray()[:, :-1] > 0
+        return inside
+
     def _invert(self) -> None:
         try:
             self._inverse = np.linalg.inv(self._columns[self._basis].toarray().T)
@@ -88,6 +104,6 @@ class Master:
             return False
         leaving = falling[(np.maximum(inverse @ self._right, 0)[falling] / direction[falling]).argmin()]
         row = inverse[leaving] / direction[leaving]
-        inverse -= np.outer(direction, row)
-        inverse[leaving], self._basis[leaving] = row, entering
+        self._inverse = dger(-1.0, row, direction, a=inverse.T, overwrite_a=True).T
+        self._inverse[leaving], self._basis[leaving] = row, entering
         return True

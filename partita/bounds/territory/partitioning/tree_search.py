@@ -1,0 +1,126 @@
+"""The searches of `connected_sets` as tasks, which can be stopped and taken up again."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from partita.bounds.territory.partitioning.bitsets import WORDS, packed
+from partita.bounds.territory.partitioning.connected_sets import Map, Tree, explore
+from partita.bounds.territory.partitioning.steps import Steps, Task
+from partita.core.arrays import Floats, Ints
+
+_NODES_PER_STEP = 5000  # some 5 ms
+_SETS_PER_STEP = 256  # each search has room for so many
+
+
+class Columns(NamedTuple):
+    """Territories and their values."""
+
+    sets: Ints  # [column, word]
+    values: Floats  # [column]
+
+    @classmethod
+    def joined(cls, parts: Iterable["Columns"]) -> "Columns":
+        """All the parts, one after another."""
+        none = cls(np.zeros((0, WORDS), dtype=np.int64), np.zeros(0))
+        return cls(*map(np.concatenate, zip(none, *parts, strict=True)))
+
+
+class TreeSearch:
+    """One search of `connected_sets`, which can be taken up again. Made by `tree_searches`."""
+
+    def __init__(self, area: Map, tree: Tree, threshold: float) -> None:
+        self._tree = tree
+        self._area, self._threshold, self._depth, self._parts = area, float(threshold), 1, list[Columns]()
+        self.count = self.nodes = 0
+        """The sets found, and the nodes spent."""
+
+    @property
+    def finished(self) -> bool:
+        """Whether no node is left."""
+        return not self._depth
+
+    @property
+    def found(self) -> Columns:
+        """In the order of their discovery."""
+        return Columns.joined(self._parts)
+
+    @property
+    def bound(self) -> float:
+        """No set of an improving search has a lower value."""
+        return float(min([self._threshold, *self._tree.bounds[: self._depth]]))
+
+    def run(self, nodes: float = math.inf) -> Task:
+        """Search on until the end, or until so many nodes are spent in all."""
+        tree = self._tree
+        while self._depth and self.nodes < nodes:
+            allowed = int(min(nodes - self.nodes, _NODES_PER_STEP))
+            self._depth, count, spent = explore(self._area, tree, self._depth, self._threshold, allowed)
+            self.count, self.nodes = self.count + count, self.nodes + spent
+            if count:
+                self._parts.append(Columns(tree.found[:count].copy(), tree.found_values[:count].copy()))
+                if tree.improving:
+                    self._threshold = float(tree.found_values[count - 1])
+            yield
+
+
+def tree_searches(
+    area: Map, centers: Sequence[int], values: Floats, threshold: float, improving: bool
+) -> list[TreeSearch]:
+    """Start a search around each of some centres. Most end at once, so they are set up together.
+
+    Parameters
+    ----------
+    area
+        The map.
+    centers
+        For each search, the unit that all its sets hold.
+    values
+        [search, unit], infinite where the unit cannot join.
+    threshold
+        Only sets of a lower value count.
+    improving
+        Whether each set found lowers the threshold to its value. If not, a search finds all whose best centre it has.
+
+    Returns
+    -------
+    list of TreeSearch
+        None of them has begun.
+
+    Raises
+    ------
+    ValueError
+        If the centres or the values do not match the map.
+    """
+    n, count = len(area.neighbours), len(centers)
+    if values.shape != (count, n) or not all(0 <= center < n for center in centers):
+        raise ValueError("A search needs a centre on the map, and a value for each unit.")
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        order = np.ascontiguousarray(np.argsort(values[:, None] / area.loads, axis=2, kind="stable"))
+    inside, free = np.empty((2, count, n + 1, WORDS), dtype=np.int64)
+    alone = np.arange(n) == np.array(centers)[:, None]
+    inside[:, 0], free[:, 0] = packed(alone), packed(~alone & (values < np.inf))
+    bounds = np.full((count, n + 1), -np.inf)
+    found, found_values = np.empty((count, _SETS_PER_STEP, WORDS), dtype=np.int64), np.empty((count, _SETS_PER_STEP))
+    rows = zip(centers, np.ascontiguousarray(values), order, inside, free, bounds, found, found_values, strict=True)
+    return [TreeSearch(area, Tree(int(center), improving, *arrays), threshold) for center, *arrays in rows]
+
+
+def collected(searches: list[TreeSearch], most_sets: int, most_nodes: float) -> Steps[Columns | None]:
+    """All that the searches find; or None if together they take more sets or nodes than that."""
+    sets, nodes = [0] * len(searches), [0] * len(searches)
+
+    def within_limits() -> bool:
+        return sum(sets) <= most_sets and sum(nodes) <= most_nodes
+
+    def collect(at: int, search: TreeSearch) -> Task:
+        for _ in search.run():
+            sets[at], nodes[at] = search.count, search.nodes
+            if not within_limits():
+                return
+            yield
+
+    yield [collect(at, search) for at, search in enumerate(searches)]
+    return Columns.joined(search.found for search in searches) if within_limits() else None
