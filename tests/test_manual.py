@@ -1,9 +1,11 @@
-"""The examples of the README, the manual and the notebooks run as they are printed."""
+"""The examples of the README, the manual and the notebooks run as printed, and the API reference is whole."""
 
+import inspect
 import re
 import shlex
 import subprocess
 from pathlib import Path
+from pkgutil import resolve_name
 
 import nbformat
 import pytest
@@ -14,8 +16,14 @@ from partita.core.budget import Run
 from partita.methods import METHODS
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 EXAMPLE = re.compile(r"(?:`([\w.]+)`:\n\n)?```(sh|python|toml)\n(.*?)```", re.DOTALL)
+REFERENCE = re.findall(
+    r"^\.\. auto\w+:: ([\w.]+).*(?:\n +:members:(.*))?",
+    "".join(page.read_text() for page in sorted(ROOT.glob("docs/api/*.md"))),
+    re.MULTILINE,
+)
+"""Each name in the API reference, with the members that it lists, if it does not show them all."""
 
 
 @pytest.mark.parametrize(
@@ -36,8 +44,8 @@ def test_examples(page, partita, tmp_path, monkeypatch):
             exec(text, names)
         for line in text.splitlines() if language == "sh" else ():
             if line.startswith("partita "):
-                ending = partita(*shlex.split(line)[1:])
-                assert ending.code == 0, f"{line}\n{ending.err}"
+                ending = partita(*shlex.split(line, comments=True)[1:])
+                assert ending.code == int(line.partition("# exits ")[2] or 0), f"{line}\n{ending.err}"
             else:
                 subprocess.run(line, shell=True, check=True)
     assert any(tmp_path.iterdir())
@@ -57,9 +65,29 @@ def test_links_lead_somewhere():
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
-def test_all_methods_and_public_names_are_documented():
+def test_all_methods_are_documented():
     assert [
         method for method in METHODS if f"`{method.name}`" not in (ROOT / f"docs/{method.problem}.md").read_text()
     ] == []
-    page = (ROOT / "docs/python.md").read_text()
-    assert [name for name in (*pt.__all__, *pt.models.__all__, *pt.study.__all__) if name not in page] == []
+
+
+def test_every_public_name_is_in_the_reference():
+    public = {f"{module.__name__}.{name}" for module in (pt, pt.models, pt.study) for name in module.__all__}
+    assert public - {name for name, _ in REFERENCE} == {"partita.models", "partita.study"}
+
+
+@pytest.mark.parametrize(("name", "members"), REFERENCE, ids=[name for name, _ in REFERENCE])
+def test_the_reference_explains_each_parameter_and_result(name, members):
+    entry, listed = resolve_name(name), members.replace(",", " ").split()
+    assert entry.__doc__
+    methods = [
+        method
+        for own, method in inspect.getmembers(entry, inspect.isfunction)
+        if (own in listed if listed else not own.startswith("_"))
+    ]
+    for function in methods if inspect.isclass(entry) else [entry]:
+        _, *parts = re.split(r"^(\w+)\n-+\n", inspect.getdoc(function), flags=re.MULTILINE)
+        sections, signature = dict(zip(parts[::2], parts[1::2], strict=True)), inspect.signature(function)
+        explained = re.findall(r"^(\S.*?)(?: : .*)?\n +\S", sections.get("Parameters", ""), re.MULTILINE)
+        assert set(re.findall(r"\w+", " ".join(explained))) == set(signature.parameters) - {"self"}, function.__name__
+        assert inspect.isclass(entry) or "Returns" in sections or signature.return_annotation in (None, "None")

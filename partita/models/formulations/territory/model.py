@@ -43,10 +43,10 @@ def territory(problem: TerritoryProblem, connectivity: str | None = "cuts") -> A
         not_too_little    deviation[a, c] ≥ −tolerance[a] · target[c]
         not_too_many      Σ_i assign[i, c] ≤ most · assign[c, c]
         not_too_few       Σ_i assign[i, c] ≥ fewest · assign[c, c]
-        has_a_neighbour   assign[i, c] ≤ Σ_{j next to i} assign[j, c], unless i is c or next to it
+        has_a_neighbour   assign[i, c] ≤ Σ_{j next to i} assign[j, c]
 
-    ``costs[i, c]`` is weight times distance, or for ``inertia`` times its square. ``center`` and ``diameter`` minimise
-    ``largest`` instead, with the distances in ``costs``::
+    The last is left out if i is c or next to it. ``costs[i, c]`` is weight times distance, or for ``inertia`` times its
+    square. ``center`` and ``diameter`` minimise ``largest`` instead, with the distances in ``costs``::
 
         near_center       Σ_c costs[i, c] · assign[i, c] ≤ longest · largest
         near_each_other   costs[i, j] · (assign[i, c] + assign[j, c] − assign[c, c]) ≤ longest · largest
