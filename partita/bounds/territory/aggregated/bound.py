@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,12 +14,14 @@ from partita.bounds.territory.aggregated.level import Level
 from partita.bounds.territory.aggregated.master import Master
 from partita.bounds.territory.aggregated.tree import halving_order
 from partita.bounds.territory.stepwise import Pausing, StepwiseBound
-from partita.core.arrays import Floats, Ints
+from partita.core.arrays import Ints
 from partita.problems.territory import TerritoryProblem
 from partita.problems.territory.subproblem import Subproblem
 
 _FEWEST_UNITS, _FEWEST_PER_TERRITORY = 5000, 30  # below which the plain relaxation does as well
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE, _COOLING = 0.12, 0.001, 0.6  # of a territory's mean cost, and per round
+_REFINING_TEMPERATURE = 0.012  # below which the cells give away more than the smoothing does
+_MOST_REFINED = 10_000_000  # shares, which take 250 MB and a second a step
 _TOLERANCE = 0.5  # of pricing, in temperatures: smoothing gives away more than that
 _STEPS = 25  # in a round, which take about twice as long as its pricing
 _LEAST_GAIN, _PATIENCE = 2e-4, 3  # it ends after so many rounds that gain less
@@ -52,52 +55,62 @@ class AggregatedBound(StepwiseBound):
 
 def aggregated_rounds(problem: TerritoryProblem, labels: Ints) -> Iterator[float | None]:
     """Yield each round's bound, and None wherever else the work may be paused. Some unit must have a weight."""
-    order = halving_order(problem.space.points)
-    yield None
+    order = yield from halving_order(problem.space.points)
     units, kinds, kept = describe(problem, order)
+    yield None
     labels = problem.side_constraints.renamed(labels) if problem.side_constraints else labels
     outline = Outline(units, labels[kept], problem.power)
     yield None
-    cells, cell = aggregate(units, outline)
-    yield None
-    fine, coarse = (Level(level, kinds, problem.power == 2) for level in (units, cells))
+    fine = Level(units, kinds, problem.power == 2)
     yield None
     candidates = Candidates(problem.space.points, order, fine, kinds, outline)
-    master = Master(coarse, kinds, outline, candidates.first_columns())
+    cells, cell = yield from aggregate(units, outline, 0)
+    master = Master(Level(cells, kinds, problem.power == 2), kinds, outline, candidates.first_columns())
     with suppress(TooDenseError):
-        yield from _cooling(master, fine, cell, candidates, outline.mean_cost)
+        yield from _ColumnGeneration(fine, outline, candidates, master, cell).rounds()
 
 
-def _cooling(master: Master, fine: Level, cell: Ints, candidates: Candidates, cost: float) -> Iterator[float | None]:
-    """Rounds at ever lower temperatures, and then at the last for as long as they gain."""
-    warmth, failures, best = _FIRST_TEMPERATURE, 0, 0.0
-    yield from master.improve(_STEPS, warmth * cost)
-    while failures < _PATIENCE:
-        warmth = max(_COOLING * warmth, _LAST_TEMPERATURE)
-        yield from master.improve(_STEPS, warmth * cost)
-        terms = _refine(master, fine, cell)
-        values = yield from _generate_columns(master, fine, candidates, warmth * cost)
-        bound = float(terms.sum() + values - _ROUNDING * (np.abs(terms).sum() + abs(values)))
-        stalled = warmth == _LAST_TEMPERATURE and not bound > best * (1 + _LEAST_GAIN)
-        failures, best = (failures + 1) * stalled, max(best, bound)
-        yield bound
+@dataclass
+class _ColumnGeneration:
+    fine: Level
+    outline: Outline
+    candidates: Candidates
+    master: Master
+    cell: Ints  # [unit]
+    halvings: int = 0
 
+    def rounds(self) -> Iterator[float | None]:
+        """At ever lower temperatures, later on ever smaller cells, and then for as long as they gain."""
+        warmth, failures, best, cost = _FIRST_TEMPERATURE, 0, 0.0, self.outline.mean_cost
+        yield from self.master.improve(_STEPS, warmth * cost)
+        while failures < _PATIENCE:
+            warmth = max(_COOLING * warmth, _LAST_TEMPERATURE)
+            yield from self.master.improve(_STEPS, warmth * cost)
+            yield (bound := (yield from self._prove(warmth * cost)))
+            stalled = warmth == _LAST_TEMPERATURE and not bound > best * (1 + _LEAST_GAIN)
+            failures, best = (failures + 1) * stalled, max(best, bound)
+            if warmth < _REFINING_TEMPERATURE / 2**self.halvings:
+                yield from self._refine()
 
-def _refine(master: Master, fine: Level, cell: Ints) -> Floats:
-    """Give the units their multipliers: their cell's, and what their own loads are worth beyond its mean.
+    def _prove(self, temperature: float) -> Pausing[float]:
+        """The bound at the master's multipliers. The master gets the best centres that turn up on the way."""
+        master, fine = self.master, self.fine
+        offer, duals = master.multipliers_of(fine, self.cell)
+        fine.set_multipliers(offer, master.bonus, duals)
+        terms = np.append(offer * fine.units.weight, master.bonus * master.kinds.must_stay)
+        constant = float(terms.sum() - _ROUNDING * np.abs(terms).sum())
+        del offer, duals, terms
+        known = master.columns._replace(dual=master.columns.dual.copy())
+        thresholds = master.correct((yield from solve_columns(fine, known, smooth=False))[0], temperature)
+        total, columns, values = yield from self.candidates.price(thresholds, _TOLERANCE * temperature)
+        yield from master.add(columns, values, thresholds, temperature)
+        return constant + total - _ROUNDING * abs(total)
 
-    Returns the terms of the bound that do not depend on the centres.
-    """
-    duals, others = master.duals[cell], np.einsum("cr,rc->c", master.duals, master.cells.tree.density)
-    offer = (master.offer - others)[cell] + np.einsum("ur,ru->u", duals, fine.tree.density)
-    fine.set_multipliers(offer, master.bonus, duals)
-    return np.append(offer * fine.units.weight, master.bonus * master.kinds.must_stay)
-
-
-def _generate_columns(master: Master, fine: Level, candidates: Candidates, temperature: float) -> Pausing[float]:
-    """Price all centres, and give the master the best. Returns a floor on the total value of p territories."""
-    values, _ = yield from solve_columns(fine, master.columns._replace(dual=master.columns.dual.copy()), smooth=False)
-    thresholds = master.correct(values, temperature)
-    total, columns, values = yield from candidates.price(thresholds, _TOLERANCE * temperature)
-    yield from master.add(columns, values, thresholds, temperature)
-    return total
+    def _refine(self) -> Pausing[None]:
+        """Halve the cells' sides, unless that makes no more cells, or more than there is room for."""
+        master, self.halvings = self.master, self.halvings + 1
+        cells, cell = yield from aggregate(self.fine.units, self.outline, self.halvings)
+        if (growth := len(cells.weight) / len(master.offer)) > 1 and growth * master.shares < _MOST_REFINED:
+            within = np.zeros(len(cells.weight), np.int64)
+            within[cell], self.cell = self.cell, cell
+            yield from master.refine(Level(cells, master.kinds, self.fine.tree.squared), within)

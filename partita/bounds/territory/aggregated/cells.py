@@ -6,12 +6,14 @@ from scipy.spatial import KDTree
 
 from partita.bounds.territory.aggregated.kinds import Units
 from partita.bounds.territory.aggregated.tree import halving_order
+from partita.bounds.territory.stepwise import Pausing
 from partita.core.arrays import Floats, Ints
 
 _CELL_SIDE = 0.35  # of a territory's mean distance to its middle, which gives it about 70 cells
 _WIDTH = 0.1  # of the cost at the rim. Rounding off so much changes a value by about 0.5%.
 _LEAST_RIM = 1e-3  # of the mean, for a territory that is all in one place
-_NEIGHBOURS = 6
+_DENSITY_STEP = 5.0  # a unit with much load and little weight travels far, and needs a multiplier of its own
+_NEIGHBOURS = 6  # territories, about as many as border on one
 
 
 class Outline:
@@ -33,32 +35,42 @@ class Outline:
         """[point, rank]: the territories whose middles are nearest."""
         return self._finder.query(points, k=list(range(1, min(count, len(self.weight)) + 1)))[1]
 
-    def smoothed(self, values: Floats, points: Floats) -> Floats:
-        """At each point, a mean of the values of the territories near it."""
-        near = self.nearest(points, _NEIGHBOURS)
-        squares = ((points[:, None] - self.middle[near]) ** 2).sum(axis=2) / self.radius[near[:, :1]] ** 2
-        closeness = 1 / (squares + 2) ** 3
-        return (closeness * values[near]).sum(axis=1) / closeness.sum(axis=1)
+    def widths_and_weights(self, points: Floats) -> Floats:
+        """[(width, weight), point]: for a centre there, how far to round off, and about what its territory weighs."""
+        return self._smoothed(points, _WIDTH * self.rim, self.weight)
 
     def scales(self, points: Floats) -> Floats:
         """[point, (WIDTH, STRIDE)] for a centre there."""
-        return _WIDTH * np.column_stack([self.smoothed(v, points) for v in (self.rim, self.rim * self.weight)])
+        return np.ascontiguousarray(_WIDTH * self._smoothed(points, self.rim, self.rim * self.weight).T)
 
     def first_multipliers(self, points: Floats, rows: int) -> tuple[Floats, Floats]:
         """Per weight, and the duals by [point, row], at which every disc has the same value and keeps its rim."""
-        if not rows:
-            return self.smoothed(self.rim, points), np.zeros((len(points), 0))
-        total = self.cost + self.mean_cost * self._power / 2
-        duals = self.smoothed((total - self.rim * self.weight) / rows, points)
-        return self.smoothed(total / self.weight, points), np.repeat(duals[:, None], rows, axis=1)
+        total = self.cost + self.mean_cost * self._power / 2 if rows else self.rim * self.weight
+        offer, dual = self._smoothed(points, total / self.weight, total - self.rim * self.weight)
+        return offer, np.repeat(dual[:, None], rows, axis=1) / rows
+
+    def _smoothed(self, points: Floats, *figures: Floats) -> Floats:
+        """[figure, point]: a mean over the territories near it."""
+        near = self.nearest(points, _NEIGHBOURS)
+        squares = ((points[:, None] - self.middle[near]) ** 2).sum(axis=2) / self.radius[near[:, :1]] ** 2
+        closeness = 1 / (squares + 2) ** 3
+        return np.array([(closeness * values[near]).sum(axis=1) for values in figures]) / closeness.sum(axis=1)
 
 
-def aggregate(units: Units, outline: Outline) -> tuple[Units, Ints]:
-    """The cells, in halving order, and each unit's cell. A cell is a square of one territory, and has one home."""
-    labels = outline.labels
-    squares = np.floor((units.point - outline.middle[labels]) / (_CELL_SIDE * outline.radius[labels, None]))
+def aggregate(units: Units, outline: Outline, halvings: int) -> Pausing[tuple[Units, Ints]]:
+    """The cells, in halving order, and each unit's cell. Each further halving cuts the cells into smaller ones.
+
+    A cell is a square of one territory. Its units have one home, and loads per weight of about one size.
+    """
+    labels, load = outline.labels, units.load.sum(axis=1)
+    squares = np.floor(
+        (units.point - outline.middle[labels]) / (_CELL_SIDE * outline.radius[labels, None]) * 2**halvings
+    )
+    usual = np.bincount(labels, load) / outline.weight + 1e-300
+    size = np.round(np.log(np.maximum(load / units.weight / usual[labels], 1)) / np.log(_DENSITY_STEP))
     cell = labels
-    for key in (*squares.T, 2 * units.home + units.pinned):
+    for key in (*squares.T, size, 2 * units.home + units.pinned):
+        yield
         codes, distinct = pd.factorize(key)
         cell = pd.factorize(cell * len(distinct) + codes)[0]
     weight, stays = _totals(cell, np.column_stack([units.weight, units.stays])).T
@@ -66,7 +78,7 @@ def aggregate(units: Units, outline: Outline) -> tuple[Units, Ints]:
     member = np.zeros(len(weight), np.int64)
     member[cell] = np.arange(len(cell))
     cells = Units(point, weight, _totals(cell, units.load), units.home[member], units.pinned[member], stays)
-    order = halving_order(point)
+    order = yield from halving_order(point)
     return cells.at(order), np.argsort(order)[cell]
 
 

@@ -12,7 +12,6 @@ from partita.bounds.territory.aggregated.cells import Outline
 from partita.bounds.territory.aggregated.columns import Columns, joined, solve_columns
 from partita.bounds.territory.aggregated.kinds import COMMON, Kinds
 from partita.bounds.territory.aggregated.level import Level
-from partita.bounds.territory.aggregated.subproblem import WIDTH
 from partita.bounds.territory.stepwise import Pausing
 from partita.core.arrays import Floats, Ints
 
@@ -20,7 +19,6 @@ _MOST_MOMENTUM = 0.97
 _LEAST_COVER = 0.05  # is added to both sides, so that the logarithm of no cover is finite
 _WILD = 1.0  # a logarithm of cover beyond which momentum would only overshoot
 _RIM_SHARE = 0.4  # of a territory's units, which it takes only in part
-_LONG = 1.0
 # These are in temperatures:
 _LAG = 0.5  # how far the common level moves in a step, so that one stray column does not shut all others
 _AWAKE, _DROPPED = 8.0, 14.0  # above its level, a column skips a step for each one more; and is given up
@@ -33,16 +31,28 @@ class Master:
     """Multipliers by cell, and the columns. The first columns stay for good, so that no part of the map is without."""
 
     def __init__(self, cells: Level, kinds: Kinds, outline: Outline, columns: Columns) -> None:
-        self.cells, self.kinds, self.columns = cells, kinds, columns
-        points = cells.units.point
-        self.offer, self.duals = outline.first_multipliers(points, len(cells.tree.density))
+        self.kinds, self.columns, self._outline = kinds, columns, outline
+        self.offer, self.duals = outline.first_multipliers(cells.units.point, len(cells.tree.density))
         """By cell: its multiplier per weight, and the mean duals of the columns that take it."""
         self.bonus, self._permanent = 0.0, len(columns.name)
+        self.shares = 0
+        """How many pairs of a column and a cell that it takes there were lately, which is the size of a step."""
         self._values: Floats = np.zeros(self._permanent)
         self._correction, self._opened = np.zeros((2, self._permanent))
-        self._width, self._usual_weight = outline.scales(points)[:, WIDTH], outline.smoothed(outline.weight, points)
-        self._velocity, self._age = np.zeros(len(points) + 1), 0
         self._level: float | None = None
+        self._move_to(cells)
+
+    def multipliers_of(self, finer: Level, cell: Ints) -> tuple[Floats, Floats]:
+        """The offers and duals of smaller units: their cell's, and what their loads are worth beyond its mean."""
+        duals, for_loads = self.duals[cell], np.einsum("cr,rc->c", self.duals, self.cells.tree.density)
+        return (self.offer - for_loads)[cell] + np.einsum("ur,ru->u", duals, finer.tree.density), duals
+
+    def refine(self, finer: Level, cell: Ints) -> Pausing[None]:
+        """Go on with smaller cells, each of which lies in the present `cell`."""
+        self.offer, self.duals = self.multipliers_of(finer, cell)
+        self._move_to(finer)
+        finer.set_multipliers(self.offer, self.bonus, self.duals)
+        self._correction = self._values - (yield from solve_columns(finer, self.columns, smooth=True))[0]
 
     def improve(self, steps: int, temperature: float) -> Pausing[None]:
         """Take so many steps, and value all columns where they end."""
@@ -54,7 +64,7 @@ class Master:
             values, shares = yield from solve_columns(self.cells, columns, smooth=True)
             self.columns.dual[chosen], self._values[chosen] = columns.dual, values + self._correction[chosen]
             due[chosen] = step + np.minimum(self._open(temperature)[chosen] - _AWAKE, _LONGEST_NAP)
-            opened = self._opened[chosen]
+            opened, self.shares = self._opened[chosen], shares.nnz
             if step % _LONGEST_NAP == 0 or step == steps:
                 self.duals = _mean_by_cell(shares, opened, columns.dual, self.duals)
             if step < steps:
@@ -82,6 +92,11 @@ class Master:
         self.columns = joined([self.columns, columns])
         self._values, self._correction = np.append(self._values, values), np.append(self._correction, values - coarse)
 
+    def _move_to(self, cells: Level) -> None:
+        points = cells.units.point
+        self.cells, self._velocity, self._age = cells, np.zeros(len(points) + 1), 0
+        self._width, self._usual_weight = self._outline.widths_and_weights(points)
+
     def _least_values(self) -> Floats:
         least = np.full(len(self.kinds.most), np.inf)
         np.minimum.at(least, self.columns.kind, self._values)
@@ -106,7 +121,7 @@ class Master:
         shortfall = np.log((1 + _LEAST_COVER) / (opened @ shares + _LEAST_COVER))
         size = _mean_by_cell(shares, opened, (shares @ weight)[:, None], self._usual_weight[:, None])[:, 0]
         lack, rate = self._lack_of_stays(kind, shares, opened, temperature)
-        push = np.append(shortfall / (size / temperature / _LONG + 0.5 / self._width), lack * rate)
+        push = np.append(shortfall / (size / temperature + 0.5 / self._width), lack * rate)
         self._velocity[:-1] *= (np.abs(shortfall) < _WILD) | ((shortfall > 0) & (self._velocity[:-1] > 0))
         self._age = 0 if np.append(shortfall * weight, lack) @ self._velocity < 0 else self._age + 1
         momentum = min(self._age / (self._age + 3), _MOST_MOMENTUM)

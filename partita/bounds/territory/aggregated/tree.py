@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
+from partita.bounds.territory.stepwise import Pausing
 from partita.core.arrays import Floats, Ints
 
 NOBODY = -1
 _LEAF = 16  # units, at most: testing so many costs about as much as testing one more node
+_SORTED_AT_ONCE = 100_000  # points, which take a tenth of a second
 _JITTER = 1e-9  # of the map's width. It breaks ties, so that every split is in half.
 
 
@@ -35,10 +37,16 @@ class Tree(NamedTuple):
     squared: bool
 
 
-def halving_order(points: Floats) -> Ints:
+def halving_order(points: Floats) -> Pausing[Ints]:
     """An order in which each half, each half of a half, and so on, lies close together."""
-    jitter = _JITTER * np.ptp(points, axis=0) * np.random.default_rng(0).random(points.shape)
-    return KDTree(points - points[0] + jitter, leafsize=4).indices
+    yield
+    if len(points) <= _SORTED_AT_ONCE:
+        jitter = _JITTER * np.ptp(points, axis=0) * np.random.default_rng(0).random(points.shape)
+        return KDTree(points - points[0] + jitter, leafsize=4).indices
+    order = np.argpartition(max(points.T, key=lambda along: float(np.ptp(along))), middle := len(points) // 2)
+    for half in (order[:middle], order[middle:]):
+        half[:] = half[(yield from halving_order(points[half]))]
+    return order
 
 
 def halves(n: int, longest: int) -> Ints:

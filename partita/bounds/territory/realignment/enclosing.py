@@ -20,10 +20,9 @@ class Enclosing:
     """Radii from `highest` up may be understated, as may all on a large map."""
 
     def __init__(self, problem: TerritoryProblem, highest: float) -> None:
-        self._problem, self._highest, points = problem, highest, problem.space.points
+        self._problem, self._highest = problem, highest
+        self._boxes: Floats = np.zeros(0)
         self._by_boxes = problem.n > _MOST_TRIED and problem.space.matrix is None
-        if self._by_boxes:
-            self._boxes = node_ranges(points[halving_order(points)], halves(problem.n, 2))
 
     def radii(self, name: int, pins: Ints, others: Ints) -> Pausing[Floats]:
         """Lower bounds for k from 0 to the number of `others`."""
@@ -46,8 +45,11 @@ class Enclosing:
 
     def _from_boxes(self, units: Ints, pins: int) -> Pausing[Floats]:
         """A radius changes by no more than its centre moves. A box is halved while it may hold the best for some k."""
-        space, boxes, nodes = self._problem.space, self._boxes, np.array([1])
-        points = space.points[units]
+        space = self._problem.space
+        if not len(self._boxes):
+            order = yield from halving_order(space.points)
+            self._boxes = node_ranges(space.points[order], halves(len(order), 2))
+        points, boxes, nodes = space.points[units], self._boxes, np.array([1])
         floor, best = np.full((2, len(units) - pins + 1), np.inf)
         while len(nodes):
             halved, last = [], len(nodes) > _MOST_BOXES // 2 or 2 * nodes[0] >= len(boxes)
