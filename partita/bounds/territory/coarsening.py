@@ -1,6 +1,7 @@
-"""First prices for a large map, from the relaxation of a coarse copy of it. Any prices are valid, so this may be rough.
+"""First multipliers for the plain relaxation of a map of some thousand units, from that of a coarse copy.
 
-Where town and country share a map, prices must travel far, and that takes more steps than the whole map can afford.
+Where town and country share a map, the multipliers take more steps to settle than the whole map can afford. Any
+multipliers give a bound, so the copy may be rough.
 """
 
 import heapq
@@ -11,16 +12,20 @@ from scipy.spatial import KDTree
 from partita.bounds.lagrangian import Relaxation
 from partita.bounds.lagrangian.blocking import unit_costs
 from partita.bounds.lagrangian.dual import OPEN
+from partita.bounds.lagrangian.volume import FIRST_STEP
 from partita.core.arrays import Floats, Ints
 from partita.core.budget import Budget
 from partita.problems.territory.subproblem import Subproblem
 
-_CELLS_PER_TERRITORY, _FEWEST_CELLS, _FEWEST_UNITS_PER_CELL = 24, 500, 4
-_STEPS, _NEIGHBOURS = 250, 6
+_CELLS_PER_TERRITORY, _FEWEST_CELLS = 24, 500  # with fewer, the copy's territories have other shapes than the map's
+_FEWEST_UNITS_PER_CELL = 4  # below which a step on the copy saves too little
+_LEAST_MASS = 0.02  # of the mean weight, so that a unit that only has a load gets a multiplier too
+_STEPS = 250  # by which the copy's bound has all but converged
+_NEIGHBOURS, _FADING = 6, 3.0  # cells that have a say at a point, and how fast that falls with the squared distance
 
 
 def start_from_coarse(instance: Subproblem, relaxation: Relaxation, target: float, budget: Budget) -> None:
-    """Replace the relaxation's prices, if the map is large enough to gain by it."""
+    """Replace the relaxation's multipliers, if the map is large enough to gain by it."""
     problem = instance.problem
     count = max(_CELLS_PER_TERRITORY * instance.p, _FEWEST_CELLS)
     if instance.n < _FEWEST_UNITS_PER_CELL * count or problem.space.matrix is not None or budget.exhausted():
@@ -28,7 +33,7 @@ def start_from_coarse(instance: Subproblem, relaxation: Relaxation, target: floa
     points = problem.space.points[instance.members]
     weights = problem.weights[instance.members]
     cell = _cells(points, count)
-    mass = weights + (0.02 * weights.mean() or 1.0)
+    mass = weights + (_LEAST_MASS * weights.mean() or 1.0)
 
     def total(values: Floats) -> Floats:
         return np.bincount(cell, values).astype(float)
@@ -40,7 +45,9 @@ def start_from_coarse(instance: Subproblem, relaxation: Relaxation, target: floa
     coarse = Relaxation(costs, instance.p, total(relaxation.multipliers), cell[relaxation.chosen])
     coarse.status[cell[relaxation.status == OPEN]] = OPEN
     coarse.converge(budget, target, steps=_STEPS)
-    relaxation.restart(relaxation.status, mass * _spread(coarse.multipliers / cell_mass, middles, points), step=0.1)
+    counts = (weights > 0) | instance.loads.any(axis=1)  # any other unit would be taken by all centres, for nothing
+    multipliers = counts * mass * _spread(coarse.multipliers / cell_mass, middles, points)
+    relaxation.restart(relaxation.status, multipliers, FIRST_STEP)
 
 
 def _cells(points: Floats, count: int) -> Ints:
@@ -61,5 +68,5 @@ def _cells(points: Floats, count: int) -> Ints:
 def _spread(values: Floats, middles: Floats, points: Floats) -> Floats:
     """A smooth field through the cells' values: a cell's say fades to nothing before another takes its place."""
     gaps, near = KDTree(middles).query(points, k=_NEIGHBOURS)
-    say = np.exp(-3 * (gaps / np.maximum(gaps[:, -1:], 1e-300)) ** 2) - np.exp(-3) + 1e-9
+    say = np.exp(-_FADING * (gaps / np.maximum(gaps[:, -1:], 1e-300)) ** 2) - np.exp(-_FADING) + 1e-9
     return (say * values[near]).sum(axis=1) / say.sum(axis=1)

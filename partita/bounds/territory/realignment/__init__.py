@@ -4,7 +4,7 @@
 radius forces to change hands, and `bound` chooses among these and the aggregated bound.
 """
 
-from partita.bounds.territory.realignment.bound import RealignmentBound, names_matter
+from partita.bounds.territory.realignment.bound import RealignmentBound
 from partita.bounds.territory.realignment.named import NamedRelaxation
 
-__all__ = ["NamedRelaxation", "RealignmentBound", "names_matter"]
+__all__ = ["NamedRelaxation", "RealignmentBound"]

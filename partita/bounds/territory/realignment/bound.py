@@ -114,8 +114,3 @@ class _RadiusRelaxation:
 def _small(instance: Subproblem) -> bool:
     sides = instance.problem.side_constraints
     return sides is not None and instance.n * len(sides.names) <= MOST_PAIRS
-
-
-def names_matter(instance: Subproblem) -> bool:
-    """Whether `NamedRelaxation` applies by itself: the map is small, and the plain relaxation drops constraints."""
-    return RealignmentBound.applies(instance) and _small(instance)

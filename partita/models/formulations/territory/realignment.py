@@ -1,4 +1,14 @@
-"""A planner's demands in the territory model. `named[c, t]` says that the territory around centre c is called t."""
+"""A realignment's side constraints in the territory model.
+
+The model knows a territory by its centre, and a planner by its name. The binary ``named[c, t]`` joins the two::
+
+    Σ_t named[c, t] = assign[c, c]                                  one_name
+    required[t] ≤ Σ_c named[c, t] ≤ 1                               name_used_once
+    named[c, pin[i]] = assign[i, c]                                 pinned
+    named[base[t], t] = 1                                           centred_on_its_base
+    stays[i, c] ≤ assign[i, c],  stays[i, c] ≤ named[c, today[i]]   stays_if_assigned, stays_if_so_named
+    Σ stays[i, c] ≥ (units with a territory today) − most_moved     few_move
+"""
 
 from typing import Any, TypeAlias
 
@@ -13,12 +23,12 @@ Block: TypeAlias = Any
 Expression: TypeAlias = Any
 
 
-def add_names(model: Block, instance: Subproblem, demands: SideConstraints) -> None:
-    """Also sets `model.target[c]`, the target of the territory around c as a multiple of total / p."""
-    names, ids = demands.names, instance.problem.roster.ids
+def add_names(model: Block, instance: Subproblem, sides: SideConstraints) -> None:
+    """Add the side constraints, and `model.target[c]`: the target of c's territory, as a multiple of total / p."""
+    names, ids = sides.names, instance.problem.roster.ids
     model.names = pyo.Set(initialize=names)
     model.named = pyo.Var(model.centers, model.names, within=pyo.Binary)
-    shares = dict(zip(names, demands.shares.tolist(), strict=True))
+    shares = dict(zip(names, sides.shares.tolist(), strict=True))
     model.target = {c: sum(shares[t] * model.named[c, t] for t in names) for c in model.centers}
 
     @model.Constraint(model.centers)
@@ -27,30 +37,28 @@ def add_names(model: Block, instance: Subproblem, demands: SideConstraints) -> N
 
     @model.Constraint(model.names)
     def name_used_once(m: Block, t: str) -> Expression:
-        return int(demands.required[names.index(t)]), sum(m.named[c, t] for c in m.centers), 1
+        return int(sides.required[names.index(t)]), sum(m.named[c, t] for c in m.centers), 1
 
-    pins = {ids[unit]: names[demands.pins[unit]] for unit in np.flatnonzero(demands.pins >= 0)}
+    pins = {ids[unit]: names[sides.pins[unit]] for unit in np.flatnonzero(sides.pins >= 0)}
 
     @model.Constraint(list(pins), model.centers)
     def pinned(m: Block, i: str, c: str) -> Expression:
         return m.named[c, pins[i]] == (m.assign[i, c] if i in m.units_of[c] else 0)
 
-    based = np.flatnonzero(demands.bases >= 0) if instance.problem.objective != "diameter" else ()
-    bases = {names[territory]: ids[demands.bases[territory]] for territory in based}
+    based = np.flatnonzero(sides.bases >= 0) if instance.problem.objective != "diameter" else ()
+    bases = {names[territory]: ids[sides.bases[territory]] for territory in based}
 
     @model.Constraint(list(bases), model.centers)
     def centred_on_its_base(m: Block, t: str, c: str) -> Expression:
         return m.named[c, t] == int(c == bases[t])
 
-    if demands.most_moved is not None:
-        _limit_moves(
-            model,
-            {ids[unit]: names[demands.start[unit]] for unit in np.flatnonzero(demands.start >= 0)},
-            demands.most_moved,
-        )
+    if sides.most_moved is not None:
+        today = {ids[unit]: names[sides.start[unit]] for unit in np.flatnonzero(sides.start >= 0)}
+        _limit_moves(model, today, sides.most_moved)
 
 
 def _limit_moves(model: Block, today: dict[str, str], most: int) -> None:
+    """`stays` linearises the product of `assign` and `named`. It is only pushed up, so it needs no lower bound."""
     pairs = [(i, c) for i, c in model.pairs if i in today]
     model.stays = pyo.Var(pairs, within=pyo.UnitInterval)
 
