@@ -78,7 +78,7 @@ class RealignmentBound(StepwiseBound):
         high = math.inf
         for probe in range(_PROBES + hopeful):
             low, high = max(self.bound, 0.0), min(high, self._target)
-            if low >= high:
+            if low >= high * (1 - 2 * _ROUNDING):
                 return
             radius = high * (1 - _ROUNDING) if hopeful and not probe else (low + high) / 2
             bound = yield from refute(radius)
