@@ -5,12 +5,12 @@ import re
 import shutil
 from pathlib import Path
 
-from benchmarks import census, hcp, hybrid, pmedian, proofs, published, segment, studies, territory
+from benchmarks import census, compilation, hcp, hybrid, pmedian, proofs, published, segment, studies, territory
 from benchmarks.bench import Bench
 
 TABLES = {
     table.__name__: table
-    for module in (territory, census, hybrid, proofs, published, pmedian, segment, hcp, studies)
+    for module in (territory, compilation, census, hybrid, proofs, published, pmedian, segment, hcp, studies)
     for table in module.TABLES
 }
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"

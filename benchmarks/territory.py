@@ -1,7 +1,5 @@
 """The territory search against the published records, on real maps, at scale, and beside other libraries."""
 
-import shutil
-
 import partita as pt
 from benchmarks import process
 from benchmarks.bench import Bench, listed, markdown, seconds_to
@@ -74,15 +72,6 @@ def scale(bench: Bench) -> str:
     return markdown(rows)
 
 
-def start_up(bench: Bench) -> str:
-    shutil.rmtree(cache := bench.folder / "cache", ignore_errors=True)
-    cache.mkdir(parents=True)
-    pt.generate_territory(100).to_csv(file := bench.folder / "small.csv", index=False)
-    command = ("territory", file, "-p", 4, "--balance", "sales", "--iterations", 1, "--out", bench.folder / "out")
-    first, second = (process.whole_command(*command, NUMBA_CACHE_DIR=str(cache))["wall"] for _ in range(2))
-    return markdown([{"first run, which compiles (s)": f"{first:.0f}", "later runs (s)": f"{second:.1f}"}])
-
-
 def other_libraries(bench: Bench) -> str:
     cases = [bench.file(file, name, p=p, id=id, balance=balance) for name, (file, p, id, balance) in REAL_MAPS.items()]
     peers = [{"function": restarted, "label": name, "parameters": {"library": name}} for name in PARTITIONERS]
@@ -97,4 +86,4 @@ def other_libraries(bench: Bench) -> str:
     )
 
 
-TABLES = (records, small_maps, other_libraries, scale, start_up)
+TABLES = (records, small_maps, other_libraries, scale)

@@ -1,8 +1,9 @@
 """Named tuples passed between kernels as one pointer.
 
-numba passes a tuple of arrays as all of their fields: hundreds of values per call, which slows both the call and its
-compilation. A reference reads like the tuple, and lives until the function that made it returns. A loop that stores to
-an array only vectorises if it takes its arrays into local names first.
+numba passes a tuple of arrays as all of their fields: hundreds of values per call. Without references the territory
+search takes a third longer to compile, and runs no slower. A reference reads like the tuple, and lives until the
+function that made it returns. A loop that stores to an array only vectorises if it takes its arrays into local names
+first.
 """
 
 from typing import Any, TypeVar

@@ -15,7 +15,7 @@ from partita.heuristics.front import Search
 from partita.heuristics.territory.annealing.score import Scored
 from partita.hybrid.column_pool import Column, ColumnPool, oldest_first, partition
 from partita.hybrid.concurrent import alongside
-from partita.hybrid.front.exact import Steps
+from partita.hybrid.front.exact import EpsilonConstraint
 from partita.problems.base import Answer
 from partita.problems.front import SAME, FrontProblem
 
@@ -45,7 +45,7 @@ def auto(problem: FrontProblem, run: Run) -> Answer:
     if problem.base.is_trivial:
         return Answer(np.arange(problem.n), details={"complete": True})
     search = Search(problem, run.seed)
-    steps = Steps(problem)
+    steps = EpsilonConstraint(problem)
     pool = ColumnPool(max(_FEWEST_PLANS * problem.p, _ENTRIES * problem.p // problem.n), oldest_first, _MODELS_KEPT)
     done = threading.Event()
 
@@ -69,7 +69,7 @@ def auto(problem: FrontProblem, run: Run) -> Answer:
     return steps.answer(search)
 
 
-def _bound(steps: Steps, search: Search, run: Run) -> None:
+def _bound(steps: EpsilonConstraint, search: Search, run: Run) -> None:
     """For the knee and all beyond it, and then for all points."""
     if points := search.archive.points:
         at_knee = points[knee([point.dispersion for point in points], [point.imbalance for point in points])]

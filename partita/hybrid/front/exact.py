@@ -37,13 +37,13 @@ def exact(problem: FrontProblem, run: Run) -> Answer:
     """The true front, or as much of it as the budget allows, from the least dispersion on."""
     if problem.base.is_trivial:
         return Answer(np.arange(problem.n), details={"complete": True})
-    search, steps = Search(problem, run.seed), Steps(problem)
+    search, steps = Search(problem, run.seed), EpsilonConstraint(problem)
     search.run(run.part(_SEARCH_SHARE, at_most=_SECONDS_PER_UNIT * problem.n))
     steps.take(search, run)
     return steps.answer(search)
 
 
-class Steps:
+class EpsilonConstraint:
     """The steps taken so far. `bounds` holds (ε, a bound on the dispersion of plans whose imbalance is at most ε)."""
 
     def __init__(self, problem: FrontProblem) -> None:
