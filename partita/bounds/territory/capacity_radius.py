@@ -8,18 +8,20 @@ import numpy as np
 
 from partita.core.arrays import Floats, Ints
 from partita.core.budget import Budget
-from partita.problems.territory import TerritoryProblem
+from partita.problems.territory import SLACK, TerritoryProblem
 
 _ROUNDING = 1e-12
 
 
 def capacity_radius_bound(problem: TerritoryProblem, ceilings: Floats, budget: Budget, steps: int) -> float:
     """`ceilings` holds the cost of each unit's territory in some plan. No unit proves more than that."""
+    if not len(problem.limits):
+        return 0.0
     needs = _Needs(problem, float(ceilings.max()))
     ceilings = ceilings.copy()
     best = 0.0
     unit = int(ceilings.argmax())
-    for _ in range(steps if len(problem.limits) else 0):
+    for _ in range(steps):
         if problem.objective == "diameter":
             distances = needs.measure(unit)
             best = max(best, needs.least[unit])
@@ -55,7 +57,7 @@ class _Needs:
             distances = np.maximum(distances, space.distances(alone, self.everybody)[0])
         near = np.flatnonzero(distances < self.most)
         near = near[distances[near].argsort()]
-        enough = (problem.loads[near].cumsum(axis=0) >= problem.limits[:, 0] - 1e-9).all(axis=1)
+        enough = (problem.loads[near].cumsum(axis=0) >= problem.limits[:, 0] - SLACK).all(axis=1)
         self.least[center] = need = distances[near[enough.argmax()]] if enough.any() else self.most
         if space.matrix is None:
             np.maximum(self.least, need - distances, out=self.least)

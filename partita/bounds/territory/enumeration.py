@@ -1,8 +1,10 @@
-"""Optima of a small map under a very tight balance, where solvers face subset sums: list the territories, and combine.
+"""Enumeration for the points of a front: list the territories of a small map, and combine them.
 
-Given a price for each unit, a territory's value is its cost less its units' prices, and a plan's cost is the sum of
-all prices and of its values. In a plan below a cutoff, all territories but the dearest have a small value. Those are
-listed, as bit masks. The last one is what the others leave.
+Under a very tight balance, solvers face subset sums and column generation converges slowly. With any multipliers λ, a
+territory's value is its cost less its units' λ, and a plan costs Σ λ and the values of its territories. So in a plan
+below a cutoff, all territories but the dearest have a small value. Those are listed, as bit masks, and the last one is
+what the others leave. After Garfinkel and Nemhauser (1970). Unlike `partitioning`, this keeps one set of multipliers
+for all the tolerances of a front.
 """
 
 from typing import NamedTuple
@@ -14,32 +16,35 @@ from partita.core.arrays import Bools, Floats, Ints
 from partita.problems.territory.subproblem import Subproblem
 
 MOST_UNITS, MOST_TERRITORIES = 63, 5
-_MOST_LISTED = 20_000_000
+"""A territory is one machine word, and the combinations grow with the power of their number."""
+
+_MOST_LISTED = 20_000_000  # 320 MB
+_ROUNDING = 1e-9  # of the multipliers
 
 
 class TooManyError(Exception):
     """The list ran out of room, or the search out of time."""
 
 
-class _Map(NamedTuple):
+class _Units(NamedTuple):
     neighbours: Ints  # [unit]: a mask
     load: Floats  # [unit, activity]
     limits: Floats  # [activity, (least, most)]
-    value: Floats  # [centre, unit]: its cost less its price
+    value: Floats  # [centre, unit]: its cost less its multiplier
     fewest: int
     most: int
 
 
-def best_below(instance: Subproblem, prices: Floats, cutoff: float, stop: Bools) -> Ints | None:
+def best_below(instance: Subproblem, multipliers: Floats, cutoff: float, stop: Bools) -> Ints | None:
     """The labels of the best plan that costs less than `cutoff`, if there is one. For a sum objective, and p ≥ 2."""
     if instance.n > MOST_UNITS or instance.p < 2:
         raise ValueError("A territory must fit a 64-bit mask, and a plan must have two at least.")
-    prices = np.clip(prices, -cutoff, cutoff)  # any prices will do, and larger ones would drown the costs in rounding
-    p, allowed = instance.p, cutoff - prices.sum()
-    whole = _map_of(instance, prices, np.arange(instance.n))
-    masks, values = _listed(instance, prices, allowed / p, stop)
+    multipliers = np.clip(multipliers, -cutoff, cutoff)  # any will do, and larger ones would drown costs in rounding
+    p, allowed = instance.p, cutoff - multipliers.sum()
+    whole = _units_of(instance, multipliers, np.arange(instance.n))
+    masks, values = _listed(instance, multipliers, allowed / p, stop)
     if len(masks) and p > 2:
-        masks, values = _listed(instance, prices, (allowed - (p - 2) * values[0]) / 2, stop)
+        masks, values = _listed(instance, multipliers, (allowed - (p - 2) * values[0]) / 2, stop)
     best = np.zeros(p, np.int64)
     levels = (np.zeros((p - 1, len(masks)), np.int64), np.zeros((p - 1, len(masks))))
     levels[0][0], levels[1][0] = masks, values
@@ -49,23 +54,30 @@ def best_below(instance: Subproblem, prices: Floats, cutoff: float, stop: Bools)
     return (best[:, None] >> np.arange(instance.n) & 1).argmax(axis=0) if best.any() else None
 
 
-def _map_of(instance: Subproblem, prices: Floats, order: Ints) -> _Map:
+def _units_of(instance: Subproblem, multipliers: Floats, order: Ints) -> _Units:
     """With the units numbered in this order."""
     neighbours = instance.graph.toarray()[np.ix_(order, order)].astype(np.int64) @ (1 << np.arange(instance.n))
-    value = np.array((instance.costs.T - prices)[np.ix_(order, order)], order="C")
-    return _Map(neighbours, instance.loads[order], instance.problem.limits.copy(), value, *instance.sizes)
+    value = np.array((instance.costs.T - multipliers)[np.ix_(order, order)], order="C")
+    return _Units(neighbours, instance.loads[order], instance.problem.limits.copy(), value, *instance.sizes)
 
 
-def _listed(instance: Subproblem, prices: Floats, most: float, stop: Bools) -> tuple[Ints, Floats]:
+def _listed(instance: Subproblem, multipliers: Floats, most: float, stop: Bools) -> tuple[Ints, Floats]:
     """All valid territories of at most this value, by rising value."""
     masks = np.empty(_MOST_LISTED, np.int64)
     values = np.empty(_MOST_LISTED)
     count = 0
     for center in range(instance.n):
-        order = np.argsort(instance.costs[:, center] - prices, kind="stable")
-        own = _map_of(instance, prices, order)
+        order = np.argsort(instance.costs[:, center] - multipliers, kind="stable")
+        own = _units_of(instance, multipliers, order)
         count = _list_around(
-            own, int(np.argmax(order == center)), order, most + 1e-9 * abs(prices).sum(), masks, values, count, stop
+            own,
+            int(np.argmax(order == center)),
+            order,
+            most + _ROUNDING * abs(multipliers).sum(),
+            masks,
+            values,
+            count,
+            stop,
         )
         if count == _MOST_LISTED or stop[0]:
             raise TooManyError
@@ -76,7 +88,7 @@ def _listed(instance: Subproblem, prices: Floats, most: float, stop: Bools) -> t
 
 @entry
 def _list_around(
-    area: _Map, center: int, order: Ints, most: float, masks: Ints, values: Floats, count: int, stop: Bools
+    area: _Units, center: int, order: Ints, most: float, masks: Ints, values: Floats, count: int, stop: Bools
 ) -> int:
     """Grow connected sets from the centre, with and then without the cheapest neighbour. Units come cheapest first."""
     area, n = by_reference(area), len(order)
@@ -109,7 +121,7 @@ def _list_around(
 
 
 @inlined
-def _least_added(area: _Map, value: Floats, available: int, size: int) -> float:
+def _least_added(area: _Units, value: Floats, available: int, size: int) -> float:
     """By one more unit at least."""
     added, needed = 0.0, max(area.fewest, size + 1)
     while size < area.most:
@@ -133,7 +145,7 @@ def _renumbered(mask: int, order: Ints) -> int:
 
 
 @entry
-def _combine(area: _Map, masks: Ints, values: Floats, allowed: float, best: Ints, stop: Bools) -> None:
+def _combine(area: _Units, masks: Ints, values: Floats, allowed: float, best: Ints, stop: Bools) -> None:
     """Choose territories by rising value. Each level of `masks` and `values` lists those that fit the choices above."""
     area = by_reference(area)
     p = len(best)
@@ -172,7 +184,7 @@ def _combine(area: _Map, masks: Ints, values: Floats, allowed: float, best: Ints
 
 
 @kernel
-def _divisible(area: _Map, units: int, territories: int) -> bool:
+def _divisible(area: _Units, units: int, territories: int) -> bool:
     """Whether each connected piece has the loads of a whole number of territories, and these can add up."""
     fewest_in_all = most_in_all = 0
     while units:
@@ -195,7 +207,7 @@ def _divisible(area: _Map, units: int, territories: int) -> bool:
 
 
 @kernel
-def _value_of(area: _Map, units: int) -> float:
+def _value_of(area: _Units, units: int) -> float:
     least, centers = np.inf, units
     while centers:
         least = min(least, _sum_over(area.value[trailing_zeros(centers)], units))

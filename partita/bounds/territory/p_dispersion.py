@@ -1,4 +1,8 @@
-"""Units that are all far apart. Of any p + 1, two share a territory, so their least distance bounds the diameter."""
+"""p-dispersion: units that are all far apart.
+
+Of any p + 1, two share a territory, so their least distance bounds the diameter. See Shier (1977), and Gonzalez (1985)
+for the start.
+"""
 
 import numpy as np
 
@@ -6,7 +10,7 @@ from partita.bounds.lagrangian.costs import Costs, reduced_costs
 from partita.compiled import by_reference, entry, kernel
 from partita.core.arrays import Bools, Floats, Ints
 
-_TENURE = 7
+_TENURE = 7  # the most steps for which a unit that has left stays out: enough to break short cycles
 
 
 @entry

@@ -67,26 +67,26 @@ def units_of(problem: TerritoryProblem) -> tuple[Units, float]:
 
 def kept_names(problem: TerritoryProblem) -> Ints:
     """Which of the side constraints' names the p territories bear: those required, and then the largest of today."""
-    if (demands := problem.demands) is None:
+    if (sides := problem.side_constraints) is None:
         return np.arange(problem.p)
-    sizes = np.bincount(demands.start + 1, minlength=len(demands.names) + 1)[1:]
-    return np.sort(np.lexsort((-sizes, ~demands.required))[: problem.p])
+    sizes = np.bincount(sides.start + 1, minlength=len(sides.names) + 1)[1:]
+    return np.sort(np.lexsort((-sizes, ~sides.required))[: problem.p])
 
 
 def _side_constraints(problem: TerritoryProblem) -> dict[str, Any]:
     """The fields of `Units` that hold shares, home bases, pins and today's plan."""
-    if (demands := problem.demands) is None:
+    if (sides := problem.side_constraints) is None:
         nobody = np.full(problem.p, -1, np.int32)
         nowhere = np.full(problem.n, -1, np.int32)
         return {"rate": np.ones(problem.p), "base": nobody, "pin": nowhere, "home": nowhere, "most_moved": -1}
-    place = np.append(np.full(len(demands.names), GIVEN_UP), NO_HOME).astype(np.int32)
+    place = np.append(np.full(len(sides.names), GIVEN_UP), NO_HOME).astype(np.int32)
     place[kept := kept_names(problem)] = np.arange(problem.p)
     return {
-        "rate": 1 / demands.shares[kept],
-        "base": np.where(problem.objective == "diameter", -1, demands.bases[kept]).astype(np.int32),
-        "pin": place[demands.pins],
-        "home": place[demands.start],
-        "most_moved": -1 if demands.most_moved is None else demands.most_moved,
+        "rate": 1 / sides.shares[kept],
+        "base": np.where(problem.objective == "diameter", -1, sides.bases[kept]).astype(np.int32),
+        "pin": place[sides.pins],
+        "home": place[sides.start],
+        "most_moved": -1 if sides.most_moved is None else sides.most_moved,
     }
 
 

@@ -93,18 +93,18 @@ class EpsilonConstraint:
             relaxation.converge(run.budget, self.bounds[0][1])
             self._multipliers = relaxation.multipliers.copy()
         dearest = float(instance.costs.max(axis=1).sum())
-        incumbent.prove(lowest, "listing")
+        incumbent.prove(lowest, "enumeration")
         with run.budget.alarm() as stop, suppress(enumeration.TooManyError):
             while not incumbent.settled.is_set():
                 rise = max(_GROWTH * (lowest - self.bounds[0][1]), _LEAST_GROWTH * lowest)
                 cutoff = min(incumbent.cutoff, lowest + rise)
                 if (labels := enumeration.best_below(instance, self._multipliers, cutoff, stop)) is not None:
-                    if not context.offer(instance.in_problem_order(labels), "listing"):
+                    if not context.offer(instance.in_problem_order(labels), "enumeration"):
                         return
                     lowest = math.inf
                 else:
                     lowest = math.inf if cutoff >= min(incumbent.cutoff, _ABOVE_ALL * dearest) else cutoff
-                incumbent.prove(lowest, "listing")
+                incumbent.prove(lowest, "enumeration")
 
     def _context_for(self, search: Search, tolerance: float, run: Run) -> TerritoryContext:
         context = TerritoryContext(self.problem.within(tolerance), run)

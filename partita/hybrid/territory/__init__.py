@@ -1,1 +1,1 @@
-"""Territory design with bounds and solvers."""
+"""Territories: `matheuristic` improves plans, `exact` proves them, and `auto` does both."""

@@ -43,7 +43,8 @@ class SetPartitioningProof:
     @staticmethod
     def suits(instance: Subproblem) -> bool:
         """Whether the territories hold so few units that searching them all is likely to pay."""
-        return not instance.problem.demands and instance.n <= min(MOST_UNITS, _MOST_UNITS_PER_TERRITORY * instance.p)
+        most = min(MOST_UNITS, _MOST_UNITS_PER_TERRITORY * instance.p)
+        return not instance.problem.side_constraints and instance.n <= most
 
     @property
     def finished(self) -> bool:

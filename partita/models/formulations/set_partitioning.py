@@ -1,4 +1,9 @@
-"""Set partitioning: choose p of the given sets so that every unit is in exactly one."""
+"""Set partitioning: choose p of the given sets so that every unit is in exactly one.
+
+    min Σ costs[s] use[s]   with   Σ(s holds i) use[s] = 1 for each unit i,   Σ use[s] = p,   use binary
+
+See Garfinkel and Nemhauser (1970). Over a part of all sets it gives an answer, and no bound.
+"""
 
 from collections.abc import Sequence
 from typing import Any

@@ -85,7 +85,7 @@ class Search:
         self._pinned = np.flatnonzero(self.units.pin >= 0)
         self._names = kept_names(problem)
         self._work = dict.fromkeys(Kind, 0.0)
-        if problem.objective != "diameter" or problem.demands:
+        if problem.objective != "diameter" or problem.side_constraints:
             del self._work[Kind.RECOLOR]
         if self.units.most_moved >= 0:  # the limit ties all territories together
             del self._work[Kind.REGION]

@@ -22,7 +22,7 @@ class DenseUnits(NamedTuple):
 
 
 def dense_units_of(problem: TerritoryProblem) -> DenseUnits:
-    problem.require_no_demands("A published method")
+    problem.require_no_side_constraints("A published method")
     if problem.n > MOST_UNITS:
         raise InputError(
             f"The published methods keep all distances, and take up to {MOST_UNITS:,} units, not {problem.n:,}. "
