@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 _HEADINGS = (b"\\* Source Pyomo model name=", b"* Source:     Pyomo MPS Writer")
-_OWN_VARIABLE = re.compile(rb"\s(?:assign|member)__\w+__\s")
+_OWN_VARIABLE = re.compile(rb"\s(?:assign|member)_\S+_\s")
 
 
 def is_exported_model(file: Path) -> bool:
