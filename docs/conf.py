@@ -47,7 +47,9 @@ def write_mathml(writer: Any, node: nodes.Element) -> None:
 
 def _plain(tex: str) -> str:
     """In the LaTeX that docutils knows, a large bracket names its side, and text has no escapes."""
-    return re.sub(r"\\([Bb]igg?)(?![A-Za-z])", r"\\\1l", tex).replace(r"\_", "_")
+    tex = re.sub(r"(\\[Bb]igg?)(?=\s*(?:[)\]]|\\\}|\\r[A-Za-z]))", r"\1r", tex)
+    tex = re.sub(r"(\\[Bb]igg?)(?![A-Za-z])", r"\1l", tex)
+    return re.sub(r"\\text\{[^{}]*\}", lambda text: text[0].replace(r"\_", "_"), tex)
 
 
 def link_public_name(app: Sphinx, env: Any, node: nodes.Element, text: nodes.Element) -> nodes.Element | None:
