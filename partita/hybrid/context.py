@@ -31,6 +31,8 @@ class SolveContext(ABC, Generic[AnyProblem, AnySearch]):
         self.problem = problem
         self.search = search
         self.incumbent = Incumbent(run.budget.monitor, whole)
+        self.evaluation_seconds = 0.0
+        """What the evaluator last took. On a million units a run has to leave time for it."""
 
     def explore(self, run: Run) -> None:
         """Search until the budget is spent or the matter is settled. The first call always gives some answer."""
@@ -52,5 +54,7 @@ class SolveContext(ABC, Generic[AnyProblem, AnySearch]):
 
         A search's figures are rounded, and a solver's have a tolerance, so only the evaluator's value counts.
         """
+        started = self.incumbent.monitor.clock()
         evaluation = self.problem.evaluate(pd.Series(self.problem.label(labels), index=self.problem.roster.ids))
+        self.evaluation_seconds = self.incumbent.monitor.clock() - started
         return evaluation.valid and self.incumbent.offer(labels.copy(), evaluation.objective, phase)

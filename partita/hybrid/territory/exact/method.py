@@ -16,6 +16,7 @@ from partita.problems.territory import TerritoryProblem
 _FIRST_SHARE, _SECONDS_PER_UNIT = 0.2, 0.002  # for the first search, whichever is less
 _CLAIM_OF_SEARCH = 0.15  # a better plan shortens the proof, but the proof finds those too
 _WIDE_GAP = 0.1  # from here on no proof is near, and the search has a full claim
+_LAST_EVALUATIONS = 2  # follow the last turn: of the search's plan, and of the answer
 _SOLVER_SECONDS = 1.0  # about what it takes to load Pyomo
 
 
@@ -53,7 +54,8 @@ def first_search(context: TerritoryContext, run: Run) -> Matheuristic:
 def close_gap(context: TerritoryContext, matheuristic: Matheuristic, run: Run, claim: float) -> None:
     """Share the time between every proof that suits the case, and the matheuristic with at least its `claim`."""
     incumbent = context.incumbent
-    run = run.until(incumbent.settled)
+    spared = _LAST_EVALUATIONS * context.evaluation_seconds
+    run = run.until(incumbent.settled).part(at_most=max(run.budget.remaining - spared, run.budget.remaining / 2))
     strategies = Proofs(context, matheuristic.suggest).strategies(run)
 
     def claim_of_search() -> float:

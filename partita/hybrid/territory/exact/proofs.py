@@ -28,11 +28,14 @@ class Proofs:
         self._aggregated = AggregatedBound.applies(instance)
         kind = AggregatedBound if self._aggregated else RealignmentBound
         self._stepwise = kind(instance, context.labels[instance.members]) if kind.applies(instance) else None
+        rules = context.problem.side_constraints
+        # Under a limit on moves the aggregated bound may converge too slowly to take the plain one's place.
+        self._leads = self._aggregated and not (rules and rules.most_moved is not None)
         context.incumbent.prove(nearest_neighbour_bound(instance), "bound")
 
     def relax(self, run: Run) -> None:
         """The bounds that need no branching and no solver, one after the other."""
-        if not self._aggregated:
+        if not self._leads:
             self._branching.relax(run.part(0.3) if self._stepwise else run)
         if self._stepwise and not self._context.incumbent.settled.is_set():
             self._step(run)
@@ -54,7 +57,7 @@ class Proofs:
             found.append(
                 Strategy(self._step, lambda: float(not stepwise.converged and stepwise.bound < self._target()))
             )
-        if not (stepwise and self._aggregated):
+        if not (stepwise and self._leads):
             return found + self._branching.strategies(run)
         if self._context.problem.n <= _MOST_UNITS_BRANCHED:
             found += [strategy.after(lambda: stepwise.converged) for strategy in self._branching.strategies(run)]
