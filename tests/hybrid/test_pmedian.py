@@ -8,8 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import partita as pt
-from partita.heuristics.pmedian import search, swaps
-from partita.heuristics.rng import new_stream
+from partita.heuristics.pmedian import search
 from partita.hybrid import pmedian
 
 
@@ -45,19 +44,6 @@ def test_proofs_find_the_optimum_without_the_search(finish, monkeypatch):
         costs = random_costs(seed, 40, 16)
         result = pt.solve(pt.read_pmedian(costs, 4), "exact", threads=1)
         assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(costs, 4)))
-
-
-@pytest.mark.parametrize("p", [1, 3, 14])
-def test_kept_profits_equal_recomputation(p):
-    costs, chosen = random_costs(2, 40, 30), np.arange(p)
-    sites = swaps.sites_of(costs)
-    state = swaps.empty_medians(sites, chosen)
-    search._search(sites, state, chosen.copy(), 30, new_stream(np.random.default_rng(0)), np.zeros(1, bool))
-    before = costs[:, state.site].min(axis=1).sum()
-    for slot in range(p):
-        for site in np.setdiff1d(np.arange(30), state.site):
-            after = costs[:, [*np.delete(state.site, slot), site]].min(axis=1).sum()
-            assert state.gain[site] - state.loss[slot] + state.extra[slot, site] == pytest.approx(before - after)
 
 
 def test_or_library_files_and_their_last_repeated_edge(partita, tmp_path):

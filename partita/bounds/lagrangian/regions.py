@@ -55,11 +55,11 @@ def best_split(relaxation: Relaxation, distances: Distances) -> Split | None:
             sides = _candidates(apart, share)
             if (scores := _scores(sides, apart, share)).max() > best:
                 best, choice = scores.max(), (centers, sides[scores.argmax()])
-    centers, side = choice or _without_fractions(relaxation, undecided, distances)
-    members = np.flatnonzero(live & (region == region[centers[0]]))
-    nearest = distances(members, centers).argmin(axis=1)
-    nearest[np.searchsorted(members, centers)] = np.arange(len(centers))
-    return Split(int(region[centers[0]]), members[side[nearest]], float(opened[centers[side]].sum()))
+    anchors, side = choice or _without_fractions(relaxation, undecided, distances)
+    members = np.flatnonzero(live & (region == region[anchors[0]]))
+    nearest = distances(members, anchors).argmin(axis=1)
+    nearest[np.searchsorted(members, anchors)] = np.arange(len(anchors))
+    return Split(int(region[anchors[0]]), members[side[nearest]], float(opened[anchors[side]].sum()))
 
 
 def _without_fractions(relaxation: Relaxation, undecided: Bools, distances: Distances) -> tuple[Ints, Bools]:

@@ -85,7 +85,9 @@ def _search(
         start, end = waiting[depth, 0], waiting[depth, 1]
         reach = _enclose(centers, start, end, box)
         if end - start <= _FEW or reach == 0:
-            for center in range(start, end if reach else start + 1):
+            if reach == 0:  # they lie at one point, so the first stands for all
+                end = start + 1
+            for center in range(start, end):
                 for axis in range(3):
                     sub.anchor[axis], sub.offset[axis] = centers[center, axis], 0.0
                 value = solve(tree, near, sub, columns.name[at], 2 * reach, found.value[at])[0]

@@ -115,9 +115,9 @@ class Search:
             self.elite.absorb(*outcome)
             run.budget.monitor.report("search", self.value)
 
-        self.iterations += run_tasks(run, lambda number: self._propose(run.budget, number), absorb)
+        self.iterations += run_tasks(run, lambda number: self.propose(run.budget, number), absorb)
 
-    def _propose(self, budget: Budget, number: int) -> Task[Outcome]:
+    def propose(self, budget: Budget, number: int) -> Task[Outcome]:
         """The next task: of the kind that is furthest behind its share. The very first is as short as can be."""
         spent = budget.spent(number)
         exploring = not self.elite.plans or (spent < _EXPLORATION and not self.iterations)

@@ -157,16 +157,22 @@ def _alternate(units: Units, lp: Transportation, nearest: Ints, value: float, st
 @kernel
 def _middle(units: Units, lp: Transportation, nearest: Ints, territory: int) -> int:
     """The unit at which a walk downhill from its centre ends."""
-    best, least, start = lp.center[territory], np.inf, -1
+    best, start = lp.center[territory], -1
+    least = _cost_around(units, lp, territory, best)
     while best != start:
         start = best
-        for at in range(-1 if least == np.inf else 0, nearest.shape[1]):
-            center, cost = start if at < 0 else nearest[start, at], 0.0
-            for slot in range(lp.size[territory]):
-                cost += lp.flow[territory, slot] * rate_of(units, lp, lp.member[territory, slot], center)
-            if cost < least * (1 - _GAIN):
+        for center in nearest[start]:
+            if (cost := _cost_around(units, lp, territory, center)) < least * (1 - _GAIN):
                 best, least = center, cost
     return best
+
+
+@kernel
+def _cost_around(units: Units, lp: Transportation, territory: int, center: int) -> float:
+    cost = 0.0
+    for slot in range(lp.size[territory]):
+        cost += lp.flow[territory, slot] * rate_of(units, lp, lp.member[territory, slot], center)
+    return cost
 
 
 @entry

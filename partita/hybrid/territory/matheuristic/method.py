@@ -82,7 +82,7 @@ class Matheuristic:
         self._steps = list[Step]()
         if problem.is_sum and self._neighbourhoods.largest > 1:
             self._steps += [Step.REALLOCATION] if search.units.most_moved >= 0 else [Step.REALLOCATION, Step.RELOCATION]
-        if problem.demands is None and problem.p > 1 and problem.n <= _LARGEST_RECOMBINED * problem.p:
+        if problem.side_constraints is None and problem.p > 1 and problem.n <= _LARGEST_RECOMBINED * problem.p:
             self._steps.append(Step.RECOMBINATION)
         self._is_search = Portfolio({True: _SEARCH_FLOOR, False: _SOLVER_FLOOR})
         self._solver_step = Portfolio({step: _FLOORS[step] for step in self._steps})
@@ -147,7 +147,7 @@ class Matheuristic:
 
     def _task(self, step: Step, run: Run, number: int, rng: np.random.Generator) -> Task[Outcomes]:
         if step == Step.SEARCH:
-            redraw = self._context.search._propose(run.budget, number)
+            redraw = self._context.search.propose(run.budget, number)
             return lambda stop: [redraw(stop)]
         run = replace(run, seed=int(rng.integers(2**31)))
         if step == Step.RECOMBINATION:

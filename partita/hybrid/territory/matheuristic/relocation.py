@@ -38,7 +38,7 @@ class Relocation:
     def suggest(self, centers: Ints) -> None:
         """Keep centres for the whole map as a start, if it fits one region and its territories are all alike."""
         problem = self._neighbourhoods.search.problem
-        if problem.p == self._neighbourhoods.largest and problem.demands is None:
+        if problem.p == self._neighbourhoods.largest and problem.side_constraints is None:
             self._suggestions.append(centers)
 
     def task(self, run: Run) -> Task[Outcomes]:
@@ -70,8 +70,8 @@ class Relocation:
         self, part: Neighbourhood, centers: CenterSearch, rng: np.random.Generator, stop: Bools
     ) -> Iterator[Ints]:
         search = self._neighbourhoods.search
-        suits = search.problem.demands is None and len(part.labels) <= _MOST_UNITS_RELAXED and part.cutoff < math.inf
-        if suits and rng.random() < _RELAXING:
+        suits = len(part.labels) <= _MOST_UNITS_RELAXED and part.cutoff < math.inf
+        if suits and search.problem.side_constraints is None and rng.random() < _RELAXING:
             return _opened(search.problem, part, centers.value * search.factor, stop)
         return (centers.kicked() for _ in range(_KICKS))
 
