@@ -161,7 +161,8 @@ def _middle(units: Units, lp: Transportation, nearest: Ints, territory: int) -> 
     least = _cost_around(units, lp, territory, best)
     while best != start:
         start = best
-        for center in nearest[start]:
+        for rank in range(nearest.shape[1]):
+            center = nearest[start, rank]
             if (cost := _cost_around(units, lp, territory, center)) < least * (1 - _GAIN):
                 best, least = center, cost
     return best
