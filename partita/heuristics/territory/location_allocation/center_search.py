@@ -163,7 +163,8 @@ def _middle(units: Units, lp: Transportation, nearest: Ints, territory: int) -> 
         start = best
         for rank in range(nearest.shape[1]):
             center = nearest[start, rank]
-            if (cost := _cost_around(units, lp, territory, center)) < least * (1 - _GAIN):
+            cost = _cost_around(units, lp, territory, center)
+            if cost < least * (1 - _GAIN):
                 best, least = center, cost
     return best
 
