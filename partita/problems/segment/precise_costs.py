@@ -45,6 +45,12 @@ def precise_costs(
     return matrix
 
 
+def equal_rows(values: csr_array) -> Ints:
+    """A number for each row, which rows share if they are stored alike."""
+    rows = zip(np.split(values.indices, values.indptr[1:-1]), np.split(values.data, values.indptr[1:-1]), strict=True)
+    return pd.factorize(pd.Series([columns.tobytes() + data.tobytes() for columns, data in rows]))[0]
+
+
 def _distance_costs(problem: SegmentProblem, rows: Ints, columns: Ints) -> Floats | float:
     if (space := problem.space) is None or not problem.distance_factor:
         return 0.0
@@ -65,10 +71,7 @@ class _Features:
         ]
         self._centred = csr_array(hstack(blocks, format="csr"))
         self._squares = self._centred.power(2).sum(axis=1)
-        rows = zip(
-            np.split(values.indices, values.indptr[1:-1]), np.split(values.data, values.indptr[1:-1]), strict=True
-        )
-        self._twins = pd.factorize(pd.Series([columns.tobytes() + data.tobytes() for columns, data in rows]))[0]
+        self._twins = equal_rows(values)
 
     def costs(self, rows: slice, columns: slice, distances: Floats | float) -> Floats:
         own, theirs = self._centred[rows], self._centred[columns]

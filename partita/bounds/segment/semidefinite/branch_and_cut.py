@@ -1,0 +1,125 @@
+"""Branch and cut on the semidefinite relaxation: two rows are together in one child, and apart in the other.
+
+Rows that are together are merged, so the matrices shrink on the way down (as in Ghaddar, Anjos and Liers, 2011). A
+node with p rows is one answer. Every better answer than the incumbent lies in some open node, so the least bound of
+those is a bound.
+"""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from partita.bounds.segment.semidefinite import separation
+from partita.bounds.segment.semidefinite.admm import Relaxation
+from partita.bounds.segment.semidefinite.root import Root
+from partita.bounds.segment.semidefinite.rounding import rounded
+from partita.core.arrays import Bools, Ints
+from partita.core.budget import Budget
+
+_STEPS = 25  # of ADMM between two rounds of cuts
+_WORTH_A_ROUND = 0.1  # of a node's gap: after a smaller gain, it branches
+_WORTH_A_ROOT_ROUND = 0.01
+_MOST_BYTES = 500_000_000  # of open nodes: beyond them the search goes depth first
+_WAIT_SECONDS = 0.01  # of a thread that finds all nodes taken
+
+
+@dataclass(eq=False)
+class _Node:
+    relaxation: Relaxation
+    row_of: Ints  # [customer]
+    within: float = 0.0  # the cost inside its rows
+    bound: float = 0.0
+    depth: int = 0
+    last: float = -math.inf  # the bound of its last round
+    taken: bool = field(default=False, init=False)
+
+    def child(self, together: Bools, apart: Bools) -> "_Node":
+        into = connected_components(together, directed=False)[1].astype(np.int64)
+        relaxation, within = self.relaxation.merged(into, apart)
+        return _Node(relaxation, into[self.row_of], self.within + within, self.bound, self.depth + 1)
+
+
+class BranchAndCut:
+    """Segments have from `sizes[0]` to `sizes[1]` customers. Several threads may `work` at once, and again later.
+
+    `offer` is given labels that may be better than the incumbent, or not valid. `cutoff` must follow what it is given.
+    """
+
+    def __init__(
+        self, root: Root, sizes: tuple[int, int], cutoff: Callable[[], float], offer: Callable[[Ints], object]
+    ) -> None:
+        self._scale, self._sizes, self._cutoff, self._offer = root.scale, sizes, cutoff, offer
+        self._open = [_Node(root.relaxation, root.twins.row_of)]
+        self._lock = threading.Lock()
+        self.nodes = 0
+
+    @property
+    def bound(self) -> float:
+        """On the answers below the cutoff. It is infinite once there are none."""
+        with self._lock:
+            return min((node.bound for node in self._open), default=math.inf) * self._scale
+
+    def work(self, budget: Budget, on_bound: Callable[[float], None]) -> None:
+        """Take nodes until none is left, or the time is up."""
+        while self._open and not budget.exhausted():
+            if (node := self._take()) is None:
+                time.sleep(_WAIT_SECONDS)
+                continue
+            successors = [node]
+            try:
+                successors = self._round(node, budget)
+            finally:
+                with self._lock:
+                    self._open.remove(node)
+                    self._open += successors
+                    self.nodes += node not in successors
+                    node.taken = False
+            on_bound(self.bound)
+
+    def _take(self) -> _Node | None:
+        with self._lock:
+            crowded = len(self._open) * max((node.relaxation.nbytes for node in self._open[:1]), default=0) > _MOST_BYTES
+            free = (node for node in self._open if not node.taken)
+            node = min(free, key=lambda node: (-node.depth * crowded, node.bound), default=None)
+            if node is not None:
+                node.taken = True
+            return node
+
+    def _round(self, node: _Node, budget: Budget) -> list[_Node]:
+        """One round of steps and cuts, and what is left of the node after it: nothing, itself or its children."""
+        relaxation, cutoff = node.relaxation, self._cutoff() / self._scale
+        rows, undecided = len(relaxation.root), np.triu(relaxation.costs < np.inf, 1)
+        if max(node.bound, node.within) >= cutoff or np.bincount(node.row_of).max() > self._sizes[1]:
+            return []
+        if rows == relaxation.p:
+            self._offer(node.row_of)
+        if rows <= relaxation.p or not undecided.any():
+            return []
+        relaxation.advance(_STEPS, budget.exhausted)
+        bound = node.within + relaxation.bound()
+        gained, node.last, node.bound = bound - node.last, bound, max(node.bound, bound)
+        if node.bound >= cutoff:
+            return []
+        solution = relaxation.solution()
+        if budget.exhausted() or gained > (_WORTH_A_ROUND if node.depth else _WORTH_A_ROOT_ROUND) * (cutoff - bound):
+            relaxation.cuts = relaxation.cuts.renewed(
+                separation.triangles(solution),
+                separation.cliques(solution, relaxation.p),
+                *separation.sizes(solution, np.bincount(node.row_of).astype(float), *self._sizes),
+            )
+            return [node]
+        self._offer(rounded(relaxation.factor, relaxation.p, np.random.default_rng(node.depth))[node.row_of])
+        together, apart = relaxation.fixings(cutoff - node.within)
+        undecided &= ~together & ~apart
+        if not undecided.any():
+            return [node.child(together, apart)]
+        doubt = np.minimum(solution, 1 - solution) * np.outer(relaxation.root, relaxation.root)
+        pair = np.zeros_like(apart)
+        pair.flat[np.where(undecided, doubt, -1).argmax()] = True
+        pair |= pair.T
+        return [node.child(together | pair, apart), node.child(together, apart | pair)]
