@@ -74,7 +74,7 @@ def best_known(name: str, known: Mapping[str, Any] | None, runs: pd.DataFrame) -
     valid = runs[runs["status"].isin(VALID)]
     bounds = runs["bound"].mask(runs["status"] == "infeasible", np.inf).dropna()
     found, bound = valid["objective"].min(), bounds.max()
-    if (bound == np.inf and len(valid)) or found < bound - TOLERANCE * abs(bound):
+    if len(valid) and (bound == np.inf or found < bound - TOLERANCE * abs(bound)):
         raise BrokenProofError(
             f"On {name}, {_who(runs, valid['objective'].idxmin())} has a valid answer of {found:.10g}, below the bound "
             f"{bound:.10g} that {_who(runs, bounds.idxmax())} proved. That is a bug."
