@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
@@ -12,6 +12,7 @@ from partita.core.parameters import Parameters
 
 if TYPE_CHECKING:
     from partita.core.budget import Run
+    from partita.hybrid.sweep import Solved
     from partita.problems.base import Answer, Problem
 
 
@@ -31,7 +32,15 @@ class Method:
         return resolve_name(f"partita.{self.parameters}") if self.parameters else Parameters
 
     def bind(self, parameters: Parameters) -> Callable[[Any, Run], Answer]:
-        function = resolve_name(f"partita.{self.function}")
+        return self._bound(self.function, parameters)
+
+    def bind_range(self, parameters: Parameters) -> Callable[[Mapping[int, Any], Run], dict[int, Solved] | None]:
+        """A function that solves the problems of a range together, or returns None to have them solved one by one."""
+        function = _RANGES.get((self.problem, self.name))
+        return self._bound(function, parameters) if function else lambda *_: None
+
+    def _bound(self, name: str, parameters: Parameters) -> Callable[[Any, Run], Any]:
+        function = resolve_name(f"partita.{name}")
         return (lambda problem, run: function(problem, run, parameters)) if self.parameters else function
 
 
@@ -104,6 +113,11 @@ METHODS = (
     Method("pmedian", "exact", _EXACT, "hybrid.pmedian:exact", ends_by_itself=True),
 )  # fmt: skip
 
+_RANGES = {
+    (problem, name): f"hybrid.{problem}.{module}:{name}_range"
+    for problem in ("segment", "hcp")
+    for name, module in (("auto", "auto"), ("heuristic", "auto"), ("exact", "exact"))
+}
 _COMPLETIONS = {"hcp": "hybrid.hcp.completion:complete", "front": "problems.front:complete"}
 
 

@@ -92,7 +92,14 @@ def solve(
     compiler = watching_compiler(monitor.clock.pause, monitor.clock.resume, _announce, rehearsal)
     with monitor.catching_interrupt(), compiler:
         once = partial(_solve_once, function=entry.bind(chosen), facts=facts)
-        return _sweep(problem, run, once) if problem.sweep else once(problem, run)
+        if not problem.sweep:
+            return once(problem, run)
+        problems = {groups: problem.resized(groups) for groups in problem.sweep}
+        if run.repeatable or (solved := entry.bind_range(chosen)(problems, run)) is None:
+            return _at_the_elbow(_one_by_one(problems, run, once), run)
+        return _at_the_elbow(
+            {groups: _result(problems[groups], *one, run, facts) for groups, one in solved.items()}, run
+        )
 
 
 def _default_time_limit(problem: Problem) -> float:
@@ -101,28 +108,38 @@ def _default_time_limit(problem: Problem) -> float:
 
 
 def _solve_once(problem: Problem, run: Run, function: Callable[[Any, Run], Answer], facts: dict[str, Any]) -> Result:
-    monitor = run.budget.monitor
     if reason := problem.infeasibility():
         search = methods.find(problem.kind, "heuristic")
         briefly = run.part(at_most=_SECONDS_IF_INFEASIBLE + problem.n / _UNITS_PER_SECOND_IF_INFEASIBLE)
         answer = replace(search.bind(search.parameter_class()())(problem, briefly), infeasible=reason, bound=None)
     else:
         answer = function(problem, run)
-    answer = methods.complete(problem, answer)
-    history = [[step.seconds, step.objective, step.bound] for step in monitor.history]
-    answer = replace(answer, details={**answer.details, "history": history})
-    result = as_result(judge(problem, answer, interrupted=monitor.interrupted, **facts))
+    result = _result(problem, answer, run.budget.monitor.history, 0.0, run, facts)
     return replace(result, seconds=run.budget.elapsed)
 
 
-def _sweep(problem: Problem, run: Run, once: Callable[[Problem, Run], Result]) -> Result:
-    """Solve for each number of groups, on equal shares of the time, and return the result at the elbow."""
-    monitor, results = run.budget.monitor, dict[int, Result]()
-    for done, groups in enumerate(problem.sweep):
-        if results and monitor.interrupted:
+def _result(
+    problem: Problem, answer: Answer, history: list[Progress], seconds: float, run: Run, facts: dict[str, Any]
+) -> Result:
+    answer = methods.complete(problem, answer)
+    steps = [[step.seconds, step.objective, step.bound] for step in history]
+    answer = replace(answer, details={**answer.details, "history": steps})
+    result = as_result(judge(problem, answer, interrupted=run.budget.monitor.interrupted, **facts))
+    return replace(result, seconds=seconds)
+
+
+def _one_by_one(problems: dict[int, Problem], run: Run, once: Callable[[Problem, Run], Result]) -> dict[int, Result]:
+    """Solve for each number of groups by itself, on equal shares of the time."""
+    results = dict[int, Result]()
+    for done, (groups, problem) in enumerate(problems.items()):
+        if results and run.budget.monitor.interrupted:
             break
-        monitor.start_over()
-        results[groups] = once(problem.resized(groups), run.part(1 / (len(problem.sweep) - done)))
+        results[groups] = once(problem, run.apart().part(1 / (len(problems) - done)))
+    return results
+
+
+def _at_the_elbow(results: dict[int, Result], run: Run) -> Result:
+    monitor = run.budget.monitor
     valid = {groups: result for groups, result in results.items() if result.valid} or results
     elbow = list(valid.values())[knee(list(valid), [result.objective or 0.0 for result in valid.values()])]
     return replace(elbow, sweep=results, seconds=run.budget.elapsed, interrupted=monitor.interrupted)

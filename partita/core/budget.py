@@ -85,10 +85,6 @@ class Monitor:
         if self.listener:
             self.listener(self.latest)
 
-    def start_over(self) -> None:
-        """Forget the figures, for another problem on the same clock."""
-        self.latest, self.history = Progress(), []
-
     @contextmanager
     def catching_interrupt(self) -> Iterator[None]:
         """Inside the block, the first Ctrl-C ends the run in good order. A second one raises as usual."""
@@ -209,6 +205,12 @@ class Run:
         """The same run, for a subproblem whose figures are not those of the whole."""
         monitor = self.budget.monitor
         return replace(self, budget=replace(self.budget, monitor=Monitor(None, monitor.clock, monitor.interruption)))
+
+    def apart(self) -> "Run":
+        """The same run, for another problem on the same clock, with figures and a history of its own."""
+        monitor = self.budget.monitor
+        own = Monitor(monitor.listener, monitor.clock, monitor.interruption)
+        return replace(self, budget=replace(self.budget, monitor=own))
 
     def part(self, share: float = 1.0, at_most: float = math.inf) -> "Run":
         """The same run, on a part of the remaining time."""

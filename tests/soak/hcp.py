@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import partita as pt
-from partita.bounds.hcp import column_generation, russian_doll
+from partita.bounds.hcp import branch_and_price, column_generation, column_pool, russian_doll
 from partita.bounds.hcp.column_pool import ColumnPool
 from partita.bounds.hcp.decomposition import block_bounds
 from partita.core.budget import Budget, Run
@@ -94,7 +94,9 @@ class Panel:
 
 def _few_caps():
     """The first duals are the quickest to reach, and the last the highest."""
-    return patch.multiple(column_generation, _CAPS=[1.0, 4.0, 160.0], _SMOOTHINGS=[0.05, 0.01, 0.003], _ROUNDS=2)
+    return patch.multiple(
+        branch_and_price, _CAPS=[1.0, 4.0, 160.0], _SMOOTHINGS=[0.05, 0.01, 0.003], _CLIMBS=4, _RETRIES=1
+    )
 
 
 def exact(rng):
@@ -125,7 +127,7 @@ def a_range(rng):
     case = Panel(rng, people=5, objects=4)
     problem = pt.read_hcp(case.source, f"1-{min(case.m, 3)}", **case.options)
     with _few_caps():
-        for groups, result in pt.solve(problem, "exact", iterations=1).sweep.items():
+        for groups, result in pt.solve(problem, "exact", **pick(rng, {}, {"iterations": 1})).sweep.items():
             assert_true(result, case.enumerated(groups)[1].min(), proven=True)
 
 
@@ -175,8 +177,14 @@ def bounds_from_a_poor_answer(rng):
     problem = pick(rng, case.problem, context.truncated())
     block_bounds(problem, context.best[0], run.budget, bounds.append)
     assert_bound(max(bounds), case.optimum, "the bound from blocks")
-    with _few_caps():
-        column_generation.column_bounds(problem, context.best, run, lambda: -math.inf, bounds.append)
+    with (
+        _few_caps(),
+        patch.multiple(branch_and_price, _QUICK_ENTRIES=pick(rng, 0, 10**6), _WORTH_A_SPLIT=pick(rng, -math.inf, 0.25)),
+        patch.object(column_pool, "_FIRST_NODES", pick(rng, 1, 150)),
+        patch.object(column_generation, "_ROUNDS", 2),
+    ):
+        tree = branch_and_price.BranchAndPrice(problem, context.best, 0)
+        tree.work(run.budget, lambda: -math.inf, lambda: context.incumbent.cutoff, bounds.append)
     context.incumbent.prove(max(bounds), "bound")
     assert_bound(max(*bounds, context.incumbent.bound), case.optimum, "the bound from columns")
 
@@ -186,13 +194,13 @@ def pricing(rng):
     case = Panel(rng)
     unit = np.quantile(case.matrices, 0.7) or 1
     duals = rng.uniform(-0.5, pick(rng, 1, 3, 100), case.m)
-    inside, largest = np.array(list(product((0, 1), repeat=case.m)))[1:], 0.0
-    due = inside @ case.clusters // inside.sum(axis=1)
-    for count in set(due):
-        gains = inside[due == count] @ (duals[:, None] - case.costs(clusterings(case.n, count)) / unit)
-        largest = max(largest, gains.max())
-    pool = ColumnPool(case.matrices / unit, case.clusters, 0, np.zeros(1, bool))
-    profit, left = pool.exhaust(duals, nodes := pick(rng, 5, 10**6, 10**6))
+    inside, count = np.array(list(product((0, 1), repeat=case.m))), int(rng.integers(1, case.clusters.max() + 1))
+    inside = inside[inside @ (case.clusters - count) >= 0]
+    largest = (inside @ (duals[:, None] - case.costs(clusterings(case.n, count)) / unit)).max()
+    pool = ColumnPool(case.matrices / unit, case.clusters, 0)
+    pool.whole = rng.random() < 0.7
+    with patch.object(column_pool, "_FIRST_NODES", pick(rng, 1, 150)):
+        profit, left = pool.exhaust(duals, count, pick(rng, 0, 0.98 * largest), nodes := pick(rng, 5, 10**6, 10**6))
     assert left or nodes == 5
     assert not left or profit >= largest, f"a group gains {largest}, which is above {profit}"
 
@@ -217,8 +225,13 @@ def _too_eager():
     return patch.object(russian_doll.RussianDollSearch, "close", eagerly)
 
 
+def _one_child():
+    children = branch_and_price.BranchAndPrice._children
+    return patch.object(branch_and_price.BranchAndPrice, "_children", lambda *both: children(*both)[1:])
+
+
 CHECKS = [
     exact, auto, searches, a_range, model, model_from_a_poor_answer, subproblems, bounds_from_a_poor_answer, pricing,
-    branching_from_a_poor_answer, branching_from_a_poor_answer,
+    branching_from_a_poor_answer, branching_from_a_poor_answer, bounds_from_a_poor_answer, pricing,
 ]  # fmt: skip
-FAULTS = {"eager-hcp-branching": _too_eager}
+FAULTS = {"eager-hcp-branching": _too_eager, "lost-counts-of-medians": _one_child}

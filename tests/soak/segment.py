@@ -10,11 +10,14 @@ import pandas as pd
 import partita as pt
 from partita.bounds.segment.decomposition import least_roots
 from partita.bounds.segment.lagrangian import nearest_neighbour_bounds
+from partita.bounds.segment.number_partitioning import category_bound
 from partita.bounds.segment.pricing import Pricing
+from partita.bounds.segment.semidefinite import admm, branch_and_cut, certificate, eigenspace, root
+from partita.bounds.segment.twins import Twins
 from partita.core.budget import Budget, Run
 from partita.hybrid.segment import column_generation
 from partita.hybrid.segment.context import SegmentContext
-from partita.hybrid.segment.exact import prove
+from partita.hybrid.segment.exact import branch, by_compact_model, prove
 from partita.hybrid.segment.matheuristic import reassign
 from tests.enumeration import partitions
 from tests.soak import draws
@@ -149,7 +152,8 @@ def searches(rng):
 def a_range(rng):
     case = Market(rng, most=6, limited=False)
     problem = pt.read_segment(case.table, f"1-{min(case.n, 3)}", **case.options)
-    for p, result in pt.solve(problem, pick(rng, "auto", "exact"), iterations=1).sweep.items():
+    limit = pick(rng, {"iterations": 1}, {"time_limit": 0.4}, {"time_limit": draws.short_time(rng)})
+    for p, result in pt.solve(problem, pick(rng, "auto", "exact"), **limit).sweep.items():
         assert result.valid
         assert_true(result, case.enumerated(p)[1].min())
 
@@ -168,6 +172,35 @@ def bounds_from_a_poor_answer(rng):
     blocks = np.array_split(rng.permutation(case.n), min(case.n, pick(rng, 1, 1, 2, 3)))
     roots = sum(least_roots(case.problem, block, Budget()) for block in blocks)
     assert_bound(roots**2 / case.p, case.optimum, "the bound from blocks")
+    assert_bound(category_bound(case.problem), case.optimum, "the bound from categories")
+
+
+def semidefinite_from_a_poor_answer(rng):
+    """At any step, on twins, and at times as for a large matrix: in single precision, with inexact eigenvectors."""
+    case, large = Market(rng), rng.random() < 0.5
+    if not (value := case.poor_answer(rng)[1]):
+        return
+    with (
+        patch.object(root, "MOST_CUT", 0 if large else root.MOST_CUT),
+        patch.object(admm, "MOST_DENSE", 0 if large else admm.MOST_DENSE),
+        patch.multiple(eigenspace, **{"MOST_DENSE": 0, "_SPARE": 1, "_LOWEST": 1} if large else {"_SPARE": 12}),
+    ):
+        whole = root.Root(case.problem, pick(rng, Twins.of(case.problem), Twins.none(case.n)), value, Budget())
+        for steps in (0, 1, 5, 30, 100):
+            whole.relaxation.advance(steps)
+            assert_bound(min(whole.relaxation.bound() * whole.scale, value), case.optimum, "the semidefinite bound")
+
+
+def branching_from_a_poor_answer(rng):
+    """With no search and at times no rounding, so that the tree must reach the optimum itself."""
+    case, run = Market(rng), Run(Budget(), threads=pick(rng, 1, 2))
+    context = SegmentContext(case.problem, run)
+    context.offer((labels := case.poor_answer(rng)[0]), "start")
+    rounded = pick(rng, branch_and_cut.rounded, lambda factor, p, _: np.resize(labels, len(factor)))
+    with patch.multiple(branch_and_cut, rounded=rounded, _STEPS=pick(rng, 3, 25, 25)):
+        branch(context, run)
+    assert_bound(context.incumbent.bound, case.optimum)
+    assert context.incumbent.settled.is_set() or len(context.rows.first) <= case.p
 
 
 def _sets(n, least, most):
@@ -218,6 +251,8 @@ def proof_from_a_poor_answer(rng):
     if case.p > 1 and rng.random() < 0.2:
         reassign(context, run, rng)
     with patch.object(column_generation, "_MOST_ENUMERATED", pick(rng, 1, 1000, 1000, 1000)):
+        if rng.random() < 0.2:
+            by_compact_model(context, run)
         prove(context, run)
     assert_bound(context.incumbent.bound, case.optimum)
     assert context.incumbent.settled.is_set(), f"{context.incumbent.value} is not proven"
@@ -233,8 +268,22 @@ def _too_eager():
     return patch.object(column_generation.ColumnGeneration, "close", eagerly)
 
 
+def _eager_fixing():
+    fixings = admm.Relaxation.fixings
+    return patch.object(admm.Relaxation, "fixings", lambda self, cutoff: fixings(self, 0.9 * cutoff))
+
+
+def _trusted_eigenvalue():
+    return patch.object(certificate, "_proven_shift", lambda *_: 0.0)
+
+
 CHECKS = [
     exact, auto, searches, a_range, model, bounds_from_a_poor_answer, bounds_from_a_poor_answer, pricing,
-    columns_from_a_poor_answer, proof_from_a_poor_answer, proof_from_a_poor_answer,
+    columns_from_a_poor_answer, proof_from_a_poor_answer, proof_from_a_poor_answer, semidefinite_from_a_poor_answer,
+    branching_from_a_poor_answer, branching_from_a_poor_answer,
 ]  # fmt: skip
-FAULTS = {"eager-segment-enumeration": _too_eager}
+FAULTS = {
+    "eager-segment-enumeration": _too_eager,
+    "eager-pair-fixing": _eager_fixing,
+    "trusted-eigenvalue": _trusted_eigenvalue,
+}

@@ -1,84 +1,113 @@
-"""A lower bound by column generation over clusterings.
+"""A lower bound by column generation over clusterings, for groups whose counts of medians lie in given intervals.
 
-    bound = Σ_k duals[k] − G · (the largest profit of a clustering).
+    bound = Σ_k duals[k] − Σ_g (the largest profit of a clustering with a count in g's interval).
 
 An answer costs Σ duals less what its G groups gain by their clusterings, so any duals give a bound: it is the
 Lagrangian of "each person is in one group". The master problem is smoothed, and L-BFGS fits the duals to the column
 pool, to which short searches add. Only a complete search for the largest profit gives a bound, and it grows steeply
-with the duals. So they are capped, and the cap rises for as long as there is time.
+with the duals. So they are capped.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
-from threadpoolctl import threadpool_limits
 
 from partita.bounds.hcp.column_pool import ColumnPool
-from partita.bounds.hcp.pricing import MOST_OBJECTS
 from partita.core.arrays import Bools, Floats, Ints
-from partita.core.budget import Run
-from partita.problems.hcp import HCPProblem
 
-_MOST_ENTRIES = 20_000_000  # of the matrices, which are copied twice
-_CAPS = 2 ** (np.arange(12) * 2 / 3)  # in usual dissimilarities
-_SMOOTHINGS = np.geomspace(0.05, 0.003, len(_CAPS))  # sharper as the duals near their best
-_ROUNDS, _STEPS = 20, 200  # of exploring per cap, and of L-BFGS per round
-_CLIMBS, _NODES_PER_CLIMB = 30, 5_000  # the dearer a complete search, the more it pays to prepare it
-_NODES_PER_ITERATION = 5_000  # which end a repeatable run
+_ROUNDS, _STEPS = 20, 200  # of exploring per fit, and of L-BFGS per round
+_FIRST_SHORTFALL, _GROWTH = 1 / 256, 1.5  # of the profit that a first bound rules out, below what a group's duals allow
+_SPENT_ON_SPEED = 0.5  # of what an estimate has above the cutoff: higher profits are quicker to rule out
 
 
-def difficulty(problem: HCPProblem, value: float) -> float:
-    """How high duals must be on average to prove an answer of this value, in units. Infinite for too large a case."""
-    small = len(problem.objects) <= MOST_OBJECTS and problem.matrices.size <= _MOST_ENTRIES
-    return value / (_unit(problem) * problem.n) if small else np.inf
+class Level(NamedTuple):
+    """How hard the duals are pushed, in usual dissimilarities."""
+
+    cap: float
+    smoothing: float
+    whole: bool = False
+    """Whether a group takes people only as a whole, as in `knapsack`."""
 
 
-def column_bounds(
-    problem: HCPProblem,
-    answer: tuple[Ints, Ints],
-    run: Run,
-    known: Callable[[], float],
-    on_bound: Callable[[float], None],
-) -> None:
-    """Report ever higher bounds, from a good answer. Duals that cannot beat the bound `known` are passed over."""
-    groups, median_of = answer
-    order, unit = np.argsort(groups, kind="stable"), _unit(problem)
-    nodes = 2**62 if run.budget.iterations is None else run.budget.iterations * _NODES_PER_ITERATION
-    duals: Floats = np.ones(problem.n)
-    climbs = _CLIMBS
+class Master:
+    """For groups of which the g-th has from `least[g]` to `most[g]` medians."""
 
-    def bound(profit: float) -> float:
-        return float(duals.sum() - problem.groups * profit) * unit
+    def __init__(self, least: Ints, most: Ints, duals: Floats) -> None:
+        self.least, self.most, self.duals = least, most, duals
+        counts = np.arange(most.max() + 1)
+        allowed = (least[:, None] <= counts) & (counts <= most[:, None])
+        self.counts = np.flatnonzero(allowed.any(axis=0))
+        self._allowed: Bools = allowed[:, self.counts]
 
-    with run.budget.alarm() as stop, threadpool_limits(1, "blas"):  # its idle threads would spin on the search's cores
-        pool = ColumnPool(problem.matrices[order] / unit, problem.clusters[order], run.seed, stop)
-        pool.add(median_of.astype(np.int64))
-        for cap, smoothing in zip(_CAPS, _SMOOTHINGS, strict=True):
-            for _ in range(_ROUNDS):
-                duals = _fitted(pool, problem.groups, duals, cap, smoothing, stop)
-                before = pool.largest_profit(duals)
-                pool.explore(duals, climbs, before - smoothing)
-                if (largest := pool.largest_profit(duals)) < before + smoothing:
-                    break
-            if bound(largest) > known():
-                profit, left = pool.exhaust(duals, nodes)
-                if not left:
-                    return
-                on_bound(bound(profit))
-                climbs, nodes = _CLIMBS + (nodes - left) // _NODES_PER_CLIMB, left
+    def fit(self, pool: ColumnPool, level: Level, climbs: int) -> float:
+        """Fit the duals and add columns, in turn. Returns an estimate, which is the bound if no column is missing."""
+        pool.whole = level.whole
+        for _ in range(_ROUNDS):
+            limits, options = Bounds(-np.inf, level.cap), {"maxiter": _STEPS}
+            self.duals = minimize(self._loss, self.duals, (pool, level), jac=True, bounds=limits, options=options).x
+            before = self._by_group(pool.largest_profits(self.duals, self.counts))
+            pool.explore(self.duals, self.counts, self._by_count(before) - level.smoothing, climbs)
+            after = self._by_group(pool.largest_profits(self.duals, self.counts))
+            if (after < before + level.smoothing).all():
+                break
+        return float(self.duals.sum() - after.sum())
 
+    def bound(self, pool: ColumnPool, level: Level, cutoff: float, nodes: int) -> tuple[float, int]:
+        """The bound of these duals, or less if that still passes `cutoff`; and the nodes left. With none, no bound."""
+        pool.whole = level.whole
+        profits = pool.largest_profits(self.duals, self.counts)
+        spare = _SPENT_ON_SPEED * max(0.0, self.duals.sum() - self._by_group(profits).sum() - cutoff) / len(self.least)
+        floors = self._by_count(self._by_group(profits)) + spare
+        for at, count in enumerate(self.counts.tolist()):
+            profits[at], nodes = pool.exhaust(self.duals, count, floors[at], nodes)
+        return float(self.duals.sum() - self._by_group(profits).sum()), nodes
 
-def _unit(problem: HCPProblem) -> float:
-    """The mean of the dissimilarities that are not 0."""
-    return float(problem.matrices.sum() / max(1, np.count_nonzero(problem.matrices))) or 1.0
+    def groups_by_count(self, pool: ColumnPool, level: Level) -> Floats:
+        """How many groups have each of the `counts` in the master's solution, which may be fractional."""
+        pool.whole = level.whole
+        return self._mixed(pool.soft_profits(self.duals, self.counts, level.smoothing)[0], level.smoothing)[1]
 
+    def _by_group(self, by_count: Floats) -> Floats:
+        """The largest profit that each group may have."""
+        return np.where(self._allowed, by_count, -np.inf).max(axis=1)
 
-def _fitted(pool: ColumnPool, groups: int, start: Floats, cap: float, smoothing: float, stop: Bools) -> Floats:
-    def loss(duals: Floats) -> tuple[float, Floats]:
-        if stop[0]:
+    def _by_count(self, by_group: Floats) -> Floats:
+        """The least profit with which each count would matter to some group."""
+        return np.where(self._allowed, by_group[:, None], np.inf).min(axis=0)
+
+    def _mixed(self, profits: Floats, smoothing: float) -> tuple[float, Floats]:
+        """The sum over groups of a smooth maximum of their counts' profits, and its gradient."""
+        largest = self._by_group(profits)
+        weights = np.exp(np.where(self._allowed, profits - largest[:, None], -np.inf) / smoothing)
+        totals = weights.sum(axis=1)
+        return float((largest + smoothing * np.log(totals)).sum()), (1 / totals) @ weights
+
+    def _loss(self, duals: Floats, pool: ColumnPool, level: Level) -> tuple[float, Floats]:
+        if pool.stop[0]:
             return 0.0, np.zeros_like(duals)
-        profit, gradient = pool.soft_profit(duals, smoothing)
-        return groups * profit - duals.sum(), groups * gradient - 1
+        profits, gradients = pool.soft_profits(duals, self.counts, level.smoothing)
+        profit, groups = self._mixed(profits, level.smoothing)
+        return profit - duals.sum(), groups @ gradients - 1
 
-    return minimize(loss, start, jac=True, bounds=Bounds(-np.inf, cap), options={"maxiter": _STEPS}).x
+
+def first_bounds(pool: ColumnPool, groups: Ints, counts: Ints, nodes: int) -> Iterator[float]:
+    """Rising bounds for a case so large that fitted duals may never get their complete search.
+
+    The `groups` of a good answer get about equal sums of duals, none above 1. A profit just below that sum is ruled out
+    by a group's first few objects, and each further search rules out more.
+    """
+    sizes = np.bincount(groups)
+    duals = np.minimum(1.0, np.quantile(sizes, 0.25) / sizes)[groups]
+    pool.whole, shortfall = False, _FIRST_SHORTFALL
+    while nodes and shortfall < 1:
+        profit = floor = (1 - shortfall) * duals.sum() / len(sizes)
+        for count in counts.tolist():
+            largest, nodes = pool.exhaust(duals, count, floor, nodes)
+            profit = max(profit, largest)
+        if nodes:
+            yield float(duals.sum() - len(sizes) * profit)
+        if pool.largest_profits(duals, counts).max() > floor:
+            return
+        shortfall *= _GROWTH

@@ -1,80 +1,133 @@
 """The column pool, and the searches that add to it. Costs and duals are in units of a usual dissimilarity."""
 
+import math
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
+from partita.bounds.hcp.median_sets import Sets, best_by_sets, new_sets
 from partita.bounds.hcp.pricing import FREE, best_completion, new_tree
-from partita.bounds.hcp.reduced_cost import soft_profit
+from partita.bounds.hcp.reduced_cost import sharp_profits, soft_profit
 from partita.core.arrays import Bools, Floats, Ints
 
 _SHORT_NODES = 150  # of a search that only looks for a good column
-_SHARP = 1e-6  # a smoothing that changes no profit noticeably
 _NEAR_BEST = 0.1  # of the largest profit: a column that is this far below it is e times less likely to be a start
 _SHAKEN, _SOME_PEOPLE = 0.5, 0.3  # the shares of the medians that a shake moves, and of the people behind a new start
+_ROOM = 2_000_000  # states of a smoothed knapsack: a larger one takes people in part
+_FIRST_NODES, _NODES_PER_SET = 150, 0.05  # of a complete search, after which it goes through the sets of medians
 _KEPT = 20  # of the clusterings that a complete search meets
 
 
-class ColumnPool:
-    """A column is a clustering: the median of each object. Searches end early once `stop` is set."""
+class _Columns:
+    """Those of one count, with room for more."""
 
-    def __init__(self, matrices: Floats, expects: Ints, seed: int, stop: Bools) -> None:
+    def __init__(self, people: int) -> None:
+        self.clusterings = dict[bytes, Ints]()
+        self._costs, self._multipliers = np.zeros((1, people)), np.zeros(1)
+
+    def add(self, clustering: Ints, costs: Floats) -> None:
+        """`costs` is by [object, person]."""
+        if (key := clustering.tobytes()) not in self.clusterings:
+            if len(self.clusterings) == len(self._costs):
+                self._costs, self._multipliers = np.tile(self._costs, (2, 1)), np.tile(self._multipliers, 2)
+            self._costs[len(self.clusterings)] = costs.sum(axis=0, dtype=float)
+            self.clusterings[key] = clustering
+
+    def arrays(self) -> tuple[Floats, Floats]:
+        """The costs by [column, person], and each column's last multiplier."""
+        return self._costs[: len(self.clusterings)], self._multipliers[: len(self.clusterings)]
+
+
+class ColumnPool:
+    """A column is a clustering: the median of each object. Searches end early once `stop` is set.
+
+    Profits are by count, which is the number of medians. They are never below 0, which a group of nobody gains.
+    """
+
+    def __init__(self, matrices: Floats, expects: Ints, seed: int) -> None:
         if expects.shape != matrices.shape[:1] or not 1 <= expects.min() <= expects.max() <= matrices.shape[1]:
             raise ValueError("Each person must expect from one cluster to as many as there are objects.")
-        self._tree, self._expects, self._stop = new_tree(matrices), expects, stop
+        self._tree, self._expects = new_tree(matrices), expects
+        self.stop: Bools = np.zeros(1, np.bool_)
         self._objects = np.arange(matrices.shape[1])
         self._nothing = np.full_like(self._objects, FREE)
         self._rng = np.random.default_rng(seed)
-        self._clusterings: dict[bytes, Ints] = {}
-        self._costs, self._medians, self._multipliers = np.zeros((0, len(expects))), np.zeros(0, np.int64), np.zeros(0)
+        self._columns = [_Columns(len(expects)) for _ in range(expects.max() + 1)]
+        self.whole = False
+        """Whether a group takes people only as a whole."""
+        self._room = np.zeros(_ROOM)
 
     def add(self, clusterings: Iterable[Ints]) -> None:
         """Keep those that are new."""
-        new = {key: own for own in clusterings if (key := own.tobytes()) not in self._clusterings}
-        if any(own.shape != self._objects.shape or not 0 <= own.min() <= own.max() < len(own) for own in new.values()):
-            raise ValueError("A clustering must give each object one of the objects as its median.")
-        self._clusterings |= new
-        people = slice(len(self._expects))
-        costs = (self._tree.costs[self._objects, own, people].sum(axis=0, dtype=float) for own in new.values())
-        medians = np.array([len(np.unique(own)) for own in new.values()], np.int64)
-        self._costs = np.vstack([self._costs, *costs])
-        self._medians = np.append(self._medians, medians)
-        self._multipliers = np.append(self._multipliers, np.zeros(len(new)))
+        for own in clusterings:
+            if own.shape != self._objects.shape or not 0 <= own.min() <= own.max() < len(own):
+                raise ValueError("A clustering must give each object one of the objects as its median.")
+            if (count := len(np.unique(own))) < len(self._columns):
+                self._columns[count].add(own, self._tree.costs[self._objects, own, : len(self._expects)])
 
-    def soft_profit(self, duals: Floats, smoothing: float) -> tuple[float, Floats]:
-        """About the largest profit in the pool, as a smooth function of the duals, and its gradient."""
-        return self._profits(duals, smoothing)[:2]
+    def soft_profits(self, duals: Floats, counts: Ints, smoothing: float) -> tuple[Floats, Floats]:
+        """About the largest profit in the pool for each of the counts, as a smooth function, and its gradient."""
+        profits, gradients = zip(*(self._soft(duals, count, smoothing) for count in counts), strict=True)
+        return np.array(profits), np.array(gradients)
 
-    def largest_profit(self, duals: Floats) -> float:
+    def largest_profits(self, duals: Floats, counts: Ints) -> Floats:
         """Among the columns in the pool, which is no bound."""
-        return self._profits(duals, _SHARP)[0]
+        return np.array([self._profits(duals, count).max(initial=0.0) for count in counts])
 
-    def explore(self, duals: Floats, climbs: int, above: float) -> None:
-        """Climb from near the pool's best and from new clusterings in turn, and keep what has a profit `above`."""
-        profits = self._profits(duals, _SHARP)[2]
-        odds = np.exp((profits - profits.max()) / (_NEAR_BEST * max(profits.max(), 1.0)))
-        pool = list(self._clusterings.values())
-        starts = (
-            self._for_some_people(duals) if turn % 2 else self._shaken(pool[at])
-            for turn, at in enumerate(self._rng.choice(len(pool), climbs, p=odds / odds.sum()))
-            if not self._stop[0]
+    def explore(self, duals: Floats, counts: Ints, above: Floats, climbs: int) -> None:
+        """Climb from near the pool's best and from new clusterings in turn, and keep what is `above` for its count."""
+        rng, wanted = self._rng, dict(zip(counts.tolist(), above.tolist(), strict=True))
+        pool = [own for count in counts for own in self._columns[count].clusterings.values()]
+        short = np.concatenate([wanted[count] - self._profits(duals, count) for count in wanted])
+        odds = np.exp((short.min(initial=np.inf) - short) / (_NEAR_BEST * max(above.max(), 1.0)))
+        for turn in range(climbs):
+            if self.stop[0]:
+                return
+            if turn % 2 or not pool:
+                start = self._for_some_people(duals, rng.choice(counts))
+            else:
+                start = self._shaken(pool[rng.choice(len(pool), p=odds / odds.sum())])
+            count = int(counts[np.abs(counts - len(np.unique(start)) - rng.choice([-1, 0, 0, 1])).argmin()])
+            profit, top = self._climb(duals, start, count)
+            if profit > wanted[count]:
+                self.add([top])
+
+    def exhaust(self, duals: Floats, count: int, above: float, nodes: int) -> tuple[float, int]:
+        """A profit of at least `above` that no clustering of this count exceeds, and the nodes left.
+
+        It holds only if some are left: 0 means cut short.
+        """
+        above = float(self._profits(duals, count).max(initial=above))
+        tried = min(nodes, _FIRST_NODES + int(_NODES_PER_SET * math.comb(len(self._objects), count)))
+        profit, found, left = self._complete(duals, count, self._nothing, above, tried, _KEPT)
+        self.add(found)
+        if left or self.stop[0]:
+            return profit, nodes - tried + left if left else 0
+        found = np.empty((_KEPT, len(self._objects)), np.int64)
+        profit, better, left = best_by_sets(
+            self._sets, duals, self._expects, count, profit, self.whole, found, nodes - tried, self.stop
         )
-        tops = (self._climb(duals, start) for start in starts)
-        self.add(clustering for profit, clustering in tops if profit > above)
+        self.add(found[:better])
+        return profit, left
 
-    def exhaust(self, duals: Floats, nodes: int) -> tuple[float, int]:
-        """A profit that no clustering exceeds, and the nodes left. It holds only if some are: 0 means cut short."""
-        profit = self.largest_profit(duals)
-        for count in range(self._expects.min(), self._expects.max() + 1):
-            profit, found, nodes = self._complete(duals, count, self._nothing, profit, nodes, _KEPT)
-            self.add(found)
-        return profit, nodes
+    @cached_property
+    def _sets(self) -> Sets:
+        return new_sets(self._tree, len(self._columns) - 1)
 
-    def _profits(self, duals: Floats, smoothing: float) -> tuple[float, Floats, Floats]:
-        """Every search begins here, so this checks the duals for all kernels."""
-        if duals.shape != self._expects.shape:
-            raise ValueError(f"There must be {len(self._expects)} duals, one per person.")
-        return soft_profit(self._costs, self._medians, self._expects, duals, smoothing, self._multipliers)
+    def _arrays(self, duals: Floats, count: int) -> tuple[Floats, Floats]:
+        """Every search begins here, so this checks the duals and the count for all kernels."""
+        if duals.shape != self._expects.shape or not 1 <= count < len(self._columns):
+            raise ValueError(f"There must be {len(self._expects)} duals, and a count of medians that someone expects.")
+        return self._columns[count].arrays()
+
+    def _profits(self, duals: Floats, count: int) -> Floats:
+        costs, multipliers = self._arrays(duals, count)
+        return sharp_profits(costs, self._expects - float(count), duals, multipliers, self.whole, self._tree.rows)
+
+    def _soft(self, duals: Floats, count: int, smoothing: float) -> tuple[float, Floats]:
+        costs, multipliers = self._arrays(duals, count)
+        return soft_profit(costs, self._expects - float(count), duals, smoothing, multipliers, self.whole, self._room)
 
     def _shaken(self, start: Ints) -> Ints:
         clustering = start.copy()
@@ -83,15 +136,14 @@ class ColumnPool:
                 clustering[start == median] = self._rng.choice(self._objects[start == median])
         return clustering
 
-    def _for_some_people(self, duals: Floats) -> Ints:
+    def _for_some_people(self, duals: Floats, count: int) -> Ints:
         some = 2 * duals * (self._rng.random(len(duals)) < _SOME_PEOPLE)
-        found = self._complete(some, self._rng.choice(self._expects), self._nothing, 0.0)[1]
+        found = self._complete(some, count, self._nothing, 0.0)[1]
         return found[0] if len(found) else np.zeros_like(self._objects)
 
-    def _climb(self, duals: Floats, clustering: Ints) -> tuple[float, Ints]:
-        """Redo one cluster at a time, perhaps with a median more or less."""
+    def _climb(self, duals: Floats, clustering: Ints, count: int) -> tuple[float, Ints]:
+        """Redo one cluster at a time, for this count of medians."""
         rng, objects, medians, best = self._rng, self._objects, np.unique(clustering), 0.0
-        count = np.clip(len(medians) + rng.choice([-1, 0, 0, 1]), self._expects.min(), self._expects.max())
         for item in np.tile(rng.permutation(medians), 2):
             kept = np.where(clustering == clustering[item], FREE, clustering)
             while len(others := objects[kept == objects]) >= count:
@@ -106,6 +158,6 @@ class ColumnPool:
     ) -> tuple[float, Ints, int]:
         found = np.empty((keep, len(start)), np.int64)
         profit, better, left = best_completion(
-            self._tree, duals, self._expects, count, start, above, found, nodes, self._stop
+            self._tree, duals, self._expects, count, start, above, self.whole, found, nodes, self.stop
         )
         return profit, found[:better], left

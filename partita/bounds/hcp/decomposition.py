@@ -38,16 +38,23 @@ def block_bounds(problem: HCPProblem, groups: Ints, budget: Budget, on_bound: Ca
     if budget.iterations is not None:
         largest = min(largest, _LEAST_REPEATABLE_BLOCK + budget.iterations.bit_length() // 2)
 
+    def cost(members: Ints, multiplier: float, stop: Bools) -> float:
+        room = (np.zeros((n, n)), np.zeros((2, n)), np.zeros((3, 2 ** len(members))))
+        return _block_cost(problem.matrices[members], problem.groups, multiplier, *room, stop)
+
     def loss(logarithm: float, size: int, stop: Bools) -> float:
+        """Those whose block does not get its turn count as blocks of one."""
         multiplier = dearest * np.exp(logarithm)
+        if stop[0]:
+            return 0.0
+        alone = _costs_alone(problem.matrices, multiplier, stop)
+        bound = alone.sum() - multiplier * problem.clusters.sum()
         blocks = -(-problem.n // size)
-        bound = -multiplier * problem.clusters.sum()
         for block in range(blocks):
+            if size == 1 or stop[0]:
+                break
             members = dealt[block::blocks]
-            room = (np.zeros((n, n)), np.zeros((2, n)), np.zeros((3, 2 ** len(members))))
-            bound += _block_cost(problem.matrices[members], problem.groups, multiplier, *room, stop)
-            if stop[0]:
-                return 0.0
+            bound += max(0.0, cost(members, multiplier, stop) - alone[members].sum())
         on_bound(bound - _ROUNDING * (multiplier * problem.clusters.sum() + problem.n * n * dearest))
         return -bound
 
@@ -57,6 +64,16 @@ def block_bounds(problem: HCPProblem, groups: Ints, budget: Budget, on_bound: Ca
             options = {"maxiter": _MULTIPLIERS_TRIED * (2 if size == 1 else 1)}
             found = minimize_scalar(loss, bounds=(middle - radius, middle + radius), args=(size, stop), options=options)
             middle, radius = found.x, _RADIUS
+
+
+@entry
+def _costs_alone(matrices: Floats, multiplier: float, stop: Bools) -> Floats:
+    """A bound on F for each person, which is 0 for those whom the time does not reach."""
+    costs, offer, unpaid = np.zeros(len(matrices)), np.zeros(matrices.shape[1]), np.zeros(matrices.shape[1])
+    for person in range(len(matrices)):
+        if not stop[0]:
+            costs[person] = _dual_ascent(matrices[person], multiplier, offer, unpaid)
+    return costs
 
 
 @entry

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from partita.bounds.hcp.knapsack import whole_profit
 from partita.bounds.hcp.reduced_cost import least_profit
 from partita.compiled import by_reference, entry, inlined, kernel, trailing_zeros
 from partita.core.arrays import Bools, Floats, Ints
@@ -35,6 +36,7 @@ class Tree(NamedTuple):
     child: Ints  # [depth, rank]: its medians, by rising profit
     profit: Floats  # [depth, rank]
     left: Ints  # [depth]: the children not tried yet
+    rows: Floats  # room for a knapsack
 
 
 def new_tree(costs: Floats) -> Tree:
@@ -50,7 +52,8 @@ def new_tree(costs: Floats) -> Tree:
     median_of, allowed, child = (np.zeros(table, np.int64) for _ in range(3))
     item, left = (np.zeros(depths, np.int64) for _ in range(2))
     people = (np.zeros(m), np.zeros_like(padded[0, 0]), np.zeros(2, np.int64), np.zeros((depths, m)))
-    return Tree(padded, *people, np.zeros(depths), median_of, allowed, item, child, np.zeros(table), left)
+    rows = np.zeros((2, m * n + 1))
+    return Tree(padded, *people, np.zeros(depths), median_of, allowed, item, child, np.zeros(table), left, rows)
 
 
 @entry
@@ -61,6 +64,7 @@ def best_completion(
     medians: int,
     start: Ints,
     above: float,
+    whole: bool,
     found: Ints,
     nodes: int,
     stop: Bools,
@@ -70,11 +74,18 @@ def best_completion(
     Returns a profit that none exceeds; how many clusterings were better than the one before, of which the last fill
     `found` in turn; and the nodes left, which are 0 if the search is not complete.
     """
-    tree = by_reference(tree)
+    above = past_ties(above, len(duals) + len(start))
+    return complete(by_reference(tree), duals, expects, medians, start, above, whole, found, 0, nodes, stop)
+
+
+@kernel
+def complete(
+    tree: Tree, duals: Floats, expects: Ints, medians: int, start: Ints, above: float, whole: bool,
+    found: Ints, count: int, nodes: int, stop: Bools,
+) -> tuple[float, int, int]:  # fmt: skip
+    """The same for other kernels, which have `count` clusterings so far."""
     _plant(tree, duals, expects, medians, start)
-    rounding = (len(duals) + len(start) + 2) * _ROUNDING
-    above = _past_ties(above, rounding)
-    depth = count = 0
+    terms, depth = len(duals) + len(start), 0
     while nodes and not stop[0]:
         nodes -= 1
         slack, median_of = tree.slack[depth], tree.median_of[depth]
@@ -83,14 +94,16 @@ def best_completion(
         profit, tree.multiplier[depth] = least_profit(
             slack, tree.surplus, tree.multiplier[depth], _WIDTH, precision, above
         )
+        if profit > above and whole and not free:
+            profit = whole_profit(slack, tree.surplus, tree.multiplier[depth], above, tree.rows)
         tree.left[depth] = 0
         if profit > above and free:
-            if not _branch(tree, depth, free, medians, above, rounding * profit):
+            if not _branch(tree, depth, free, medians, above, (terms + 2) * _ROUNDING * profit):
                 continue
         elif profit > above:
             for item in range(len(start)):
                 found[count % len(found), item] = median_of[item]
-            above, count = _past_ties(profit, rounding), count + 1
+            above, count = past_ties(profit, terms), count + 1
         while not tree.left[depth] or tree.profit[depth, tree.left[depth] - 1] <= above:
             depth -= 1
             if depth < 0:
@@ -101,9 +114,9 @@ def best_completion(
 
 
 @inlined
-def _past_ties(profit: float, rounding: float) -> float:
-    """Just enough more that the many clusterings with the same profit are screened out."""
-    return profit * (1 + 2 * rounding) + _PRECISION
+def past_ties(profit: float, terms: int) -> float:
+    """Just enough more that the many clusterings with the same profit, a sum of so many terms, are screened out."""
+    return profit * (1 + 2 * (terms + 2) * _ROUNDING) + _PRECISION
 
 
 @inlined

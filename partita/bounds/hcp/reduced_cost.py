@@ -9,12 +9,14 @@ rounds off the corner at 0, upwards, so that Newton's method applies and the bou
 
 import numpy as np
 
+from partita.bounds.hcp.knapsack import soft_whole_profit, whole_profit
 from partita.compiled import entry, inlined, kernel
-from partita.core.arrays import Floats, Ints
+from partita.core.arrays import Floats
 
 _MOST_STEPS = 30  # on the multiplier; stopping early only loosens the bound
 _FIRST_RISE = 0.25  # of a multiplier that is 0; from there it doubles until it is bracketed
 _PRECISION = 1e-6  # of a smoothed profit, as a share of the smoothing
+_SHARP = 1e-6  # a width that changes no profit noticeably
 _NEGLIGIBLE = 15.0  # smoothings below the largest profit, where a weight is e⁻¹⁵
 
 
@@ -74,29 +76,48 @@ def least_profit(
 
 @entry
 def soft_profit(
-    costs: Floats, medians: Ints, expects: Ints, duals: Floats, smoothing: float, multipliers: Floats
-) -> tuple[float, Floats, Floats]:
+    costs: Floats, surplus: Floats, duals: Floats, smoothing: float, multipliers: Floats, whole: bool, room: Floats
+) -> tuple[float, Floats]:
     """A smooth maximum (log-sum-exp) of the profits of clusterings, given by their `costs` [clustering, person].
 
-    Also returns its gradient, and each profit: too high if it is far from the largest. The `multipliers` are
-    kept between calls.
+    Also returns its gradient. The `multipliers` are kept between calls. With `whole`, nobody is partly in a group.
     """
     m = len(duals)
-    slack, surplus, gradient, profits = np.empty(m), np.empty(m), np.zeros(m), np.empty(len(costs))
+    slack, shares, gradient = np.empty(m), np.empty(m), np.zeros(m)
     largest, total = 0.0, 1.0
     for at in range(len(costs)):
         own, enough = costs[at], largest - _NEGLIGIBLE * smoothing
         for person in range(m):
-            slack[person], surplus[person] = duals[person] - own[person], expects[person] - medians[at]
+            slack[person] = duals[person] - own[person]
         profit, multiplier = least_profit(slack, surplus, multipliers[at], smoothing, _PRECISION * smoothing, enough)
-        profits[at], multipliers[at] = profit, multiplier
+        multipliers[at] = multiplier
+        if profit > enough:
+            for person in range(m):
+                shares[person] = _joining(slack[person] + multiplier * surplus[person], smoothing)
+        if profit > enough and whole:
+            profit = soft_whole_profit(slack, surplus, multiplier, smoothing, profit - enough, shares, room)
         if profit > enough:
             before, largest = largest, max(largest, profit)
             fading, weight = np.exp((before - largest) / smoothing), np.exp((profit - largest) / smoothing)
             total = fading * total + weight
             for person in range(m):
-                share = _joining(slack[person] + multiplier * surplus[person], smoothing)
-                gradient[person] = fading * gradient[person] + weight * share
+                gradient[person] = fading * gradient[person] + weight * shares[person]
     for person in range(m):
         gradient[person] /= total
-    return largest + smoothing * np.log(total), gradient, profits
+    return largest + smoothing * np.log(total), gradient
+
+
+@entry
+def sharp_profits(
+    costs: Floats, surplus: Floats, duals: Floats, multipliers: Floats, whole: bool, rows: Floats
+) -> Floats:
+    """The same profits with no smoothing. The largest is exact, and the others may be too high."""
+    slack, profits, largest = np.empty(len(duals)), np.empty(len(costs)), 0.0
+    for at in range(len(costs)):
+        for person in range(len(duals)):
+            slack[person] = duals[person] - costs[at, person]
+        profit, multiplier = least_profit(slack, surplus, multipliers[at], _SHARP, _SHARP, largest)
+        if profit > largest and whole:
+            profit = whole_profit(slack, surplus, multiplier, largest, rows)
+        profits[at], largest = profit, max(largest, profit)
+    return profits

@@ -1,6 +1,7 @@
 """`heuristic` for hcp: iterated local searches on all cores, from fresh starts and from an elite set."""
 
 import threading
+from collections import deque
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from partita.problems.base import Answer
 from partita.problems.hcp import HCPProblem
 
 _ELITE = 6
+_MOST_WAITING = 4  # starts from elsewhere: older ones are forgotten
 _FRESH_SHARE = 0.3  # of the iterations; the others go on from the elite
 _PERTURBATIONS_PER_GROUP = 40  # in one iteration
 _LOG_TEMPERATURES = (-2.5, 0.5)  # around a usual dissimilarity times the root of a group's size, which is its noise
@@ -36,6 +38,7 @@ class Search:
         self.iterations = 0
         self._rng = np.random.default_rng(seed)
         self._elite = list[tuple[float, Solution]]()
+        self._starts = deque[tuple[Ints, Ints]](maxlen=_MOST_WAITING)
 
     @property
     def best(self) -> Solution:
@@ -58,13 +61,29 @@ class Search:
         order = np.argsort(median_of != np.arange(median_of.shape[1]), axis=1, kind="stable")
         self._keep(value, Solution(groups.astype(np.int64), order, median_of))
 
+    def start_from(self, other: Solution) -> None:
+        """Have a coming iteration start from an answer for another number of groups.
+
+        Of too many groups, the smallest are dealt out among the rest. A new group takes half of the largest.
+        """
+        rng, groups, n = self._rng, self.problem.groups, len(self.problem.objects)
+        kept = np.argsort(-np.bincount(other.group), kind="stable")
+        group, order = np.argsort(kept)[other.group], other.order[kept[:groups]]
+        group = np.where(group < groups, group, rng.integers(groups, size=len(group)))
+        for new in range(len(order), groups):
+            members = np.flatnonzero(group == np.bincount(group).argmax())
+            group[rng.permutation(members)[: len(members) // 2]] = new
+        self._starts.append((group, np.vstack([order, rng.random((groups - len(order), n)).argsort(axis=1)])))
+
     def _propose(self) -> Task[tuple[float, Solution]]:
         rng = self._rng
         people = self.people
         groups = self.problem.groups
         n = len(self.problem.objects)
         elite = self._elite
-        if elite and rng.random() > _FRESH_SHARE:
+        if self._starts:
+            group, order = self._starts.popleft()
+        elif elite and rng.random() > _FRESH_SHARE:
             group, order, _ = elite[min(rng.integers(len(elite), size=2))][1]
         else:
             group = rng.permutation(self.problem.n) % groups

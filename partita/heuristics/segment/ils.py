@@ -11,12 +11,14 @@ from partita.heuristics.rng import new_stream
 from partita.heuristics.segment.anneal import anneal
 from partita.heuristics.segment.state import (
     CHEAPEST,
+    OUTSIDE,
     Customers,
     Segments,
     all_costs,
     empty_segments,
     put,
     segment_costs,
+    with_none_empty,
 )
 
 # Initial temperatures are shares of what a customer usually costs with its segment.
@@ -62,6 +64,16 @@ class IteratedLocalSearch:
                 nearest = np.minimum(nearest, all_costs(self.customers, state)[:, segment])
         put(self.customers, state, rng.permutation(np.flatnonzero(state.label < 0)), CHEAPEST)
         self.improve(state, sweeps, log_uniform(rng, *_START_TEMPERATURES))
+        return state
+
+    def adapt(self, labels: Ints, p: int) -> Segments:
+        """A state from labels for any number of segments. Of too many, some are dissolved at random."""
+        rng, order = self.rng, self.rng.permutation(len(labels))
+        labels = rng.permutation(max(p, labels.max() + 1))[labels[order]]
+        labels = with_none_empty(np.where(labels < p, labels, OUTSIDE), p)
+        state, inside = empty_segments(self.customers, p), labels >= 0
+        put(self.customers, state, order[inside], labels[inside])
+        put(self.customers, state, order[~inside], CHEAPEST)
         return state
 
     def improve(self, state: Segments, sweeps: int = 0, temperature: float = 0.0) -> float:

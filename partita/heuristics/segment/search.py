@@ -4,6 +4,7 @@ A large problem is first solved on a sample, whose segments the other customers 
 """
 
 import threading
+from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -32,6 +33,7 @@ _ALIKE = 0.9  # the share of customers on which two answers agree, if the elite 
 _FIRST_STARTS, _START_SWEEPS, _PERTURBATIONS = 4, 100, 6
 _RESTARTS, _RESTARTS_AND_REHEATS = 0.08, 0.35  # shares of the iterations; the others perturb an elite answer
 _REHEAT_TEMPERATURES, _REHEAT_SWEEPS = (0.004, 0.08), 200  # below those of a start, so that the segments survive
+_MOST_WAITING = 6  # starts from elsewhere: older ones are forgotten
 _GENTLY, _GENTLE_SWEEPS = 0.2, 40  # the same on all customers after a sample, when only the borders are in doubt
 
 
@@ -52,6 +54,7 @@ class Search:
         self.customers, self.p, self.iterations = customers, p, 0
         self._rng = np.random.default_rng(seed)
         self.elite = list[tuple[float, Segments]]()
+        self._starts = deque[Ints](maxlen=_MOST_WAITING)
 
     @property
     def best(self) -> Segments:
@@ -69,6 +72,10 @@ class Search:
 
         self.iterations += run_tasks(run.until(perfect), lambda number: self._propose(number, diversify), absorb)
 
+    def start_from(self, labels: Ints) -> None:
+        """Have a coming iteration start from these labels, which may be for another number of segments."""
+        self._starts.append(labels)
+
     def keep(self, state: Segments) -> None:
         """Of two answers that are nearly the same, the elite holds the better."""
         elite = sorted([*self.elite, (float(segment_costs(state).sum()), state)], key=lambda entry: entry[0])
@@ -77,9 +84,13 @@ class Search:
 
     def _propose(self, number: int, diversify: bool) -> Task[Segments]:
         rng, elite = self._rng.spawn(1)[0], self.elite
+        start = self._starts.popleft() if self._starts else None
 
         def task(stop: Bools) -> Segments:
             ils = IteratedLocalSearch(self.customers, rng, stop)
+            if start is not None:
+                ils.improve(state := ils.adapt(start, self.p), _START_SWEEPS, log_uniform(rng, *_REHEAT_TEMPERATURES))
+                return ils.iterate(state, _PERTURBATIONS)
             choice = rng.random()
             if not elite or (diversify and (self.iterations + number < _FIRST_STARTS or choice < _RESTARTS)):
                 return ils.iterate(ils.construct(self.p, _START_SWEEPS), _PERTURBATIONS)

@@ -193,6 +193,15 @@ def put(customers: Customers, state: Segments, chosen: Ints, targets: Ints | int
     _place(customers, state, chosen.astype(np.int64), targets, np.zeros(1, np.bool_) if stop is None else stop)
 
 
+def with_none_empty(labels: Ints, p: int) -> Ints:
+    """Each empty segment takes a customer who is outside, or else one of the largest segment. That costs nothing."""
+    labels = labels.copy()
+    for empty in np.setdiff1d(np.arange(p), labels):
+        source = OUTSIDE if (labels == OUTSIDE).any() else np.bincount(labels).argmax()
+        labels[np.argmax(labels == source)] = empty
+    return labels
+
+
 def check_state(customers: Customers, state: Segments, complete: bool = False) -> None:
     """What every kernel relies on: the state is one of these customers; if `complete`, with none outside."""
     n, p = len(customers.square), len(state.size)

@@ -3,10 +3,11 @@
 import math
 from dataclasses import replace
 from functools import partial
+from typing import Self
 
 import numpy as np
 
-from partita.bounds.hcp.column_generation import column_bounds, difficulty
+from partita.bounds.hcp.branch_and_price import BranchAndPrice, difficulty
 from partita.bounds.hcp.decomposition import block_bounds
 from partita.bounds.hcp.russian_doll import RussianDollSearch
 from partita.core.arrays import Ints
@@ -19,8 +20,8 @@ from partita.problems.hcp import HCPProblem
 
 _FIRST_TIME, _FIRST_ITERATIONS = 0.2, 16  # of the search that gives the first incumbent
 _ONE_GROUP_TIME = 0.8  # of what is left, for the exact p-median method
-_HOPELESS_DIFFICULTY = 4.0  # from which column generation does not get through its pricing
-_BLOCKS_TIME = 0.5  # of the time for bounds, where column generation is hopeless; less as it gets easier
+_EASY, _HOPELESS = 1.0, 6.0  # difficulties: up to the one blocks add nothing, and from the other pricing may never end
+_BLOCKS_TIME = 0.3  # of the time for bounds, where pricing is hopeless; less as it gets easier
 _LARGEST_WHOLE = 1e9  # of a value whose bounds are rounded up: beyond it, their rounding errors might be too
 _CEILING = 2  # times the incumbent's value
 
@@ -32,6 +33,7 @@ class HCPContext(SolveContext[HCPProblem, Search]):
         modest = problem.matrices.max(axis=2).sum() < _LARGEST_WHOLE
         whole = modest and all((matrix == matrix.round()).all() for matrix in problem.matrices)
         super().__init__(problem, Search(problem, run.seed), run, bool(whole))
+        self._tree: BranchAndPrice | None = None
 
     @property
     def best(self) -> tuple[Ints, Ints]:
@@ -43,6 +45,10 @@ class HCPContext(SolveContext[HCPProblem, Search]):
     def start(self, run: Run) -> None:
         """A short search for a first incumbent."""
         self.explore(run if run.repeatable else run.part(_FIRST_TIME).iterating(_FIRST_ITERATIONS))
+
+    def start_from(self, neighbour: Self) -> None:
+        """Have the search go on from the answer for another number of groups."""
+        self.search.start_from(neighbour.search.best)
 
     def catch_up(self) -> None:
         best = self.search.best
@@ -75,14 +81,16 @@ class HCPContext(SolveContext[HCPProblem, Search]):
             self.incumbent.prove(bound, "p-median")
 
     def bound(self, run: Run) -> None:
-        """Columns bound best where people fit their groups closely, and blocks of people elsewhere."""
+        """Branch and price bounds best where there are few objects or people fit closely, and blocks elsewhere."""
         incumbent, problem = self.incumbent, self.truncated()
         prove = partial(incumbent.prove, phase="bound")
-        doubt = min(1.0, difficulty(problem, incumbent.value) / _HOPELESS_DIFFICULTY)
-        if doubt and not run.budget.exhausted():
-            block_bounds(problem, self.best[0], run.part(_BLOCKS_TIME * doubt**2).budget, prove)
-        if doubt < 1 and not run.budget.exhausted():
-            column_bounds(problem, self.best, run, lambda: incumbent.bound, prove)
+        hardness = difficulty(problem, incumbent.value)
+        if hardness > _EASY and self._tree is None and not run.budget.exhausted():
+            share = 1.0 if hardness == math.inf else _BLOCKS_TIME * min(1.0, hardness / _HOPELESS) ** 2
+            block_bounds(problem, self.best[0], run.part(share).budget, prove)
+        if hardness < math.inf and not run.budget.exhausted():
+            self._tree = self._tree or BranchAndPrice(problem, self.best, run.seed)
+            self._tree.work(run.budget, lambda: incumbent.bound, lambda: incumbent.cutoff, prove)
 
     def branch(self, run: Run) -> None:
         """Branch and bound over people. It proves nothing unless it ends."""

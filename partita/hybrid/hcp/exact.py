@@ -1,5 +1,6 @@
 """`exact` for hcp: the bounds and then branch and bound over people, or one of the published models."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 
@@ -7,6 +8,7 @@ from partita.core.budget import Run
 from partita.core.parameters import Parameters, parameter
 from partita.hybrid.concurrent import alongside
 from partita.hybrid.hcp.context import HCPContext
+from partita.hybrid.sweep import Solved, sweep
 from partita.models.memory import require_room
 from partita.problems.base import Answer
 from partita.problems.hcp import HCPProblem
@@ -32,14 +34,23 @@ def exact(problem: HCPProblem, run: Run, parameters: ExactParameters) -> Answer:
         return _by_model(problem, run, parameters.formulation)
     context = HCPContext(problem, run)
     context.start(run)
+    _finish(context, run)
+    return context.answer()
+
+
+def exact_range(problems: Mapping[int, HCPProblem], run: Run, parameters: ExactParameters) -> dict[int, Solved] | None:
+    """`exact` for several numbers of groups at once. None for a model, which is solved for each by itself."""
+    return sweep(problems, run, HCPContext, _finish) if parameters.formulation == "branching" else None
+
+
+def _finish(context: HCPContext, run: Run) -> None:
     context.settle_one_group(run)
     run = run.until(context.incumbent.settled)
-    context.bound(run.part(_BOUND_TIME, at_most=_BOUND_SECONDS * problem.n**2))
+    context.bound(run.part(_BOUND_TIME, at_most=_BOUND_SECONDS * context.problem.n**2))
     if run.threads == 1:
         context.branch(run)
     else:
         alongside(run, context.branch, context.explore)
-    return context.answer()
 
 
 def _by_model(problem: HCPProblem, run: Run, formulation: str) -> Answer:

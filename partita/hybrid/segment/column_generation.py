@@ -17,14 +17,16 @@ import numpy as np
 import pyomo.environ as pyo
 
 from partita.bounds.segment.pricing import Pricing
+from partita.bounds.segment.twins import Twins
 from partita.core.arrays import Bools, Floats, Ints
 from partita.core.budget import Run
+from partita.heuristics.segment.state import with_none_empty
 from partita.models.formulations.set_partitioning import chosen_sets, set_partitioning
 from partita.models.solvers import Session
 from partita.problems.segment import SegmentProblem
 from partita.problems.segment.precise_costs import precise_costs
 
-# Costs are scaled so that a customer's is about 1.
+# Costs are scaled so that a row's is about 1.
 _TINY = 1e-7  # the solvers' tolerance
 _ROUNDING = 1e-15  # per term of a sum
 _CEILING = 2  # times the first answer: no better one holds so dear a pair, and it would swamp the sums
@@ -38,21 +40,25 @@ _SOLVER_SCALE = 100  # of the enumerated costs, which keeps their differences cl
 class ColumnGeneration:
     """Starts from an answer whose `value` is above 0. Cutoffs must be below twice that.
 
-    If the relaxation is tight, each dual lies between the customer's two best costs. That is the first box.
+    Its sets are of `rows`, each of which may stand for several twins if sizes are not limited. If the relaxation is
+    tight, each dual lies between the row's two best costs. That is the first box.
     """
 
-    def __init__(self, problem: SegmentProblem, labels: Ints, value: float) -> None:
-        everybody = np.arange(problem.n)
+    def __init__(self, problem: SegmentProblem, labels: Ints, value: float, rows: Twins | None = None) -> None:
+        rows = rows or Twins.none(problem.n)
+        n, everybody = len(rows.first), np.arange(len(rows.first))
         self.p = problem.p
-        self.unit = value / problem.n
-        self.costs = precise_costs(problem, everybody, unit=self.unit, ceiling=_CEILING * problem.n)
-        self.pricing = Pricing(self.costs, *problem.sizes)
+        self.unit = value / n
+        costs = precise_costs(problem, rows.first, unit=self.unit, ceiling=_CEILING * n)
+        self.costs = np.minimum(costs * np.outer(rows.weights, rows.weights), _CEILING * n)
+        self.pricing = Pricing(self.costs, *(problem.sizes if n == problem.n else (1, n - problem.p + 1)))
+        labels = with_none_empty(labels[rows.first], problem.p)
         self._segments = labels == np.arange(problem.p)[:, None]
         table = self._segments @ self.costs
         own = table[labels, everybody]
         other = np.where(self._segments, np.inf, table).min(axis=0)
         self._box = np.sort([own, np.minimum(other, own + table.max())], axis=0)
-        self._starts = np.vstack([self._segments, np.eye(problem.n, dtype=bool)])
+        self._starts = np.vstack([self._segments, np.eye(n, dtype=bool)])
         self._known = set[bytes]()
         self._sets = list[Bools]()
         self._set_costs = list[float]()

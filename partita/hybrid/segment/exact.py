@@ -1,55 +1,114 @@
-"""`exact` for segments: the search, a Lagrangian bound, column generation, and the compact model as a last resort."""
+"""`exact` for segments: branch and cut for large segments, column generation for small ones, or the compact model."""
 
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from threading import Event
 
+from threadpoolctl import threadpool_limits
+
+from partita.bounds.segment.semidefinite.branch_and_cut import BranchAndCut
+from partita.bounds.segment.semidefinite.root import MOST_CUT, Root
 from partita.core.budget import Run
 from partita.core.errors import InputError
+from partita.hybrid.segment.bounding import bound
 from partita.hybrid.segment.context import SegmentContext
+from partita.hybrid.sweep import Solved, sweep
 from partita.models.memory import fits
 from partita.problems.base import Answer
 from partita.problems.segment import SegmentProblem
 
 MOST_EXACT = 1000  # customers
-_BOUND_TIME = 0.1  # the share for the Lagrangian bound, which is what a run that is cut short has to show
+_BOUND_TIME = 0.3  # the most for the bounds, which are what a run that is cut short has to show
+_SMALL_SEGMENT = 10  # rows: up to here column generation is the quicker
 
 
 def exact(problem: SegmentProblem, run: Run) -> Answer:
     """An optimal answer with its proof, or the best answer and bound at the time limit."""
+    context = _context(problem, run)
+    context.start(run)
+    _finish(context, run)
+    return context.answer()
+
+
+def exact_range(problems: Mapping[int, SegmentProblem], run: Run) -> dict[int, Solved]:
+    """`exact` for several numbers of segments at once."""
+    return sweep(problems, run, _context, _finish)
+
+
+def _context(problem: SegmentProblem, run: Run) -> SegmentContext:
     if problem.n > MOST_EXACT:
         raise InputError(
             f"The exact method takes up to {MOST_EXACT:,} customers, not {problem.n:,}. "
             "Use --method auto, which proves a bound, or heuristic."
         )
-    context = SegmentContext(problem, run)
-    context.start(run, more_iterations=problem.n)
-    run = run.until(context.incumbent.settled)
-    context.bound(run.part(_BOUND_TIME))
+    return SegmentContext(problem, run)
+
+
+def _finish(context: SegmentContext, run: Run) -> None:
+    if not run.repeatable:
+        context.start(run, iterations=context.problem.n)
+    bound(context, run.part(_BOUND_TIME))
     prove(context, run)
-    return context.answer()
 
 
 def prove(context: SegmentContext, run: Run) -> None:
-    """Close the gap. Should too many segments be within it, as among many equal customers, the compact model does."""
-    run = run.until(context.incumbent.settled)
-    for step in (_by_columns, _by_compact_model):
-        if not run.budget.exhausted():
-            step(context, run)
+    """Close the gap. Twins under size limits make too many answers alike for branching, and are left to a solver."""
+    run, rows = run.until(context.incumbent.settled), len(context.rows.first)
+    if rows <= context.problem.p:
+        context.offer_some(context.rows.row_of, "search")
+        return
+    branching = rows <= MOST_CUT and rows == len(context.twins.first)
+    if (rows <= _SMALL_SEGMENT * context.problem.p or not branching) and not run.budget.exhausted():
+        by_columns(context, run)
+    if not run.budget.exhausted():
+        (branch if branching else by_compact_model)(context, run)
 
 
-def _by_columns(context: SegmentContext, run: Run) -> None:
+def branch(context: SegmentContext, run: Run) -> None:
+    """Branch and cut on all threads, from where it last stopped, if there are few enough rows."""
+    problem, incumbent, rows, over = context.problem, context.incumbent, context.rows, Event()
+    run = run.until(incumbent.settled).until(over)
+    if not problem.p < len(rows.first) <= MOST_CUT or run.budget.exhausted():
+        return
+    if (tree := context.tree) is None:
+        root = context.root if rows is context.twins else None
+        root = root or Root(problem, rows, incumbent.value, run.budget)
+        if run.budget.exhausted():  # its costs may be incomplete
+            return
+        root.converged = True  # the tree takes its relaxation over
+        offer = partial(context.offer_some, phase="branching")
+        tree = context.tree = BranchAndCut(root, problem.sizes, lambda: incumbent.cutoff, offer)
+    prove, threads = partial(incumbent.prove, phase="branching"), 1 if run.repeatable else run.threads
+
+    def on_bound(bound: float) -> None:
+        prove(min(bound, incumbent.cutoff))
+
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(threads) as pool:
+        try:
+            for worker in [pool.submit(tree.work, run.budget, on_bound) for _ in range(threads)]:
+                worker.result()
+        finally:
+            over.set()
+    incumbent.details["nodes"] = tree.nodes
+
+
+def by_columns(context: SegmentContext, run: Run) -> None:
+    """Column generation, and then a solver on the segments within the gap, unless those are too many."""
     from partita.hybrid.segment.column_generation import ColumnGeneration
 
-    incumbent = context.incumbent
-    generation = ColumnGeneration(context.problem, context.labels, incumbent.value)
+    incumbent, rows = context.incumbent, context.rows
+    generation = ColumnGeneration(context.problem, context.labels, incumbent.value, rows)
     converged = generation.converge(run, incumbent.cutoff, partial(incumbent.prove, phase="pricing"))
     if converged and not run.budget.exhausted():
         bound, labels = generation.close(run, incumbent.cutoff)
         if labels is not None:
-            context.offer(labels, "solver")
+            context.offer(labels[rows.row_of], "solver")
         incumbent.prove(bound, "solver")
 
 
-def _by_compact_model(context: SegmentContext, run: Run) -> None:
+def by_compact_model(context: SegmentContext, run: Run) -> None:
+    """The model of `models.segment`, if it fits the memory."""
     from partita.models.formulations.segment import chosen_segments, coefficients, segment
     from partita.models.solvers import Session
 

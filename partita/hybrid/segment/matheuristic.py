@@ -1,4 +1,7 @@
-"""`hybrid`: the search, with a solver that places the most undecided customers of its best answer all at once."""
+"""`hybrid`: the search, with starts from the relaxation, and a solver that places its undecided customers at once."""
+
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -7,24 +10,29 @@ from partita.core.budget import Run
 from partita.heuristics.segment import heuristic
 from partita.heuristics.segment.state import all_costs
 from partita.hybrid.concurrent import alongside
+from partita.hybrid.segment.bounding import can_relax, relax
 from partita.hybrid.segment.context import MOST_TABLED, SegmentContext
 from partita.problems.base import Answer
 from partita.problems.segment import SegmentProblem
 
 _UNDECIDED, _NODES = 40, 300  # the size of a sub-MIP, and the solver's effort on it
 _NOISE = 0.5  # in the logarithm of what a customer loses by moving
-_FIRST_SEARCH, _SOLVER_TIME = 0.4, 0.8  # shares of the time that is left
+_RELAXATION_TIME, _SEARCH_TIME, _SOLVER_TIME = 0.5, 0.25, 0.8  # shares of the time that is left, in their order
 _ITERATIONS_PER_SUB_MIP = 10
 _LEAST_GAIN = 1e-7  # relative: the search's costs are in single precision
 
 
 def hybrid(problem: SegmentProblem, run: Run) -> Answer:
-    """A large neighbourhood search by sub-MIPs, beside the search. It gives no bound."""
+    """Relaxation-guided starts, and a large neighbourhood search by sub-MIPs. It has a bound if the relaxation fits."""
     rng = np.random.default_rng([run.seed, 1])
     if problem.n > MOST_TABLED:
         return heuristic(problem, run)
     context = SegmentContext(problem, run)
-    context.explore(run.part(_FIRST_SEARCH))
+    context.start(run)
+    run = run.until(context.incumbent.settled)
+    if can_relax(context, run.part(_RELAXATION_TIME)):
+        alongside(run, partial(relax, context), context.explore, share=_RELAXATION_TIME)
+    context.explore(run.part(_SEARCH_TIME))
 
     def consult(run: Run) -> None:
         done = 0
@@ -38,7 +46,7 @@ def hybrid(problem: SegmentProblem, run: Run) -> Answer:
     alongside(run.part(_SOLVER_TIME), consult, context.explore)
     if not run.repeatable:
         context.explore(run.part())
-    return Answer(context.labels, details={"iterations": context.search.iterations})
+    return replace(context.answer(), bound=context.incumbent.bound or None)
 
 
 def reassign(context: SegmentContext, run: Run, rng: np.random.Generator) -> None:

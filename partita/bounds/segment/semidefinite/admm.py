@@ -18,8 +18,8 @@ from partita.core.arrays import Bools, Floats, Ints
 
 _PENALTY = 3.0  # ρ, for costs of about 1 within a segment: a third or thrice this takes twice the steps
 _OVER_RELAXATION = 1.6
-_FIRST_DIAGONAL = 0.02
-_REFINEMENTS = 0
+_FIRST_DIAGONAL = 0.2  # of M, in mean sizes below 0: with less the rank of Y explodes at first, and more takes longer
+_REFINEMENTS = 2  # further steps of the eigensolver before a certificate, which make its δ smaller
 _FIRST_SHIFT = 5e-4  # the least δ to try on a large matrix, as a share of S's mean diagonal
 _ROUNDING = 1e-12  # of a reduced cost
 _ROWS = 512  # of the matrix at a time
@@ -38,7 +38,6 @@ class Relaxation:
         self._state = np.zeros_like(costs)
         np.fill_diagonal(self._state, -_FIRST_DIAGONAL * float(root @ root) / p)
         self._eigenspace = Eigenspace()
-        self._shift = 0.0
 
     @property
     def nbytes(self) -> int:
@@ -98,7 +97,9 @@ class Relaxation:
 
     def _certify(self, give_up: Callable[[], bool]) -> tuple[float, Floats, Floats]:
         """The bound, the costs with the cuts priced in, and S in its lower triangle."""
-        for _ in range(_REFINEMENTS): self._eigenspace.factor(self._state)
+        if len(self.root) > MOST_DENSE:
+            for _ in range(_REFINEMENTS):
+                self._eigenspace.factor(self._state)
         left, right = self._eigenspace.cover(self._state)
         slack = np.empty(self.costs.shape)
         for first in range(0, len(slack), _ROWS):
@@ -106,8 +107,7 @@ class Relaxation:
             slack[rows, earlier] = _PENALTY * (left[rows] @ right[earlier].T - self._state[rows, earlier])
         guess = _FIRST_SHIFT * float(slack.diagonal().mean()) if len(slack) > MOST_DENSE else 0.0
         priced = self.cuts.priced(self.costs, self.root)
-        bound, shift = certified_bound(priced, slack, self.root, self.p, guess, give_up)
-        self._shift = shift if shift < np.inf else self._shift
+        bound = certified_bound(priced, slack, self.root, self.p, guess, give_up)
         return bound - self.cuts.allowance(), priced, slack
 
 

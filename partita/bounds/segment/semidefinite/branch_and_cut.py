@@ -83,7 +83,9 @@ class BranchAndCut:
 
     def _take(self) -> _Node | None:
         with self._lock:
-            crowded = len(self._open) * max((node.relaxation.nbytes for node in self._open[:1]), default=0) > _MOST_BYTES
+            crowded = (
+                len(self._open) * max((node.relaxation.nbytes for node in self._open[:1]), default=0) > _MOST_BYTES
+            )
             free = (node for node in self._open if not node.taken)
             node = min(free, key=lambda node: (-node.depth * crowded, node.bound), default=None)
             if node is not None:

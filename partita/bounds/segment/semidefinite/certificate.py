@@ -25,8 +25,8 @@ _ROWS = 256  # of the matrix at a time
 
 def certified_bound(
     costs: Floats, slack: Floats, root: Floats, p: int, shift: float, give_up: Callable[[], bool] = lambda: False
-) -> tuple[float, float]:
-    """The bound for S = `slack`, and its δ, of which `shift` is a first guess. The bound is −∞ if no δ was found.
+) -> float:
+    """The bound for S = `slack`, or −∞ if no δ was found. `shift` is a first guess at δ.
 
     S is in double precision, and is read from its lower triangle. Its upper triangle is overwritten.
     """
@@ -36,9 +36,9 @@ def certified_bound(
     value, magnitude = _dual_value(costs, slack, root, p)
     shift = _proven_shift(slack, shift, give_up) if math.isfinite(magnitude) else math.inf
     if shift == math.inf:
-        return -math.inf, shift
+        return -math.inf
     loss = shift * float(root @ root) * (1 - 1 / p)
-    return value - loss - 2 * (n + 4) * _EPSILON * (magnitude + loss), shift
+    return value - loss - 2 * (n + 4) * _EPSILON * (magnitude + loss)
 
 
 @entry

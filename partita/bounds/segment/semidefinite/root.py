@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from partita.bounds.segment.semidefinite.admm import Relaxation
 from partita.bounds.segment.twins import Twins
@@ -33,7 +34,9 @@ class Root:
         self.scale = unit * (1 - _ROUNDING[dtype])
         """What a bound of the relaxation is multiplied by."""
         root, ceiling = np.sqrt(twins.weights), value / unit
-        costs = precise_costs(problem, twins.first, unit=2 * unit, ceiling=ceiling, dtype=dtype, give_up=budget.exhausted)
+        costs = precise_costs(
+            problem, twins.first, unit=2 * unit, ceiling=ceiling, dtype=dtype, give_up=budget.exhausted
+        )
         costs[costs == ceiling] = np.inf
         costs *= root
         costs *= root[:, None]
@@ -41,6 +44,10 @@ class Root:
 
     def converge(self, budget: Budget, on_bound: Callable[[float], None]) -> None:
         """Report bounds until they stop rising. The steps end in time for a last certificate."""
+        with threadpool_limits(1, "blas"):  # its other threads would take the search's cores
+            self._converge(budget, on_bound)
+
+    def _converge(self, budget: Budget, on_bound: Callable[[float], None]) -> None:
         last, reserve = -math.inf, 0.0
         while not self.converged and budget.remaining > 2 * reserve:
             started = budget.elapsed
