@@ -9,10 +9,18 @@ from benchmarks import process
 from benchmarks.bench import Bench, markdown, runs_of, seconds_to
 from partita.instances.generators.hcp import hcp_design
 
+_SORTS: dict[str, tuple[str, dict[str, Any]]] = {
+    "kinship terms": ("kinship82.csv", {}),
+    "chocolates": ("chocolates_courcoux.csv", {}),
+    "orange juices": ("orange_juice_sorting.xlsx", {}),
+    "foods": ("food_cards_piles_raw.txt", {}),
+    "kardSort": ("kardsort_example_long.csv", {}),
+    "colours": ("helm_colours_stacked_matrices.csv", {"clusters": 3}),
+}
+
 
 def card_sorts(bench: Bench) -> str:
     runs = bench.study("hcp", bench.references("hcp"), "heuristic", time_limit=3, seeds=5)
-    bounds = bench.study("hcp", bench.references("hcp"), "auto", "bounds", time_limit=10).set_index("instance")["bound"]
     return markdown(
         {
             "sort": name.split("/")[1].split(".")[0],
@@ -21,7 +29,6 @@ def card_sorts(bench: Bench) -> str:
             "best of 5 seeds": f"{own['objective'].min():g}",
             "worst": f"{own['objective'].max():g}",
             "most seconds to the known": f"{max(seconds_to(run, run.known) for run in own.itertuples()):.2f}",
-            "bound of auto": f"{bounds[name]:g}",
         }
         for name, own in runs.groupby("instance", sort=False)
     )
@@ -39,18 +46,48 @@ def hcp_cases(bench: Bench) -> str:
             "worse than planted": (values[method] > planted).sum(),
             "worse than vns, 60 s": (values[method] > slow).sum(),
             "better": (values[method] < slow).sum(),
-            "proven": own["proven"].sum(),
             "ARI, objects": f"{own['recovery_objects'].mean():.3f}",
             "ARI, groups": f"{own['recovery_groups'].mean():.3f}",
         }
         for method, own in runs.groupby("method", sort=False)
     ]
-    auto = runs[runs["method"] == "auto"]
-    clean = [not (case["noise"] or case["cluster_noise"]) for case in hcp_design()]
-    proofs = f"`auto` proves {auto['proven'][clean].sum()} of the {sum(clean)} noise-free cases"
-    gaps = auto["gap_to_bound"][~auto["proven"]]
-    rest = f"Where it has no proof, its proven gap is {gaps.median():.0%} at the median, and {gaps.max():.0%} at most"
-    return f"{markdown(rows)}\n\n{proofs}. {rest}."
+    return markdown(rows)
+
+
+def _gap(run: Any) -> str:
+    return "optimal" if run.proven else f"{run.gap_to_bound:.1%}"
+
+
+def card_sort_gaps(bench: Bench) -> str:
+    cases = [bench.file(f"sorting/{file}", name, **options) for name, (file, options) in _SORTS.items()]
+    cases += [
+        {
+            "generate": {"m": 60, "n": 16, "groups": 4, "noise": noise, "cluster_noise": 1.0},
+            "name": f"generated, noise {noise}",
+        }
+        for noise in (0.1, 0.2)
+    ]
+    rows = []
+    for part, case in enumerate(cases):
+        numbers = range(1, 6 if case["name"] == "kardSort" else 7)  # it has five people
+        runs = bench.study("hcp", [case], "auto", str(part), time_limit=30, grid={"groups": list(numbers)})
+        gaps = {f"G = {groups}": _gap(run) for groups, run in zip(numbers, runs.itertuples(), strict=True)}
+        rows.append({"sort": case["name"], "people": runs["size"].iloc[0]} | gaps)
+    return markdown(rows)
+
+
+def hcp_design_gaps(bench: Bench) -> str:
+    runs = bench.study("hcp", [{"generate": "design"}], "auto", time_limit=60)
+    proven = runs[runs["proven"]]
+    rows = [
+        {"people": case["m"], "objects": case["n"]}
+        | {name.replace("_", " "): case[name] for name in ("groups", "noise", "cluster_noise")}
+        | {"proven gap": _gap(run)}
+        for case, run in zip(hcp_design(), runs.itertuples(), strict=True)
+        if not run.proven
+    ]
+    times = f"in {proven['seconds'].median():.1f} s at the median and {proven['seconds'].max():.0f} s at most"
+    return f"{len(proven)} of {len(runs)} are proven, {times}. The others:\n\n{markdown(rows)}"
 
 
 def _planted_value(case: dict[str, Any]) -> float | None:
@@ -84,4 +121,4 @@ def hcp_scale(bench: Bench) -> str:
     return markdown([{"people": "5,000", "objects": 50, "groups": 10} | process.figures(run)])
 
 
-TABLES = (card_sorts, hcp_cases, hcp_proofs, hcp_scale)
+TABLES = (card_sorts, card_sort_gaps, hcp_cases, hcp_design_gaps, hcp_proofs, hcp_scale)

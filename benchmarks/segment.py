@@ -10,6 +10,8 @@ from benchmarks import process
 from benchmarks.bench import Bench, listed, markdown, paper_settings, runs_of, seconds_to
 
 PAPER = "segmentation-iterated-greedy"
+_IOWA = "customers/iowa_liquor_stores_2022q3.csv"
+_TERMS = {"mix": "sku_*", "category": "contract,store"}
 
 
 def iowa_segments(bench: Bench) -> str:
@@ -78,23 +80,51 @@ def segment_cases(bench: Bench) -> str:
         | {"mean": f"{own['gap'].mean():.2%}", "most seconds": f"{own['seconds'].max():.1f}"}
         for method, own in runs.groupby("method", sort=False)
     ]
-    proven = {run.weights: f"{run.gap_to_bound:.0%}" for run in runs[runs["method"] == "auto"].itertuples()}
-    return markdown([*rows, {"method": "proven gap of auto", **proven}])
+    return markdown(rows)
+
+
+def _gap(run: Any) -> str:
+    return f"optimal in {run.seconds:.1f} s" if run.proven else f"{run.gap_to_bound:.2%}"
+
+
+def _generated(n: int, **options: Any) -> dict[str, Any]:
+    return {"generate": {"n": n}, "name": f"{n:,} generated", "options": _TERMS | options}
+
+
+def segment_gaps(bench: Bench) -> str:
+    iowa = bench.file(_IOWA, "1,828 Iowa stores", id="store", mix="btl_*", category="chain")
+    rows = []
+    for part, (case, seconds) in enumerate(
+        ((_generated(400), 10), (iowa, 60), (_generated(2000), 60), (_generated(5000), 60))
+    ):
+        runs = bench.study("segment", [case], "auto", str(part), time_limit=seconds, grid={"p": [8, 20]})
+        gaps = {f"p = {p}": _gap(run) for p, run in zip((8, 20), runs.itertuples(), strict=True)}
+        rows.append({"customers": case["name"], "seconds": seconds} | gaps)
+    return markdown(rows)
+
+
+def category_gaps(bench: Bench) -> str:
+    cases = {
+        f"5,000 generated, `{name}`": _generated(5000, mix=None, category=name, weights="location=0")
+        for name in ("contract", "store")
+    }
+    for name in ("chain", "city"):
+        cases[f"Iowa stores, `{name}`"] = bench.file(_IOWA, id="store", category=name, weights="location=0")
+    rows = []
+    for part, (name, case) in enumerate(cases.items()):
+        runs = bench.study("segment", [case], "auto", str(part), time_limit=10, grid={"p": [8, 20, 30]})
+        rows.append(
+            {"case": name} | {f"p = {p}": _gap(run) for p, run in zip((8, 20, 30), runs.itertuples(), strict=True)}
+        )
+    return markdown(rows)
 
 
 def segment_proofs(bench: Bench) -> str:
-    sizes = ((30, 4), (45, 4), (60, 4), (100, 10), (150, 20), (200, 25), (250, 35))
-    cases = [{"generate": {"n": n}, "name": str(n), "grid": {"p": p}} for n, p in sizes]
-    runs = bench.study(
-        "segment", cases, "exact", time_limit=600, threads=1, options={"mix": "sku_*", "category": "contract,store"}
-    )
+    sizes = ((60, 4), (100, 4), (150, 4), (100, 10), (150, 20), (200, 25))
+    cases = [{"generate": {"n": n}, "name": f"{n} in {p}", "grid": {"p": p}} for n, p in sizes]
+    runs = bench.study("segment", cases, "exact", time_limit=600, options=_TERMS)
     return markdown(
-        {
-            "customers": n,
-            "p": p,
-            "outcome": f"proven in {run.seconds:.0f} s" if run.proven else f"gap {run.gap_to_bound:.1%}",
-        }
-        for (n, p), run in sorted(zip(sizes, runs.itertuples(), strict=True), key=lambda pair: pair[0])
+        {"customers": n, "p": p, "outcome": _gap(run)} for (n, p), run in zip(sizes, runs.itertuples(), strict=True)
     )
 
 
@@ -106,4 +136,4 @@ def segment_scale(bench: Bench) -> str:
     return markdown([{"customers": "100,000", "products": 200, "p": 30} | process.figures(run)])
 
 
-TABLES = (iowa_segments, segment_cases, segment_proofs, segment_scale)
+TABLES = (iowa_segments, segment_cases, segment_gaps, category_gaps, segment_proofs, segment_scale)
