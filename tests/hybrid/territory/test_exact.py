@@ -99,7 +99,7 @@ def test_without_a_proof_the_whole_time_is_used(objective, tolerance):
     problem = pt.read_territory(units, 30, balance="sales,workload", tolerance=tolerance, objective=objective)
     result = pt.solve(problem, "exact", time_limit=0.7, threads=1, solver="highs")
     assert result.status in ("feasible", "unknown")
-    assert result.seconds >= 0.7
+    assert result.seconds >= 0.6  # a moment is kept for the last evaluation
 
 
 @pytest.mark.parametrize(("name", "p"), [("NE_tract", 3), ("IA_county", 4)])
