@@ -1,1 +1,1 @@
-"""Lower bounds for hcp, by column generation and from blocks of people, and branch and bound over people."""
+"""Lower bounds for hcp, by branch and price and from blocks of people, and branch and bound over people."""

@@ -56,7 +56,7 @@ class ColumnPool:
         self._columns = [_Columns(len(expects)) for _ in range(expects.max() + 1)]
         self.whole = False
         """Whether a group takes people only as a whole."""
-        self._room = np.zeros(_ROOM)
+        self._room = np.zeros(2 * len(expects) + _ROOM)
 
     def add(self, clusterings: Iterable[Ints]) -> None:
         """Keep those that are new."""

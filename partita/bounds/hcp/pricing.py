@@ -52,7 +52,7 @@ def new_tree(costs: Floats) -> Tree:
     median_of, allowed, child = (np.zeros(table, np.int64) for _ in range(3))
     item, left = (np.zeros(depths, np.int64) for _ in range(2))
     people = (np.zeros(m), np.zeros_like(padded[0, 0]), np.zeros(2, np.int64), np.zeros((depths, m)))
-    rows = np.zeros((2, m * n + 1))
+    rows = np.zeros((3, m * n + 1))
     return Tree(padded, *people, np.zeros(depths), median_of, allowed, item, child, np.zeros(table), left, rows)
 
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from partita.core.budget import Run
 from partita.hybrid.concurrent import alongside
-from partita.hybrid.hcp.context import HCPContext
+from partita.hybrid.hcp.context import HCPContext, fit_together
 from partita.hybrid.hcp.vns import Neighbourhoods, VNSParameters
 from partita.hybrid.hcp.vns_frame import descend
 from partita.hybrid.sweep import Solved, sweep
@@ -27,14 +27,14 @@ def auto(problem: HCPProblem, run: Run) -> Answer:
     return context.answer()
 
 
-def auto_range(problems: Mapping[int, HCPProblem], run: Run) -> dict[int, Solved]:
-    """`auto` for several numbers of groups at once."""
-    return sweep(problems, run, HCPContext, _improve)
+def auto_range(problems: Mapping[int, HCPProblem], run: Run) -> dict[int, Solved] | None:
+    """`auto` for several numbers of groups at once. None if all their searches together would take too much memory."""
+    return sweep(problems, run, HCPContext, _improve) if fit_together(problems.values()) else None
 
 
-def heuristic_range(problems: Mapping[int, HCPProblem], run: Run) -> dict[int, Solved]:
+def heuristic_range(problems: Mapping[int, HCPProblem], run: Run) -> dict[int, Solved] | None:
     """The same for `heuristic`."""
-    return sweep(problems, run, HCPContext)
+    return sweep(problems, run, HCPContext) if fit_together(problems.values()) else None
 
 
 def _improve(context: HCPContext, run: Run) -> None:

@@ -1,6 +1,7 @@
 """The solve context of a heterogeneous clustering."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Self
@@ -24,6 +25,12 @@ _EASY, _HOPELESS = 1.0, 6.0  # difficulties: up to the one blocks add nothing, a
 _BLOCKS_TIME = 0.3  # of the time for bounds, where pricing is hopeless; less as it gets easier
 _LARGEST_WHOLE = 1e9  # of a value whose bounds are rounded up: beyond it, their rounding errors might be too
 _CEILING = 2  # times the incumbent's value
+_MOST_ENTRIES_AT_ONCE = 50_000_000  # of all contexts of a range, each of which copies its matrices: about 1 GB
+
+
+def fit_together(problems: Iterable[HCPProblem]) -> bool:
+    """Whether there is room to keep a context for each."""
+    return sum(problem.matrices.size for problem in problems) <= _MOST_ENTRIES_AT_ONCE
 
 
 class HCPContext(SolveContext[HCPProblem, Search]):

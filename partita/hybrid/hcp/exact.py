@@ -7,7 +7,7 @@ from functools import partial
 from partita.core.budget import Run
 from partita.core.parameters import Parameters, parameter
 from partita.hybrid.concurrent import alongside
-from partita.hybrid.hcp.context import HCPContext
+from partita.hybrid.hcp.context import HCPContext, fit_together
 from partita.hybrid.sweep import Solved, sweep
 from partita.models.memory import require_room
 from partita.problems.base import Answer
@@ -39,8 +39,9 @@ def exact(problem: HCPProblem, run: Run, parameters: ExactParameters) -> Answer:
 
 
 def exact_range(problems: Mapping[int, HCPProblem], run: Run, parameters: ExactParameters) -> dict[int, Solved] | None:
-    """`exact` for several numbers of groups at once. None for a model, which is solved for each by itself."""
-    return sweep(problems, run, HCPContext, _finish) if parameters.formulation == "branching" else None
+    """`exact` for several numbers of groups at once. None for a model, or if they would take too much memory."""
+    together = parameters.formulation == "branching" and fit_together(problems.values())
+    return sweep(problems, run, HCPContext, _finish) if together else None
 
 
 def _finish(context: HCPContext, run: Run) -> None:

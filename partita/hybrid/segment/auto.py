@@ -21,7 +21,7 @@ from partita.problems.segment import SegmentProblem
 
 _MOST_PROVABLE = 250  # rows: column generation needs minutes for more
 _BOUND_TIME, _BLOCKS_TIME = 0.8, 0.25  # shares of the run: of one core beside the search, and of all cores before it
-_SAMPLED_TIME = 0.5  # its share for the search on a sample, if a large problem has few distinct customers
+_SAMPLED_TIME = 0.5  # its share for the search on a sample, if a large problem has few combinations of categories
 
 
 def auto(problem: SegmentProblem, run: Run) -> Answer:
@@ -29,7 +29,7 @@ def auto(problem: SegmentProblem, run: Run) -> Answer:
     if problem.n <= MOST_TABLED:
         context = SegmentContext(problem, run)
         context.start(run)
-    elif problem.distance_factor or len((context := SegmentContext(problem, run)).twins.first) > QUICKLY_TABLED:
+    elif not _by_categories(problem) or len((context := SegmentContext(problem, run)).twins.first) > QUICKLY_TABLED:
         return _at_scale(problem, run)
     else:
         labels = heuristic(problem, run.part(_SAMPLED_TIME)).groups
@@ -51,6 +51,10 @@ def heuristic_range(problems: Mapping[int, SegmentProblem], run: Run) -> dict[in
 
 def _tabled(problems: Mapping[int, SegmentProblem]) -> bool:
     return all(problem.n <= MOST_TABLED for problem in problems.values())
+
+
+def _by_categories(problem: SegmentProblem) -> bool:
+    return all(term.kind == "category" for term in problem.terms if term.weight)
 
 
 def _improve(context: SegmentContext, run: Run) -> None:

@@ -22,7 +22,7 @@ def soft(slack, surplus, room=100_000):
 def test_the_profit_of_whole_people_is_that_of_a_solver(seed):
     slack, surplus = people(seed, (5, 60)[seed % 2])
     best = -milp(-slack, constraints=LinearConstraint(surplus, 0), integrality=1, bounds=(0, 1)).fun
-    rows = np.zeros((2, 1000))
+    rows = np.zeros((3, 1000))
     assert sharp_profits(np.zeros((1, len(slack))), surplus, slack, np.zeros(1), True, rows) == pytest.approx(best)
 
 
@@ -37,5 +37,5 @@ def test_the_smooth_profit_is_that_of_all_sets_and_has_its_gradient(seed):
 
 
 def test_without_room_people_are_taken_in_part():
-    assert soft(np.array([9.0, -6.0]), np.array([-1.0, 2.0]), room=1)[0] == pytest.approx(6, abs=0.2)
+    assert soft(np.array([9.0, -6.0]), np.array([-1.0, 2.0]), room=5)[0] == pytest.approx(6, abs=0.2)
     assert soft(np.array([9.0, -6.0]), np.array([-1.0, 2.0]))[0] == pytest.approx(3, abs=0.2)
