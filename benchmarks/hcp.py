@@ -59,20 +59,22 @@ def _gap(run: Any) -> str:
 
 
 def card_sort_gaps(bench: Bench) -> str:
-    cases = [bench.file(f"sorting/{file}", name, **options) for name, (file, options) in _SORTS.items()]
-    cases += [
-        {
-            "generate": {"m": 60, "n": 16, "groups": 4, "noise": noise, "cluster_noise": 1.0},
-            "name": f"generated, noise {noise}",
-        }
-        for noise in (0.1, 0.2)
-    ]
+    def generated(groups: int, noise: float) -> dict[str, Any]:
+        return {"generate": {"m": 60, "n": 16, "groups": groups, "noise": noise, "cluster_noise": 1.0}}
+
+    numbers = range(1, 7)
+    sorts = {
+        name: [bench.file(f"sorting/{file}", **options)] * (5 if name == "kardSort" else 6)  # which has five people
+        for name, (file, options) in _SORTS.items()
+    }
+    sorts |= {f"generated, noise {noise}": [generated(groups, noise) for groups in numbers] for noise in (0.1, 0.2)}
+    sorts["the same, always with 4 true groups"] = [generated(4, 0.2)] * 6
     rows = []
-    for part, case in enumerate(cases):
-        numbers = range(1, 6 if case["name"] == "kardSort" else 7)  # it has five people
-        runs = bench.study("hcp", [case], "auto", str(part), time_limit=30, grid={"groups": list(numbers)})
-        gaps = {f"G = {groups}": _gap(run) for groups, run in zip(numbers, runs.itertuples(), strict=True)}
-        rows.append({"sort": case["name"], "people": runs["size"].iloc[0]} | gaps)
+    for part, (name, cases) in enumerate(sorts.items()):
+        numbered = [case | {"name": f"{name} {at}", "grid": {"groups": at}} for at, case in enumerate(cases, 1)]
+        runs = bench.study("hcp", numbered, "auto", str(part), time_limit=30)
+        gaps = {f"G = {groups}": _gap(run) for groups, run in enumerate(runs.itertuples(), 1)}
+        rows.append({"sort": name, "people": runs["size"].iloc[0]} | gaps)
     return markdown(rows)
 
 

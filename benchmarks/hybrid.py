@@ -8,7 +8,6 @@ import pandas as pd
 from benchmarks import census
 from benchmarks.bench import Bench, markdown
 
-_SEEDS = 3
 _TIE = 1e-9
 
 
@@ -20,19 +19,19 @@ def _changes(bench: Bench, cases: list[dict[str, Any]], part: str, seconds: floa
     return means["hybrid"] / means["heuristic"] - 1
 
 
-def _on_tracts(bench: Bench, seconds: float) -> str:
+def _on_tracts(bench: Bench, seconds: float, seeds: int) -> str:
     maps = census.published(bench).filter(like="_tract", axis=0)
-    changes = _changes(bench, census.instances(bench, maps), "study", seconds, _SEEDS)
-    row = {name.removesuffix("_tract"): "tie" if abs(one) < _TIE else f"{one:+.3%}" for name, one in changes.items()}
-    return markdown([{"seconds": seconds} | row])
+    changes = _changes(bench, census.instances(bench, maps), "study", seconds, seeds)
+    row = {name.removesuffix("_tract"): "tie" if abs(one) < _TIE else f"{one:+.4%}" for name, one in changes.items()}
+    return markdown([{"seconds": seconds, "seeds": seeds} | row])
 
 
 def hybrid_on_tracts(bench: Bench) -> str:
-    return _on_tracts(bench, 10)
+    return _on_tracts(bench, 10, seeds=3)
 
 
 def hybrid_on_tracts_longer(bench: Bench) -> str:
-    return _on_tracts(bench, 30)
+    return _on_tracts(bench, 30, seeds=1)
 
 
 def hybrid_elsewhere(bench: Bench) -> str:
