@@ -11,7 +11,7 @@ def simple_edges(pairs: Ints) -> Ints:
     """Each edge once, as a sorted row (smaller, larger), without loops."""
     low, high = np.sort(np.asarray(pairs, dtype=np.int64).reshape(-1, 2), axis=1).T
     span = int(high.max(initial=0)) + 1
-    keys = np.sort((low * span + high)[low != high])  # np.unique hashes, which takes ten times as long on millions
+    keys = np.sort((low * span + high)[low != high])  # np.unique hashes, which takes far longer on millions
     return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], span))
 
 

@@ -149,9 +149,7 @@ class TerritoryView(View[TerritoryProblem]):
         if not self.before:
             return super().answer()
         return super().answer() | {
-            "moves": {
-                unit: {"from": old, "to": new} for unit, old, new, *_ in self.moves.astype(object).fillna("").to_numpy()
-            }
+            "moves": {unit: {"from": old, "to": new} for unit, old, new, *_ in self.moves.to_numpy(object, na_value="")}
         }
 
     def layer(self) -> Any:

@@ -53,7 +53,8 @@ def test_an_answer_below_a_bound_stops_the_study(file):
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_a_stopped_study_resumes_to_the_same_rows(tmp_path, unbroken, stop):
-    script = f"import partita as pt; pt.study.run({LONGER!r}, {str(tmp_path)!r}, workers=1)"
+    heeding = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"  # a background job ignores it
+    script = f"{heeding}; import partita as pt; pt.study.run({LONGER!r}, {str(tmp_path)!r}, workers=1)"
     with subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.DEVNULL) as process:
         wait_until(lambda: len(list(tmp_path.glob("runs/*.json"))) >= 2)
         process.send_signal(stop)

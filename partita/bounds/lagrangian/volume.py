@@ -32,7 +32,7 @@ class VolumeState(NamedTuple):
 
 def step_scale(multipliers: Floats) -> Floats:
     """How far each multiplier moves in a step, against the others: by its size, but never not at all."""
-    return np.maximum(multipliers, _LEAST_SCALE * np.abs(multipliers).mean() + 1e-300)
+    return np.maximum(multipliers, _LEAST_SCALE * (np.abs(multipliers).mean() or 1.0))
 
 
 def start_volume(multipliers: Floats, scale: Floats, nonnegative: int = 0) -> VolumeState:

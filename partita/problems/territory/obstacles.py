@@ -13,7 +13,10 @@ _MOST_CROWDED = 4  # heavy units in one territory: a proof about more would tell
 
 def infeasibility(problem: TerritoryData) -> str | None:
     """The first proof that applies, in words, with what would help."""
-    proofs = (_too_few_units, _oversized_units, _unbalanced_components, _crowded_heavy_units, _impossible_sizes)
+    proofs = (
+        _too_few_units, _oversized_units, _unbalanced_components, _crowded_heavy_units, _impossible_sizes,
+        _undersized_units,
+    )  # fmt: skip
     return next((reason for proof in proofs if (reason := proof(problem))), None)
 
 
@@ -61,6 +64,19 @@ def _oversized_units(problem: TerritoryData) -> str | None:
     if not findings:
         return None
     return " ".join([*findings, "Split such units, ask for fewer territories, or raise the tolerance."])
+
+
+def _undersized_units(problem: TerritoryData) -> str | None:
+    """With as many territories as units, each unit is alone."""
+    if problem.p != problem.n:
+        return None
+    for activity, loads, low in zip(problem.activities, problem.loads.T, problem.limits[:, 0], strict=True):
+        if len(light := problem.roster.ids[loads < low]):
+            return (
+                f"Each of the {problem.p:,} territories is one unit, and must hold {low:.1%} of the target for "
+                f"{activity.name}. These hold less: {listing(light)}. Lower -p, or raise the tolerance."
+            )
+    return None
 
 
 def _unbalanced_components(problem: TerritoryData) -> str | None:

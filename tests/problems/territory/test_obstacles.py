@@ -21,6 +21,7 @@ def test_quick_proofs_agree_with_enumeration(seed):
     ("sales", "options", "reason"),
     [
         ([1, 1, 9, 1], {"p": 2}, "c (150.0%)"),
+        ([3, 3, 3, 1], {"p": 4, "tolerance": 0.5}, "These hold less: d"),
         ([1, 1, 1, 1], {"p": 5}, "5 territories cannot be made of 4 units"),
         ([1, 1, 1, 1], {"p": 2, "edges": ["ab", "bc"], "bridges": False}, "is separate from the rest"),
     ],
