@@ -34,7 +34,7 @@ print(30 / (time.process_time() - started), result.objective)
 
 
 def compilation(_: Bench) -> str:
-    return side_by_side({"Partita": HERE}, rounds=3)
+    return side_by_side({"Partita": HERE}, rounds=2)
 
 
 def side_by_side(checkouts: Mapping[str, Path], rounds: int) -> str:
