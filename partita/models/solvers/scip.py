@@ -92,8 +92,11 @@ def _load(scip: Any, job: Job) -> list[Any]:
             )
     scip.addObjoffset(program.offset)
     if OBJECTIVE in program.products:  # SCIP takes a quadratic objective as a constraint
-        above = scip.addVar(lb=None, obj=1.0)
-        scip.addCons(Expr(_quadratic(columns, program.products[OBJECTIVE])) <= above)
+        # In its own unit if it is small: with all coefficients below its tolerance, SCIP may find no solution at all.
+        products = program.products[OBJECTIVE]
+        unit = min(1.0, max((abs(coefficient) for *_, coefficient in products), default=0.0)) or 1.0
+        above = scip.addVar(lb=None, obj=unit)
+        scip.addCons(Expr(_quadratic(columns, [(a, b, value / unit) for a, b, value in products])) <= above)
     return columns
 
 

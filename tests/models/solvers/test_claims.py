@@ -200,3 +200,13 @@ def test_scip_gives_up(ending, reason, monkeypatch):
     outcome = solved(knapsack([2, 3, 4], 6), "scip")
     assert outcome.status == "unknown"
     assert reason in outcome.reason
+
+
+def test_products_far_below_the_linear_costs_do_not_hide_all_solutions():
+    model = pyo.ConcreteModel()
+    model.x = x = pyo.Var(range(3), within=pyo.Binary, initialize=0)
+    model.two = pyo.Constraint(expr=sum(x.values()) == 2)
+    products = 11.3 * x[0] * x[1] - 2.7e-7 * x[0] * x[2] - 1.23 * x[1] * x[2]
+    model.objective = pyo.Objective(expr=-3e5 * x[0] - 1.9e12 * x[1] + 4e12 * x[2] + products)
+    outcome = Session(model).solve(Run.checked(solver="scip"), warm=True, cutoff=2.1e12)
+    assert outcome.objective == pytest.approx(-1.9e12 - 3e5)
