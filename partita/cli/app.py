@@ -11,20 +11,21 @@ from typing import Annotated
 import typer
 
 from partita import __version__
-from partita.cli import generate, problems, studies, tour
+from partita.cli import generate, studies, tour
 from partita.cli.encodings import leave_ascii_locale, tolerate_any_text
 from partita.cli.flags import with_flag_groups
+from partita.cli.problems import hcp, pmedian, segment, territory
 from partita.cli.terminal import BAD_INPUT, INTERRUPTED, tell
 from partita.core.errors import BrokenProofError, InputError, InputWarning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
-    problems.territory,
-    problems.front,
-    problems.segment,
-    problems.assign,
-    problems.hcp,
-    problems.pmedian,
+    territory.territory,
+    territory.front,
+    segment.segment,
+    segment.assign,
+    hcp.hcp,
+    pmedian.pmedian,
     studies.study,
     studies.tune,
     tour.methods,

@@ -14,6 +14,8 @@ from partita.core.errors import assignments
 Text = str | None
 Texts = list[str] | None
 Scheduler = Annotated[Text, Option(help="Run on this Dask cluster.", metavar="ADDRESS")]
+ModelFile = Annotated[Path | None, Option(help="Also export the exact model.", metavar="FILE.lp|FILE.mps")]
+Missing = Annotated[str, Option(help="What an empty number does.", metavar="error|skip|zero")]
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class PlaceFlags:
     y: Annotated[Text, Option("--y", help="The column of y.", metavar="COL")] = None
     lat: Annotated[Text, Option(help="The column of latitudes.", metavar="COL")] = None
     lon: Annotated[Text, Option(help="The column of longitudes.", metavar="COL")] = None
+    location: Annotated[Text, Option(help="The column that holds a whole location, such as WKT.", metavar="COL")] = None
     distances: Annotated[Path | None, Option(help="A matrix of distances or travel times.", metavar="FILE")] = None
 
 

@@ -34,6 +34,7 @@ def read_pmedian(
     y: str | None = None,
     lat: str | None = None,
     lon: str | None = None,
+    location: str | None = None,
     distances: Any = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
@@ -56,6 +57,8 @@ def read_pmedian(
         The columns of positions on a plane. By default, positions are found by their usual names.
     lat, lon : str, optional
         The columns of latitude and longitude, in degrees. Distances are then great-circle kilometres.
+    location : str, optional
+        The column that holds a whole location in each cell: WKT, or ``"lat, lon"``.
     distances : path, DataFrame or array, optional
         A matrix with a row per origin, which replaces the distances between positions.
     sheet : str or int, optional
@@ -80,7 +83,7 @@ def read_pmedian(
     InputWarning
         If the input is usable, but something was done about it, such as leaving a row unassigned.
     """
-    places = PlaceOptions(id, x, y, lat, lon, distances)
+    places = PlaceOptions(id, x, y, lat, lon, location, distances)
     reading = Reading(sheet, decimal, encoding)
     found = read_cells(source, reading) if is_path(source) or isinstance(source, pd.DataFrame) else None
     if isinstance(found, Grid) and _is_graph(found):

@@ -5,4 +5,7 @@
 3. `table`: the header and the rows below it.
 4. `columns`: a column as text, or by `numerals` as numbers.
 5. `rows`, `locations` and `matrices`: what the columns mean, as ids, positions and distances.
+
+Beside these, `guesses` is the rule for whatever the user did not say, `ids` joins one table to another, and `missing`
+treats empty amounts.
 """

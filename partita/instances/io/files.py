@@ -14,7 +14,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from partita.core.errors import InputError, suggestion
+from partita.core.errors import InputError, check_choice, suggestion
 from partita.instances.io import limits
 
 ZIP_SIGNATURE = b"PK\x03\x04"
@@ -46,6 +46,7 @@ class Reading:
     sheet: str | int | None = None
     decimal: str | None = None
     encoding: str | None = None
+    missing: str = "error"
     notes: list[str] = field(default_factory=list)
     """The choices that were made for the user."""
     warnings: list[str] = field(default_factory=list)
@@ -56,6 +57,7 @@ class Reading:
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f'The decimal mark is "{self.decimal}". Give "." or ",".')
+        check_choice("treatment of missing numbers", self.missing, ("error", "skip", "zero"))
 
 
 def is_path(source: object) -> bool:

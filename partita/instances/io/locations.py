@@ -42,6 +42,7 @@ class PlaceOptions:
     y: str | None = None
     lat: str | None = None
     lon: str | None = None
+    location: str | None = None
     distances: Any = None
 
     def axes(self, table: Table, guess: bool = True) -> Axes | None:

@@ -35,6 +35,7 @@ def read_segment(
     y: str | None = None,
     lat: str | None = None,
     lon: str | None = None,
+    location: str | None = None,
     distances: Any = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
@@ -70,6 +71,8 @@ def read_segment(
         The columns of positions on a plane. By default, positions are found by their usual names.
     lat, lon : str, optional
         The columns of latitude and longitude, in degrees. Distances are then great-circle kilometres.
+    location : str, optional
+        The column that holds a whole location in each cell: WKT, or ``"lat, lon"``.
     distances : path, DataFrame or array, optional
         A matrix with a row per origin, which replaces the distances between positions.
     sheet : str or int, optional
@@ -96,7 +99,7 @@ def read_segment(
     """
     check_choice("scale", scale, SCALES)
     reading = Reading(sheet, decimal, encoding)
-    places = PlaceOptions(id, x, y, lat, lon, distances)
+    places = PlaceOptions(id, x, y, lat, lon, location, distances)
     attributes = AttributeOptions(mix, category, numeric, volumes, volume)
 
     table = read_table(source, reading)

@@ -11,8 +11,8 @@ from partita.problems.front import FrontProblem
 from partita.problems.territory import Activity
 
 OPTIONS = (
-    "balance", "tolerance", "weight", "id", "x", "y", "lat", "lon", "edges", "distances", "adjacency", "bridges",
-    "sheet", "decimal", "encoding",
+    "balance", "tolerance", "weight", "id", "x", "y", "lat", "lon", "location", "edges", "distances", "adjacency",
+    "bridges", "sheet", "decimal", "encoding",
 )  # fmt: skip
 
 

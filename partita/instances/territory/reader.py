@@ -32,6 +32,7 @@ def read_territory(
     y: str | None = None,
     lat: str | None = None,
     lon: str | None = None,
+    location: str | None = None,
     edges: Any = None,
     distances: Any = None,
     adjacency: str = "rook",
@@ -74,6 +75,8 @@ def read_territory(
         The columns of positions on a plane. By default, positions are found by their usual names.
     lat, lon : str, optional
         The columns of latitude and longitude, in degrees. Distances are then great-circle kilometres.
+    location : str, optional
+        The column that holds a whole location in each cell: WKT, or ``"lat, lon"``.
     distances : path, DataFrame or array, optional
         A matrix with a row per origin, which replaces the distances between positions.
     edges : path, DataFrame or list of pairs, optional
@@ -105,7 +108,7 @@ def read_territory(
     InputWarning
         If the input is usable, but something was done about it, such as leaving a row unassigned.
     """
-    places = PlaceOptions(id, x, y, lat, lon, distances)
+    places = PlaceOptions(id, x, y, lat, lon, location, distances)
     borders = AdjacencyOptions(edges, adjacency, bridges)
     balancing = BalanceOptions(balance, tolerance)
     rules = SideConstraintOptions(start, max_moved, centers, pin, shares)

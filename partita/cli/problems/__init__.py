@@ -1,0 +1,1 @@
+"""A command per problem. Each turns its flags into a call of the problem's reader."""

@@ -1,0 +1,44 @@
+"""`partita hcp`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import partita
+from partita.cli.flags import (
+    FileFlags,
+    ModelFile,
+    RunFlags,
+    Text,
+)
+from partita.cli.running import run_command
+
+
+def hcp(
+    *,
+    file: Annotated[
+        list[Path], Argument(help="Card sorts or stacked matrices; or a matrix per person, or their folder.")
+    ],
+    groups: Annotated[str, Option(help="The number of groups, or a range to compare.", metavar="G|A-B")],
+    dissimilarity: Annotated[
+        str, Option(help="Between cards in different piles.", metavar="binary|pile-size")
+    ] = "binary",
+    clusters: Annotated[
+        Text, Option(help="How many each person expects. [default: their piles]", metavar="N|COL|FILE")
+    ] = None,
+    layout: Annotated[
+        Text, Option(help="wide, wide-by-person, long, piles or stacked. [default: detected]", metavar="NAME")
+    ] = None,
+    id: Annotated[Text, Option("--id", help="The column of people.", metavar="COL")] = None,
+    card: Annotated[Text, Option(help="The column of cards, in a long sort.", metavar="COL")] = None,
+    pile: Annotated[Text, Option(help="The column of piles, in a long sort.", metavar="COL")] = None,
+    names: Annotated[Path | None, Option(help="The names of numbered cards, one per line.", metavar="FILE")] = None,
+    files: FileFlags,
+    write_model: ModelFile = None,
+    run: RunFlags,
+) -> None:
+    """Group people who see objects alike, and cluster the objects for each group."""
+    options = {"dissimilarity": dissimilarity, "clusters": clusters, "layout": layout, "names": names, **vars(files)}
+    problem = partita.read_hcp(file[0] if len(file) == 1 else file, groups, id=id, card=card, pile=pile, **options)
+    run_command(problem, run, write_model)

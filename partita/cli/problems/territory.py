@@ -1,0 +1,65 @@
+"""`partita territory` and `partita front`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import partita
+from partita.cli.flags import (
+    FileFlags,
+    MapFlags,
+    ModelFile,
+    PlaceFlags,
+    RunFlags,
+    SideConstraintFlags,
+    Text,
+)
+from partita.cli.running import answer, finish, introduce, run_command
+from partita.cli.terminal import tell
+from partita.core.errors import InputError
+
+
+def territory(
+    *,
+    file: Annotated[Path, Argument(help="A table, a map layer, a graph or a .dat file.")],
+    p: Annotated[int | None, Option("-p", help="The number of territories.", metavar="N")] = None,
+    objective: Annotated[str, Option(help="What to minimise.", metavar="median|inertia|center|diameter")] = "median",
+    on_map: MapFlags,
+    rules: SideConstraintFlags,
+    places: PlaceFlags,
+    files: FileFlags,
+    write_model: ModelFile = None,
+    run: RunFlags,
+) -> None:
+    """Design connected, balanced and compact territories."""
+    options = on_map.options() | vars(rules) | vars(places) | vars(files)
+    problem = partita.read_territory(file, p, objective=objective, **options)
+    run_command(problem, run, write_model)
+
+
+def front(
+    *,
+    file: Annotated[Path, Argument(help="A table, a map layer, a graph or a .dat file.")],
+    p: Annotated[int | None, Option("-p", help="The number of territories.", metavar="N")] = None,
+    equalize: Annotated[str, Option(help="The activity whose imbalance is traded against dispersion.", metavar="COL")],
+    pick: Annotated[Text, Option(help="Give this one plan, as a territory result.", metavar="knee|INDEX")] = None,
+    on_map: MapFlags,
+    places: PlaceFlags,
+    files: FileFlags,
+    run: RunFlags,
+) -> None:
+    """Find the plans that trade compactness against the balance of one activity."""
+    if pick not in (None, "knee") and not str(pick).removeprefix("-").isdecimal():
+        raise InputError(f'--pick is "{pick}". Give knee, or the index of a point.')
+    problem = partita.read_front(file, p, equalize=equalize, **on_map.options() | vars(places) | vars(files))
+    introduce(problem, run)
+    found: Any = answer(problem, run)
+    try:
+        found = found.pick(pick) if pick is not None and found.points else found
+    except InputError:
+        if run.out:
+            found.save(run.out, xlsx=run.xlsx)
+            tell(f"The whole front is in {run.out}.")
+        raise
+    finish(found, run)
