@@ -3,7 +3,7 @@ DATA ?= ../shared/data
 LOWEST ?= build/lowest
 BIN = .venv/bin
 
-.PHONY: demo test lowest soak lint docs bench
+.PHONY: demo test lowest soak lint docs bench papers
 
 demo: .venv/installed-geo  ## Design territories for a generated city
 	$(BIN)/partita demo
@@ -28,6 +28,9 @@ docs: .venv/installed-dev  ## Build the manual as a site, in build/docs; a warni
 
 bench: .venv/installed-bench  ## Measure again, into docs/benchmarks.md; ONLY="name ..." picks tables
 	$(BIN)/python -m benchmarks --data $(DATA) $(ONLY)
+
+papers: .venv/installed-bench  ## Redo the papers' experiments, into docs/papers.md; ARGS=--help lists the options
+	$(BIN)/python -m benchmarks.papers --data $(DATA) $(ARGS)
 
 .venv/installed-%: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv

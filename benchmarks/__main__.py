@@ -1,12 +1,11 @@
 """Run the benchmarks, and write each table between its markers in docs/benchmarks.md."""
 
 import argparse
-import re
 import shutil
 from pathlib import Path
 
 from benchmarks import census, compilation, hcp, hybrid, pmedian, proofs, published, segment, studies, territory
-from benchmarks.bench import Bench
+from benchmarks.bench import Bench, publish
 
 TABLES = {
     table.__name__: table
@@ -34,13 +33,6 @@ def main() -> None:
         table = TABLES[name](Bench(options.data.resolve(), folder))
         print(f"\n{name}\n{table}\n", flush=True)
         publish(options.page, name, table)
-
-
-def publish(page: Path, name: str, table: str) -> None:
-    text = page.read_text(encoding="utf-8")
-    block = f"<!-- {name} -->\n{table}\n<!-- end -->"
-    text, found = re.subn(rf"<!-- {name} -->.*?<!-- end -->", lambda _: block, text, flags=re.DOTALL)
-    page.write_text(text if found else f"{text}\n{block}\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

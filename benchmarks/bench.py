@@ -1,5 +1,6 @@
 """What the tables share: the data folder, running a study, and Markdown."""
 
+import re
 import sys
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -50,11 +51,11 @@ class Bench:
             **known,
             **settings,
         }
-        return runs_of(pt.study.run(design, self.folder / part, progress=_tell))
+        return runs_of(pt.study.run(design, self.folder / part, progress=tell))
 
     def paper(self, name: str) -> pt.study.Study:
         """The study that redoes a paper's main experiment."""
-        return pt.study.run(paper_settings(name), self.folder / name, progress=_tell)
+        return pt.study.run(paper_settings(name), self.folder / name, progress=tell)
 
 
 def paper_settings(name: str) -> dict[str, Any]:
@@ -84,5 +85,12 @@ def markdown(rows: Iterable[Mapping[str, Any]]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def _tell(done: int, total: int, run: dict[str, Any]) -> None:
+def publish(page: Path, name: str, table: str) -> None:
+    text = page.read_text(encoding="utf-8")
+    block = f"<!-- {name} -->\n{table}\n<!-- end -->"
+    text, found = re.subn(rf"<!-- {name} -->.*?<!-- end -->", lambda _: block, text, flags=re.DOTALL)
+    page.write_text(text if found else f"{text}\n{block}\n", encoding="utf-8")
+
+
+def tell(done: int, total: int, run: dict[str, Any]) -> None:
     print(f"[{done}/{total}]", *run.values(), file=sys.stderr)
