@@ -32,6 +32,10 @@ class Axes:
         """The options that choose these columns."""
         return {"lon": self.east, "lat": self.north} if self.geographic else {"x": self.east, "y": self.north}
 
+    def missing(self, table: Table) -> Bools:
+        """Which rows lack a location."""
+        return table.blanks(self.east, self.north)
+
 
 @dataclass(frozen=True)
 class PlaceOptions:
@@ -81,7 +85,7 @@ def no_location(table: Table) -> InputError:
 
 def locate(rows: Rows, axes: Axes) -> Floats:
     """The positions of the active rows, after those without one have been set aside."""
-    rows.set_aside(rows.active.blanks(axes.east, axes.north), "no location")
+    rows.set_aside(axes.missing(rows.active), "no location")
     table = rows.active
     positions = np.column_stack([table.numbers(axes.east), table.numbers(axes.north)])
     origin = (positions[:, 0] == 0) & (positions[:, 1] == 0)
