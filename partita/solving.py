@@ -97,9 +97,11 @@ def solve(
         problems = {groups: problem.resized(groups) for groups in problem.sweep}
         if run.repeatable or (solved := entry.bind_range(chosen)(problems, run)) is None:
             return _at_the_elbow(_one_by_one(problems, run, once), run)
-        return _at_the_elbow(
-            {groups: _result(problems[groups], *one, run, facts) for groups, one in solved.items()}, run
-        )
+        results = {
+            groups: replace(_result(problems[groups], answer, history, run, facts), seconds=seconds)
+            for groups, (answer, history, seconds) in solved.items()
+        }
+        return _at_the_elbow(results, run)
 
 
 def _default_time_limit(problem: Problem) -> float:
@@ -114,18 +116,14 @@ def _solve_once(problem: Problem, run: Run, function: Callable[[Any, Run], Answe
         answer = replace(search.bind(search.parameter_class()())(problem, briefly), infeasible=reason, bound=None)
     else:
         answer = function(problem, run)
-    result = _result(problem, answer, run.budget.monitor.history, 0.0, run, facts)
-    return replace(result, seconds=run.budget.elapsed)
+    return replace(_result(problem, answer, run.budget.monitor.history, run, facts), seconds=run.budget.elapsed)
 
 
-def _result(
-    problem: Problem, answer: Answer, history: list[Progress], seconds: float, run: Run, facts: dict[str, Any]
-) -> Result:
+def _result(problem: Problem, answer: Answer, history: list[Progress], run: Run, facts: dict[str, Any]) -> Result:
     answer = methods.complete(problem, answer)
     steps = [[step.seconds, step.objective, step.bound] for step in history]
     answer = replace(answer, details={**answer.details, "history": steps})
-    result = as_result(judge(problem, answer, interrupted=run.budget.monitor.interrupted, **facts))
-    return replace(result, seconds=seconds)
+    return as_result(judge(problem, answer, interrupted=run.budget.monitor.interrupted, **facts))
 
 
 def _one_by_one(problems: dict[int, Problem], run: Run, once: Callable[[Problem, Run], Result]) -> dict[int, Result]:

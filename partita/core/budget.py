@@ -203,13 +203,15 @@ class Run:
 
     def unwatched(self) -> "Run":
         """The same run, for a subproblem whose figures are not those of the whole."""
-        monitor = self.budget.monitor
-        return replace(self, budget=replace(self.budget, monitor=Monitor(None, monitor.clock, monitor.interruption)))
+        return self._with_own_figures(None)
 
     def apart(self) -> "Run":
         """The same run, for another problem on the same clock, with figures and a history of its own."""
+        return self._with_own_figures(self.budget.monitor.listener)
+
+    def _with_own_figures(self, listener: Callable[[Progress], None] | None) -> "Run":
         monitor = self.budget.monitor
-        own = Monitor(monitor.listener, monitor.clock, monitor.interruption)
+        own = Monitor(listener, monitor.clock, monitor.interruption)
         return replace(self, budget=replace(self.budget, monitor=own))
 
     def part(self, share: float = 1.0, at_most: float = math.inf) -> "Run":

@@ -7,7 +7,6 @@ import numpy as np
 
 from partita.bounds.segment.lagrangian import nearest_neighbour_bounds
 from partita.bounds.segment.number_partitioning import category_bound
-from partita.bounds.segment.semidefinite.root import Root
 from partita.bounds.segment.semidefinite.rounding import rounded
 from partita.core.budget import Run
 from partita.hybrid.segment.blocks import block_bound
@@ -47,10 +46,7 @@ def can_relax(context: SegmentContext, run: Run) -> bool:
 
 def relax(context: SegmentContext, run: Run) -> None:
     """Solve the semidefinite relaxation, from where it last stopped. Its solution, rounded, starts searches."""
-    if run.budget.exhausted() or not context.incumbent.value:
-        return
-    root = context.root or Root(context.problem, context.twins, context.incumbent.value, run.budget)
-    if run.budget.exhausted():  # its costs may be incomplete
+    if run.budget.exhausted() or not context.incumbent.value or not (root := context.root_for(context.twins, run)):
         return
     context.root = root if len(context.twins.first) <= QUICKLY_TABLED else None
     root.converge(run.budget, partial(context.incumbent.prove, phase="semidefinite bound"))

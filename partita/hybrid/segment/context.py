@@ -46,6 +46,15 @@ class SegmentContext(SolveContext[SegmentProblem, Search]):
         assert self.incumbent.groups is not None
         return self.incumbent.groups
 
+    def root_for(self, rows: Twins, run: Run) -> Root | None:
+        """The relaxation that was kept for these rows, or a new one. None if time ran out for its costs."""
+        root = (
+            self.root
+            if self.root and rows is self.twins
+            else Root(self.problem, rows, self.incumbent.value, run.budget)
+        )
+        return None if run.budget.exhausted() else root
+
     def start(self, run: Run, iterations: int = _FIRST_ITERATIONS) -> None:
         """A short search for a first incumbent."""
         self.explore(run if run.repeatable else run.part(_FIRST_TIME).iterating(iterations))

@@ -8,7 +8,7 @@ from threading import Event
 from threadpoolctl import threadpool_limits
 
 from partita.bounds.segment.semidefinite.branch_and_cut import BranchAndCut
-from partita.bounds.segment.semidefinite.root import MOST_CUT, Root
+from partita.bounds.segment.semidefinite.root import MOST_CUT
 from partita.core.budget import Run
 from partita.core.errors import InputError
 from partita.hybrid.segment.bounding import bound
@@ -72,9 +72,7 @@ def branch(context: SegmentContext, run: Run) -> None:
     if not problem.p < len(rows.first) <= MOST_CUT or run.budget.exhausted():
         return
     if (tree := context.tree) is None:
-        root = context.root if rows is context.twins else None
-        root = root or Root(problem, rows, incumbent.value, run.budget)
-        if run.budget.exhausted():  # its costs may be incomplete
+        if not (root := context.root_for(rows, run)):
             return
         root.converged = True  # the tree takes its relaxation over
         offer = partial(context.offer_some, phase="branching")
