@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +13,7 @@ from partita.core.errors import InputError, check_choice, count, listing, whole_
 from partita.problems.base import Answer, Evaluation, Problem, Roster, Solution
 
 DISSIMILARITIES = ("binary", "pile-size")
+ROUNDINGS = {"floor": 0.0, "nearest": 0.5}  # what is added to a mean before it is rounded down
 MOST_ENTRIES = 100_000_000  # 800 MB
 Medians = Mapping[Any, Mapping[str, str]]
 
@@ -28,9 +30,9 @@ class HCPSolution(Solution):
 class HCPProblem(Problem):
     """People to put into groups, each of which clusters the objects in its own way. Made by `read_hcp`.
 
-    A group has as many medians as its members expect clusters on average, rounded down, and gives each object one of
-    them. The objective adds up, over people and objects, the person's own dissimilarity from object to median. See
-    Santi, Aloise and Blanchard (2016).
+    A group has as many medians as its members expect clusters on average, rounded as `medians` says, and gives each
+    object one of them. The objective adds up, over people and objects, the person's own dissimilarity from object to
+    median. See Santi, Aloise and Blanchard (2016).
     """
 
     kind = "hcp"
@@ -51,8 +53,11 @@ class HCPProblem(Problem):
     dissimilarity: str | None = None
     """For a card sort, the rule that made the matrices: ``binary`` or ``pile-size``."""
     sweep: tuple[int, ...] = ()
+    medians: str = "floor"
+    """How a group's mean of `clusters` is rounded: ``floor``, or ``nearest``, by which an exact half goes up."""
 
     def __post_init__(self) -> None:
+        check_choice("rounding of medians", self.medians, tuple(ROUNDINGS))
         if self.matrices.flags.writeable:
             object.__setattr__(self, "matrices", frozen(self.matrices, np.float64))
         object.__setattr__(self, "clusters", frozen(self.clusters, np.int64))
@@ -70,9 +75,18 @@ class HCPProblem(Problem):
     def resized(self, groups: int) -> Self:
         return replace(self, groups=groups, sweep=())
 
+    @cached_property
+    def allowances(self) -> Floats:
+        """By person. Under either rounding, a group has as many medians as the mean of these, rounded down.
+
+        They are whole numbers or halves, so their sums are exact.
+        """
+        return frozen(self.clusters + ROUNDINGS[self.medians], np.float64)
+
     def medians_for(self, members: Any) -> int:
         """The number of medians of a group with these members."""
-        return int(self.clusters[members].sum() // len(self.clusters[members]))
+        allowances = self.allowances[members]
+        return int(allowances.sum()) // len(allowances)
 
     def pooled(self, members: Any) -> Floats:
         """The sum of the members' matrices."""
@@ -131,7 +145,8 @@ class HCPProblem(Problem):
         return Evaluation(objective, tuple(violations))
 
     def settings(self) -> dict[str, Any]:
-        return {"groups": self.groups, "dissimilarity": self.dissimilarity}
+        rounding = {} if self.medians == "floor" else {"medians": self.medians}  # studies know their runs by these
+        return {"groups": self.groups, "dissimilarity": self.dissimilarity} | rounding
 
     def arrays(self) -> dict[str, np.ndarray]:
         data = {"matrices": self.matrices} if self.sorts is None else {"sorts": self.sorts}
@@ -143,7 +158,8 @@ class HCPProblem(Problem):
         rule = settings["dissimilarity"]
         matrices = arrays["matrices"] if sorts is None else matrices_of(sorts, rule)
         objects = pd.Index(arrays["objects"].tolist(), dtype=object)
-        return cls(roster, objects, matrices, arrays["clusters"], settings["groups"], sorts, rule)
+        rounding = settings.get("medians", "floor")
+        return cls(roster, objects, matrices, arrays["clusters"], settings["groups"], sorts, rule, medians=rounding)
 
 
 def matrices_of(sorts: Ints, dissimilarity: str) -> Floats:

@@ -1,6 +1,7 @@
 """Heterogeneous clustering: every method and model, and each bound, the pricing and the branching by themselves."""
 
 import math
+from dataclasses import replace
 from functools import cache
 from itertools import combinations, product
 from unittest.mock import patch
@@ -15,6 +16,7 @@ from partita.bounds.hcp.decomposition import block_bounds
 from partita.core.budget import Budget, Run
 from partita.hybrid.hcp.context import HCPContext
 from partita.hybrid.hcp.exact import solve_model
+from partita.problems.hcp import ROUNDINGS
 from tests.soak import draws
 from tests.soak.claims import assert_bound, assert_true
 from tests.soak.draws import pick
@@ -50,10 +52,19 @@ class Panel:
             self.source = self.matrices = np.where(np.eye(n, dtype=bool), 0.0, entries)
             self.options = {}
         self.options["clusters"] = self.clusters
-        self.problem = pt.read_hcp(self.source, self.groups, **self.options)
+        self.rounding = pick(rng, "floor", "nearest")
+        self.problem = self.read(self.groups)
         self.best_for = cache(self._best_for)
         self.answers, self.values = self.enumerated(self.groups)
         self.optimum = self.values.min()
+
+    def read(self, groups):
+        return replace(pt.read_hcp(self.source, groups, **self.options), medians=self.rounding)
+
+    def due(self, expected, size):
+        """The medians of a group of this size, whose members expect so many clusters in all."""
+        whole, rest = np.divmod(expected, np.maximum(size, 1))
+        return whole + ((self.rounding == "nearest") & (2 * rest >= size))
 
     def costs(self, median_of):
         """By [person, clustering]."""
@@ -61,7 +72,7 @@ class Panel:
 
     def _best_for(self, members):
         """The least cost of a group, and its clustering."""
-        options = clusterings(self.n, self.clusters[list(members)].sum() // len(members))
+        options = clusterings(self.n, self.due(self.clusters[list(members)].sum(), len(members)))
         costs = self.costs(options)[list(members)].sum(axis=0)
         return costs.min(), options[costs.argmin()]
 
@@ -125,7 +136,7 @@ def searches(rng):
 
 def a_range(rng):
     case = Panel(rng, people=5, objects=4)
-    problem = pt.read_hcp(case.source, f"1-{min(case.m, 3)}", **case.options)
+    problem = case.read(f"1-{min(case.m, 3)}")
     with _few_caps():
         for groups, result in pt.solve(problem, "exact", **pick(rng, {}, {"iterations": 1})).sweep.items():
             assert_true(result, case.enumerated(groups)[1].min(), proven=True)
@@ -160,8 +171,8 @@ def subproblems(rng):
     median_of = case.poor_answer(rng)[1]
     labels = np.array(list(product(range(case.groups), repeat=case.m)))
     inside = labels[:, :, None] == np.arange(case.groups)
-    surplus = case.clusters[:, None] - [len(set(own)) for own in median_of]
-    allowed = (inside.any(axis=1) & ((inside * surplus).sum(axis=1) >= 0)).all(axis=1)
+    enough = case.due(case.clusters @ inside, inside.sum(axis=1)) >= [len(set(own)) for own in median_of]
+    allowed = (inside.any(axis=1) & enough).all(axis=1)
     least = (inside[allowed] * case.costs(median_of)).sum(axis=(1, 2)).min()
     grouping = pt.models.hcp_grouping(case.problem, dict(enumerate(map(case.problem.named, median_of))))
     result = pt.models.solve(grouping, solver=solver)
@@ -195,9 +206,9 @@ def pricing(rng):
     unit = np.quantile(case.matrices, 0.7) or 1
     duals = rng.uniform(-0.5, pick(rng, 1, 3, 100), case.m)
     inside, count = np.array(list(product((0, 1), repeat=case.m))), int(rng.integers(1, case.clusters.max() + 1))
-    inside = inside[inside @ (case.clusters - count) >= 0]
+    inside = inside[~inside.any(axis=1) | (case.due(inside @ case.clusters, inside.sum(axis=1)) >= count)]
     largest = (inside @ (duals[:, None] - case.costs(clusterings(case.n, count)) / unit)).max()
-    pool = ColumnPool(case.matrices / unit, case.clusters, 0)
+    pool = ColumnPool(case.matrices / unit, case.problem.allowances, 0)
     pool.whole = rng.random() < 0.7
     with patch.object(column_pool, "_FIRST_NODES", pick(rng, 1, 150)):
         profit, left = pool.exhaust(duals, count, pick(rng, 0, 0.98 * largest), nodes := pick(rng, 5, 10**6, 10**6))
@@ -230,8 +241,22 @@ def _one_child():
     return patch.object(branch_and_price.BranchAndPrice, "_children", lambda *both: children(*both)[1:])
 
 
+def _pricing_at_the_floor():
+    start = ColumnPool.__init__
+    return patch.object(ColumnPool, "__init__", lambda pool, costs, allows, seed: start(pool, costs, allows // 1, seed))
+
+
+def _halves_down():
+    return patch.dict(ROUNDINGS, nearest=0.5 - 2**-10)
+
+
 CHECKS = [
     exact, auto, searches, a_range, model, model_from_a_poor_answer, subproblems, bounds_from_a_poor_answer, pricing,
     branching_from_a_poor_answer, branching_from_a_poor_answer, bounds_from_a_poor_answer, pricing,
 ]  # fmt: skip
-FAULTS = {"eager-hcp-branching": _too_eager, "lost-counts-of-medians": _one_child}
+FAULTS = {
+    "eager-hcp-branching": _too_eager,
+    "lost-counts-of-medians": _one_child,
+    "pricing-at-the-floor": _pricing_at_the_floor,
+    "halves-rounded-down": _halves_down,
+}

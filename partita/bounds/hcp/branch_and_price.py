@@ -82,11 +82,11 @@ class BranchAndPrice:
 
     def __init__(self, problem: HCPProblem, answer: tuple[Ints, Ints], seed: int) -> None:
         order, self._unit = np.argsort(answer[0], kind="stable"), _unit(problem)
-        self._pool = ColumnPool(problem.matrices[order] / self._unit, problem.clusters[order], seed)
+        self._pool = ColumnPool(problem.matrices[order] / self._unit, problem.allowances[order], seed)
         self._pool.add(answer[1].astype(np.int64))
         self._large_groups = answer[0][order] if problem.matrices.size > _QUICK_ENTRIES else None
         least, most = np.full((problem.groups, 2), (problem.clusters.min(), problem.clusters.max())).T.copy()
-        least[-1] = most[0] = problem.clusters.sum() // problem.n  # not all groups expect more than average, or less
+        least[-1] = most[0] = problem.medians_for(order)  # not all groups expect more than average, or less
         self._nodes = [_Node(0.0, Master(least, most, np.ones(problem.n)))]
         counts = np.sort([len(np.unique(own)) for own in answer[1]])
         self._incumbent, self._promises = Master(counts, counts, np.ones(problem.n)), list[float]()

@@ -45,18 +45,21 @@ class ColumnPool:
     Profits are by count, which is the number of medians. They are never below 0, which a group of nobody gains.
     """
 
-    def __init__(self, matrices: Floats, expects: Ints, seed: int) -> None:
-        if expects.shape != matrices.shape[:1] or not 1 <= expects.min() <= expects.max() <= matrices.shape[1]:
+    def __init__(self, matrices: Floats, allowances: Floats, seed: int) -> None:
+        self._people, most = len(allowances), int(allowances.max())
+        if allowances.shape != matrices.shape[:1] or allowances.min() < 1 or most > matrices.shape[1]:
             raise ValueError("Each person must expect from one cluster to as many as there are objects.")
-        self._tree, self._expects = new_tree(matrices), expects
+        self._tree = new_tree(matrices)
+        steps = 2.0 if (allowances % 1).any() else 1.0  # to a median: the knapsack needs whole numbers
+        self._surplus = steps * (allowances - np.arange(most + 1)[:, None])  # [count, person]
         self.stop: Bools = np.zeros(1, np.bool_)
         self._objects = np.arange(matrices.shape[1])
         self._nothing = np.full_like(self._objects, FREE)
         self._rng = np.random.default_rng(seed)
-        self._columns = [_Columns(len(expects)) for _ in range(expects.max() + 1)]
+        self._columns = [_Columns(self._people) for _ in range(most + 1)]
         self.whole = False
         """Whether a group takes people only as a whole."""
-        self._room = np.zeros(2 * len(expects) + _ROOM)
+        self._room = np.zeros(2 * self._people + _ROOM)
 
     def add(self, clusterings: Iterable[Ints]) -> None:
         """Keep those that are new."""
@@ -64,7 +67,7 @@ class ColumnPool:
             if own.shape != self._objects.shape or not 0 <= own.min() <= own.max() < len(own):
                 raise ValueError("A clustering must give each object one of the objects as its median.")
             if (count := len(np.unique(own))) < len(self._columns):
-                self._columns[count].add(own, self._tree.costs[self._objects, own, : len(self._expects)])
+                self._columns[count].add(own, self._tree.costs[self._objects, own, : self._people])
 
     def soft_profits(self, duals: Floats, counts: Ints, smoothing: float) -> tuple[Floats, Floats]:
         """About the largest profit in the pool for each of the counts, as a smooth function, and its gradient."""
@@ -106,7 +109,7 @@ class ColumnPool:
             return profit, nodes - tried + left if left else 0
         found = np.empty((_KEPT, len(self._objects)), np.int64)
         profit, better, left = best_by_sets(
-            self._sets, duals, self._expects, count, profit, self.whole, found, nodes - tried, self.stop
+            self._sets, duals, self._surplus[count], count, profit, self.whole, found, nodes - tried, self.stop
         )
         self.add(found[:better])
         return profit, left
@@ -117,17 +120,17 @@ class ColumnPool:
 
     def _arrays(self, duals: Floats, count: int) -> tuple[Floats, Floats]:
         """Every search begins here, so this checks the duals and the count for all kernels."""
-        if duals.shape != self._expects.shape or not 1 <= count < len(self._columns):
-            raise ValueError(f"There must be {len(self._expects)} duals, and a count of medians that someone expects.")
+        if duals.shape != (self._people,) or not 1 <= count < len(self._columns):
+            raise ValueError(f"There must be {self._people} duals, and a count of medians that someone expects.")
         return self._columns[count].arrays()
 
     def _profits(self, duals: Floats, count: int) -> Floats:
         costs, multipliers = self._arrays(duals, count)
-        return sharp_profits(costs, self._expects - float(count), duals, multipliers, self.whole, self._tree.rows)
+        return sharp_profits(costs, self._surplus[count], duals, multipliers, self.whole, self._tree.rows)
 
     def _soft(self, duals: Floats, count: int, smoothing: float) -> tuple[float, Floats]:
         costs, multipliers = self._arrays(duals, count)
-        return soft_profit(costs, self._expects - float(count), duals, smoothing, multipliers, self.whole, self._room)
+        return soft_profit(costs, self._surplus[count], duals, smoothing, multipliers, self.whole, self._room)
 
     def _shaken(self, start: Ints) -> Ints:
         clustering = start.copy()
@@ -158,6 +161,6 @@ class ColumnPool:
     ) -> tuple[float, Ints, int]:
         found = np.empty((keep, len(start)), np.int64)
         profit, better, left = best_completion(
-            self._tree, duals, self._expects, count, start, above, self.whole, found, nodes, self.stop
+            self._tree, duals, self._surplus[count], count, start, above, self.whole, found, nodes, self.stop
         )
         return profit, found[:better], left

@@ -1,12 +1,13 @@
 """A lower bound at any size, from blocks of people.
 
-    L(λ) = Σ over blocks of (the least Σ F(part), over its splits into at most G parts) − λ Σ_k clusters[k],
+    L(λ) = Σ over blocks of (the least Σ F(part), over its splits into at most G parts) − λ · most,
     F(part) = the least, over clusterings, of their cost to the part + λ · |part| · their number of medians.
 
-Summed over people, the medians of their groups are at most the clusters that they expect. The `multiplier` λ ≥ 0
-dualises that. F is then a facility location problem, and a set costs at least as much as its parts, since each of them
-could keep the set's clustering. F is bounded by dual ascent (Erlenkotter, 1978). With blocks of one, this gives every
-person an own p-median optimum, and shares out the medians as the relaxation of a knapsack would.
+Summed over people, the medians of their groups pass neither the sum of the allowances, nor the sum if all had as many
+as anyone expects. The lesser is `most`, and the `multiplier` λ ≥ 0 dualises that limit. F is then a facility location
+problem, and a set costs at least as much as its parts, since each of them could keep the set's clustering. F is bounded
+by dual ascent (Erlenkotter, 1978). With blocks of one, this gives every person an own p-median optimum, and shares out
+the medians as the relaxation of a knapsack would.
 """
 
 from collections.abc import Callable
@@ -34,6 +35,7 @@ def block_bounds(problem: HCPProblem, groups: Ints, budget: Budget, on_bound: Ca
     dealt = np.argsort(groups, kind="stable")
     dearest = float(problem.matrices.max()) or 1.0
     n = len(problem.objects)
+    most = min(problem.allowances.sum(), problem.n * problem.clusters.max())
     largest = min(_LARGEST_BLOCK, problem.n)
     if budget.iterations is not None:
         largest = min(largest, _LEAST_REPEATABLE_BLOCK + budget.iterations.bit_length() // 2)
@@ -48,14 +50,14 @@ def block_bounds(problem: HCPProblem, groups: Ints, budget: Budget, on_bound: Ca
         if stop[0]:
             return 0.0
         alone = _costs_alone(problem.matrices, multiplier, stop)
-        bound = alone.sum() - multiplier * problem.clusters.sum()
+        bound = alone.sum() - multiplier * most
         blocks = -(-problem.n // size)
         for block in range(blocks):
             if size == 1 or stop[0]:
                 break
             members = dealt[block::blocks]
             bound += max(0.0, cost(members, multiplier, stop) - alone[members].sum())
-        on_bound(bound - _ROUNDING * (multiplier * problem.clusters.sum() + problem.n * n * dearest))
+        on_bound(bound - _ROUNDING * (multiplier * most + problem.n * n * dearest))
         return -bound
 
     middle, radius = 0.0, _FIRST_RADIUS

@@ -22,10 +22,10 @@ _SLIGHT, _UNDERFLOW = 1e-9, 1e-290  # odds that add nothing to a logarithm, and 
 
 @kernel
 def whole_profit(slack: Floats, surplus: Floats, multiplier: float, floor: float, rows: Floats) -> float:
-    """The largest profit of a set, or `floor` if that is more. `rows` is room for three rows of people × objects + 1.
+    """The largest profit of a set, or `floor` if that is more. `rows` is room for three rows of Σ |surplus| + 1.
 
-    Some best set has no flips whose surpluses cancel, since flips only lose. So its flips in one direction are fewer
-    than the largest step, which bounds how far T strays.
+    Surpluses are whole numbers. Some best set has no flips whose surpluses cancel, since flips only lose. So its flips
+    in one direction are fewer than the largest step, which bounds how far T strays.
     """
     gains = rows[2, : len(slack)]
     relaxed, total = _unflipped(slack, surplus, multiplier, gains)

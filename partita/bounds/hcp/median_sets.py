@@ -51,14 +51,12 @@ def new_sets(tree: Tree, most: int) -> Sets:
 
 @entry
 def best_by_sets(
-    sets: Sets, duals: Floats, expects: Ints, medians: int, above: float, whole: bool,
+    sets: Sets, duals: Floats, surplus: Floats, medians: int, above: float, whole: bool,
     found: Ints, nodes: int, stop: Bools,
 ) -> tuple[float, int, int]:  # fmt: skip
     """As `pricing.best_completion` from no start. A set counts as a node."""
     sets = by_reference(sets)
     rest, n = by_reference(sets.rest), len(sets.start)
-    for person in range(len(duals)):
-        rest.surplus[person] = expects[person] - medians
     above, multiplier = past_ties(above, len(duals) + n), 0.0
     depth = count = 0
     sets.median[0] = -1
@@ -75,14 +73,14 @@ def best_by_sets(
             sets.median[depth] = median
         else:
             nodes -= 1
-            if _screened(sets, duals, rest.surplus, multiplier, depth) <= above:
+            if _screened(sets, duals, surplus, multiplier, depth) <= above:
                 continue
-            profit, multiplier = least_profit(sets.slack, rest.surplus, multiplier, _WIDTH, _ROUGHNESS * above, above)
+            profit, multiplier = least_profit(sets.slack, surplus, multiplier, _WIDTH, _ROUGHNESS * above, above)
             if profit > above:
                 _leave_the_rest(sets, rest, duals, depth)
                 rest.multiplier[0] = multiplier
                 above, count, nodes = complete(
-                    rest, sets.slack, expects, medians, sets.start, above, whole, found, count, nodes, stop
+                    rest, sets.slack, surplus, medians, sets.start, above, whole, found, count, nodes, stop
                 )
     return above, count, 0
 

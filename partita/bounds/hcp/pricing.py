@@ -52,7 +52,7 @@ def new_tree(costs: Floats) -> Tree:
     median_of, allowed, child = (np.zeros(table, np.int64) for _ in range(3))
     item, left = (np.zeros(depths, np.int64) for _ in range(2))
     people = (np.zeros(m), np.zeros_like(padded[0, 0]), np.zeros(2, np.int64), np.zeros((depths, m)))
-    rows = np.zeros((3, m * n + 1))
+    rows = np.zeros((3, 2 * m * n + 1))  # a surplus may count half medians
     return Tree(padded, *people, np.zeros(depths), median_of, allowed, item, child, np.zeros(table), left, rows)
 
 
@@ -60,7 +60,7 @@ def new_tree(costs: Floats) -> Tree:
 def best_completion(
     tree: Tree,
     duals: Floats,
-    expects: Ints,
+    surplus: Floats,
     medians: int,
     start: Ints,
     above: float,
@@ -75,16 +75,16 @@ def best_completion(
     `found` in turn; and the nodes left, which are 0 if the search is not complete.
     """
     above = past_ties(above, len(duals) + len(start))
-    return complete(by_reference(tree), duals, expects, medians, start, above, whole, found, 0, nodes, stop)
+    return complete(by_reference(tree), duals, surplus, medians, start, above, whole, found, 0, nodes, stop)
 
 
 @kernel
 def complete(
-    tree: Tree, duals: Floats, expects: Ints, medians: int, start: Ints, above: float, whole: bool,
+    tree: Tree, duals: Floats, surplus: Floats, medians: int, start: Ints, above: float, whole: bool,
     found: Ints, count: int, nodes: int, stop: Bools,
 ) -> tuple[float, int, int]:  # fmt: skip
     """The same for other kernels, which have `count` clusterings so far."""
-    _plant(tree, duals, expects, medians, start)
+    _plant(tree, duals, surplus, start)
     terms, depth = len(duals) + len(start), 0
     while nodes and not stop[0]:
         nodes -= 1
@@ -135,10 +135,10 @@ def _charge(before: Floats, costs: Floats, after: Floats) -> None:
 
 
 @inlined
-def _plant(tree: Tree, duals: Floats, expects: Ints, medians: int, start: Ints) -> None:
+def _plant(tree: Tree, duals: Floats, surplus: Floats, start: Ints) -> None:
     slack = tree.slack[0]
     for person in range(len(duals)):
-        slack[person], tree.surplus[person] = duals[person], expects[person] - medians
+        slack[person], tree.surplus[person] = duals[person], surplus[person]
     for item in range(len(start)):
         tree.median_of[0, item], tree.allowed[0, item] = start[item], -1
         if start[item] != FREE:

@@ -2,8 +2,8 @@
 
     profit ≤ Σ_k max(0, slack[k] + multiplier · surplus[k]),    for any multiplier ≥ 0.
 
-A person's slack is their dual less what the clustering costs them, and their surplus is the clusters that they expect
-less its medians. A group's total surplus is never negative, and the Lagrangian multiplier dualises that. A `width`
+A person's slack is their dual less what the clustering costs them, and their surplus is their allowance less its
+medians, in any unit. A group's total surplus is never negative, and the Lagrangian multiplier dualises that. A `width`
 rounds off the corner at 0, upwards, so that Newton's method applies and the bound still holds.
 """
 

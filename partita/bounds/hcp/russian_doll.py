@@ -30,13 +30,13 @@ class Tree(NamedTuple):
     """People are in the order in which they are placed."""
 
     serves: Floats  # [person, median, object]
-    expects: Ints  # [person]
+    allows: Floats  # [person]
     tail: Floats  # [person, medians]: a bound on the cost of all from that person on, if no group has more medians
     group: Ints  # [person]: where they are, or −1
     best: Ints  # [person]
     pooled: Floats  # [group, median, object]
     size: Ints  # [group]
-    expected: Ints  # [group]
+    allowed: Floats  # [group]
     cost: Floats  # [group]
     cost_before: Floats  # [person]: of the group that they joined
 
@@ -48,7 +48,7 @@ class RussianDollSearch:
         unusual = np.abs(problem.matrices - problem.matrices.mean(axis=0)).sum(axis=(1, 2))
         self.problem = problem
         self.order = np.lexsort((-unusual, -problem.clusters))
-        self._expects = problem.clusters[self.order]
+        self._allows = problem.allowances[self.order]
         self._stack = new_stack(len(problem.objects))
         self._start_over(float(problem.matrices.max()))
 
@@ -68,7 +68,7 @@ class RussianDollSearch:
                 for medians in self._solved_from:
                     self._lengthen_tail(medians, nodes // (_TAIL_SHARE * len(self._solved_from)), stop)
                 limit = cutoff()
-                value, left, best = self._search(0, self._expects, limit, nodes, stop)
+                value, left, best = self._search(0, self._allows, limit, nodes, stop)
                 if value < limit:
                     clusterings = [self._clustering(best == group) for group in range(self.problem.groups)]
                     offer(best[np.argsort(self.order)], np.array(clusterings))
@@ -82,8 +82,9 @@ class RussianDollSearch:
         self._ceiling = ceiling
         self._serves = np.array(self.problem.matrices[self.order].transpose(0, 2, 1), order="C")
         np.minimum(self._serves, ceiling, out=self._serves)
-        self._tail = np.zeros((self.problem.n + 1, self._expects[0] + 1))
-        self._solved_from = dict.fromkeys(range(self._expects[-1], self._expects[0] + 1), self.problem.n)
+        fewest, most = int(self._allows[-1]), int(self._allows[0])
+        self._tail = np.zeros((self.problem.n + 1, most + 1))
+        self._solved_from = dict.fromkeys(range(fewest, most + 1), self.problem.n)
 
     def _clustering(self, members: Bools) -> Ints:
         serves = self._serves[members].sum(axis=0)
@@ -100,14 +101,14 @@ class RussianDollSearch:
             np.maximum(self._tail[: first + 1, : medians + 1], value, out=self._tail[: first + 1, : medians + 1])
 
     def _search(
-        self, first: int, expects: Ints, cutoff: float, nodes: int, stop: Bools, fill: bool = True
+        self, first: int, allows: Floats, cutoff: float, nodes: int, stop: Bools, fill: bool = True
     ) -> tuple[float, int, Ints]:
         m, groups = self.problem.n, self.problem.groups
-        if not (0 <= first < m == len(expects) and 1 <= expects.min() <= expects.max() < self._tail.shape[1]):
+        if not (0 <= first < m == len(allows) and 1 <= allows.min() <= allows.max() < self._tail.shape[1]):
             raise ValueError("A search needs someone to place, and numbers of medians that have a tail.")
         placing = (np.full(m, -1), np.zeros(m, np.int64))
-        totals = (np.zeros((groups, *self._serves.shape[1:])), *np.zeros((2, groups), np.int64), np.zeros(groups))
-        tree = Tree(self._serves, np.array(expects), self._tail, *placing, *totals, np.zeros(m))  # type: ignore[call-arg, arg-type]
+        totals = (np.zeros((groups, *self._serves.shape[1:])), np.zeros(groups, np.int64), *np.zeros((2, groups)))
+        tree = Tree(self._serves, np.array(allows, float), self._tail, *placing, *totals, np.zeros(m))  # type: ignore[call-arg, arg-type]
         return (*_explore(tree, self._stack, first, fill, cutoff, nodes, stop), tree.best)
 
 
@@ -143,12 +144,12 @@ def _explore(
         nodes -= 1
         _count_in(tree, person, group, 1)
         others = -tree.cost[group]
-        most = tree.expects[min(person + 1, m - 1)] if opened < groups else 0
+        most = int(tree.allows[min(person + 1, m - 1)]) if opened < groups else 0
         for other in range(opened):
             others += tree.cost[other]
-            most = max(most, tree.expected[other] // tree.size[other])
+            most = max(most, int(tree.allowed[other]) // tree.size[other])
         room = cutoff - others - tree.tail[person + 1, most]
-        medians = tree.expected[group] // tree.size[group]
+        medians = int(tree.allowed[group]) // tree.size[group]
         tree.cost[group] = least_cost(tree.pooled[group], medians, tree.cost[group], room, stack, stop)
         if tree.cost[group] < room and person < m - 1:
             person += 1
@@ -162,7 +163,7 @@ def _explore(
 @inlined
 def _count_in(tree: Tree, person: int, group: int, sign: int) -> None:
     tree.size[group] += sign
-    tree.expected[group] += sign * tree.expects[person]
+    tree.allowed[group] += sign * tree.allows[person]
     for median in range(tree.pooled.shape[1]):
         pooled, own = tree.pooled[group, median], tree.serves[person, median]
         for item in range(len(own)):

@@ -123,7 +123,7 @@ def _adopt(people: People, state: Grouping, workspace: Workspace, group: int, st
     rival = below(stream, len(state.group))
     if state.cost[state.group[rival], rival] > state.cost[state.group[person], person]:
         person = rival
-    state.medians[group] = max(1, people.expects[person] - below(stream, 2) * below(stream, 3))
+    state.medians[group] = max(1, int(people.allows[person]) - below(stream, 2) * below(stream, 3))
     for item in range(len(workspace.own)):
         for median in range(len(workspace.own)):
             workspace.own[item, median] = people.matrix[person, item, median]

@@ -1,6 +1,6 @@
 """People into groups whose clusterings are fixed: a quick stand-in for the model W(e).
 
-A group's members must on average expect at least as many clusters as it has. A shortfall pays a penalty, light at
+A group's members must on average allow at least as many medians as it has. A shortfall pays a penalty, light at
 first, so that it is made up by those who lose least by moving.
 """
 
@@ -23,7 +23,7 @@ class Draft(NamedTuple):
 
     group: Ints  # [person]
     size: Ints  # [group]
-    slack: Ints  # [group]
+    slack: Floats  # [group]
     penalty: Floats  # [group]: per unit of shortfall
     cheapest: Ints  # [source, kind, target]: who loses least by that move, or −1
     change: Floats  # [source, kind, target]: what they lose
@@ -31,8 +31,8 @@ class Draft(NamedTuple):
 
 def new_draft(people: People, groups: int) -> Draft:
     shape = (groups, int(people.kind.max()) + 1, groups)
-    whole = (np.zeros(size, np.int64) for size in (len(people.kind), groups, groups))
-    return Draft(*whole, np.zeros(groups), np.zeros(shape, np.int64), np.zeros(shape))  # type: ignore[call-arg, arg-type]
+    group, size = np.zeros(len(people.kind), np.int64), np.zeros(groups, np.int64)
+    return Draft(group, size, np.zeros(groups), np.zeros(groups), np.zeros(shape, np.int64), np.zeros(shape))
 
 
 @inlined
@@ -69,16 +69,16 @@ def regroup(people: People, state: Grouping, draft: Draft, first_penalty: float,
 
 
 @inlined
-def _penalty_change(draft: Draft, group: int, added: int) -> float:
-    return draft.penalty[group] * (max(0, -draft.slack[group] - added) - max(0, -draft.slack[group]))
+def _penalty_change(draft: Draft, group: int, added: float) -> float:
+    return draft.penalty[group] * (max(0.0, -draft.slack[group] - added) - max(0.0, -draft.slack[group]))
 
 
 @inlined
 def _shift(people: People, state: Grouping, draft: Draft, person: int, target: int) -> None:
     source, draft.group[person] = draft.group[person], target
     draft.size[source], draft.size[target] = draft.size[source] - 1, draft.size[target] + 1
-    draft.slack[source] -= people.expects[person] - state.medians[source]
-    draft.slack[target] += people.expects[person] - state.medians[target]
+    draft.slack[source] -= people.allows[person] - state.medians[source]
+    draft.slack[target] += people.allows[person] - state.medians[target]
 
 
 @kernel
@@ -88,13 +88,13 @@ def _move_singly(people: People, state: Grouping, draft: Draft, stream: Stream) 
     person = below(stream, m)
     for _ in range(m):
         person = person + 1 if person + 1 < m else 0
-        source, expects = draft.group[person], people.expects[person]
+        source, allows = draft.group[person], people.allows[person]
         if draft.size[source] == 1:
             continue
-        best = state.cost[source, person] - _penalty_change(draft, source, state.medians[source] - expects)
+        best = state.cost[source, person] - _penalty_change(draft, source, state.medians[source] - allows)
         best, chosen = best - NEGLIGIBLE * people.step, -1
         for target in range(len(draft.size)):
-            there = state.cost[target, person] + _penalty_change(draft, target, expects - state.medians[target])
+            there = state.cost[target, person] + _penalty_change(draft, target, allows - state.medians[target])
             if there < best and target != source:
                 best, chosen = there, target
         if chosen >= 0:
@@ -151,9 +151,9 @@ def _move_in_pairs(people: People, state: Grouping, draft: Draft) -> bool:
 
 @inlined
 def _move_penalty(people: People, state: Grouping, draft: Draft, person: int, target: int) -> float:
-    source, expects = draft.group[person], people.expects[person]
-    leaving = _penalty_change(draft, source, state.medians[source] - expects)
-    return leaving + _penalty_change(draft, target, expects - state.medians[target])
+    source, allows = draft.group[person], people.allows[person]
+    leaving = _penalty_change(draft, source, state.medians[source] - allows)
+    return leaving + _penalty_change(draft, target, allows - state.medians[target])
 
 
 @kernel

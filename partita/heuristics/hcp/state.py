@@ -18,7 +18,7 @@ class People(NamedTuple):
 
     matrix: Floats  # [person, object, median]
     by_pair: Floats  # [object, median, person]
-    expects: Ints  # [person]
+    allows: Floats  # [person]: the problem's allowances
     kind: Ints  # [person]: the rank of what they expect among the distinct values
     beyond: float  # more than any entry of any group's pooled matrix
     step: float  # a usual dissimilarity
@@ -29,7 +29,7 @@ class Grouping(NamedTuple):
 
     group: Ints  # [person]
     size: Ints  # [group]
-    expected: Ints  # [group]: the sum of what the members expect
+    allowed: Floats  # [group]: the sum of the members' allowances
     pooled: Floats  # [group, object, median]
     medians: Ints  # [group]: how many it has, which for a while may be more than it is allowed
     order: Ints  # [group, rank]: all objects, the medians first
@@ -52,7 +52,7 @@ def people_of(problem: HCPProblem) -> People:
     step = float(matrices.sum()) / max(1, int(np.count_nonzero(matrices))) or 1.0
     kind = np.unique(problem.clusters, return_inverse=True)[1]
     by_pair = np.array(matrices.transpose(1, 2, 0), order="C")
-    return People(matrices, by_pair, problem.clusters, kind, 2 * problem.n * largest + step, step)
+    return People(matrices, by_pair, problem.allowances, kind, 2 * problem.n * largest + step, step)
 
 
 def new_grouping(people: People, group: Ints, order: Ints) -> Grouping:
@@ -65,11 +65,12 @@ def new_grouping(people: People, group: Ints, order: Ints) -> Grouping:
         raise ValueError(f"A search needs everybody in one of {groups} groups, and none of them empty.")
     pooled = np.tensordot(member.astype(float), people.matrix, 1)
     size = member.sum(axis=1)
-    expected = member @ people.expects
+    allowed = member @ people.allows
+    medians = allowed.astype(np.int64) // size
     unknown = np.full((groups, n), -1)
     cost = np.zeros((groups, m))
     stale = np.ones(groups, np.bool_)
-    return Grouping(group.copy(), size, expected, pooled, expected // size, order.copy(), unknown, cost, stale)
+    return Grouping(group.copy(), size, allowed, pooled, medians, order.copy(), unknown, cost, stale)
 
 
 def new_workspace(n: int) -> Workspace:
@@ -78,9 +79,14 @@ def new_workspace(n: int) -> Workspace:
 
 
 @inlined
-def slack(state: Grouping, group: int) -> int:
+def _due(state: Grouping, group: int) -> int:
+    return int(state.allowed[group]) // state.size[group]
+
+
+@inlined
+def slack(state: Grouping, group: int) -> float:
     """Negative if the group has more medians than its members allow."""
-    return state.expected[group] - state.medians[group] * state.size[group]
+    return state.allowed[group] - state.medians[group] * state.size[group]
 
 
 @kernel
@@ -90,7 +96,7 @@ def move(people: People, state: Grouping, person: int, target: int) -> None:
     state.group[person] = target
     for group, sign in ((source, -1), (target, 1)):
         state.size[group] += sign
-        state.expected[group] += sign * people.expects[person]
+        state.allowed[group] += sign * people.allows[person]
         state.stale[group] = True
         for row in range(state.pooled.shape[1]):
             pooled, own = state.pooled[group, row], people.matrix[person, row]
@@ -111,7 +117,7 @@ def total(state: Grouping) -> float:
 def refit(people: People, state: Grouping, workspace: Workspace, stream: Stream) -> None:
     """Give every group the number of medians that is due, and cluster those anew that have changed."""
     for group in range(len(state.size)):
-        due = state.expected[group] // state.size[group]
+        due = _due(state, group)
         if state.stale[group] or due != state.medians[group]:
             state.medians[group] = due
             cluster(people, state, workspace, group, state.pooled[group], stream)
@@ -164,7 +170,7 @@ def restore(people: People, state: Grouping, group_of: Ints, order: Ints, median
         if state.group[person] != group_of[person]:
             move(people, state, person, group_of[person])
     for group in range(len(order)):
-        state.medians[group], state.stale[group] = state.expected[group] // state.size[group], False
+        state.medians[group], state.stale[group] = _due(state, group), False
         for item in range(order.shape[1]):
             state.order[group, item] = order[group, item]
             set_median(people, state, group, item, median_of[group, item])

@@ -30,11 +30,12 @@ def hcp(problem: HCPProblem, formulation: str = "rlt") -> Any:
         only_to_medians      assign[i, j, g] ≤ assign[j, j, g]
         one_group            Σ_g member[k, g] = 1
         not_empty            Σ_k member[k, g] ≥ 1
-        medians_as_expected  Σ_k Σ_j member[k, g] · assign[j, j, g] ≤ Σ_k clusters[k] · member[k, g]
+        medians_as_expected  Σ_k Σ_j member[k, g] · assign[j, j, g] ≤ Σ_k allowances[k] · member[k, g]
         in_order             member[k, g] ≤ Σ_{l before k} member[l, g − 1]
 
-    A further median never costs more, so "at most the mean" has the optimum of "the mean, rounded down". ``in_order``
-    orders the groups by their first members: deactivate it before a constraint names a group.
+    A person's allowance is the clusters that they expect, and a half more under ``medians="nearest"``. A further median
+    never costs more, so "at most the mean" has the optimum of "the mean, rounded down". ``in_order`` orders the groups
+    by their first members: deactivate it before a constraint names a group.
 
     Parameters
     ----------
@@ -67,8 +68,8 @@ def hcp(problem: HCPProblem, formulation: str = "rlt") -> Any:
 
     @model.Constraint(model.groups)
     def medians_as_expected(m: Any, g: int) -> Any:  # (14), times the group's size
-        expected = zip(problem.clusters.tolist(), m.people, strict=True)
-        return weighted(diagonals, g) <= pyo.quicksum(clusters * m.member[k, g] for clusters, k in expected)
+        allowed = zip(problem.allowances.tolist(), m.people, strict=True)
+        return weighted(diagonals, g) <= pyo.quicksum(allowance * m.member[k, g] for allowance, k in allowed)
 
     model.partita = Link(problem, lambda: _answer(model, problem), model.objective.expr)
     return model

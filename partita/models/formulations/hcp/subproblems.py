@@ -21,7 +21,7 @@ def hcp_clustering(problem: HCPProblem, members: Any) -> Any:
     """Build M(z), the model of the best clustering for one group.
 
     It is the p-median model on the sum of the members' matrices, with as many medians as they expect clusters on
-    average, rounded down (Santi, Aloise and Blanchard, 2016).
+    average, rounded as the problem says (Santi, Aloise and Blanchard, 2016).
 
     Parameters
     ----------
@@ -61,11 +61,12 @@ def hcp_grouping(problem: HCPProblem, medians: Medians) -> Any:
     that person, and ``medians[g]`` is its number of medians::
 
         minimise  Σ cost[k, g] · member[k, g]
-        enough_expected   Σ_k (clusters[k] − medians[g]) · member[k, g] ≥ 0
+        enough_expected   Σ_k (allowances[k] − medians[g]) · member[k, g] ≥ 0
         one_group         Σ_g member[k, g] = 1
         not_empty         Σ_k member[k, g] ≥ 1
 
-    Its optimum holds for these clusterings alone, so a result carries no bound on the whole problem.
+    The allowances are those of `hcp`. The optimum holds for these clusterings alone, so a result carries no bound on
+    the whole problem.
 
     Parameters
     ----------
@@ -100,8 +101,8 @@ class Regrouping:
         self.problem = problem
         self.model = pyo.ConcreteModel("grouping")
         model = self.model
-        expects = dict(zip(problem.roster.ids, problem.clusters.tolist(), strict=True))
-        model.people = pyo.Set(initialize=list(expects))
+        allows = dict(zip(problem.roster.ids, problem.allowances.tolist(), strict=True))
+        model.people = pyo.Set(initialize=list(allows))
         model.groups = pyo.RangeSet(problem.groups)
         model.cost = pyo.Param(model.people, model.groups, initialize=0.0, mutable=True)
         model.medians = pyo.Param(model.groups, initialize=1, mutable=True)
@@ -110,7 +111,7 @@ class Regrouping:
 
         @model.Constraint(model.groups)
         def enough_expected(m: Any, g: int) -> Any:  # (29)
-            return pyo.quicksum((expects[k] - m.medians[g]) * m.member[k, g] for k in m.people) >= 0
+            return pyo.quicksum((allows[k] - m.medians[g]) * m.member[k, g] for k in m.people) >= 0
 
         @model.Constraint(model.people)
         def one_group(m: Any, k: str) -> Any:  # (30)
