@@ -25,9 +25,9 @@ class Matrix:
     column_ids: pd.Index | None
 
 
-def read_matrix(source: Any, reading: Reading) -> Matrix:
+def read_matrix(source: Any, reading: Reading, no_route: bool = False) -> Matrix:
     if isinstance(source, Grid):
-        return matrix_of(source, reading)
+        return matrix_of(source, reading, no_route)
     if _is_array(source):
         try:
             source = pd.DataFrame(np.asarray(source))
@@ -38,10 +38,10 @@ def read_matrix(source: Any, reading: Reading) -> Matrix:
         if not is_path(source)
         else read_cells(source, reading)
     )
-    return matrix_of(found, reading)
+    return matrix_of(found, reading, no_route)
 
 
-def matrix_of(found: Table | Grid, reading: Reading) -> Matrix:
+def matrix_of(found: Table | Grid, reading: Reading, no_route: bool = False) -> Matrix:
     """Ids are in a header row and a first column, in a header row alone, or nowhere."""
     has_header = True
     if isinstance(found, Grid):
@@ -58,7 +58,7 @@ def matrix_of(found: Table | Grid, reading: Reading) -> Matrix:
     columns = table.columns[int(corner) :]
     if not columns:
         raise InputError(f"{table.name} has one column only. A matrix has a column for each destination.")
-    values = np.column_stack([table.numbers(column, negative=False) for column in columns])
+    values = np.column_stack([_entries(table, column, no_route) for column in columns])
     if corner:
         row_ids = pd.Index(table.texts(table.columns[0]))
     else:
@@ -70,9 +70,23 @@ def matrix_of(found: Table | Grid, reading: Reading) -> Matrix:
     return Matrix(table.name, values, row_ids, pd.Index(columns) if has_header else None)
 
 
-def distances_between(source: Any, ids: pd.Index, wanted: pd.Index, reading: Reading) -> Floats:
-    """The square matrix among the `wanted` of all `ids`: joined by id, or in input order if the source has no ids."""
-    matrix = read_matrix(source, reading)
+def _entries(table: Table, column: str, no_route: bool) -> Floats:
+    if not no_route:
+        return table.numbers(column, negative=False)
+    given = ~(table.blanks(column) | np.isin(table.texts(column), ["inf", "Inf"]))
+    values = np.full(len(table), np.inf)
+    values[given] = table.only(given).numbers(column, negative=False) if given.any() else []
+    return values
+
+
+def distances_between(
+    source: Any, ids: pd.Index, wanted: pd.Index, reading: Reading, *, no_route: bool = False
+) -> Floats:
+    """The square matrix among the `wanted` of all `ids`: joined by id, or in input order if the source has no ids.
+
+    With `no_route`, a pair that has no route is infinitely far apart. Without it, such a pair is refused.
+    """
+    matrix = read_matrix(source, reading, no_route)
     numbered = matrix.column_ids is not None and list(matrix.column_ids) == [str(at) for at in range(len(ids))]
     if matrix.column_ids is None or (numbered and not wanted.isin(matrix.column_ids).all()) or _is_array(source):
         if matrix.values.shape != (len(ids), len(ids)):
