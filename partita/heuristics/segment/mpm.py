@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from partita.compiled import entry
+from partita.compiled import entry, kernel
 from partita.core.arrays import Floats, Ints
 from partita.core.budget import Run
 from partita.core.errors import InputError
@@ -15,6 +15,7 @@ from partita.problems.base import Answer
 from partita.problems.segment import SegmentProblem
 
 _MOST_STEPS = 100  # of p-means, in case ties make it cycle
+_ROWS = 64  # of distances at a time, which fit the cache
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def best_start(
     done = 0
     while not done or (done < starts and not run.budget.exhausted()):
         labels, done = np.zeros_like(best), done + 1
-        if (value := _p_medoids(customers.matrix, grasp.centroids(rng), labels)) < least:
+        if (value := _p_means(customers.matrix, grasp.get_centroids(rng), labels)) < least:
             least, best = value, labels
             run.budget.monitor.report("p-means", value)
     return best, done
@@ -70,54 +71,100 @@ class _Grasp:
         if self.strategy == "auto":
             only_categories = all(term.kind == "category" for term in problem.terms if term.weight)
             self.strategy = "2" if space is None or only_categories else "1"
-        self.row: Callable[[int], Floats] = matrix.__getitem__
+        self.rows: Callable[[Ints], Floats] = matrix.__getitem__
+        everybody = np.arange(problem.n)
         if self.strategy == "1":
             if space is None:
                 raise InputError("Strategy 1 needs a location. Use --set strategy=2 or 3.")
-            everybody = np.arange(problem.n)
-            self.row = lambda at: space.distances(everybody[at : at + 1], everybody)[0]
-        self.farthest = np.array([self.row(at).max() for at in range(problem.n)])
+            self.rows = lambda some: space.distances(some, everybody)
+        blocks = np.split(everybody, range(_ROWS, problem.n, _ROWS))
+        self.farthest = np.concatenate([self.rows(block).max(axis=1) for block in blocks])
 
-    def centroids(self, rng: np.random.Generator) -> Ints:
-        """A pair that is nearly the farthest apart, and then each time one nearly the farthest from those chosen."""
+    def get_centroids(self, rng: np.random.Generator) -> Ints:
+        """Step 3: a pair that is nearly the farthest apart, then each time one nearly the farthest from the chosen."""
         far = (1 - self.beta) * self.farthest.max()
         chosen = [int(rng.choice(np.flatnonzero(self.farthest >= far)))]
-        merit = self.row(chosen[0]).astype(float)
+        merit = self.rows(np.array(chosen))[0].astype(float)
         while len(chosen) < self.p:
             merit[chosen] = np.nan
+            most = np.nanmax(merit)
             if len(chosen) > 1:
-                far = np.nanmax(merit) - self.beta * (np.nanmax(merit) - np.nanmin(merit))
-            chosen.append(int(rng.choice(np.flatnonzero(merit >= min(far, np.nanmax(merit))))))
-            merit = (np.add if self.strategy == "3" else np.minimum)(merit, self.row(chosen[-1]))
+                far = most - self.beta * (most - np.nanmin(merit))
+            chosen.append(int(rng.choice(np.flatnonzero(merit >= min(far, most)))))
+            merit = (np.add if self.strategy == "3" else np.minimum)(merit, self.rows(np.array(chosen[-1:]))[0])
         return np.array(chosen)
 
 
 @entry
-def _p_medoids(matrix: Floats, centroids: Ints, labels: Ints) -> float:
-    """Assign to the nearest centroid, and move each centroid to its segment's most central member, until none moves."""
-    n, value = len(labels), 0.0
+def _p_means(matrix: Floats, centroids: Ints, labels: Ints) -> float:
+    """Step 4: assign, and move the centroids, until none moves. Fills in `labels`, and returns their value."""
+    n, p = len(labels), len(centroids)
     nearest = np.empty(n, np.float32)
+    within = np.zeros(n)  # each customer's cost with the others of its segment
+    before = np.full(n, -1)
     members = np.empty(n, np.int64)
+    first = np.empty(p + 1, np.int64)
     for _ in range(_MOST_STEPS):
-        for segment in range(len(centroids)):
-            for customer in range(n):
-                if not segment or matrix[centroids[segment], customer] < nearest[customer]:
-                    labels[customer], nearest[customer] = segment, matrix[centroids[segment], customer]
-        for segment in range(len(centroids)):
-            labels[centroids[segment]] = segment
-        value, moved = 0.0, False
-        for segment in range(len(centroids)):
-            size, least, before = 0, np.inf, centroids[segment]
-            for customer in range(n):
-                members[size], size = customer, size + (labels[customer] == segment)
-            for member in members[:size]:
-                row, cost = matrix[member], 0.0
-                for other in members[:size]:
-                    cost += row[other]
-                value += cost / 2
-                if cost < least or (cost == least and member == before):
-                    least, centroids[segment] = cost, member
-            moved |= centroids[segment] != before
-        if not moved:
+        _assignment(matrix, centroids, labels, nearest)
+        _list_members(labels, members, first)
+        _update_costs(matrix, before, labels, members, first, within)
+        if not _recentre(within, labels, centroids):
             break
-    return value
+    return within.sum() / 2
+
+
+@kernel
+def _assignment(matrix: Floats, centroids: Ints, labels: Ints, nearest: Floats) -> None:
+    """Each goes to its nearest centroid, the first of equals. A centroid stays in its own segment."""
+    nearest[:] = np.inf
+    for segment in range(len(centroids)):
+        row = matrix[centroids[segment]]
+        for customer in range(len(labels)):
+            labels[customer] = segment if row[customer] < nearest[customer] else labels[customer]
+            nearest[customer] = min(row[customer], nearest[customer])
+    for segment in range(len(centroids)):
+        labels[centroids[segment]] = segment
+
+
+@kernel
+def _list_members(labels: Ints, members: Ints, first: Ints) -> None:
+    """A counting sort: those of segment q become `members[first[q] : first[q + 1]]`."""
+    first[:] = 0
+    for customer in range(len(labels)):
+        first[labels[customer]] += 1
+    for segment in range(1, len(first)):
+        first[segment] += first[segment - 1]
+    for customer in range(len(labels) - 1, -1, -1):
+        first[labels[customer]] -= 1
+        members[first[labels[customer]]] = customer
+
+
+@kernel
+def _update_costs(matrix: Floats, before: Ints, labels: Ints, members: Ints, first: Ints, within: Floats) -> None:
+    """Bring `within`, and then `before`, up to `labels`. It reads only the rows of those who changed segments."""
+    for customer in range(len(labels)):
+        source, target = before[customer], labels[customer]
+        if source == target:
+            continue
+        row, cost = matrix[customer], 0.0
+        for at in range(first[target], first[target + 1]):
+            other = members[at]
+            cost += row[other]
+            within[other] += row[other] * (before[other] == target)
+        within[customer] = cost
+        if source >= 0:
+            for at in range(first[source], first[source + 1]):
+                other = members[at]
+                within[other] -= row[other] * (before[other] == source)
+    for customer in range(len(labels)):
+        before[customer] = labels[customer]
+
+
+@kernel
+def _recentre(within: Floats, labels: Ints, centroids: Ints) -> bool:
+    """Each centroid moves to the most central member of its segment. Returns whether any did."""
+    moved = False
+    for customer in range(len(labels)):
+        if within[customer] < within[centroids[labels[customer]]]:
+            centroids[labels[customer]], moved = customer, True
+    return moved
