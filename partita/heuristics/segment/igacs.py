@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from statistics import fmean
 
 import numpy as np
+from scipy.sparse import coo_array
 
+from partita.core.arrays import Ints
 from partita.core.budget import Run
 from partita.core.parameters import parameter
-from partita.heuristics.segment.mpm import MPMParameters
-from partita.heuristics.segment.state import CHEAPEST, OUTSIDE, put
-from partita.heuristics.segment.vns import LocalSearch
+from partita.heuristics.segment.state import CHEAPEST, OUTSIDE, Customers, Segments, put, with_none_empty
+from partita.heuristics.segment.vns import LocalSearch, VNSParameters, value_of
 from partita.problems.base import Answer
 from partita.problems.segment import SegmentProblem
 
@@ -19,35 +20,58 @@ _ACCEPTED_STREAK, _REFUSED_STREAK = 0.25, 0.2  # of the rounds; all three as in 
 
 
 @dataclass(frozen=True)
-class IGACSParameters(MPMParameters):
-    """Those of `mpm`, and of the rounds that follow it."""
+class IGACSParameters(VNSParameters):
+    """Those of `vns`, and of the rounds that follow it."""
 
     destruction: float = parameter(0.2, "The share of the customers that each round takes out.", most=1)
     rounds: int = parameter(15, "How many are run, unless --iterations says so. It also paces the threshold.", least=1)
 
 
 def igacs(problem: SegmentProblem, run: Run, parameters: IGACSParameters) -> Answer:
-    """Each round takes some customers out, puts each back where it costs least, and descends as `vns` does."""
+    """Each round takes some customers out, puts each back where it costs least, and descends as `vns` does.
+
+    `details` has the rounds that `fell_back` into the segments that they began with, and how many customers a round
+    `moved` on average.
+    """
     search = LocalSearch(problem, run, parameters)
     threshold = Threshold(parameters.rounds)
     current = best = search.state
-    value = least = search.phases["vns"]["objective"]
-    done = 0
-    while done < (run.budget.iterations or parameters.rounds) and least > 0 and not run.budget.exhausted():
-        state, done = current.copy(), done + 1
-        order = search.rng.permutation(problem.n)
-        staying = np.unique(state.label[order], return_index=True)[1]  # one of each segment, so that none is left empty
-        removed = search.rng.permutation(np.delete(order, staying))[: round(parameters.destruction * problem.n)]
-        put(search.customers, state, removed, OUTSIDE)
-        put(search.customers, state, removed, CHEAPEST)
-        reached = search.improve(state)
+    value = least = value_of(current)
+    moved = list[int]()
+    while len(moved) < (run.budget.iterations or parameters.rounds) and least > 0 and not run.budget.exhausted():
+        state = current.copy()
+        removed = destroy(search.customers, state, round(parameters.destruction * problem.n), search.rng)
+        reconstruct(search.customers, state, removed)
+        search.descend(state)
+        moved.append(customers_moved(current.label, state.label))
+        reached = value_of(state) if moved[-1] else value  # so that rounding does not pass for a gain
         if reached < value or threshold.accepts(100 * (reached - least) / least):
             current, value = state, reached
         if value < least:
             best, least = current, value
             run.budget.monitor.report("igacs", least)
-    search.note("igacs", least)
-    return Answer(best.label, details={"iterations": done, "phases": search.phases})
+    put(search.customers, best, np.arange(problem.n), with_none_empty(best.label, problem.p))
+    search.note("igacs", best)
+    rounds = {"iterations": len(moved), "fell_back": moved.count(0), "moved": fmean(moved or [0])}
+    return Answer(best.label, details=rounds | {"phases": search.phases})
+
+
+def destroy(customers: Customers, state: Segments, count: int, rng: np.random.Generator) -> Ints:
+    """Steps 6 to 9: take out so many customers at random, and return them in that order. A segment may lose all."""
+    removed = rng.permutation(len(state.label))[:count]
+    put(customers, state, removed, OUTSIDE)
+    return removed
+
+
+def reconstruct(customers: Customers, state: Segments, removed: Ints) -> None:
+    """Steps 10 to 13: each in turn goes where it costs least, to the first of equal segments."""
+    put(customers, state, removed, CHEAPEST)
+
+
+def customers_moved(before: Ints, after: Ints) -> int:
+    """How many are not with the largest part of their segment, old or new. It is 0 only for the same partition."""
+    shared = coo_array((np.ones(len(before), np.int64), (before, after))).tocsr()
+    return len(before) - int(min(shared.max(axis=axis).sum() for axis in (0, 1)))
 
 
 @dataclass

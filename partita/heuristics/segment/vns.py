@@ -1,10 +1,13 @@
 """The local search of Huerta-Muñoz, Ríos-Mercado and Ruiz (2017): insertion, then interchange (Pseudocodes 3 to 5)."""
 
+from dataclasses import asdict, dataclass
+
 import numpy as np
 
 from partita.compiled import by_reference, entry
 from partita.core.arrays import Floats, Ints
 from partita.core.budget import Run
+from partita.core.parameters import parameter
 from partita.heuristics.segment.mpm import MPMParameters, best_start
 from partita.heuristics.segment.state import (
     Customers,
@@ -19,49 +22,67 @@ from partita.heuristics.segment.state import (
 from partita.problems.base import Answer
 from partita.problems.segment import SegmentProblem
 
-_IDLE_ROUNDS = 3  # as in the paper
+_IDLE_PASSES = 3  # as in the paper
 _LEAST_GAIN = 1e-7  # of the dearest pair: what single precision can tell from a tie
 _START_TIME = 0.5  # the share of the run that `mpm` may take
 
 
+@dataclass(frozen=True)
+class VNSParameters(MPMParameters):
+    """Those of `mpm`, and of the descent that follows it."""
+
+    insertion: str = parameter(
+        "one",
+        "How many customers of each segment a pass tries to move. The paper says one; all ends in a local optimum.",
+        choices=("one", "all"),
+    )
+
+
 def vns(problem: SegmentProblem, run: Run, parameters: MPMParameters) -> Answer:
     """`mpm`, and then a descent through both neighbourhoods."""
-    search = LocalSearch(problem, run, parameters)
+    search = LocalSearch(problem, run, VNSParameters(**asdict(parameters)))
     return Answer(search.state.label, details={"phases": search.phases})
 
 
 class LocalSearch:
     """Starts from `mpm`, and improves that once."""
 
-    def __init__(self, problem: SegmentProblem, run: Run, parameters: MPMParameters) -> None:
+    def __init__(self, problem: SegmentProblem, run: Run, parameters: VNSParameters) -> None:
         self.customers = by_matrix(problem)
         self.run = run
         self.rng = np.random.default_rng([run.seed, 1])
-        self.state, self._dearest = empty_segments(self.customers, problem.p), self.customers.matrix.max(axis=1)
-        self._tiny = _LEAST_GAIN * float(self._dearest.max())
+        self.state = empty_segments(self.customers, problem.p)
         self.phases = dict[str, dict[str, float]]()
+        self._tries_all = parameters.insertion == "all"
+        self._tiny = _LEAST_GAIN * float(self.customers.matrix.max())
         labels, _ = best_start(problem, self.customers, run.part(_START_TIME), parameters, parameters.starts)
         put(self.customers, self.state, np.arange(problem.n), labels)
-        self.note("mpm", float(segment_costs(self.state).sum()))
-        self.note("vns", self.improve(self.state))
+        self.note("mpm", self.state)
+        self.descend(self.state)
+        self.note("vns", self.state)
 
-    def note(self, phase: str, value: float) -> None:
+    def note(self, phase: str, state: Segments) -> None:
         """Record where a phase ended, for the paper's tables."""
+        value = value_of(state)
         self.phases[phase] = {"objective": value, "seconds": self.run.budget.elapsed}
         self.run.budget.monitor.report(phase, value)
 
-    def improve(self, state: Segments) -> float:
-        """Until three rounds have saved nothing. Returns the value reached."""
-        check_state(self.customers, state, complete=True)
+    def descend(self, state: Segments) -> None:
+        """Pseudocode 3: pass through both neighbourhoods, until three passes have saved nothing."""
+        check_state(self.customers, state)
+        if state.label.min() < 0:
+            raise ValueError("A local search needs every customer in a segment.")
         p = len(state.size)
+        room = (np.zeros(len(state.label)), np.zeros(p))
         idle = 0
-        room = (np.zeros(len(state.label)), np.zeros(len(state.size)))
-        while idle < _IDLE_ROUNDS and not self.run.budget.exhausted():
-            moves = _insertion(self.customers, state, self._by_segment(state, p), self._tiny)
+        while idle < _IDLE_PASSES and not self.run.budget.exhausted():
+            chosen = self._by_segment(state, p)
+            if not self._tries_all:
+                chosen = chosen[np.diff(state.label[chosen], prepend=-1) != 0]  # the first of each segment
+            moves = _insertion(self.customers, state, chosen, self._tiny)
             chosen = self._by_segment(state, -(-p // 2))
-            moves += _interchange(self.customers, state, chosen, state.label[chosen], self._dearest, *room, self._tiny)
+            moves += _interchange(self.customers, state, chosen, state.label[chosen], *room, self._tiny)
             idle += not moves
-        return float(segment_costs(state).sum())
 
     def _by_segment(self, state: Segments, segments: int) -> Ints:
         """The members of so many random segments, one segment after the other and in random order within each."""
@@ -70,9 +91,13 @@ class LocalSearch:
         return order[np.argsort(turn, kind="stable")[: np.count_nonzero(turn < segments)]]
 
 
+def value_of(state: Segments) -> float:
+    return float(segment_costs(state).sum())
+
+
 @entry
 def _insertion(customers: Customers, state: Segments, chosen: Ints, tiny: float) -> int:
-    """Each goes to the first segment found in which it costs less."""
+    """Pseudocode 4: each goes to the first segment found in which it costs less."""
     customers = by_reference(customers)
     state = by_reference(state)
     moves = 0
@@ -90,16 +115,12 @@ def _insertion(customers: Customers, state: Segments, chosen: Ints, tiny: float)
 
 @entry
 def _interchange(
-    customers: Customers,
-    state: Segments,
-    chosen: Ints,
-    sources: Ints,
-    dearest: Floats,
-    gain: Floats,
-    most: Floats,
-    tiny: float,
+    customers: Customers, state: Segments, chosen: Ints, sources: Ints, gain: Floats, most: Floats, tiny: float
 ) -> int:
-    """Each swaps with the first customer found for whom that pays. Where none can, the scan is skipped."""
+    """Pseudocode 5: each swaps with the first customer found, segment by segment, for whom the merit φ is positive.
+
+    φ(i, j) adds up what each would save by moving alone. The swap saves 2 f(i, j) more, since neither meets the other.
+    """
     customers = by_reference(customers)
     state = by_reference(state)
     label = state.label
@@ -108,20 +129,20 @@ def _interchange(
     known = -1
     for at in range(len(chosen)):
         customer, source = chosen[at], sources[at]
-        if known != source:  # what each other customer would gain by coming to `source`, and the most in each segment
+        if label[customer] != source:
+            continue
+        if known != source:  # what each customer would gain by coming to `source`, and the most in each segment
             known, most[:] = source, -np.inf
             for other in range(len(label)):
-                gain[other] = table[label[other], other] - table[source, other] if label[other] != source else -np.inf
+                gain[other] = table[label[other], other] - table[source, other]
                 most[label[other]] = max(most[label[other]], gain[other])
-        hope = -np.inf
         for target in range(len(most)):
-            state.cost[target] = table[source, customer] - table[target, customer]
-            hope = max(hope, state.cost[target] + most[target] + 2 * dearest[customer])
-        if hope <= tiny or label[customer] != source:
-            continue
-        for other in range(len(label)):
-            if state.cost[label[other]] + gain[other] + 2 * customers.matrix[customer, other] > tiny:
-                move(customers, state, customer, label[other])
+            needed = tiny - (table[source, customer] - table[target, customer])
+            if target != source and most[target] > needed:
+                other = 0
+                while label[other] != target or gain[other] <= needed:
+                    other += 1
+                move(customers, state, customer, target)
                 move(customers, state, other, source)
                 swaps, known = swaps + 1, -1
                 break
