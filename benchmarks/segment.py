@@ -7,9 +7,9 @@ import pandas as pd
 
 import partita as pt
 from benchmarks import process
-from benchmarks.bench import Bench, listed, markdown, paper_settings, runs_of, seconds_to
+from benchmarks.bench import Bench, listed, markdown, seconds_to
+from benchmarks.papers.iterated_greedy.runs import WEIGHED, WEIGHTS
 
-PAPER = "segmentation-iterated-greedy"
 _IOWA = "customers/iowa_liquor_stores_2022q3.csv"
 _TERMS = {"mix": "sku_*", "category": "contract,store"}
 
@@ -64,14 +64,11 @@ def k_prototypes(problem: Any, seed: int) -> Any:
 
 
 def segment_cases(bench: Bench) -> str:
-    published = runs_of(bench.paper(PAPER))
-    settings = paper_settings(PAPER)
-    shared = {name: settings[name] for name in ("options", "grid")}
-    peers = bench.study("segment", settings["instances"], [k_means, k_prototypes], "peers", threads=1, **shared)
-    ours = bench.study(
-        "segment", settings["instances"], ["heuristic", {"name": "auto", "time_limit": 10}], time_limit=3, **shared
-    )
-    runs = pd.concat([published, peers, ours], ignore_index=True)
+    cases = [_generated(5000, p=30, scale="none")]
+    grid = {"weights": [dict(zip(WEIGHED, weights, strict=True)) for weights in WEIGHTS]}
+    others = bench.study("segment", cases, ["igacs", k_means, k_prototypes], "peers", threads=1, grid=grid)
+    ours = bench.study("segment", cases, ["heuristic", {"name": "auto", "time_limit": 10}], time_limit=3, grid=grid)
+    runs = pd.concat([others, ours], ignore_index=True)
     runs["weights"] = runs["instance"].str.extract(r"weights=(.*)\)")[0].str.replace("/", ", ")
     runs["gap"] = runs["objective"] / runs.groupby("weights")["objective"].transform("min") - 1
     rows = [
