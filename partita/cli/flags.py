@@ -32,7 +32,9 @@ class PlaceFlags:
     y: Annotated[Text, Option("--y", help="The column of y.", metavar="COL")] = None
     lat: Annotated[Text, Option(help="The column of latitudes.", metavar="COL")] = None
     lon: Annotated[Text, Option(help="The column of longitudes.", metavar="COL")] = None
-    location: Annotated[Text, Option(help="The column that holds a whole location, such as WKT.", metavar="COL")] = None
+    location: Annotated[Text, Option(help='A column of WKT, or of "lat, lon".', metavar="COL[:latlon|lonlat|xy]")] = (
+        None
+    )
     distances: Annotated[Path | None, Option(help="A matrix of distances or travel times.", metavar="FILE")] = None
 
 
@@ -41,7 +43,11 @@ class MapFlags:
     balance: Annotated[Texts, Option(help="The activities to balance.", metavar="COL[:TOL],...")] = None
     tolerance: Annotated[Text, Option(help="For activities without their own. [default: 0.05]", metavar="TOL")] = None
     weight: Annotated[Text, Option(help="A column that weighs each unit's distance.", metavar="COL")] = None
-    edges: Annotated[Path | None, Option(help="Adjacency as pairs of ids (from,to).", metavar="FILE")] = None
+    missing: Missing = "error"
+    places: Annotated[Text, Option(help="Locations or shapes to join to the table.", metavar="FILE|us-zip")] = None
+    join: Annotated[Text, Option(help="The column that names each row's place.", metavar="COL[=COL]")] = None
+    edges: Annotated[Path | None, Option(help="Adjacency as pairs of ids (from,to), or GAL.", metavar="FILE")] = None
+    edge_columns: Annotated[Text, Option(help="The columns of --edges that hold ids.", metavar="COL,COL")] = None
     adjacency: Annotated[str, Option(help="Polygons touch along a line, or at a point.", metavar="rook|queen")] = "rook"
     bridges: Annotated[bool, Option(help="Link islands to the nearest land.")] = True
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
+from warnings import catch_warnings
 
 import typer
 
 from partita.cli.flags import RunFlags
 from partita.cli.terminal import INTERRUPTED, NO_VALID_ANSWER, live_progress, say, show_table, tell
-from partita.core.errors import InputError
+from partita.core.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from partita.problems.base import Problem
@@ -53,7 +54,11 @@ def answer(problem: Problem, flags: RunFlags) -> Result:
     from partita import methods, solving
 
     if flags.evaluate is not None:
-        return solving.evaluate(problem, flags.evaluate)
+        with catch_warnings(record=True, action="always", category=InputWarning) as caught:
+            result = solving.evaluate(problem, flags.evaluate)
+        for issued in caught:
+            tell(f"Warning: {issued.message}", "yellow")
+        return result
     parameters = flags.parameters()
     # Checked here, or a name such as "seed" would be taken for one of solve's own keywords.
     methods.find(problem.kind, flags.method).parameter_class().parse(parameters, flags.method)

@@ -25,7 +25,9 @@ def layer_of(problem: TerritoryProblem, table: pd.DataFrame) -> Any:
     names = pd.Series([str(name) for name in table.columns])
     clashing = names.str.lower().duplicated() | names.str.lower().isin(["fid", "geom", "geometry"])  # GeoPackage's own
     table = table.set_axis([f"{name}_{at}" if clashing[at] else name for at, name in enumerate(names)], axis=1)
-    return geopandas.GeoDataFrame(table.infer_objects(), geometry=geometry, crs=problem.roster.source["crs"] or None)
+    source = problem.roster.source
+    layer = geopandas.GeoDataFrame(table.infer_objects(), geometry=geometry, crs=source["crs"] or None)
+    return layer.to_crs(source["layer_crs"]) if "layer_crs" in source else layer  # the user's own projection
 
 
 def write_layer(layer: Any, path: Path) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import fields
 from numbers import Integral
 from os import PathLike
@@ -152,7 +153,16 @@ def as_result(solution: Solution) -> Result:
     """The same data, with the methods that results of its problem have."""
     values = {field.name: getattr(solution, field.name) for field in fields(solution)}
     values["sweep"] = {groups: as_result(other) for groups, other in solution.sweep.items()}
+    if kept := solution.problem.roster.source.get("kept"):
+        values["labels"] = _with_kept(solution.labels, kept)
     return _BY_KIND.get(solution.problem.kind, Result)(**values)
+
+
+def _with_kept(labels: pd.Series, kept: Mapping[str, str]) -> pd.Series:
+    """Rows that took no part stay in their territory of today, if the plan still has it."""
+    in_plan = {str(label): label for label in labels.dropna().unique()}
+    staying = {unit: in_plan[name] for unit, name in kept.items() if name in in_plan}
+    return labels.fillna(pd.Series(staying, dtype=labels.dtype))
 
 
 def load(folder: str | PathLike[str]) -> Result:

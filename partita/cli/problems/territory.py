@@ -27,13 +27,13 @@ def territory(
     objective: Annotated[str, Option(help="What to minimise.", metavar="median|inertia|center|diameter")] = "median",
     on_map: MapFlags,
     rules: SideConstraintFlags,
-    places: PlaceFlags,
+    where: PlaceFlags,
     files: FileFlags,
     write_model: ModelFile = None,
     run: RunFlags,
 ) -> None:
     """Design connected, balanced and compact territories."""
-    options = on_map.options() | vars(rules) | vars(places) | vars(files)
+    options = on_map.options() | vars(rules) | vars(where) | vars(files)
     problem = partita.read_territory(file, p, objective=objective, **options)
     run_command(problem, run, write_model)
 
@@ -45,14 +45,14 @@ def front(
     equalize: Annotated[str, Option(help="The activity whose imbalance is traded against dispersion.", metavar="COL")],
     pick: Annotated[Text, Option(help="Give this one plan, as a territory result.", metavar="knee|INDEX")] = None,
     on_map: MapFlags,
-    places: PlaceFlags,
+    where: PlaceFlags,
     files: FileFlags,
     run: RunFlags,
 ) -> None:
     """Find the plans that trade compactness against the balance of one activity."""
     if pick not in (None, "knee") and not str(pick).removeprefix("-").isdecimal():
         raise InputError(f'--pick is "{pick}". Give knee, or the index of a point.')
-    problem = partita.read_front(file, p, equalize=equalize, **on_map.options() | vars(places) | vars(files))
+    problem = partita.read_front(file, p, equalize=equalize, **on_map.options() | vars(where) | vars(files))
     introduce(problem, run)
     found: Any = answer(problem, run)
     try:

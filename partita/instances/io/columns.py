@@ -173,6 +173,11 @@ def folded(name: str) -> str:
     return re.sub(r"[\s_]+", " ", unicodedata.normalize("NFKC", name)).strip().casefold()
 
 
+def worded(name: str) -> str:
+    """The `folded` words of a database's name: "billing latitude" for BillingLatitude or billing.latitude."""
+    return folded(re.sub(r"(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|\W", " ", name))
+
+
 def warn_of_lookalikes(labels: Iterable[str], what: str, reading: Reading) -> None:
     """Labels that differ only in letter case, spacing or a final stop stay distinct, but may be slips."""
     alike: dict[str, list[str]] = {}

@@ -3,12 +3,13 @@
 import codecs
 import gzip
 import json
+import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from io import BytesIO
 from os import PathLike
 from pathlib import Path
@@ -53,11 +54,27 @@ class Reading:
     """What was wrong or odd, and what was done about it."""
     files: list[str] = field(default_factory=list)
     """The files that were read, which no output may replace."""
+    suits: Callable[[Any], bool] | None = None
+    """Whether the top of a sheet or a layer, as a Table, has what the reader needs."""
+    is_beside: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f'The decimal mark is "{self.decimal}". Give "." or ",".')
         check_choice("treatment of missing numbers", self.missing, ("error", "skip", "zero"))
+
+    def beside(self, suits: Callable[[Any], bool] | None = None) -> "Reading":
+        """For a file beside the main one, which `sheet` does not speak of. What there is to tell is shared."""
+        return replace(self, sheet=None, suits=suits, is_beside=True)
+
+
+def with_part(source: Any, reading: Reading) -> tuple[Path, Reading]:
+    """The file that FILE#NAME stands for, and a reading of its sheet or layer NAME. Any other path stays as it is."""
+    text = str(source)
+    for mark in () if Path(text).exists() else re.finditer("#", text):
+        if (path := Path(text[: mark.start()])).is_file():
+            return path, replace(reading, sheet=text[mark.end() :])
+    return Path(source), reading
 
 
 def is_path(source: object) -> bool:
@@ -114,10 +131,13 @@ def _check_archive(content: bytes, path: Path) -> None:
 
 
 def read_json(path: Path, reading: Reading) -> Any:
-    """The parsed content. Against the limits, each value counts as a cell."""
-    text = read_text(path, reading)
+    return parse_json(read_text(path, reading), path)
+
+
+def parse_json(text: str, path: Path, each_object: Callable[[dict[str, Any]], Any] | None = None) -> Any:
+    """Against the limits, each value counts as a cell."""
     limits.check_cells(path, text.count(","))
-    return json.loads(text)
+    return json.loads(text, object_hook=each_object)
 
 
 def read_text(path: Path, reading: Reading) -> str:

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +12,14 @@ import pandas as pd
 
 from partita.core.arrays import Bools
 from partita.core.errors import InputError, InputWarning, count, listing
-from partita.instances.io.columns import Table, as_text, folded
+from partita.instances.io.columns import Table, as_text, folded, worded
+from partita.instances.io.guesses import Candidate, guess
 from partita.problems.base import Roster
 
 _ID_NAMES = ("id", "geoid", "geoid20", "geoid10", "unit", "unit id", "customer id", "store id", "fips")
-_ID_LIKE = re.compile(r".* (id|no\.?|number|code|key)|(customer|store|account|node|name|code|key|column 1)")
+TOTALS = "a totals row"
+_ALSO_ATTRIBUTES = ("unit", "fips")  # of measure, and of the county that a row is in
+_ID_LIKE = re.compile(r".* (id|no|number|code|key)|(customer|store|account|node|name|code|key|column 1)")
 
 
 @dataclass
@@ -26,6 +29,8 @@ class Rows:
     table: Table
     ids: pd.Index
     id_column: str | None
+    merging: str = ""
+    """Advice on rows that are one place, if the reader can merge them."""
     unassigned: dict[str, str] = field(init=False, default_factory=dict)
     taking_part: Bools = field(init=False)
     active: Table = field(init=False)
@@ -43,23 +48,33 @@ class Rows:
             raise InputError(f"{self.table.name}: no row can be used ({reason}). Check the columns that were chosen.")
         if len(ids):
             self.unassigned |= dict.fromkeys(ids, reason)
-            self.taking_part = ~self.ids.isin(list(self.unassigned))
-            self.active, self.active_ids = self.table.only(self.taking_part), self.ids[self.taking_part]
+            self._refresh()
             self.table.reading.warnings.append(f"Left {count(len(ids), 'row')} unassigned ({reason}): {listing(ids)}.")
 
-    def roster(self, source: Mapping[str, Any]) -> Roster:
-        """The finished Roster. Its warnings are also issued, for callers in Python."""
+    def extend(self, cells: pd.DataFrame, ids: pd.Index) -> None:
+        """Add rows that the source lacks, at its end."""
+        self.table = replace(self.table, cells=pd.concat([self.table.cells, cells]))
+        self.ids = self.ids.append(ids).rename(self.ids.name)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self.taking_part = ~self.ids.isin(list(self.unassigned))
+        self.active, self.active_ids = self.table.only(self.taking_part), self.ids[self.taking_part]
+
+    def roster(self, source: Mapping[str, Any], depth: int = 1) -> Roster:
+        """The finished Roster. Its warnings are also issued, for the caller in Python, `depth` calls up."""
         reading = self.table.reading
         for message in reading.warnings:
-            warnings.warn(message, InputWarning, stacklevel=3)
+            warnings.warn(message, InputWarning, stacklevel=2 + depth)
         given = {"sheet": reading.sheet, "decimal": reading.decimal, "encoding": reading.encoding, **source}
+        given["missing"] = None if reading.missing == "error" else reading.missing
         source = {"files": reading.files, "id": self.id_column} | {k: v for k, v in given.items() if v is not None}
         table = self.table.cells.set_axis(self.ids, axis=0)
         inputs = tuple(str(Path(file).resolve()) for file in reading.files)
         return Roster(table, self.unassigned, source, tuple(reading.notes), tuple(reading.warnings), inputs)
 
 
-def identify(table: Table, id: str | None) -> Rows:
+def identify(table: Table, id: str | None, merging: str = "") -> Rows:
     """Give each row its id, from the column `id` or one with a usual name, and set a totals row aside."""
     totals = table.totals_rows()
     column = table.column(id) if id is not None else _id_column(table.only(~totals))
@@ -68,25 +83,42 @@ def identify(table: Table, id: str | None) -> Rows:
     else:
         ids = table.texts(column)
         ids[totals & (ids == "")] = "total"
-        check_ids(table, column, ids, "Make the ids unique, or name another column with --id.")
-        if id is None:
-            table.reading.notes.append(f'Ids: column "{column}".')
-    rows = Rows(table, pd.Index(ids, dtype=object, name=column or "id"), column)
-    rows.set_aside(totals, "a totals row")
+        check_ids(table, column, ids, f"Make the ids unique, or name another column with --id. {merging}".rstrip())
+    rows = Rows(table, pd.Index(ids, dtype=object, name=column or "id"), column, merging)
+    rows.set_aside(totals, TOTALS)
     return rows
 
 
 def _id_column(table: Table) -> str | None:
-    if (name := table.cells.index.name) is not None:
-        return str(name)
-    if usual := table.find(_ID_NAMES):
-        return usual
-    for column in table.columns:
-        if _ID_LIKE.fullmatch(folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column))):
-            texts = table.texts(column)
-            if len(set(texts) - {""}) == len(texts):
-                return column
-    return None
+    columns = [str(name)] if (name := table.cells.index.name) is not None else _plausible_ids(table)
+    candidates = [Candidate(column, f'column "{column}"', f'--id "{column}"') for column in columns]
+    return guess("Ids", candidates, table.name, table.reading)
+
+
+def _plausible_ids(table: Table) -> list[str]:
+    """The first column with a usual name, or else with a likely name and distinct values; and its rivals.
+
+    Any column of distinct values tells the rows apart. So a rival is one that claims the role as loudly, or that gives
+    the same ids to other rows, which would join a second file wrongly.
+    """
+    usual = [column for name in _ID_NAMES if (column := table.find([name])) and not table.blanks(column).all()]
+    likely = [column for column in table.columns if _ID_LIKE.fullmatch(worded(column))]
+    if usual and folded(usual[0]) == "id":
+        return usual[:1]
+    texts = {column: table.texts(column) for column in [*usual, *likely]}
+    distinct = [column for column, ids in texts.items() if len(set(ids) - {""}) == len(table)]
+    claimed = [column for column in usual if column in distinct or folded(column) not in _ALSO_ATTRIBUTES]
+    nearly = [column for column in usual if 2 * len(set(texts[column])) > len(table)]
+    first = next(iter(claimed or distinct or nearly), None)
+    if first is None or first not in distinct:
+        return [first] if first else []
+    loud = [column for column in (usual if first in usual else likely) if worded(column).endswith(" id")]
+    return [first] + [
+        column
+        for column in distinct
+        if (texts[column] != texts[first]).any()
+        and ({first, column} <= set(loud) or 2 * len(set(texts[column]) & set(texts[first])) > len(table))
+    ]
 
 
 def _positions(table: Table) -> np.ndarray:

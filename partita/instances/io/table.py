@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from pathlib import Path
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,15 @@ import pandas as pd
 
 from partita.core.errors import InputError, count
 from partita.instances.io import formats
+from partita.instances.io.axis_guesses import plausible_axes
 from partita.instances.io.columns import Table, as_text
-from partita.instances.io.files import Reading, is_path, read_bytes
-from partita.instances.io.grid import Grid
+from partita.instances.io.files import Reading, is_path, read_bytes, with_part
+from partita.instances.io.formats.workbooks import Workbook
+from partita.instances.io.grid import SAMPLE_ROWS, Grid
 from partita.instances.io.limits import check_cells
+from partita.instances.io.sheets import guess_part, named_part, narrowed
+
+_COVER_ROWS = 20
 
 
 def read_table(source: Any, reading: Reading) -> Table:
@@ -28,9 +33,50 @@ def read_cells(source: Any, reading: Reading) -> Table | Grid:
         return table_of_frame(source, "The DataFrame", reading)
     if not is_path(source):
         raise InputError(f"A {type(source).__name__} cannot be read as a table. Give a path or a DataFrame.")
-    path = Path(source)
+    path, own = with_part(source, reading)
     cells = formats.parse(read_bytes(path, reading), path, reading)
+    if isinstance(cells, Workbook):
+        cells = cells.grid(_sheet(cells, own))
     return cells if isinstance(cells, Grid) else table_of_frame(cells, str(path), reading)
+
+
+def _sheet(book: Workbook, reading: Reading) -> str:
+    """The sheet that is named, or else the one that holds the data, and no cover page or list of codes."""
+    if reading.sheet is not None:
+        return named_part("sheet", book.names, book.path, reading.sheet)
+    tops = {}
+    for name in book.names if len(book.names) > 1 else ():
+        with suppress(InputError):
+            grid = book.grid(name, SAMPLE_ROWS)
+            tops[name] = table_of_grid(grid, Reading())
+    names = narrowed(
+        tops,
+        book.is_visible,
+        lambda name: reading.suits and reading.suits(tops[name]),
+        lambda name: min(tops[name].cells.shape) > 1,
+        lambda name: not reading.is_beside and _has_location(tops[name]),
+    )
+    if not (names and reading.suits and reading.suits(tops[names[0]])):
+        names = names[:1] + [name for name in names[1:] if _rivals(tops[name], tops[names[0]])]
+        names = narrowed(names, lambda name: not _is_cover(tops[name]))
+    return guess_part("sheet", names, book.names, book.path, reading)
+
+
+def _has_location(table: Table) -> bool:
+    with suppress(InputError):
+        return bool(plausible_axes(table))
+    return True  # shapes that cannot be read, which is told once the sheet is chosen
+
+
+def _rivals(later: Table, first: Table) -> bool:
+    """The data comes first, unless a later sheet is as large, or has much the same columns."""
+    shared = len(set(later.columns) & set(first.columns))
+    return later.cells.size >= first.cells.size or 2 * shared > len(first.columns)
+
+
+def _is_cover(table: Table) -> bool:
+    """A few labels with their values, such as the author and the date."""
+    return len(table.columns) <= 2 and len(table) < _COVER_ROWS and np.isnan(table.readings(table.columns[-1])).any()
 
 
 def table_of_frame(frame: pd.DataFrame, name: str, reading: Reading) -> Table:

@@ -1,6 +1,7 @@
 """The amounts per unit: the activities to balance, with their tolerances, and the weights of the objective."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,13 +17,29 @@ DEFAULT_TOLERANCE = 0.05
 
 @dataclass(frozen=True)
 class BalanceOptions:
-    """Which columns the user wants balanced, and how closely."""
+    """Which columns are to be balanced and how closely, which weighs the distances, and which a front equalises."""
 
     balance: Mapping[str, Any] | Iterable[str] | str | None = None
     tolerance: float | str | None = None
+    weight: str | None = None
+    equalize: str | None = None
+
+    def columns(self, table: Table, stated: Iterable[str] = ()) -> list[str]:
+        """All in which a unit needs a number. The activities `stated` in the file count if none is asked for."""
+        balanced = stated if self.balance is None else _requests(table, self.balance)
+        further = [table.column(name) for name in (self.equalize, self.weight) if name is not None]
+        return list(dict.fromkeys([*balanced, *further]))
+
+    def suit(self, table: Table) -> bool:
+        """Whether the table has the columns that are named. False if none is."""
+        with suppress(InputError):
+            return bool(self.columns(table))
+        return False
 
 
-def read_activities(table: Table, stated: Mapping[str, float], options: BalanceOptions) -> tuple[Activity, ...]:
+def read_activities(
+    table: Table, amounts: Mapping[str, Floats], stated: Mapping[str, float], options: BalanceOptions
+) -> tuple[Activity, ...]:
     """An activity's tolerance is its own, or else the common one, or else the one `stated` in the file, or else 5%."""
     balance, tolerance = options.balance, options.tolerance
     wanted = dict.fromkeys(stated) if balance is None else _requests(table, balance)
@@ -32,7 +49,7 @@ def read_activities(table: Table, stated: Mapping[str, float], options: BalanceO
     for column, own in wanted.items():
         chosen = next(value for value in (own, tolerance, stated.get(column), DEFAULT_TOLERANCE) if value is not None)
         allowed = share(f'The tolerance of "{column}"', chosen)
-        values = table.numbers(column, negative=False)
+        values = amounts[column]
         if not values.any():
             table.reading.warnings.append(f'Activity "{column}" is all zero, and was skipped.')
             continue
@@ -44,13 +61,13 @@ def read_activities(table: Table, stated: Mapping[str, float], options: BalanceO
     return tuple(activities)
 
 
-def read_weights(table: Table, column: str | None, objective: str) -> Floats:
+def read_weights(table: Table, amounts: Mapping[str, Floats], column: str | None, objective: str) -> Floats:
     """What each unit's distance is multiplied by: 1, unless a column is named."""
     if column is None:
         return np.ones(len(table))
     if objective in ("center", "diameter"):
         table.reading.warnings.append(f'The objective {objective} has no weights, so "{column}" has no effect.')
-    return table.numbers(table.column(column), negative=False)
+    return amounts[table.column(column)]
 
 
 def _requests(table: Table, balance: Mapping[str, Any] | Iterable[str] | str) -> dict[str, Any]:

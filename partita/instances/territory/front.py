@@ -1,19 +1,28 @@
 """`read_front`: a territory problem, and the activity to equalise."""
 
-from dataclasses import replace
+from dataclasses import fields
 from typing import Any
 
 from partita.core.errors import InputError, suggestion
-from partita.instances.io.columns import Table
 from partita.instances.io.files import Reading
-from partita.instances.territory.reader import read_territory
+from partita.instances.io.locations import PlaceOptions
+from partita.instances.territory.activities import BalanceOptions
+from partita.instances.territory.adjacency import AdjacencyOptions
+from partita.instances.territory.places import JoinOptions
+from partita.instances.territory.reader import assemble
+from partita.instances.territory.side_constraints import SideConstraintOptions
 from partita.problems.front import FrontProblem
 from partita.problems.territory import Activity
 
-OPTIONS = (
-    "balance", "tolerance", "weight", "id", "x", "y", "lat", "lon", "location", "edges", "distances", "adjacency",
-    "bridges", "sheet", "decimal", "encoding",
-)  # fmt: skip
+_GROUPS: dict[Any, list[str]] = {
+    Reading: ["sheet", "decimal", "encoding", "missing"],
+    **{
+        group: [field.name for field in fields(group)]
+        for group in (PlaceOptions, JoinOptions, AdjacencyOptions, BalanceOptions)
+    },
+}
+"""The keywords of each of `assemble`'s option objects, in its order."""
+OPTIONS = tuple(name for names in _GROUPS.values() for name in names)
 
 
 def read_front(source: Any, p: int | None = None, *, equalize: str, **options: Any) -> FrontProblem:
@@ -48,15 +57,9 @@ def read_front(source: Any, p: int | None = None, *, equalize: str, **options: A
     """
     for name in options.keys() - set(OPTIONS):
         raise InputError(f'A front has no option "{name}". {suggestion(name, OPTIONS)}')
-    options["balance"] = options.get("balance") or ()
-    base = read_territory(source, p, **options)
-    roster = base.roster
-    cells = roster.table.loc[roster.ids]
-    table = Table(
-        next(iter(roster.source["files"]), "The input"), cells, Reading(decimal=options.get("decimal")), row_word="id"
-    )
-    values = table.numbers(column := table.column(equalize), negative=False)
-    return FrontProblem(
-        replace(base, roster=replace(roster, source={**roster.source, "equalize": column})),
-        Activity(column, values, 0.0),
-    )
+    options |= {"balance": options.get("balance") or (), "equalize": equalize}
+    given = [group(**{name: options[name] for name in names if name in options}) for group, names in _GROUPS.items()]
+    reading, places, joining, borders, balancing = given
+    base, amounts = assemble(source, p, reading, places, joining, borders, balancing, SideConstraintOptions(), "median")
+    column = base.roster.source["equalize"]
+    return FrontProblem(base, Activity(column, amounts[column], 0.0))

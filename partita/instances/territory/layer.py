@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from partita.core.arrays import Ints
 from partita.instances.io.columns import Table
-from partita.instances.territory.geometry import Geometry
+from partita.instances.io.geometry import Geometry
 
 
 @dataclass(frozen=True, eq=False)

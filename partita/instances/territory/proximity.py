@@ -2,12 +2,16 @@
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from partita.core.arrays import Floats, Ints, groups
 from partita.core.graph import components, simple_edges
 
 _COLLINEAR = 1e-9  # points lie on a line if their width is less than this share of their length
+_FAR_LONGER = 25  # times the median edge
+_MOST_STRAITS = 5
 
 
 def delaunay_edges(points: Floats) -> Ints:
@@ -37,6 +41,27 @@ def _triangulate(spots: Floats) -> Ints:
         return simple_edges(np.concatenate([sides, mesh.coplanar[:, [0, 2]]]))  # those too close to tell apart
     order = np.argsort(spots @ directions[0])
     return np.column_stack([order[:-1], order[1:]])
+
+
+def links_between_islands(points: Floats, edges: Ints) -> Ints:
+    """The few edges of a shortest spanning tree that are far longer than usual, and than the parts that they join.
+
+    Edges along the rim of a map are long too, but the tree has no need of them. Lone points are no islands.
+    """
+    lengths = np.hypot(*(points[edges[:, 0]] - points[edges[:, 1]]).T)
+    if not lengths.any() or lengths.max() <= (least := _FAR_LONGER * np.median(lengths[lengths > 0])):
+        return edges[:0]
+    tree = minimum_spanning_tree(
+        coo_array((lengths + least, edges.T), shape=(len(points),) * 2)
+    ).tocoo()  # 0 is no edge
+    order = np.argsort(-tree.data)
+    links, lengths = np.column_stack([tree.row, tree.col]).astype(np.int64)[order], tree.data[order] - least
+    for cut in range(min(_MOST_STRAITS, int((lengths > least).sum())), 0, -1):
+        parts = groups(components(len(points), links[cut:]))
+        widest = max(np.hypot(*np.ptp(points[members], axis=0)) for members in parts)
+        if lengths[cut - 1] > widest and sum(len(members) > 1 for members in parts) > 1:
+            return links[:cut]
+    return edges[:0]
 
 
 def shortest_bridges(n: int, edges: Ints, points: Floats, owners: Ints) -> Ints:

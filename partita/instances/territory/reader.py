@@ -1,15 +1,20 @@
 """`read_territory`: from any source to a checked problem."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from partita.core.arrays import Floats
 from partita.core.errors import InputError
 from partita.instances.io.files import Reading
 from partita.instances.io.locations import PlaceOptions
+from partita.instances.io.missing import amounts
 from partita.instances.territory.activities import BalanceOptions, read_activities, read_weights
 from partita.instances.territory.adjacency import AdjacencyOptions, read_adjacency
 from partita.instances.territory.formats import read_layer
-from partita.instances.territory.side_constraints import SideConstraintOptions, read_side_constraints
+from partita.instances.territory.left_out import kept_territories, warn_of_left_out
+from partita.instances.territory.places import JoinOptions
+from partita.instances.territory.side_constraints import SideConstraintOptions, read_side_constraints, read_today
 from partita.instances.territory.units import locate_units
 from partita.problems.territory import TerritoryProblem
 
@@ -33,10 +38,14 @@ def read_territory(
     lat: str | None = None,
     lon: str | None = None,
     location: str | None = None,
+    places: Any = None,
+    join: str | None = None,
     edges: Any = None,
+    edge_columns: Sequence[str] | str | None = None,
     distances: Any = None,
     adjacency: str = "rook",
     bridges: bool = True,
+    missing: str = "error",
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -76,18 +85,27 @@ def read_territory(
     lat, lon : str, optional
         The columns of latitude and longitude, in degrees. Distances are then great-circle kilometres.
     location : str, optional
-        The column that holds a whole location in each cell: WKT, or ``"lat, lon"``.
+        The column that holds a whole location in each cell: WKT, or ``"lat, lon"``. ``"COL:latlon"``,
+        ``"COL:lonlat"`` and ``"COL:xy"`` also say what the two numbers are. A map layer's shapes are ``geometry``.
+    places : path, DataFrame, GeoDataFrame or "us-zip", optional
+        Locations or shapes for a table that has none. A polygon without a row is a unit with no activity.
+    join : str, optional
+        The column that names each row's place, or ``"COL=COL"`` with that of `places`. By default the two that match.
     distances : path, DataFrame or array, optional
         A matrix with a row per origin, which replaces the distances between positions.
     edges : path, DataFrame or list of pairs, optional
-        Pairs of ids, which replace the adjacency that the source gives or implies.
+        Pairs of ids, which replace the adjacency that the source gives or implies. A file may also be GAL.
+    edge_columns : list or str, optional
+        The two columns of `edges` that hold the ids, if more than two could.
     adjacency : {"rook", "queen"}
         Whether polygons must share a stretch of border, or a point is enough.
     bridges : bool
         Whether islands are linked to the nearest land.
+    missing : {"error", "skip", "zero"}
+        What an empty or negative activity or weight does: stop, leave the row unassigned, or count as 0.
     sheet : str or int, optional
         The sheet of a workbook, by its name or its number from 1, or the layer of a map file.
-        By default the first that is not empty.
+        By default the one that holds the data. For any other file, write ``FILE#NAME``.
     decimal : {".", ","}, optional
         The decimal mark, for numbers such as 1,234 that the table itself does not settle.
     encoding : str, optional
@@ -108,24 +126,49 @@ def read_territory(
     InputWarning
         If the input is usable, but something was done about it, such as leaving a row unassigned.
     """
-    places = PlaceOptions(id, x, y, lat, lon, location, distances)
-    borders = AdjacencyOptions(edges, adjacency, bridges)
-    balancing = BalanceOptions(balance, tolerance)
-    rules = SideConstraintOptions(start, max_moved, centers, pin, shares)
+    return assemble(
+        source,
+        p,
+        Reading(sheet, decimal, encoding, missing),
+        PlaceOptions(id, x, y, lat, lon, location, distances),
+        JoinOptions(places, join),
+        AdjacencyOptions(edges, edge_columns, adjacency, bridges),
+        BalanceOptions(balance, tolerance, weight),
+        SideConstraintOptions(start, max_moved, centers, pin, shares),
+        objective,
+    )[0]
 
-    layer = read_layer(source, Reading(sheet, decimal, encoding))
+
+def assemble(
+    source: Any,
+    p: int | None,
+    reading: Reading,
+    places: PlaceOptions,
+    joining: JoinOptions,
+    borders: AdjacencyOptions,
+    balancing: BalanceOptions,
+    rules: SideConstraintOptions,
+    objective: str,
+) -> tuple[TerritoryProblem, dict[str, Floats]]:
+    """The problem, and its units' amounts in each column that `balancing` names."""
+    layer = read_layer(source, replace(reading, suits=balancing.suit))
     if (p := layer.p if p is None else p) is None:
         raise InputError("The number of territories is missing. Give it with -p.")
-    units = locate_units(layer, places)
+    columns = balancing.columns(layer.table, layer.balance)
+    units = locate_units(layer, places, joining, columns)
+    rows = units.rows
     graph = read_adjacency(units, layer.edges, borders)
-    activities = read_activities(units.rows.active, layer.balance, balancing)
-    weights = read_weights(units.rows.active, weight, objective)
-    side_constraints = read_side_constraints(units.rows, p, rules)
+    values = {column: amounts(rows.active, column, negative=False) for column in columns}
+    activities = read_activities(rows.active, values, layer.balance, balancing)
+    weights = read_weights(rows.active, values, balancing.weight, objective)
+    warn_of_left_out(rows, columns)
+    today = read_today(rows, rules.start)
+    side_constraints = read_side_constraints(rows, p, today, rules)
 
-    crs = layer.geometry.crs if layer.geometry else None
-    roster = units.rows.roster(
-        {**(units.axes.named() if units.axes else {}), "weight": weight, **graph.source, "crs": crs}
-    )
-    return TerritoryProblem(
+    named = {"weight": balancing.weight, "equalize": balancing.equalize and layer.table.column(balancing.equalize)}
+    kept = kept_territories(rows, today) or None
+    roster = rows.roster({**units.source, **named, **graph.source, "kept": kept}, depth=2)
+    problem = TerritoryProblem(
         roster, units.space, graph.edges, activities, p, objective, weights, units.shapes(), side_constraints
     )
+    return problem, values

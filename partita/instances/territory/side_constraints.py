@@ -1,11 +1,10 @@
 """Today's plan, home bases, pins and shares, from columns, files, frames or mappings."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from itertools import count as count_from
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,13 +12,16 @@ import pandas as pd
 
 from partita.core.errors import InputError, count, listing, share, whole_number
 from partita.core.text import unguarded
+from partita.instances.io.beside import column_of_ids, known, read_beside
 from partita.instances.io.columns import Table, as_text, warn_of_lookalikes
 from partita.instances.io.files import Reading, is_path
-from partita.instances.io.grid import Grid, Row
+from partita.instances.io.grid import Grid
+from partita.instances.io.ids import match_ids
 from partita.instances.io.numerals import is_number, readings
 from partita.instances.io.rows import Rows
 from partita.instances.io.table import read_cells, table_of_grid
 from partita.instances.plans import labels_by_id
+from partita.instances.territory.left_out import kept_territories
 from partita.problems.base import Roster
 from partita.problems.territory.side_constraints import SideConstraints
 
@@ -40,17 +42,19 @@ class SideConstraintOptions:
     shares: Any = None
 
 
-def read_side_constraints(rows: Rows, p: int, options: SideConstraintOptions) -> SideConstraints | None:
+def read_side_constraints(
+    rows: Rows, p: int, today: pd.Series, options: SideConstraintOptions
+) -> SideConstraints | None:
     """None if nothing is asked, so that such a problem costs the methods nothing."""
     if all(option is None for option in vars(options).values()):
         return None
     if options.start is None and options.max_moved is not None:
         raise InputError("--max-moved counts the changes from today's plan. Give that with --start.")
-    ids, today = rows.active_ids, _today(rows, options.start)
+    ids, today = rows.active_ids, today[rows.taking_part]
     pins = _of_units(rows, options.pin, "--pin")
     shares = _shares(options.shares, rows.table.reading)
-    known = dict(pins) | {unit: name for unit, name in today.items() if name and unit not in dict(pins)}
-    bases = _bases(_of_units(rows, options.centers, "--centers"), known, list(shares))
+    held = dict(pins) | {unit: name for unit, name in today.items() if name and unit not in dict(pins)}
+    bases = _bases(_of_units(rows, options.centers, "--centers"), held, list(shares))
     pinned = _pinned(pins + [(unit, name) for name, unit in bases.items()])
     required = list(dict.fromkeys([*shares, *bases, *pinned.values()]))
     if len(required) > whole_number("p", p) or p > _MOST_NAMES_PER_UNIT * len(ids):
@@ -74,15 +78,14 @@ def read_side_constraints(rows: Rows, p: int, options: SideConstraintOptions) ->
     )
 
 
-def _today(rows: Rows, source: Any) -> pd.Series:
-    """Each active unit's territory, or ""."""
+def read_today(rows: Rows, source: Any) -> pd.Series:
+    """Each row's territory, or ""."""
     if source is None:
-        return pd.Series("", rows.active_ids, dtype=object)
+        return pd.Series("", rows.ids, dtype=object)
     reading = rows.table.reading
     roster = Roster(rows.table.cells.set_axis(rows.ids, axis=0), rows.unassigned)
-    today = labels_by_id(roster, source, "territory").reindex(rows.active_ids).fillna("")
-    if is_path(source) and not rows.table.find([str(source)]):
-        reading.files.append(str(Path(source, "result.json") if Path(source).is_dir() else source))
+    everyone = labels_by_id(roster, source, "territory", reading).reindex(rows.ids).fillna("")
+    today = everyone[rows.taking_part]
     warn_of_lookalikes(today, "territories of today's plan", reading)
     if (today == "").all():
         raise InputError("Today's plan gives no unit a territory. Check what --start names.")
@@ -90,7 +93,9 @@ def _today(rows: Rows, source: Any) -> pd.Series:
         reading.warnings.append(
             f"{count(len(new), 'unit')} with no territory today will get one, which is no move: {listing(new)}."
         )
-    return today
+    if kept := kept_territories(rows, everyone):
+        reading.warnings.append(f"Rows that are left out keep today's territory, if it remains: {listing(kept)}.")
+    return everyone
 
 
 def _of_units(rows: Rows, source: Any, flag: str) -> Pairs:
@@ -100,20 +105,21 @@ def _of_units(rows: Rows, source: Any, flag: str) -> Pairs:
     if is_path(source) and (column := rows.table.find([str(source)])):
         pairs = [pair for pair in zip(rows.ids, rows.table.texts(column), strict=True) if pair[1]]
     elif is_path(source) or isinstance(source, pd.DataFrame):
-        table = _table(source, rows.table.reading, lambda first: as_text(first[0]) in rows.ids)
-        unit = table.find([str(rows.ids.name), "id", "unit", "center", "centre", "base"])
-        unit = unit or max(table.columns, key=lambda column: rows.ids.isin(table.texts(column)).sum())
+        if (table := read_beside(source, rows.ids, rows.table.reading)) is None:
+            raise InputError(f"{source} has a header but no rows, or its one row names no unit. Check {flag}.")
+        unit = column_of_ids(table, rows.ids, "id", "unit", "center", "centre", "base")
         others = [column for column in table.columns if column != unit]
         name = table.find(name for name in _NAME_COLUMNS if name != unit) or (others[0] if len(others) == 1 else None)
         names = map(unguarded, table.texts(name)) if name else [""] * len(table)
         pairs = list(zip(table.texts(unit), names, strict=True))
     elif isinstance(source, Mapping | pd.Series):
         pairs = [(as_text(unit), as_text(name)) for unit, name in source.items()]
-        if flag == "--centers" and not all(unit in rows.ids for unit, _ in pairs):  # {territory: unit} is as natural
+        if flag == "--centers" and (known(rows.ids, dict(pairs)) < 0).any():  # {territory: unit} is as natural
             pairs = [(unit, name) for name, unit in pairs]
     else:
         pairs = [(as_text(unit), "") for unit in source]
-    if unknown := [unit for unit, _ in pairs if unit not in rows.ids or unit in rows.unassigned]:
+    places = match_ids(rows.ids, [unit for unit, _ in pairs], flag, rows.table.reading)
+    if unknown := [unit for (unit, _), at in zip(pairs, places, strict=True) if at < 0 or not rows.taking_part[at]]:
         raise InputError(
             f"{flag} names units that are unknown or have no location: {listing(unknown)}. Use the input's ids."
         )
@@ -121,23 +127,21 @@ def _of_units(rows: Rows, source: Any, flag: str) -> Pairs:
         raise InputError(
             f"--pin gives no territory for {listing(bare)}. It needs a column of ids, and one of territories."
         )
-    return list(dict.fromkeys(pairs))
+    return list(dict.fromkeys(zip(rows.ids[places], (name for _, name in pairs), strict=True)))
 
 
-def _table(source: Any, reading: Reading, lacks_header: Callable[[Row], bool]) -> Table:
-    """A small table beside the main one. `sheet` is not meant for it, and its reading needs no notes."""
-    own = replace(reading, sheet=None, notes=[])
-    if not isinstance(found := read_cells(source, own), Grid):
+def _table_of_shares(source: Any, reading: Reading) -> Table:
+    if not isinstance(found := read_cells(source, reading), Grid):
         return found
     first = found.first_row
-    return table_of_grid(found, own, [""] * len(first) if lacks_header(first) else None)
+    return table_of_grid(found, reading, [""] * len(first) if len(first) > 1 and is_number(first[-1]) else None)
 
 
 def _shares(source: Any, reading: Reading) -> dict[str, float]:
     if source is None:
         return {}
     if is_path(source) or isinstance(source, pd.DataFrame):
-        table = _table(source, reading, lambda first: len(first) > 1 and is_number(first[-1]))
+        table = _table_of_shares(source, reading.beside())
         amount = table.find(["share", "shares", "fte", "target"]) or table.columns[-1]
         if (name := table.find(_NAME_COLUMNS) or table.columns[0]) == amount:
             raise InputError(f"{table.name} needs a column of territories, and one of their shares.")
@@ -154,14 +158,12 @@ def _shares(source: Any, reading: Reading) -> dict[str, float]:
     return shares
 
 
-def _bases(given: Pairs, known: Mapping[str, str], with_shares: list[str]) -> dict[str, str]:
+def _bases(given: Pairs, held: Mapping[str, str], with_shares: list[str]) -> dict[str, str]:
     """By territory. A base that comes without a name is that of the territory it is in, or else gives its id to one."""
     bases: dict[str, str] = {}
-    in_order = len(with_shares) == len(given) and not known and not set(with_shares) & {unit for unit, _ in given}
+    in_order = len(with_shares) == len(given) and not held and not set(with_shares) & {unit for unit, _ in given}
     for at, (unit, name) in enumerate(given):
-        name = name or (
-            with_shares[at] if in_order else known[unit] if known.get(unit, "") not in ("", *bases) else unit
-        )
+        name = name or (with_shares[at] if in_order else held[unit] if held.get(unit, "") not in ("", *bases) else unit)
         if name in bases:
             raise InputError(f"--centers gives territory {name} two home bases, {bases[name]} and {unit}. Keep one.")
         bases[name] = unit

@@ -12,7 +12,7 @@ from typing import Any
 from partita.core.errors import InputError
 from partita.instances.io.files import Reading, decode
 from partita.instances.io.grid import SAMPLE_ROWS, Grid, Row
-from partita.instances.io.limits import check_cells
+from partita.instances.io.limits import MOST_BYTES, check_cells
 
 _DELIMITERS = "\t;|,"
 _SAMPLE_LETTERS = 100_000
@@ -32,6 +32,7 @@ def parse_delimited(content: bytes, path: Path, reading: Reading) -> Grid:
 
 
 def _reader(text: str, delimiter: str, strict: bool = False) -> Any:
+    csv.field_size_limit(max(csv.field_size_limit(), MOST_BYTES))  # a polygon in WKT passes the usual 128 kB
     return csv.reader(StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 

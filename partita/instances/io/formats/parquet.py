@@ -14,6 +14,12 @@ _BATCH_ROWS = 256  # few enough that one batch of very long texts fits into memo
 
 
 def parse_parquet(content: bytes, path: Path, reading: Reading) -> pd.DataFrame:
+    with unreadable_as(path, "Parquet"):
+        return open_parquet(content, path).read().to_pandas()
+
+
+def open_parquet(content: bytes, path: Path) -> Any:
+    """A ParquetFile whose content is within the limits."""
     parquet = import_extra("pyarrow.parquet", "parquet")
     with unreadable_as(path, "Parquet"):
         file = parquet.ParquetFile(BytesIO(content))
@@ -29,7 +35,7 @@ def parse_parquet(content: bytes, path: Path, reading: Reading) -> pd.DataFrame:
         rest = list(repeating - codable)
         for batch in file.iter_batches(_BATCH_ROWS, columns=rest) if rest else ():
             check_bytes(path, size := size + batch.nbytes)
-        return file.read().to_pandas()
+        return file
 
 
 def _is_codable(chunk: Any) -> bool:

@@ -1,30 +1,40 @@
 """The sheets of a workbook: xlsx, xlsb, xls or ods."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from partita.core.errors import InputError, listing, suggestion
 from partita.instances.io.files import Reading, unreadable_as
 from partita.instances.io.formats.workbook_size import open_workbook
 from partita.instances.io.grid import Grid
 from partita.instances.io.limits import check_cells
 
 
-def parse_sheet(content: bytes, path: Path, reading: Reading) -> Grid:
-    """The sheet that `reading` names or numbers, or else the first that is not empty."""
+@dataclass(frozen=True)
+class Workbook:
+    """Its sheets are read one at a time, when they are asked for."""
+
+    path: Path
+    book: Any
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.book.sheet_names)
+
+    def is_visible(self, name: str) -> bool:
+        from python_calamine import SheetVisibleEnum
+
+        return bool(self.book.sheets_metadata[self.names.index(name)].visible == SheetVisibleEnum.Visible)
+
+    def grid(self, name: str, rows: int | None = None) -> Grid:
+        """The sheet, or so many rows at its top."""
+        with unreadable_as(self.path, "a workbook"):
+            return _grid_of(self.book.get_sheet_by_name(name), str(self.path), rows)
+
+
+def parse_workbook(content: bytes, path: Path, reading: Reading) -> Workbook:
     with unreadable_as(path, "a workbook"):
-        book = open_workbook(content, path)
-        names, wanted = book.sheet_names, reading.sheet
-        if wanted is None:
-            name = next((name for name in names if book.get_sheet_by_name(name).height), names[0])
-            if len(names) > 1:
-                reading.notes.append(f'Read sheet "{name}" of {listing(names)}. --sheet picks another.')
-        else:
-            known = {str(at): name for at, name in enumerate(names, 1)} | {name.casefold(): name for name in names}
-            if str(wanted).casefold() not in known:
-                raise InputError(f'{path} has no sheet "{wanted}". {suggestion(str(wanted), names)}')
-            name = known[str(wanted).casefold()]
-        return _grid_of(book.get_sheet_by_name(name), str(path))
+        return Workbook(path, open_workbook(content, path))
 
 
 def parse_all_sheets(content: bytes, path: Path) -> dict[str, Grid]:
@@ -35,10 +45,11 @@ def parse_all_sheets(content: bytes, path: Path) -> dict[str, Grid]:
         return {name: _grid_of(sheet, f'{path}, sheet "{name}"') for name, sheet in sheets.items() if sheet.height}
 
 
-def _grid_of(sheet: Any, name: str) -> Grid:
-    if sheet.end:
-        check_cells(name, (sheet.end[0] + 1) * (sheet.end[1] + 1), sheet.end[0] + 1)
-    return Grid(name, [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)])
+def _grid_of(sheet: Any, name: str, rows: int | None = None) -> Grid:
+    if not sheet.end:
+        return Grid(name, [])
+    check_cells(name, (sheet.end[0] + 1) * (sheet.end[1] + 1), sheet.end[0] + 1)
+    return Grid(name, [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False, nrows=rows)])
 
 
 def _cell(value: Any) -> Any:

@@ -9,26 +9,28 @@ from typing import Any
 
 import pandas as pd
 
-from partita.instances.io.files import Reading, is_path, read_json, suffix_of, unreadable_as
+from partita.instances.io.files import Reading, is_path, read_text, suffix_of, with_part
 from partita.instances.io.table import read_table
-from partita.instances.territory.formats import dat, graphs, maps
+from partita.instances.territory.formats import archives, dat, geojson, geoparquet, graphs, kml, maps
 from partita.instances.territory.layer import Layer
 
 
 def _read_json(path: Path, reading: Reading) -> Layer:
-    """GeoJSON and networkx's graphs share this ending."""
-    with unreadable_as(path, "JSON"):
-        content = read_json(path, reading)
-    if isinstance(content, dict) and "features" in content:
-        return maps.read_map(path, reading)
+    """GeoJSON, TopoJSON and networkx's graphs share this ending."""
+    content, driver = geojson.survey(text := read_text(path, reading), path)
+    if driver:
+        return maps.layer_of_json(text, driver, path.stem, path, reading)
     return graphs.layer_of_json(content, path, reading)
 
 
 FORMATS: dict[str, Callable[[Path, Reading], Layer]] = {
+    **dict.fromkeys(maps.ENDINGS, maps.read_map),
+    **dict.fromkeys((".zip", ".kmz"), archives.read_archive),
+    **dict.fromkeys((".parquet", ".geoparquet", ".pq"), geoparquet.read_parquet),
     ".dat": dat.read_dat,
     ".graphml": graphs.read_graphml,
     ".json": _read_json,
-    **dict.fromkeys((".shp", ".gpkg", ".geojson", ".fgb", ".zip", ".kml", ".gml"), maps.read_map),
+    ".kml": kml.read_kml,
 }
 """By the file's ending. Any other file is taken for a plain table."""
 
@@ -36,8 +38,9 @@ FORMATS: dict[str, Callable[[Path, Reading], Layer]] = {
 def read_layer(source: Any, reading: Reading) -> Layer:
     """From a path, a DataFrame, a GeoDataFrame or a networkx graph."""
     if is_path(source):
-        if reader := FORMATS.get(suffix_of(Path(source))):
-            return reader(Path(source), reading)
+        path, own = with_part(source, reading)
+        if reader := FORMATS.get(suffix_of(path)):
+            return reader(path, own)
     elif isinstance(source, pd.DataFrame):
         if hasattr(type(source), "geometry"):
             return maps.layer_of_map(source, "The GeoDataFrame", reading)

@@ -11,13 +11,14 @@ from partita.instances.io.columns import Table, as_text
 from partita.instances.io.files import Reading, read_bytes, unreadable_as
 from partita.instances.io.limits import check_cells
 from partita.instances.io.table import table_of_frame
+from partita.instances.territory.formats.xml import checked_root
 from partita.instances.territory.layer import Layer
 
 
 def read_graphml(path: Path, reading: Reading) -> Layer:
     import networkx as nx  # slow to load, and seldom needed
 
-    content = read_bytes(path, reading)
+    checked_root(content := read_bytes(path, reading), path)
     with unreadable_as(path, "GraphML"):
         graph = nx.parse_graphml(content)
     check_cells(path, len(graph) * len(graph.graph.get("node_default", {})))

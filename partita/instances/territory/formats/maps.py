@@ -1,60 +1,131 @@
-"""Map layers (the `geo` extra): whatever GDAL reads, and GeoDataFrames."""
+"""Map layers that GDAL reads (the `geo` extra), and GeoDataFrames.
 
-from io import BytesIO
+GDAL goes by a file's content, and some of its formats are mere links to other files or to servers. So it only sees a
+copy in a folder of its own, once the content has been found to be what its name says.
+"""
+
+import re
+import sqlite3
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
 
-from partita.core.errors import import_extra, listing
-from partita.instances.io.files import Reading, existing, read_bytes, suffix_of, unreadable_as
+from partita.core.errors import InputError, import_extra
+from partita.instances.io.files import Reading, decode, read_bytes, suffix_of, unreadable_as
+from partita.instances.io.geometry import Geometry
+from partita.instances.io.grid import SAMPLE_ROWS
 from partita.instances.io.limits import check_bytes, check_cells
+from partita.instances.io.sheets import guess_part, named_part, narrowed
 from partita.instances.io.table import table_of_frame
-from partita.instances.territory.geometry import Geometry
+from partita.instances.territory.formats.geojson import survey
+from partita.instances.territory.formats.xml import checked_root
 from partita.instances.territory.layer import Layer
 
-_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+_SIGNATURES = {".shp": rb"\0\0\x27\x0a", ".gpkg": rb"SQLite format 3\0", ".fgb": rb"(?s)fgb\x03fgb.{0,4}\0"}
+_JSON = (".geojson", ".topojson", ".json")
+ENDINGS = (*_SIGNATURES, *_JSON, ".gml")
+_PARTS = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".gpkg": (".gpkg-wal",)}
+_SPATIAL_INDEX = re.compile(r'CREATE VIRTUAL TABLE ("[^"]*"|\w+) USING (rtree|fts\d) ?\(', re.IGNORECASE)
 
 
 def read_map(path: Path, reading: Reading) -> Layer:
-    """The layer that `reading.sheet` names, or else the first."""
-    geopandas, pyogrio = import_extra("geopandas", "geo"), import_extra("pyogrio", "geo")
+    """The file and its other parts may each be gzipped."""
+    ending, plain = suffix_of(path), path.with_suffix("") if path.suffix.lower() == ".gz" else path
+    parts = {ending: read_bytes(path, reading)}
+    for suffix in _PARTS.get(ending, ()):
+        names = (f"{plain.stem}{spelling}{packed}" for spelling in (suffix, suffix.upper()) for packed in ("", ".gz"))
+        if part := next((file for file in map(path.with_name, names) if file.is_file() and file.stat().st_size), None):
+            parts[suffix] = read_bytes(part, reading)
+            check_bytes(path, sum(map(len, parts.values())))
+    return layer_of_parts(ending, parts, plain.stem, path, reading)
+
+
+def layer_of_parts(ending: str, parts: Mapping[str, bytes], stem: str, path: Path, reading: Reading) -> Layer:
+    """`parts` has the content of a map file and of those beside it, by their endings."""
+    if ending in _JSON:
+        text = decode(parts[ending], path, reading)
+        return layer_of_json(text, survey(text, path)[1], stem, path, reading)
+    if ending == ".gml":
+        genuine = checked_root(parts[ending], path).lower().endswith("collection")
+    else:
+        genuine = bool(re.match(_SIGNATURES[ending], parts[ending]))
+    if not genuine:
+        raise InputError(f"{path} is not the {ending} file that its name says. Check the file, or export it again.")
+    kept = {suffix: parts[suffix] for suffix in (ending, *_PARTS.get(ending, ())) if suffix in parts}
+    with _copied(kept, path) as copy:
+        if ending == ".gpkg":
+            _check_tables(copy, path)
+        options = {"DOWNLOAD_SCHEMA": "NO"} if ending == ".gml" else {"encoding": reading.encoding}
+        return _read(str(copy), stem, path, reading, options)
+
+
+def layer_of_json(text: str, driver: str | None, stem: str, path: Path, reading: Reading) -> Layer:
+    """`driver` is what the text's `survey` gave."""
+    if driver is None:
+        raise InputError(f"{path} is neither GeoJSON nor TopoJSON. Check the file, or export it again.")
+    with _copied({".json": text.encode()}, path) as copy:
+        options = {"FEATURE_SERVER_PAGING": "NO"} if driver == "ESRIJSON" else {}
+        return _read(f"{driver}:{copy}", stem, path, reading, options)
+
+
+@contextmanager
+def _copied(parts: Mapping[str, bytes], path: Path) -> Iterator[Path]:
+    """The copy of the first part. Without its schema, which may include other files, GML must keep "007" as text."""
+    pyogrio = import_extra("pyogrio", "geo")
+    settings = {"GML_FIELDTYPES": "ALWAYS_STRING", "GML_SKIP_RESOLVE_ELEMS": "ALL"}
+    before = {name: pyogrio.get_gdal_config_option(name) for name in settings}
     with unreadable_as(path, "a map layer"), TemporaryDirectory() as scratch:
-        source = _unpacked(path, Path(scratch), reading)
-        names = list(geopandas.list_layers(source)["name"])
-        if reading.sheet is None and len(names) > 1:
-            reading.notes.append(f'Read layer "{names[0]}" of {listing(names)}. --sheet picks another.')
-        chosen = {"layer": reading.sheet or names[0], "encoding": reading.encoding}
-        layer = pyogrio.read_info(source, force_feature_count=True, **chosen)
-        check_cells(path, layer["features"] * len(layer["fields"]), layer["features"])
-        frame = geopandas.read_file(source, on_invalid="fix", **chosen)
-    frame.index = pd.RangeIndex(1, len(frame) + 1)
-    return layer_of_map(frame, str(path), reading)
+        for suffix, content in parts.items():
+            Path(scratch, f"copy{suffix}").write_bytes(content)
+        pyogrio.set_gdal_config_options(settings)
+        try:
+            yield Path(scratch, f"copy{next(iter(parts))}")
+        finally:
+            pyogrio.set_gdal_config_options(before)
 
 
-def _unpacked(path: Path, scratch: Path, reading: Reading) -> Path | BytesIO:
-    """What GDAL can open: the file itself, or an unpacked copy with a shapefile's other parts beside it."""
-    suffixes = _SHAPEFILE_PARTS if suffix_of(path) == ".shp" else ()
-    if path.suffix.lower() != ".gz":
-        if suffix_of(path) == ".zip":
-            read_bytes(path, reading)  # checks what it unpacks to
-        parts = [path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix) for suffix in suffixes]
-        check_bytes(path, sum(part.stat().st_size for part in (existing(path, reading), *parts) if part.exists()))
-        return path
-    inner = Path(path.stem)
-    (scratch / inner).write_bytes(read_bytes(path, reading))
-    for suffix in suffixes:
-        for part in (path.parent / inner.with_suffix(suffix), path.parent / f"{inner.with_suffix(suffix)}.gz"):
-            if part.exists():
-                (scratch / inner.with_suffix(suffix)).write_bytes(read_bytes(part, reading))
-    return scratch / inner
+def _check_tables(copy: Path, path: Path) -> None:
+    """A virtual table of SQLite can stand for any other file."""
+    with closing(sqlite3.connect(copy)) as database:
+        for (sql,) in database.execute("SELECT sql FROM sqlite_master WHERE sql LIKE 'CREATE%VIRTUAL%USING%'"):
+            if not _SPATIAL_INDEX.match(sql) and not re.match(r"CREATE (TABLE|TRIGGER|VIEW) ", sql):
+                raise InputError(f"{path} has a virtual table, which is not read. Export the layer to a new file.")
+
+
+def _read(source: str, stem: str, path: Path, reading: Reading, options: dict[str, Any]) -> Layer:
+    """The layer that `reading.sheet` names, or else the one that has shapes and suits the reader."""
+    geopandas, pyogrio = import_extra("geopandas", "geo"), import_extra("pyogrio", "geo")
+    first = pyogrio.read_info(source, layer=0, **options)  # lest list_layers, which takes no options, open GML afresh
+    listed = pyogrio.list_layers(source) if first["driver"] != "ESRIJSON" else [(first["layer_name"], "shapes")]
+    layers = {stem if name == "copy" else name: (name, kind) for name, kind in listed}
+
+    def read(name: str, rows: int | None = None) -> Layer:
+        info = pyogrio.read_info(source, layer=layers[name][0], force_feature_count=True, **options)
+        check_cells(path, info["features"] * len(info["fields"]), info["features"])
+        frame = geopandas.read_file(source, layer=layers[name][0], rows=rows, on_invalid="fix", **options)
+        frame.index = pd.RangeIndex(1, len(frame) + 1)
+        return layer_of_map(frame, str(path), reading)
+
+    def suits(name: str) -> bool:
+        with suppress(InputError):
+            table = read(name, SAMPLE_ROWS).table
+            return reading.suits is None or reading.suits(table)
+        return False
+
+    if reading.sheet is not None:
+        return read(named_part("layer", list(layers), path, reading.sheet))
+    return read(guess_part("layer", narrowed(layers, suits, lambda name: layers[name][1]), list(layers), path, reading))
 
 
 def layer_of_map(frame: Any, name: str, reading: Reading) -> Layer:
     if getattr(frame, "active_geometry_name", None) is None:
         return Layer(table_of_frame(frame, name, reading))
     cells = pd.DataFrame(frame.drop(columns=frame.geometry.name))
+    cells = cells.drop(columns="id") if "id" in cells and cells["id"].isna().all() else cells  # TopoJSON adds one
     if cells.columns.empty and cells.index.name is None:
         cells = cells.rename_axis("id")
     return Layer(table_of_frame(cells, name, reading), geometry=Geometry(frame.geometry))

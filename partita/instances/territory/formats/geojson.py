@@ -1,0 +1,58 @@
+"""GeoJSON and TopoJSON are surveyed before GDAL reads them: for their true size, and for links that it would follow."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from partita.core.errors import InputError
+from partita.instances.io.files import parse_json, unreadable_as
+from partita.instances.io.limits import check_cells
+
+_BYTES_PER_CORNER = 80  # GDAL's copy, its WKB and that of GEOS
+
+
+def survey(text: str, path: Path) -> tuple[Any, str | None]:
+    """The content less its coordinates, and GDAL's driver for it if it is a map."""
+    attributes: set[str] = set()
+    features = []
+
+    def inspect(entry: dict[str, Any]) -> dict[str, Any]:
+        if any(name.lower().startswith("crs") and _is_link(value) for name, value in entry.items()):
+            raise InputError(f"{path} links to its coordinate system, and links are not followed. Name it by its code.")
+        if "type" in entry:
+            if isinstance(entry.get("properties"), dict):
+                attributes.update(entry["properties"])
+                features.append(None)
+            if str(entry["type"]).endswith(("Point", "LineString", "Polygon")):
+                entry.pop("coordinates", None)
+        return entry
+
+    with unreadable_as(path, "JSON"):
+        content = parse_json(text, path, inspect)
+    check_cells(path, len(features) * len(attributes), len(features))
+    if not isinstance(content, dict):
+        return content, None
+    if content.get("type") == "Topology":
+        with unreadable_as(path, "TopoJSON"):
+            corners = _corners(content["objects"], [len(arc) for arc in content["arcs"]])
+        check_cells(path, 2 * corners, advice="An arc counts each time that it is used. Simplify the shapes.")
+        np.empty(corners * _BYTES_PER_CORNER, np.uint8)  # a MemoryError, where GDAL would abort
+        return content, "TopoJSON"
+    if "features" in content:
+        return content, "ESRIJSON" if "geometryType" in content else "GeoJSON"
+    return content, "GeoJSON" if content.get("type") == "Feature" else None
+
+
+def _is_link(crs: Any) -> bool:
+    kinds = [kind for name, kind in crs.items() if name.lower().startswith("type")] if isinstance(crs, dict) else []
+    return any(str(kind).lower().startswith(("link", "url")) for kind in kinds)
+
+
+def _corners(entry: Any, sizes: list[int], in_arcs: bool = False) -> int:
+    """The corners of all shapes below `entry`, given the `sizes` of the arcs. Arc ~k is arc k backwards."""
+    if isinstance(entry, dict):
+        return sum(_corners(value, sizes, name.lower() == "arcs") for name, value in entry.items())
+    if isinstance(entry, list):
+        return sum(_corners(value, sizes, in_arcs) for value in entry)
+    return sizes[~entry if entry < 0 else entry] if in_arcs and isinstance(entry, int) else 0
