@@ -2,7 +2,10 @@
 
 import math
 import threading
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
+from typing import Self
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -13,12 +16,14 @@ from partita.bounds.lagrangian.branch_and_bound import BranchAndBound, Leaf, Ver
 from partita.bounds.lagrangian.regions import undecided_regions
 from partita.core.arrays import Bools, Floats, Ints
 from partita.core.budget import Run
+from partita.core.errors import count
 from partita.heuristics.pmedian import Search
 from partita.hybrid.concurrent import alongside
 from partita.hybrid.context import SolveContext
 from partita.hybrid.scheduler import Strategy, schedule
+from partita.hybrid.sweep import Solved, sweep
 from partita.problems.base import Answer
-from partita.problems.pmedian import PMedianProblem
+from partita.problems.pmedian import PMedianProblem, Remainder
 
 _SOLVER_PAIRS = 20_000  # beyond which branching on the relaxation is the quicker way
 _NODES_BEFORE_SOLVER = 50
@@ -30,6 +35,8 @@ _SAMPLED_UNITS = 200  # by whose costs two sites are told apart
 _LARGEST_WHOLE = 1e6  # a sum of larger costs may round by more than a whole number's worth
 _CLAIM_OF_SEARCH = 0.2  # it has usually found the optimum before branching begins
 _ROUNDING = 1e-12
+_COVER_SHARE = 0.7  # of the time, for a solver to find medians that all units reach
+_MOST_TOGETHER = 50_000_000  # costs in all the searches of a range
 
 
 def exact(problem: PMedianProblem, run: Run) -> Answer:
@@ -42,36 +49,101 @@ def auto(problem: PMedianProblem, run: Run) -> Answer:
     return PMedianContext(problem, run).solve(run, prove=not run.repeatable)
 
 
+def auto_range(problems: Mapping[int, PMedianProblem], run: Run) -> dict[int, Solved] | None:
+    """`auto` for several numbers of medians at once. None if all their searches would take too much memory."""
+    return sweep(problems, run, PMedianContext, PMedianContext.close_gap) if _fit_together(problems) else None
+
+
+def heuristic_range(problems: Mapping[int, PMedianProblem], run: Run) -> dict[int, Solved] | None:
+    """The same for `heuristic`."""
+    return sweep(problems, run, PMedianContext) if _fit_together(problems) else None
+
+
+def _fit_together(problems: Mapping[int, PMedianProblem]) -> bool:
+    return sum(problem.costs.size for problem in problems.values()) <= _MOST_TOGETHER
+
+
 class PMedianContext(SolveContext[PMedianProblem, Search]):
-    """The incumbent holds the medians."""
+    """Its problem is the `Remainder`, of which the incumbent holds the medians. Bounds take no route as infinite."""
 
     def __init__(self, problem: PMedianProblem, run: Run) -> None:
-        whole = not (problem.costs % 1).any() and problem.costs.max() < _LARGEST_WHOLE
+        self._asked, self._remainder = problem, Remainder(problem)
+        problem = self._remainder.problem
+        self._largest = float(problem.costs.max(initial=0.0, where=problem.costs < np.inf))
+        whole = self._largest < _LARGEST_WHOLE and np.array_equal(problem.costs, np.floor(problem.costs))
         super().__init__(problem, Search(problem.costs, problem.p, run.seed), run, whole)
         self._helper, self._improving = self.search.twin(run.seed + 1), threading.Lock()
         self._tree: BranchAndBound | None = None
 
     def solve(self, run: Run, prove: bool) -> Answer:
-        incumbent = self.incumbent
         self.search.run(run if run.repeatable else run.part(_FIRST_SHARE).iterating(_FIRST_ITERATIONS))
         self.catch_up()
-        incumbent.prove(self.problem.costs.min(axis=1).sum() * (1 - _ROUNDING), "bound")
-        self.bound(run.until(incumbent.settled), prove)
-        self.catch_up()
-        assert incumbent.groups is not None
-        return Answer(self.problem.served_by(incumbent.groups), incumbent.bound, details=incumbent.details)
+        self.close_gap(run, prove)
+        return self.answer()
+
+    def close_gap(self, run: Run, prove: bool = True) -> None:
+        """After a first search. A later call goes on where this one stops."""
+        incumbent = self.incumbent
+        if incumbent.groups is None:
+            self._cover(run, prove)
+        if incumbent.groups is not None:
+            incumbent.prove(self.problem.costs.min(axis=1).sum() * (1 - _ROUNDING), "bound")
+            self.bound(run.until(incumbent.settled), prove)
+            self.catch_up()
+
+    def answer(self) -> Answer:
+        answer = self.incumbent.answer(closest=self.search.medians)
+        assert answer.groups is not None
+        return replace(answer, groups=self._remainder.served_by(answer.groups))
+
+    def start_from(self, neighbour: Self) -> None:
+        """Have the search go on from the answer for another p, if that chooses among the same sites."""
+        if neighbour.problem.sites.equals(self.problem.sites):
+            medians = neighbour.incumbent.groups
+            self.search.start_from(neighbour.search.medians if medians is None else np.unique(medians))
+            self.catch_up()
 
     def catch_up(self) -> None:
         self.offer(self.search.medians)
 
     def offer(self, medians: Ints) -> None:
+        """Medians that some unit cannot reach have an infinite value, and are not kept."""
         self.incumbent.offer(medians, float(self.problem.costs[:, medians].min(axis=1).sum()), "search")
+
+    def _cover(self, run: Run, prove: bool) -> None:
+        """Find medians that every unit reaches, or prove that there are none. No cost has a part in that proof."""
+        incumbent = self.incumbent
+        if reason := self._asked.infeasibility():
+            return incumbent.refute(reason)
+        if prove and not run.budget.exhausted():
+            self._cover_by_solver(run.part(_COVER_SHARE))
+        while incumbent.groups is None and not (run.repeatable or incumbent.settled.is_set() or run.budget.exhausted()):
+            self.explore(run.iterating(_FIRST_ITERATIONS))
+
+    def _cover_by_solver(self, run: Run) -> None:
+        from partita.models.formulations.pmedian import covering
+        from partita.models.memory import fits
+        from partita.models.solvers import Session
+
+        routes, p = self.problem.costs < np.inf, self.problem.p
+        if not fits(routes.sum()):
+            return
+        outcome = Session(model := covering(routes, p)).solve(run)
+        if outcome.status == "infeasible":
+            among = ", with those that must be open," if self._asked.must_open else ""
+            sites = count(self._asked.p, "site")
+            self.incumbent.refute(f"No choice of {sites}{among} gives every unit a route. Raise p, or add routes.")
+        elif outcome.objective is not None:
+            medians = np.argsort([-variable.value for variable in model.open.values()], kind="stable")[:p]
+            self.offer(medians)
+            self.search.improve(medians)
+            self.catch_up()
 
     def bound(self, run: Run, prove: bool) -> None:
         """The root beside the search. What is left goes to a solver if it is small, and else to all threads."""
-        if run.threads == 1:
+        if self._tree is None and run.threads == 1:
             self._root(run, prove)
-        elif not run.budget.exhausted():
+        elif self._tree is None and not run.budget.exhausted():
             alongside(run, lambda run: self._root(run, prove), self.search.run)
         if (tree := self._tree) and run.repeatable:
             self._branch(tree, run)
@@ -116,7 +188,7 @@ class PMedianContext(SolveContext[PMedianProblem, Search]):
     def _unlikeness(self, sites: Ints, others: Ints) -> Floats:
         """Sites are alike if they cost the units about the same. That needs no map, and no square matrix."""
         sample = self.problem.costs[:: -(-self.problem.n // _SAMPLED_UNITS)]
-        return cdist(sample[:, sites].T, sample[:, others].T)
+        return cdist(*(np.minimum(sample[:, some].T, 2 * self._largest) for some in (sites, others)))
 
     def _branch(self, tree: BranchAndBound, run: Run, nodes: float = math.inf) -> None:
         def visit(leaf: Leaf) -> Verdict:

@@ -11,7 +11,7 @@ import pandas as pd
 from partita.core.errors import count
 from partita.problems.pmedian import AssignmentProblem, PMedianProblem
 from partita.report.maps import Map, colour
-from partita.report.views import View
+from partita.report.views import View, unused_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,17 +30,63 @@ class PMedianView(View[PMedianProblem]):
         """The column of each unit's median, or −1."""
         return self.problem.sites.get_indexer(self.labels.astype("string").astype(object))
 
+    @cached_property
+    def medians(self) -> np.ndarray:
+        """The sites that serve a unit or must be open, in the order of the summary."""
+        return np.union1d(self.sites[self.sites >= 0], self.problem.must_open).astype(int)
+
+    @property
+    def weight(self) -> str | None:
+        """What the user calls the weights."""
+        return self.problem.roster.source.get("weight")
+
+    @cached_property
+    def trips(self) -> pd.DataFrame:
+        """A row for each unit that has a route to its median: that site, and the unit's cost, weight and distance."""
+        problem, units = self.problem, np.flatnonzero(self.sites >= 0)
+        sites = self.sites[units]
+        trips = pd.DataFrame({"site": sites, "cost": problem.costs[units, sites]}, units)
+        trips["weight"] = 1.0 if problem.weights is None else problem.weights[units]
+        trips["distance"] = problem.distances_to(self.medians)[units, np.searchsorted(self.medians, sites)]
+        return trips[trips["cost"] < np.inf]
+
     def summarise(self) -> pd.DataFrame:
-        served = np.flatnonzero(self.sites >= 0)
-        costs = pd.Series(self.problem.costs[served, self.sites[served]]).groupby(self.sites[served])
-        summary = pd.DataFrame({"units": costs.size(), "cost": costs.sum(), "largest_cost": costs.max()})
-        return summary.set_axis(self.problem.sites[summary.index].rename(self.problem.label_column))
+        problem, served = self.problem, self.trips.groupby("site")
+        costs, demand = served["cost"], served["weight"].sum()
+        summary = pd.DataFrame({"units": costs.size(), "cost": costs.sum()}).reindex(self.medians, fill_value=0)
+        summary["largest_cost"] = costs.max()
+        if self.has_distances:
+            summary["mean_distance"] = costs.sum() / demand.where(demand > 0)
+            summary["largest_distance"] = served["distance"].max()
+        if problem.weights is not None:
+            name = unused_name(self.weight or "weight", summary.assign(**{problem.label_column: 0}))
+            summary.insert(3, name, demand.reindex(self.medians, fill_value=0))
+        if problem.must_open:
+            summary["must_open"] = summary.index.isin(problem.must_open)
+        return summary.set_axis(problem.sites[summary.index].rename(problem.label_column))
+
+    @property
+    def has_distances(self) -> bool:
+        """A result that was saved without its weights has only their products with the distances."""
+        return self.problem.weights is not None or self.weight is None
+
+    @property
+    def headline(self) -> dict[str, float]:
+        """What a reader decides by: the demand that is served, and how far it goes on average and at most."""
+        if not self.has_distances or self.trips.empty:
+            return {}
+        demand = self.trips["weight"].sum()
+        return {
+            f"{self.weight or 'units'} served": demand,
+            "mean distance": self.trips["cost"].sum() / demand if demand else np.nan,
+            "largest distance": self.trips["distance"].max(),
+        }
 
     @cached_property
     def map(self) -> Map | None:
         if self.problem.space is None:
             return None
-        medians = np.unique(self.sites[self.sites >= 0])
+        medians = self.medians
         numbers = np.where(self.sites >= 0, np.searchsorted(medians, self.sites), -1)
         return Map(self.problem.space, numbers, list(self.problem.sites[medians]), medians, np.empty((0, 2), int))
 
@@ -58,3 +104,7 @@ class PMedianView(View[PMedianProblem]):
 
 class AssignmentView(PMedianView):
     problem_class = AssignmentProblem
+
+    @property
+    def has_distances(self) -> bool:
+        return False

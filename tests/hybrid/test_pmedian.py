@@ -67,3 +67,42 @@ def test_matrices_and_points_save_and_load(tmp_path):
 def test_proves_a_known_optimum(data):
     result = pt.solve(pt.read_pmedian(data / "pmedian/pmed2.txt.gz"), "exact")
     assert (result.status, result.objective) == ("optimal", 4093)
+
+
+def with_gaps(seed):
+    costs = random_costs(seed)
+    return np.where(np.random.default_rng(seed).random(costs.shape) < 0.55, np.inf, costs)
+
+
+def optimum_with(costs, p, must_open):
+    choices = (sites for sites in combinations(range(costs.shape[1]), p) if set(must_open) <= set(sites))
+    return min(costs[:, sites].min(axis=1).sum() for sites in choices)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_range_with_no_routes_and_an_open_site_equals_enumeration(seed):
+    costs = with_gaps(seed)
+    results = pt.solve(pt.read_pmedian(costs, "1-5", open=[3]), "exact", iterations=1, threads=1).sweep
+    optima = [optimum_with(costs, p, [3]) for p in results]
+    assert [result.status for result in results.values()] == ["optimal" if v < np.inf else "infeasible" for v in optima]
+    assert [result.objective if result.valid else np.inf for result in results.values()] == pytest.approx(optima)
+
+
+def test_the_model_has_no_routes_and_open_sites_as_constraints():
+    result = pt.models.solve(pt.models.pmedian(pt.read_pmedian(with_gaps(0), 4, open=[3])))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum_with(with_gaps(0), 4, [3])))
+
+
+def test_a_solver_proves_that_no_site_covers_a_triangle():
+    """Any two units share a site, so counting those that share none proves nothing."""
+    problem = pt.read_pmedian(np.where(np.eye(3), np.inf, 1e300), 1)
+    assert problem.infeasibility() is None
+    result = pt.solve(problem, "exact", threads=1)
+    assert (result.status, result.reason[:19]) == ("infeasible", "No choice of 1 site")
+
+
+def test_the_evaluator_counts_open_sites_and_refuses_no_route():
+    problem = pt.read_pmedian(np.array([[1, 2, 3], [np.inf, 5, 6]]), 2, open=[2])
+    assert pt.evaluate(problem, [1, 1]).valid
+    assert "3 medians, with those that must be open" in pt.evaluate(problem, [0, 1]).violations[0]
+    assert "No route" in pt.evaluate(problem, [0, 0]).violations[0]

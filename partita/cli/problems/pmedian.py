@@ -11,19 +11,26 @@ from partita.cli.flags import (
     ModelFile,
     PlaceFlags,
     RunFlags,
+    Text,
+    Texts,
 )
 from partita.cli.running import run_command
 
 
 def pmedian(
     *,
-    file: Annotated[Path, Argument(help="An OR-Library file, a matrix of costs, or a table of points.")],
-    p: Annotated[int | None, Option("-p", help="The number of medians.", metavar="N")] = None,
-    weight: Annotated[str | None, Option(help="A column that weighs each point's distance.", metavar="COL")] = None,
+    file: Annotated[Path, Argument(help="A table of costs or of points, or an OR-Library or TSPLIB file.")],
+    p: Annotated[Text, Option("-p", help="The number of medians, or a range to compare.", metavar="N|A-B")] = None,
+    weight: Annotated[Text, Option(help="The column or row that weighs each unit's distance.", metavar="COL")] = None,
+    open: Annotated[
+        Text, Option(help="Sites that must be open. They count among the p.", metavar="FILE|ID,...")
+    ] = None,
+    layout: Annotated[Texts, Option(help="How to read a table of costs.", metavar="long|wide|cost=COL,...")] = None,
     places: PlaceFlags,
     files: FileFlags,
     write_model: ModelFile = None,
     run: RunFlags,
 ) -> None:
     """Choose p medians that serve all units at least cost."""
-    run_command(partita.read_pmedian(file, p, weight=weight, **vars(places), **vars(files)), run, write_model)
+    problem = partita.read_pmedian(file, p, weight=weight, open=open, layout=layout, **vars(places), **vars(files))
+    run_command(problem, run, write_model)

@@ -15,7 +15,7 @@ from partita.heuristics.parallel import Task, run_tasks
 from partita.heuristics.pmedian.swaps import Medians, Sites, descend, empty_medians, sites_of, start, swap
 from partita.heuristics.rng import Stream, below, new_stream
 from partita.problems.base import Answer
-from partita.problems.pmedian import PMedianProblem
+from partita.problems.pmedian import PMedianProblem, Remainder
 
 _SHAKES = 150  # in one iteration: enough to pay for setting up the profits of all swaps
 _WIDEST = 8  # swaps in one shake; more would be little better than starting anew
@@ -25,15 +25,23 @@ _FEWEST_NEARBY, _NEARBY_PER_SWAP = 4, 2  # a shake draws from 4 sites, and from 
 
 def heuristic(problem: PMedianProblem, run: Run) -> Answer:
     """The search alone. It proves nothing."""
-    search = Search(problem.costs, problem.p, run.seed)
+    remainder = Remainder(problem)
+    search = Search(remainder.problem.costs, remainder.problem.p, run.seed)
     search.run(run)
-    return Answer(problem.served_by(search.medians), details={"iterations": search.iterations})
+    return Answer(remainder.served_by(search.medians), details={"iterations": search.iterations})
 
 
 class Search:
-    """On any matrix of costs by [unit, site]. On a small one, a call of `improve` takes microseconds per shake."""
+    """On any matrix of costs by [unit, site]. On a small one, a call of `improve` takes microseconds per shake.
+
+    No route costs a penalty above that of any answer with routes. It only steers: no claim rests on `value`.
+    """
 
     def __init__(self, costs: Floats, p: int, seed: int) -> None:
+        self._penalty = np.inf
+        if (lacking := costs == np.inf).any():
+            self._penalty = 2 * float(np.abs(costs).max(axis=1, initial=0.0, where=~lacking).sum()) or 1.0
+            costs = np.where(lacking, self._penalty, costs)
         self.sites = sites_of(costs)
         self._rng = np.random.default_rng(seed)
         self.iterations = 0
@@ -57,13 +65,18 @@ class Search:
 
         def absorb(outcome: tuple[float, Ints]) -> None:
             self._keep(*outcome)
-            run.budget.monitor.report("search", self.value)
+            run.budget.monitor.report("search", self.value if self.value < self._penalty else None)
 
         self.iterations += run_tasks(run, propose, absorb)
 
     def improve(self, medians: Ints, shakes: int = 0) -> None:
         """Search from the given medians, in this thread."""
         self._keep(*self._vary(medians, shakes, new_stream(self._rng), np.zeros(1, np.bool_)))
+
+    def start_from(self, medians: Ints) -> None:
+        """Search from the medians for another p: a random part of them, or with random sites added."""
+        rest = np.setdiff1d(np.arange(self.sites.cost.shape[1]), medians)
+        self.improve(np.concatenate([self._rng.permutation(medians), self._rng.permutation(rest)])[: len(self.medians)])
 
     def _keep(self, value: float, medians: Ints) -> None:
         if value <= self.value:

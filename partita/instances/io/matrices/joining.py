@@ -1,0 +1,131 @@
+"""`--distances`: a table of costs, joined to the rows of another table."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partita.core.arrays import Floats, Ints
+from partita.core.errors import InputError, count, listing
+from partita.instances.io.files import Reading
+from partita.instances.io.guesses import ambiguous
+from partita.instances.io.ids import match_ids
+from partita.instances.io.matrices.layout import Layout, reading_of
+from partita.instances.io.matrices.matrix import Matrix
+from partita.instances.io.matrices.numbering import share_among
+from partita.instances.io.matrices.sources import read_costs
+
+
+def distances_between(
+    source: Any, ids: pd.Index, wanted: pd.Index, reading: Reading, *, no_route: bool = False, layout: Any = None
+) -> Floats:
+    """The square matrix among the `wanted` of all `ids`: joined by id, or in input order if the source has no ids.
+
+    With `no_route`, a pair that has no route is infinitely far apart. Without it, such a pair is refused.
+    `layout` is the user's, as `Layout.parse` takes it.
+    """
+    matrix = _read(source, ids, wanted, Layout.parse(layout), reading)
+    values = _among(matrix, ids, wanted, reading)
+    if not no_route and (lacking := np.isinf(values)).any():
+        origin, destination = wanted[list(np.unravel_index(lacking.argmax(), lacking.shape))]
+        raise InputError(
+            f"{matrix.name} has no distance for {count(int(lacking.sum()), 'pair')}, such as from {origin} to "
+            f"{destination}. This problem needs one for every pair: fill them in."
+        )
+    return values
+
+
+def distances_to_sites(
+    source: Any, ids: pd.Index, wanted: pd.Index, layout: Layout, reading: Reading
+) -> tuple[Floats, pd.Index]:
+    """From each of the `wanted` units to each site, and the sites: the units themselves, or places of their own."""
+    matrix = _read(source, ids, wanted, layout, reading)
+    rows, columns = matrix.row_ids, matrix.column_ids
+    height, width = matrix.values.shape
+    if rows is not None and columns is not None:
+        are_units = share_among(wanted, columns) == 1 and share_among(columns, ids.append(rows)) == 1
+    else:
+        are_units = height == width if columns is None else share_among(wanted, columns) == 1
+    if are_units and layout.gaps is None and _may_be_numbered_apart(matrix):
+        same = reading_of(True, "the units themselves, each at no cost from itself", "directed")
+        raise ambiguous(
+            "Destinations", [same, reading_of(False, "sites that are numbered apart", "as-given")], matrix.name
+        )
+    if are_units and layout.gaps != "as-given":
+        return _among(matrix, ids, wanted, reading), wanted
+    if rows is None and height != len(ids):
+        raise _unjoinable(matrix, ids)
+    if rows is None:
+        reading.notes.append(f"{matrix.name} has no ids in its rows, which are taken in the order of the units.")
+    places = ids.get_indexer(wanted) if rows is None else _places(matrix, rows, wanted, "row", reading)
+    sites = pd.Index([str(at + 1) for at in range(width)], dtype=object) if columns is None else columns
+    reading.notes.append(f"Sites: the {count(width, 'destination')} of {matrix.name}.")
+    return matrix.values[places], sites
+
+
+def _may_be_numbered_apart(matrix: Matrix) -> bool:
+    """Whether both sides count from 1, while no row is at 0 from the column of its number, nor each nearest to it."""
+    rows, columns = matrix.row_ids, matrix.column_ids
+    if (
+        rows is None
+        or columns is None
+        or set(rows) != set(columns)
+        or set(rows) != {str(at + 1) for at in range(len(rows))}
+    ):
+        return False
+    own = matrix.values[np.arange(len(rows)), columns.get_indexer(rows)]
+    return bool(own.all() and (own > matrix.values.min(axis=1)).any())
+
+
+def _read(source: Any, ids: pd.Index, wanted: pd.Index, layout: Layout, reading: Reading) -> Matrix:
+    """With the units in its rows. Columns that are counted from 0, as pandas does, have no ids."""
+    matrix = read_costs(source, replace(layout, units=ids), reading)
+    rows, columns = matrix.row_ids, matrix.column_ids
+    counted = [str(at) for at in range(len(ids))]
+    if columns is not None and list(columns) == counted and not wanted.isin(columns).all():
+        return replace(matrix, row_ids=rows if share_among(wanted, rows) == 1 else None, column_ids=None)
+    if rows is not None and list(rows) == counted and not wanted.isin(rows).all():
+        return replace(matrix, row_ids=None)
+    if rows is not None and share_among(wanted, rows) == 0 and share_among(wanted, columns) == 1:
+        reading.notes.append(f"{matrix.name} has the units in its columns.")
+        return matrix.transposed()
+    return matrix
+
+
+def _among(matrix: Matrix, ids: pd.Index, wanted: pd.Index, reading: Reading) -> Floats:
+    """Ids on one side of a square hold for the other too."""
+    height, width = matrix.values.shape
+    sides = {"column": matrix.column_ids, "row": matrix.row_ids}
+    places = {side: _places(matrix, known, wanted, side, reading) for side, known in sides.items() if known is not None}
+    if (len(places) < 2 and height != width) or (not places and height != len(ids)):
+        raise _unjoinable(matrix, ids)
+    either = next(iter(places.values()), ids.get_indexer(wanted))
+    values = matrix.values[np.ix_(places.get("row", either), places.get("column", either))]
+    if nonzero := int(np.count_nonzero(np.diag(values))):
+        reading.warnings.append(f"{matrix.name}: the distance of {count(nonzero, 'unit')} to itself was set to 0.")
+        np.fill_diagonal(values, 0.0)
+    return values
+
+
+def _unjoinable(matrix: Matrix, ids: pd.Index) -> InputError:
+    return InputError(
+        f"{matrix.name} is {matrix.values.shape[0]} × {matrix.values.shape[1]} and has no ids, but there are "
+        f"{len(ids):,} units. Put the ids in its first row and column."
+    )
+
+
+def _places(matrix: Matrix, known: pd.Index, wanted: pd.Index, side: str, reading: Reading) -> Ints:
+    """Where each of the `wanted` is among the `known`."""
+    units = match_ids(wanted, known, matrix.name, told := Reading())
+    reading.warnings += [warning for warning in told.warnings if warning not in reading.warnings]
+    if (twice := pd.Index(units).duplicated() & (units >= 0)).any():
+        raise InputError(f"{matrix.name} has several {side}s for {listing(wanted[units[twice]])}. Keep one of each.")
+    places = np.full(len(wanted), -1)
+    places[units[units >= 0]] = np.flatnonzero(units >= 0)
+    if (places < 0).any():
+        raise InputError(
+            f"{matrix.name} has no {side} for {count(int((places < 0).sum()), 'id')}: {listing(wanted[places < 0])}. "
+            "Add them, or name the matching id column with --id."
+        )
+    return places

@@ -1,0 +1,62 @@
+"""What the names of columns and rows say about their roles in a table of costs."""
+
+import re
+
+from partita.instances.io.columns import folded
+
+
+def _whole(words: str) -> re.Pattern[str]:
+    """One of the words, perhaps with one before it, and a year or a unit after it."""
+    return re.compile(rf"(\w+ )?({words})( ?\d+| (per|in) \w+| \w{{1,3}}| \(.*\))?")
+
+
+def _within(words: str) -> re.Pattern[str]:
+    return re.compile(rf"(.* )?({words})(id)?( .*)?")
+
+
+WEIGHT = _whole(
+    "demands?|weights?|w|pop|population|people|persons|inhabitants|residents|households|customers|clients|patients"
+    "|pupils|students|volume|sales|revenue|orders|quantity|qty|amount|count|load|workload|tons|tonnes|pallets|trips"
+    "|visits|deliveries|shipments|bedarf|nachfrage|einwohner|gewicht|menge|demand[ae]|poblaci[oó]n|poids|peso"
+)
+UNMODELLED = _whole("capacity|supply|(fixed|opening|setup) costs?|kapazität")
+SUMMARY = _whole("totals?|sum|summe|gesamt|average|avg|mean|min|minimum|max|maximum|nearest|closest|cheapest|best")
+COORDINATE = _whole("lat|latitude|lon|long|lng|longitude|easting|northing|[xy] ?coord\\w*|(coord|point|pos) [xy]")
+CODE = _whole("id|geoid|fid|oid|objectid|fips|no|nr|number|code|key|index|rank|row|zip|zipcode|postcode|plz|year|phone")
+REMARK = _whole("remarks?|notes?|comments?|names?|label|address|description|region|state|county|type|status|date")
+CORNER = re.compile(
+    r"|column 1|unnamed.*|#|.*[/\\].*|(.* )?(town|city|village|place|location|node|point|zone|tract|area|name|unit"
+    r"|customer|client|origin|source|from|ort|kunde)s?( name)?"
+)
+"""The head of a column of ids, if `CODE` is not."""
+ORIGIN = _within("origins?|orig|o|from|source|src|start|input|in|i|von|origen|origine")
+DESTINATION = _within("destinations?|dest|dst|d|to|target|end|near|j|nach|ziel|destino")
+RANK = _within("rank")
+UNIT = _within("customer|client|demand|unit|town")
+SITE = _within("site|facility|depot|warehouse|dc|hub|plant|candidate|cent(er|re)|store|median")
+OPEN = _within("open|existing|fixed|required|sites|facilities|depots|medians")
+MEASURE = _within(
+    "dist|distances?|costs?|time|traveltime|duration|length|min|mins|minutes?|sec|seconds|hours?|km|kilomet(er|re)s"
+    "|miles|met(er|re)s|price|value"
+)
+
+
+def says(pattern: re.Pattern[str], name: str) -> bool:
+    """Whether a name fits, however its words are joined: OriginID, origin_id and origin.id are alike."""
+    return bool(pattern.fullmatch(folded(re.sub(r"(?<=[a-z])(?=[A-Z])|[.-]", " ", name))))
+
+
+def heads_ids(name: str) -> bool:
+    return says(CORNER, name) or says(CODE, name)
+
+
+def series(name: str) -> str | None:
+    """What the names of one series share, such as S1 and S12, or A and B. None if the name is of no series."""
+    if len(name) == 1 and name.isalpha():
+        return "A" if name.isupper() else "a"
+    pattern = re.sub(r"\d+|(?<=[ _])[A-Za-z]$", "#", name)
+    return pattern if pattern != name else None
+
+
+def of_one_series(name: str, other: str) -> bool:
+    return series(name) is not None and series(name) == series(other)

@@ -1,0 +1,226 @@
+"""Whether a table is long, and which two of its columns hold the ends of its pairs."""
+
+from itertools import combinations, product
+from re import Pattern
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from partita.core.arrays import Ints
+from partita.core.errors import InputError, listing
+from partita.instances.io.columns import Table, as_text
+from partita.instances.io.grid import SAMPLE_ROWS
+from partita.instances.io.guesses import ambiguous, guess
+from partita.instances.io.matrices import names, numbering
+from partita.instances.io.matrices.header import Headed, has_zero_diagonal
+from partita.instances.io.matrices.layout import Layout, flag, reading_of
+from partita.instances.io.matrices.matrix import is_entry
+from partita.instances.io.numerals import is_number
+
+_MOST_COLUMNS = 40  # of a long table. With more, each is a place.
+_MOST_KEYS = 6  # leading columns that are tried in pairs
+_DISTINCT_SHARE = 1 / 2  # of the rows: an export may list its pairs twice
+_WITHOUT_CLASHES = 0.9  # of the distinct rows, whose pairs differ too
+_DENSE = 0.4  # of all pairs of its origins and destinations: one direction lists just over half
+_ROWS_PER_ORIGIN = 1.5
+_NO_CHANCE = 6  # rows: so many costs hardly ever happen to list every pair
+
+
+class Ends(NamedTuple):
+    """Two columns. The origins are the units."""
+
+    origin: str
+    destination: str
+
+
+def named_ends(table: Table, layout: Layout) -> Ends | None:
+    """The ends that the user gives, or that the names and the values both show."""
+    if not _may_be_long(table, layout):
+        return None
+    if layout.origin and layout.destination:
+        return Ends(table.column(layout.origin), table.column(layout.destination))
+    origins = [table.column(layout.origin)] if layout.origin else _named(table, names.ORIGIN, names.UNIT)
+    ends = [table.column(layout.destination)] if layout.destination else _named(table, names.DESTINATION, names.SITE)
+    found = [Ends(*pair) for pair in product(origins, ends) if pair[0] != pair[1]]
+    if layout.form is None:
+        found = [pair for pair in found if _is_plainly_named(pair) or _lists_pairs(table, pair)]
+    return _chosen(table, [_joinable(table, pair, layout) for pair in _finest(table, found, layout)], layout)
+
+
+def unnamed_ends(source: Headed, layout: Layout) -> Ends | None:
+    """The ends that the values alone show. Numbers may as well be the costs of a matrix with few columns."""
+    table = source.table
+    if not _may_be_long(table, layout):
+        return None
+    keys = [column for column in table.columns[:-1] if not names.says(names.SUMMARY, column) and _is_key(table, column)]
+    keys = keys[:_MOST_KEYS]
+    found = [Ends(*pair) for pair in combinations(keys, 2) if _lists_pairs(table, Ends(*pair))]
+    if given := {table.column(name) for name in (layout.origin, layout.destination) if name}:
+        found = [pair for pair in found if given <= set(pair)]
+    if layout.form is None:
+        found = [pair for pair in found if not _is_in_matrix(table, pair)]
+    elif not found:
+        if len(keys) < 2:
+            raise InputError(
+                f"{table.name}: found no origins and destinations among {listing(table.columns)}. "
+                f"Name them with {flag('from=COL', 'to=COL')}."
+            )
+        found = [Ends(*keys[:2])]
+    worded = [pair for pair in found if not any(_is_numeric(table, column) for column in pair)]
+    full = [pair for pair in found if _lists_every_pair(table, pair)]
+    found = _finest(table, worded or full or found, layout)
+    if found and layout.form is None and not any(_is_surely_long(table, pair, layout) for pair in found):
+        long = f'a row per pair, from column "{found[0].origin}" to "{found[0].destination}"'
+        readings = [reading_of(True, long, "long"), reading_of(False, "a matrix with a column per site", "wide")]
+        raise ambiguous("Table", readings, table.name)
+    return _chosen(table, [way for pair in found for way in _directions(table, pair, layout)], layout)
+
+
+def _may_be_long(table: Table, layout: Layout) -> bool:
+    return layout.form == "long" or (layout.form is None and 3 <= len(table.columns) <= _MOST_COLUMNS)
+
+
+def _chosen(table: Table, found: list[Ends], layout: Layout) -> Ends | None:
+    found = [Ends(*reversed(pair)) for pair in found] if layout.transposed else found
+    readings = [
+        reading_of(Ends(a, b), f'units in "{a}", and their destinations in "{b}"', f"from={a}", f"to={b}")
+        for a, b in found
+    ]
+    return guess("Pairs", readings, table.name, table.reading)
+
+
+def _codes(table: Table, column: str) -> Ints:
+    return pd.factorize(table.cells[column], use_na_sentinel=False)[0]
+
+
+def _ids(table: Table, column: str) -> list[str]:
+    return [as_text(cell) for cell in table.cells[column].unique()]
+
+
+def _is_numeric(table: Table, column: str) -> bool:
+    return all(map(is_entry, table.cells[column].iloc[:SAMPLE_ROWS]))
+
+
+def _is_key(table: Table, column: str) -> bool:
+    """Whether a column could hold ids: text or whole numbers, under a name that is not that of a quantity."""
+    cells = [as_text(cell) for cell in table.cells[column].iloc[:SAMPLE_ROWS]]
+    is_quantity = any(names.says(kind, column) for kind in (names.MEASURE, names.WEIGHT, names.COORDINATE))
+    if is_quantity and not names.says(names.CODE, column) and any(map(is_number, cells)):
+        return False
+    if not all(map(is_entry, cells)):
+        return True
+    is_named = any(names.says(end, column) for end in (names.ORIGIN, names.DESTINATION))
+    return any(cells) and numbering.are_whole(filter(None, cells) if is_named else cells)
+
+
+def _named(table: Table, *patterns: Pattern[str]) -> list[str]:
+    """The keys whose names fit the first pattern that any does."""
+    for pattern in patterns:
+        if found := [column for column in table.columns if names.says(pattern, column) and _is_key(table, column)]:
+            return found
+    return []
+
+
+def _is_plainly_named(pair: Ends) -> bool:
+    """Letters such as o and d may be places."""
+    is_named = names.says(names.ORIGIN, pair.origin) and names.says(names.DESTINATION, pair.destination)
+    return is_named and min(map(len, pair)) > 1 and not names.series(pair.destination)
+
+
+def _counts(table: Table, pair: Ends) -> tuple[int, int, int]:
+    """Of the distinct origins, destinations and pairs."""
+    origins, destinations = (_codes(table, column) for column in pair)
+    return origins.max() + 1, destinations.max() + 1, len(pd.unique(origins * len(table) + destinations))
+
+
+def _lists_pairs(table: Table, pair: Ends) -> bool:
+    """Whether both ends repeat while the pairs do not, and the pairs are a good part of all, or come by origin."""
+    origins, destinations, pairs = _counts(table, pair)
+    if pairs < _DISTINCT_SHARE * len(table) or pairs == origins or pairs == destinations:
+        return False
+    runs = 1 + np.count_nonzero(np.diff(_codes(table, pair.origin)))
+    is_grouped = runs == origins and pairs >= _ROWS_PER_ORIGIN * origins
+    is_worded = not any(_is_numeric(table, column) for column in pair) and pairs >= _ROWS_PER_ORIGIN * origins
+    return is_grouped or is_worded or pairs >= _DENSE * origins * destinations
+
+
+def _lists_every_pair(table: Table, pair: Ends) -> bool:
+    """Each origin with each destination, or all pairs of one set of places in one direction or in both."""
+    origins, destinations, pairs = _counts(table, pair)
+    places = len({*_ids(table, pair.origin), *_ids(table, pair.destination)})
+    between = places * (places - 1) // 2
+    is_product = pairs == origins * destinations and min(origins, destinations) > 1
+    is_once = pairs == np.count_nonzero(~table.cells.duplicated())
+    return is_once and (is_product or pairs in (between, between + places, 2 * between))
+
+
+def _has_row_ids(table: Table, pair: Ends) -> bool:
+    """Whether a column before the pair tells the rows apart: a matrix's ids, or a mere count of the pairs."""
+    first = table.columns[0]
+    return first not in pair and not table.cells.duplicated(first).gt(table.cells.duplicated()).any()
+
+
+def _is_in_matrix(table: Table, pair: Ends) -> bool:
+    """Whether these columns repeat their values by chance: in a square, in a series of sites, or beside ids."""
+    if _lists_every_pair(table, pair) and len(table) >= _NO_CHANCE:
+        return False
+    series = {names.series(column) for column in table.columns}
+    if len(series) == 1 and not series & {None, "#", "a", "A"}:
+        return True
+    if len(table) == len(table.columns) and has_zero_diagonal(table.cells.to_numpy(dtype=object).tolist()):
+        return True
+    origins, destinations, pairs = _counts(table, pair)
+    has_clashes = pairs < _WITHOUT_CLASHES * np.count_nonzero(~table.cells.duplicated())
+    if _has_row_ids(table, pair):
+        return has_clashes or pairs < max(_NO_CHANCE, _ROWS_PER_ORIGIN * max(origins, destinations))
+    return has_clashes and all(_is_numeric(table, column) for column in pair)
+
+
+def _is_surely_long(table: Table, pair: Ends, layout: Layout) -> bool:
+    """A matrix has no words among its costs, and repeats no id."""
+    if len(table) >= _NO_CHANCE and _lists_every_pair(table, pair):
+        return True
+    if _has_row_ids(table, pair):
+        return False
+    if not _is_numeric(table, pair.destination):
+        return True
+    if not _is_numeric(table, pair.origin) or names.heads_ids(pair.origin):
+        return len(table) >= _NO_CHANCE or _lists_every_pair(table, pair)
+    return all(numbering.share_among(_ids(table, column), layout.units) == 1 for column in pair)
+
+
+def _finest(table: Table, found: list[Ends], layout: Layout) -> list[Ends]:
+    """Of several, those that tell most pairs apart with fewest ids. An id and a name for the same places are one."""
+    if len(found) < 2:
+        return found
+    pairs = {pair: _counts(table, pair)[2] for pair in found}
+    found = [pair for pair in found if pairs[pair] == max(pairs.values())]
+    found = [pair for pair in found if not any(names.says(names.RANK, column) for column in pair)] or found
+
+    def misfit(pair: Ends) -> tuple[float, float]:
+        origins, destinations = (_ids(table, column) for column in pair)
+        return -numbering.share_among(origins, layout.units), -numbering.share_among(destinations, origins)
+
+    alike: dict[frozenset[bytes], Ends] = {}
+    for pair in sorted(found, key=misfit):
+        alike.setdefault(frozenset(_codes(table, column).tobytes() for column in pair), pair)
+    return list(alike.values())
+
+
+def _joinable(table: Table, pair: Ends, layout: Layout) -> Ends:
+    """The other way round, if the units of the other table are the destinations alone."""
+    origins, destinations = (numbering.share_among(_ids(table, column), layout.units) for column in pair)
+    return Ends(*reversed(pair)) if origins == 0 < destinations and not layout.transposed else pair
+
+
+def _directions(table: Table, pair: Ends, layout: Layout) -> list[Ends]:
+    """The first column holds the units, unless it has other places than the second, and fewer."""
+    reverse = Ends(*reversed(pair))
+    if layout.origin or layout.destination:
+        is_reversed = table.find([layout.origin or ""]) == pair[1] or table.find([layout.destination or ""]) == pair[0]
+        return [reverse if is_reversed else pair]
+    if layout.units is not None:
+        return [_joinable(table, pair, layout)]
+    origins, destinations = (set(_ids(table, column)) for column in pair)
+    return [pair, reverse] if len(origins) < len(destinations) and not origins & destinations else [pair]

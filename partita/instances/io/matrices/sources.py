@@ -1,0 +1,79 @@
+"""From a file, a DataFrame or an array to a matrix, in whichever form it comes."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partita.core.errors import InputError
+from partita.instances.io.columns import Table, as_text
+from partita.instances.io.files import Reading, is_path
+from partita.instances.io.grid import Grid
+from partita.instances.io.matrices.gaps import filled, warn_of_stand_in
+from partita.instances.io.matrices.header import Headed, check_rows_are_whole, headed
+from partita.instances.io.matrices.layout import Layout
+from partita.instances.io.matrices.long import read_long
+from partita.instances.io.matrices.matrix import Matrix, entries
+from partita.instances.io.matrices.pairs import Ends, named_ends, unnamed_ends
+from partita.instances.io.matrices.tsplib import is_tsplib, read_tsplib
+from partita.instances.io.matrices.wide import LEADING_COLUMNS, read_wide
+from partita.instances.io.table import read_cells, table_of_frame
+
+
+def is_array(source: Any) -> bool:
+    return not is_path(source) and not isinstance(source, pd.DataFrame)
+
+
+def cells_of(source: Any, reading: Reading) -> Table | Grid:
+    if is_path(source):
+        return read_cells(source, reading)
+    try:
+        frame = pd.DataFrame(np.asarray(source)) if is_array(source) else source
+    except ValueError as error:
+        raise InputError(f"The distances are not a matrix: {error}") from error
+    return table_of_frame(frame, "The matrix", reading)
+
+
+def labels_in(found: Table | Grid) -> set[str]:
+    """What the top row and the leading columns hold, among which are any ids."""
+    if isinstance(found, Grid):
+        return set(map(as_text, {*found.first_row, *(cell for row in found.rows for cell in row[:LEADING_COLUMNS])}))
+    return set(
+        map(as_text, {*found.columns, *found.cells.index, *found.cells.iloc[:, :LEADING_COLUMNS].to_numpy().flat})
+    )
+
+
+def read_costs(source: Any, layout: Layout, reading: Reading) -> Matrix:
+    """An array is a matrix as it stands, without ids, unless the layout gives it another form."""
+    found = cells_of(source, reading)
+    if isinstance(found, Grid) and is_tsplib(found):
+        return read_tsplib(found, reading)
+    if isinstance(found, Table) and is_array(source) and layout.form is None and layout.weight is None:
+        matrix = Matrix(found.name, entries(found, found.columns, layout.no_route), None, None)
+        is_whole = layout.gaps is None and not np.isnan(matrix.values).any()
+        matrix = matrix if is_whole else filled(matrix, layout, reading)
+        return matrix.transposed() if layout.transposed else matrix
+    table = headed(found, layout, reading)
+    return costs_of_table(table, named_ends(table.table, layout), layout)
+
+
+def costs_of_table(source: Headed, ends: Ends | None, layout: Layout) -> Matrix:
+    """`ends` are those that the names show."""
+    check_rows_are_whole(source)
+    reading = source.table.reading
+    ends = ends or unnamed_ends(source, layout)
+    matrix = read_long(source.table, ends, layout) if ends else read_wide(source, layout)
+    if source.has_index and not ends and layout.units is not None and _is_counted(matrix):
+        matrix = replace(matrix, row_ids=None)
+    matrix = filled(matrix, layout, reading)
+    warn_of_stand_in(matrix, reading)
+    return matrix
+
+
+def _is_counted(matrix: Matrix) -> bool:
+    """Whether the rows have pandas' default index, which says nothing about them."""
+    counted = [str(at) for at in range(len(matrix.values))]
+    if matrix.row_ids is None or matrix.column_ids is None:
+        return False
+    return list(matrix.row_ids) == counted and set(matrix.column_ids) != set(counted)

@@ -1,0 +1,148 @@
+"""A matrix: a row per origin and a column per destination, perhaps with ids, weights and remarks around it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from partita.core.errors import InputError, suggestion
+from partita.instances.io.columns import Table, as_text, folded
+from partita.instances.io.guesses import ambiguous
+from partita.instances.io.matrices import margins, names, numbering
+from partita.instances.io.matrices.header import SAMPLE_SIDE, Headed, has_zero_diagonal
+from partita.instances.io.matrices.layout import Layout, flag, reading_of
+from partita.instances.io.matrices.matrix import Matrix, distinct_rows, entries, is_entry, is_gap
+from partita.instances.io.rows import check_ids
+
+LEADING_COLUMNS = 4  # among which the ids are looked for
+
+
+def read_wide(source: Headed, layout: Layout) -> Matrix:
+    table = source.table
+    id_column = _id_column(source, layout)
+    if id_column is None:
+        ids = pd.Index(map(as_text, table.cells.index), dtype=object) if source.has_index else None
+    else:
+        table = table.without_totals()
+        ids = pd.Index(table.texts(id_column), dtype=object)
+        if "" in ids:
+            check_ids(table, id_column, ids.to_numpy(), "Keep one of each.")
+    row_names = [] if ids is None else list(distinct_rows(table.name, ids))
+    for name in (*layout.keep, *layout.skip, *filter(None, [layout.weight])):
+        _check_name(table, row_names, name)
+    weight_column = table.find([layout.weight]) if layout.weight else None
+    weight_row = None if weight_column else _row_named(row_names, layout.weight)
+    body = table
+    if ids is not None:
+        is_unit = margins.rows_of_costs(table, row_names, weight_row, layout)
+        body, ids = (table, ids) if is_unit.all() else (table.only(is_unit), ids[is_unit])
+    others = [column for column in table.columns if column not in (id_column, weight_column)]
+    columns = margins.columns_of_costs(body, others, ids, layout)
+    if not columns or not len(body):
+        raise InputError(
+            f"{table.name} has no costs. A matrix has a row for each origin and a column for each destination."
+        )
+    column_ids = pd.Index(columns, dtype=object) if source.has_header else None
+    values = entries(body, columns, layout.no_route)
+    details = body.cells.drop(columns=columns if id_column is None else [id_column, *columns])
+    matrix = Matrix(table.name, values, ids, column_ids, details)
+    if weight_row is not None:
+        return _weighted_by_row(matrix, _row_as_column(table, weight_row, row_names[weight_row], columns), layout)
+    if weight_column and layout.transposed:
+        raise InputError(
+            f'{table.name}: the units are its columns, so "{weight_column}" cannot weigh them. Name a row.'
+        )
+    if weight_column:
+        return replace(matrix, weights=pd.Series(body.numbers(weight_column, negative=False), name=weight_column))
+    return matrix.transposed() if layout.transposed else matrix
+
+
+def _check_name(table: Table, row_names: list[str], name: str) -> None:
+    if table.find([name]) is None and _row_named(row_names, name) is None:
+        raise InputError(
+            f'{table.name} has no column or row "{name}". {suggestion(name, [*table.columns, *row_names])}'
+        )
+
+
+def _row_named(row_names: list[str], name: str | None) -> int | None:
+    return next((at for at, row in enumerate(row_names) if folded(row) == folded(name)), None) if name else None
+
+
+def _row_as_column(table: Table, row: int, name: str, columns: list[str]) -> Table:
+    cells = table.cells[columns].iloc[row].to_frame(name)
+    return replace(table, cells=cells, row_word="column")
+
+
+def _weighted_by_row(matrix: Matrix, row: Table, layout: Layout) -> Matrix:
+    """A row of weights has one for each column. So the columns are the units, unless they are the rows' places."""
+    assert matrix.row_ids is not None
+    name = row.columns[0]
+    if not layout.transposed and set(matrix.row_ids) == set(row.cells.index):
+        row = row.only(row.cells.index.get_indexer(matrix.row_ids))
+    else:
+        row.reading.notes.append(f'Units: the columns, since the weights "{name}" are a row.')
+        matrix = matrix.transposed()
+    return replace(matrix, details=row.cells, weights=pd.Series(row.numbers(name, negative=False), name=name))
+
+
+def _id_column(source: Headed, layout: Layout) -> str | None:
+    """The leading column that names the places of the header or of the other table, or else one that holds no costs."""
+    table = source.table
+    if layout.origin is not None:
+        return table.column(layout.origin)
+    if table.cells.index.name is not None:
+        return str(table.cells.index.name)
+    spoken_for = {table.find([name]) for name in (*layout.keep, *layout.skip, *filter(None, [layout.weight]))}
+    leading = [column for column in table.columns[:LEADING_COLUMNS] if column not in spoken_for]
+    worded = [column for column in leading if _is_worded(table, column)]
+    if source.has_index and not table.cells.index.equals(pd.RangeIndex(len(table))):
+        labels = table.cells.index
+        if not worded or not pd.api.types.is_integer_dtype(labels):
+            return None
+    first = table.columns[0]
+    named = [column for column in leading if column in worded or names.heads_ids(column)]
+    for places in (layout.units, table.columns):
+        for column in named:
+            if numbering.share_among(table.texts(column), places) > 1 / 2:
+                return column
+    if first in named or (first in leading and _numbers_are_ids(source, layout, bool(worded))):
+        return first
+    return next((column for column in named if _are_distinct(table.texts(column))), None)
+
+
+def _are_distinct(texts: np.ndarray) -> bool:
+    return len(set(texts) - {""}) == len(texts)
+
+
+def _is_worded(table: Table, column: str) -> bool:
+    cells = table.cells[column].iloc[:SAMPLE_SIDE]
+    return 2 * sum(not is_entry(cell) for cell in cells) >= max(1, sum(not is_gap(cell) for cell in cells))
+
+
+def _numbers_are_ids(source: Headed, layout: Layout, before_words: bool) -> bool:
+    """For a first column of numbers, whose name does not say that they are ids."""
+    table = source.table
+    first, *others = table.columns
+    cells, corner = list(table.texts(first)), table.cells.iloc[:SAMPLE_SIDE, : SAMPLE_SIDE + 1].to_numpy(dtype=object)
+    costs = corner[:, 1:][:, [not margins.role_by_name(name) for name in others[:SAMPLE_SIDE]]].ravel()
+    if not others or (len(cells) > 1 and has_zero_diagonal(corner[: len(table.columns)].tolist())):
+        return False
+    if not source.has_header:
+        fits = layout.units is not None and len(layout.units) == len(table.columns)
+        verdict = None if not fits and numbering.are_unlike_costs(cells, costs) else False
+    elif not _are_distinct(np.array(cells)) or margins.role_by_name(first):
+        verdict = False
+    elif 1 in (numbering.share_among(cells, layout.units), numbering.share_among(cells, others)):
+        verdict = True
+    elif before_words or names.of_one_series(first, others[0]):
+        verdict = not names.of_one_series(first, others[0])
+    else:
+        verdict = numbering.are_ids([cell for cell in cells if is_entry(cell)], costs)
+    if verdict is None:
+        readings = [reading_of(True, "ids", f"from={first}"), reading_of(False, "costs", f"keep={first}")]
+        raise ambiguous("First column", readings, table.name)
+    if verdict:
+        table.reading.notes.append(
+            f'Ids of {table.name}: column "{first}". {flag(f"keep={first}")} takes it for costs.'
+        )
+    return verdict

@@ -1,0 +1,66 @@
+"""Whether a table with coordinates holds points, or a matrix of costs with its rows' coordinates beside it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from partita.core.arrays import Floats
+from partita.core.errors import listing
+from partita.instances.io.columns import Table
+from partita.instances.io.files import Reading
+from partita.instances.io.grid import SAMPLE_ROWS
+from partita.instances.io.guesses import ambiguous
+from partita.instances.io.locations import PlaceOptions
+from partita.instances.io.matrices import names
+from partita.instances.io.matrices.layout import flag, reading_of
+from partita.instances.io.matrices.margins import role_by_name
+from partita.instances.io.matrices.numbering import share_among
+
+_FEWEST_ROWS = 10  # twice what the fit of a cone can adjust
+_LIKE_A_CONE = 0.85  # of the variance: travel times follow straight lines so closely, and activities do not
+_MOST_JUDGED = 30  # columns
+
+
+def holds_points(table: Table, places: PlaceOptions, weight: str | None) -> bool:
+    """For a table whose form the user has not given."""
+    sample = table.only(np.arange(len(table))[:SAMPLE_ROWS])
+    axes = places.axes(replace(table, reading=Reading(decimal=table.reading.decimal)))
+    if axes is None or any(share_among(sample.texts(column), table.columns) == 1 for column in table.columns[:2]):
+        return False
+    taken = {*axes.named().values(), table.find([weight or ""]), table.find([places.id or ""])}
+    others = [column for column in table.columns[1:_MOST_JUDGED] if column not in taken and not role_by_name(column)]
+    numbers = {column: _numbers(sample, column) for column in others}
+    numbers = {column: values for column, values in numbers.items() if (values >= 0).mean() > 1 / 2}
+    positions = np.column_stack([_numbers(sample, axes.east), _numbers(sample, axes.north)])
+    sites = [name for name, values in numbers.items() if _is_named_for_a_site(name) or _is_cone(values, positions)]
+    if len(sites) > 1:
+        matrix = reading_of(False, f"costs to the sites {listing(numbers, 3)}", "wide")
+        raise ambiguous("Table", [reading_of(True, "points, each of which is a site", "points"), matrix], table.name)
+    if len(numbers) > 1:
+        table.reading.notes.append(
+            f"Sites: the points themselves. If the columns {listing(numbers, 3)} hold costs, give {flag('wide')}."
+        )
+    return True
+
+
+def _numbers(table: Table, column: str) -> Floats:
+    return np.fmin(*table.readings(column).T)
+
+
+def _is_named_for_a_site(column: str) -> bool:
+    """Such as "Depot 2" or "minutes to Leeds"."""
+    is_numbered = names.series(column) is not None and names.says(names.SITE, column.rstrip("0123456789"))
+    is_way = names.says(names.MEASURE, column) and names.says(names.DESTINATION, column)
+    return is_way or is_numbered
+
+
+def _is_cone(values: Floats, positions: Floats) -> bool:
+    """Whether the values grow like the distance from some point: their square is then a bowl over the map."""
+    known = np.isfinite(values) & np.isfinite(positions).all(axis=1)
+    if known.sum() < _FEWEST_ROWS or not np.ptp(values[known]) or not np.ptp(positions[known], axis=0).all():
+        return False
+    squares, points = values[known] ** 2, positions[known] - positions[known].mean(axis=0)
+    points = points / points.std(axis=0)
+    terms = np.column_stack([points**2, points, np.ones(len(points))])
+    factors = np.linalg.lstsq(terms, squares, rcond=None)[0]
+    return bool((factors[:2] > 0).all() and (squares - terms @ factors).var() < (1 - _LIKE_A_CONE) * squares.var())

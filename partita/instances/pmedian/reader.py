@@ -1,0 +1,221 @@
+"""`read_pmedian`: from a table of costs, a table of points, or a benchmark file."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partita.core.arrays import Floats
+from partita.core.errors import InputError, count, group_numbers
+from partita.instances.io.columns import Table
+from partita.instances.io.files import Reading
+from partita.instances.io.grid import Grid
+from partita.instances.io.locations import PlaceOptions, locate, no_location
+from partita.instances.io.matrices import Layout, Matrix, distances_to_sites
+from partita.instances.io.matrices.header import headed
+from partita.instances.io.matrices.names import heads_ids
+from partita.instances.io.matrices.numbering import are_whole, share_among
+from partita.instances.io.matrices.or_library import is_graph, read_graph
+from partita.instances.io.matrices.pairs import named_ends
+from partita.instances.io.matrices.sources import costs_of_table, is_array, labels_in, read_costs
+from partita.instances.io.matrices.tsplib import is_tsplib, read_tsplib
+from partita.instances.io.rows import Rows, identify
+from partita.instances.io.table import read_cells, table_of_grid
+from partita.instances.pmedian.open_sites import read_open_sites
+from partita.instances.pmedian.points import holds_points
+from partita.problems.pmedian import PMedianProblem, weighted
+from partita.problems.space import Space
+
+MOST_UNITS = 8000  # the matrix of costs then takes 512 MB
+
+
+@dataclass(frozen=True, eq=False)
+class _Units:
+    """What every form of input comes to."""
+
+    rows: Rows
+    sites: pd.Index
+    distances: Floats
+    weights: Floats | None
+    columns: dict[str, Any]
+    """The options that name the columns which were read."""
+    space: Space | None
+    by_space: bool = False
+    """Whether the distances are those between the positions."""
+    p: int | None = None
+
+
+def read_pmedian(
+    source: Any,
+    p: Any = None,
+    *,
+    weight: str | None = None,
+    open: Any = None,
+    id: str | None = None,
+    x: str | None = None,
+    y: str | None = None,
+    lat: str | None = None,
+    lon: str | None = None,
+    location: str | None = None,
+    distances: Any = None,
+    layout: Any = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> PMedianProblem:
+    """Read a p-median problem: units to serve, and the sites that may serve them.
+
+    Parameters
+    ----------
+    source : path, DataFrame or array
+        A table of costs, as a matrix with a row per unit and a column per site, or with a row per pair; a table of
+        points, each of which is both; the units of `distances`; or an OR-Library or TSPLIB file. A cost that is
+        empty or infinite means that there is no route.
+    p : int, range or str, optional
+        The number of medians, or several to compare, such as ``"2-6"``. Only an OR-Library file gives its own.
+    weight : str, optional
+        The column, or the row of a matrix, that multiplies each unit's distance.
+    open : path, DataFrame or sequence, optional
+        The ids of sites that must be open. They count among the `p`.
+    id : str, optional
+        The column of ids. By default one with a usual name, or else the rows are numbered.
+    x, y : str, optional
+        The columns of positions on a plane. By default, positions are found by their usual names.
+    lat, lon : str, optional
+        The columns of latitude and longitude, in degrees. Distances are then great-circle kilometres.
+    location : str, optional
+        The column that holds a whole location in each cell: WKT, or ``"lat, lon"``.
+    distances : path, DataFrame or array, optional
+        A table of costs from the units to each other, or to sites of their own. It replaces the distances between
+        positions.
+    layout : str, sequence or mapping, optional
+        Overrides guesses about the table of costs, with items such as ``"long"`` and ``"cost=minutes"``.
+    sheet : str or int, optional
+        The sheet of a workbook, by its name or its number from 1. By default the first that is not empty.
+    decimal : {".", ","}, optional
+        The decimal mark, for numbers such as 1,234 that the table itself does not settle.
+    encoding : str, optional
+        The encoding of a text file. By default it is detected.
+
+    Returns
+    -------
+    PMedianProblem
+        For `solve` or `evaluate`.
+
+    Raises
+    ------
+    InputError
+        If the source or an option cannot be used. The message says where, what, and what to do.
+
+    Warns
+    -----
+    InputWarning
+        If the input is usable, but something was done about it, such as leaving a row unassigned.
+    """
+    places = PlaceOptions(id, x, y, lat, lon, location, distances)
+    reading = Reading(sheet, decimal, encoding)
+    units = _read_units(source, places, Layout.parse(layout), weight, reading)
+    if p is None and units.p is None:
+        raise InputError("The number of medians is missing. Give it with -p.")
+    numbers = group_numbers("p", units.p if p is None else p, len(units.sites), "sites")
+    must_open = read_open_sites(open, units.sites, reading)
+    return PMedianProblem(
+        units.rows.roster(units.columns),
+        units.sites,
+        units.distances if units.weights is None else weighted(units.distances, units.weights),
+        numbers[-1],
+        units.space,
+        must_open=must_open,
+        sweep=numbers if numbers[1:] else (),
+        weights=units.weights,
+        distances=None if units.weights is None or units.by_space else units.distances,
+    )
+
+
+def _read_units(source: Any, places: PlaceOptions, layout: Layout, weight: str | None, reading: Reading) -> _Units:
+    own = replace(layout, weight=weight, origin=layout.origin or places.id)
+    if is_array(source):
+        if places.distances is not None:
+            raise InputError("An array of costs cannot be joined to distances. Give the units as a table.")
+        return _of_matrix(read_costs(source, own, reading), reading, first=0)
+    found = read_cells(source, reading)
+    if isinstance(found, Grid) and places.distances is None:
+        if is_tsplib(found):
+            return _of_benchmark(read_tsplib(found, reading), weight, reading)
+        if layout.form == "or-library" or (layout.form is None and is_graph(found)):
+            matrix, p = read_graph(found, MOST_UNITS)
+            reading.notes.append(f"{found.name} is an OR-Library graph. --layout long or wide reads it as a table.")
+            return replace(_of_benchmark(matrix, weight, reading), p=p)
+    is_located = any((places.x, places.y, places.lat, places.lon, places.location))
+    if layout.form == "points" or is_located or places.distances is not None:
+        return _of_table(found if isinstance(found, Table) else table_of_grid(found, reading), places, layout, weight)
+    table = headed(found, own, reading)
+    ends = named_ends(table.table, own)
+    if ends is None and layout.form is None and table.has_header and holds_points(table.table, places, weight):
+        return _of_table(table.table, places, layout, weight)
+    return _of_matrix(costs_of_table(table, ends, own), reading)
+
+
+def _of_table(table: Table, places: PlaceOptions, layout: Layout, weight: str | None) -> _Units:
+    """A row per unit, with its location, or with its distances in another table."""
+    axes = places.axes(table)
+    if axes is None and places.distances is None:
+        raise no_location(table)
+    rows = identify(table, places.id or _id_in_distances(table, places.distances))
+    space = Space(locate(rows, axes), axes.geographic) if axes else None
+    everyone, sites = np.arange(_checked_size(len(rows.active), table.name)), rows.active_ids
+    if places.distances is None and space is not None:
+        distances = space.distances(everyone, everyone)
+    else:
+        distances, sites = distances_to_sites(places.distances, rows.ids, rows.active_ids, layout, table.reading)
+    weights = None if weight is None else rows.active.numbers(table.column(weight), negative=False)
+    columns = {**(axes.named() if axes else {}), "weight": weight and table.column(weight)}
+    space = space if sites.equals(rows.active_ids) else None
+    return _Units(rows, sites, distances, weights, columns, space, by_space=places.distances is None)
+
+
+def _id_in_distances(table: Table, distances: Any) -> str | None:
+    """A first column such as "town" holds the ids, if no other has a usual name and the distances have its values."""
+    first, aside = table.columns[0], Reading(table.reading.sheet, table.reading.decimal, table.reading.encoding)
+    if distances is None or is_array(distances) or identify(replace(table, reading=aside), None).id_column:
+        return None
+    ids = table.only(~table.totals_rows()).texts(first)
+    if len(set(ids)) < len(ids) or (are_whole(ids) and not heads_ids(first)):
+        return None
+    if share_among(ids, labels_in(read_cells(distances, aside))) < 1:
+        return None
+    table.reading.notes.append(f'Ids: column "{first}".')
+    return first
+
+
+def _of_benchmark(matrix: Matrix, weight: str | None, reading: Reading) -> _Units:
+    if weight is not None:
+        if matrix.details is None:
+            raise InputError(f'{matrix.name} has no weights, so "{weight}" names nothing. Leave out --weight.')
+        table = Table(matrix.name, matrix.details, reading, row_word="node")
+        column = table.column(weight)
+        matrix = replace(matrix, weights=pd.Series(table.numbers(column, negative=False), name=column))
+    return _of_matrix(matrix, reading)
+
+
+def _of_matrix(matrix: Matrix, reading: Reading, first: int = 1) -> _Units:
+    """Without ids, rows and columns are numbered from `first`. Ids on one side of a square hold for the other too."""
+    n, m = matrix.values.shape
+    ids, sites = (
+        known if known is not None else other if other is not None and n == m else map(str, range(first, first + size))
+        for known, other, size in ((matrix.row_ids, matrix.column_ids, n), (matrix.column_ids, matrix.row_ids, m))
+    )
+    reading.notes.append(f"Costs: a matrix of {count(n, 'unit')} by {count(m, 'possible median')}.")
+    details = pd.DataFrame(index=range(n)) if matrix.details is None else matrix.details
+    rows = Rows(Table(matrix.name, details, reading), pd.Index(list(ids), dtype=object, name="id"), None)
+    weights, weight = (None, None) if matrix.weights is None else (matrix.weights.to_numpy(), matrix.weights.name)
+    return _Units(rows, pd.Index(list(sites), dtype=object), matrix.values, weights, {"weight": weight}, matrix.space)
+
+
+def _checked_size(n: int, name: object) -> int:
+    if not 0 < n <= MOST_UNITS:
+        raise InputError(
+            f"{name} has {n:,} units, and p-median takes 1 to {MOST_UNITS:,}. For more, use territory design."
+        )
+    return n
