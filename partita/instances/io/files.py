@@ -121,6 +121,8 @@ def _check_archive(content: bytes, path: Path) -> None:
         limits.check_bytes(path, sum(member.file_size for member in archive.infolist()))
         size = 0
         for member in map(copy, archive.infolist()):
+            if member.compress_type in (zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA):  # zipfile unpacks these without bound
+                raise InputError(f"{path} is packed with bzip2 or LZMA. Unpack it, or save it as a plain zip file.")
             if member.compress_type != zipfile.ZIP_DEFLATED:
                 size += member.file_size
                 continue

@@ -15,7 +15,7 @@ _STRANDED_SPACINGS = 8  # (0, 0) stands for "unknown" if the nearest other point
 _STRAY_SHARE = 0.1  # more rows than this are a part of the map, however far off
 _FAR, _BY_CHANCE = 3, 12  # a stray is 3 + 12 / n times as far from the middle as any other: few points scatter widely
 _FEWEST_ROWS = 5
-_CROWD = 4  # two or three shops share an address
+_CROWD = 4  # two or three shops share an address, and a handful of rows is seen at a glance
 _MOST_NAMED = 8
 _SETTLED_LATITUDES = (-60, 75)  # hardly anybody lives nearer to a pole
 _SLIPS = {
@@ -78,21 +78,23 @@ def _strays(ids: pd.Index, positions: Floats, geographic: bool) -> str | None:
     far = np.flatnonzero(away > radius)
     far = far[np.argsort(-away[far], kind="stable")]
     gaps = KDTree(points[away <= radius]).query(points[far[:_MOST_NAMED]])[0]
-    lengths = [f"{gap:,.0f} km" if gap > 10 else f"{gap:.2g} km" for gap in arc_length(gaps)] if geographic else []
-    lengths = lengths or [f"{gap:,.0f}" if gap > 10 else f"{gap:.2g}" for gap in gaps]
-    named = [*(f"{unit} ({length} away)" for unit, length in zip(ids[far], lengths, strict=False)), *far[_MOST_NAMED:]]
-    message = f"Far from all others, and used as given: {listing(named, _MOST_NAMED)}."
+    gaps, unit = (arc_length(gaps), " km") if geographic else (gaps, "")
+    lengths = [f"{gap:,.0f}{unit}" if gap > 10 else f"{gap:.2g}{unit}" for gap in gaps]
+    named = [*(f"{name} ({length} away)" for name, length in zip(ids[far], lengths, strict=False)), *far[_MOST_NAMED:]]
+    sentences = [f"Far from all others: {listing(named, _MOST_NAMED)}."]
     for slip, mending in _SLIPS.items() if geographic else ():
         mended = np.linalg.norm(Space(positions[far] @ mending, True).points - middle, axis=1) <= 2 * radius
         if mended.any():
-            message += f" {slip} in {count(int(mended.sum()), 'row')}: {listing(ids[far[mended]])}."
-    return f"{message} Correct any location that is wrong, or empty it."
+            sentences.append(
+                f"{slip} in {count(int(mended.sum()), 'row')}, used as given: {listing(ids[far[mended]])}."
+            )
+    return " ".join([*sentences, "Correct any location that is wrong, or empty it."])
 
 
 def _crowds(ids: pd.Index, positions: Floats, merging: str) -> str | None:
     spot, spots = pd.factorize(positions[:, 0] + 1j * positions[:, 1])
     sizes = np.bincount(spot)
-    if sizes[largest := sizes.argmax()] < _CROWD:
+    if sizes[largest := sizes.argmax()] < _CROWD or len(ids) < 2 * _CROWD:
         return None
     others = int((sizes >= _CROWD).sum()) - 1
     rest = f" {count(others, 'other point has', 'other points have')} {_CROWD} rows or more." if others else ""

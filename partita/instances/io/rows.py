@@ -90,12 +90,12 @@ def identify(table: Table, id: str | None, merging: str = "") -> Rows:
 
 
 def _id_column(table: Table) -> str | None:
-    columns = [str(name)] if (name := table.cells.index.name) is not None else _plausible_ids(table)
+    columns = [str(name)] if (name := table.cells.index.name) is not None else plausible_ids(table)
     candidates = [Candidate(column, f'column "{column}"', f'--id "{column}"') for column in columns]
     return guess("Ids", candidates, table.name, table.reading)
 
 
-def _plausible_ids(table: Table) -> list[str]:
+def plausible_ids(table: Table) -> list[str]:
     """The first column with a usual name, or else with a likely name and distinct values; and its rivals.
 
     Any column of distinct values tells the rows apart. So a rival is one that claims the role as loudly, or that gives

@@ -34,7 +34,7 @@ def shared_borders(geometry: Geometry, queen: bool) -> tuple[Ints, int]:
         blurred = np.flatnonzero(blur)
         asking, found = tree.query(shapes[blurred], predicate="dwithin", distance=blur[blurred])
         near = np.column_stack([blurred[asking], found])
-        near = near[geos.dwithin(*shapes[near.T], widest[near].min(axis=1))]
+        near = near[geos.dwithin(*shapes[near.T], np.minimum(widest, blur)[near].min(axis=1))]
         direct, across = touching, np.concatenate([across, near])
     else:
         direct = touching[_in_more_than_a_corner(shapes[touching.T], blur[touching].max(axis=1))]
@@ -65,7 +65,7 @@ def _in_more_than_a_corner(pairs: np.ndarray, blur: Floats) -> Bools:
 def _across_slivers(shapes: np.ndarray, widest: Floats) -> tuple[Ints, Floats]:
     """The pairs that border across a sliver, and for each shape the length below which a contact is a mere point."""
     geos = shapely()
-    sides, owners = _unshared_sides(shapes, widest)
+    sides, owners, exact = _unshared_sides(shapes, widest)
     lines = geos.linestrings(sides)
     tree = geos.STRtree(lines)
     found = [np.empty((0, 4))]
@@ -80,31 +80,37 @@ def _across_slivers(shapes: np.ndarray, widest: Floats) -> tuple[Ints, Floats]:
     pairs, length, area = slivers[:, :2].astype(np.int64), slivers[:, 2], slivers[:, 3]
     thin = length**2 > _THIN * area
     lengths, areas = (np.bincount(pairs[thin].ravel(), each[thin].repeat(2), len(shapes)) for each in (length, area))
-    blur = np.minimum(_THIN * areas / np.where(lengths > 0, lengths, 1), _THIN * widest)
+    blur = _THIN * areas / np.where(lengths > 0, lengths + exact, 1)  # exact borders count as slivers of no width
     return pairs[thin & (length > blur[pairs].max(axis=1))], blur
 
 
-def _unshared_sides(shapes: np.ndarray, widest: Floats) -> tuple[Floats, Ints]:
-    """The straight pieces of outline that belong to one shape alone, as [side, end, axis], and that shape."""
+def _unshared_sides(shapes: np.ndarray, widest: Floats) -> tuple[Floats, Ints, Floats]:
+    """The straight pieces of outline that belong to one shape alone, as [side, end, axis], and that shape.
+
+    Also each shape's length of outline that another repeats exactly.
+    """
     geos, rings = shapely(), outlines(shapes)
     ring = np.repeat(np.arange(len(rings.polygons)), np.diff(rings.starts))
     first = np.flatnonzero(ring[:-1] == ring[1:])
-    corner = pd.factorize(rings.corners[:, 0] + 1j * rings.corners[:, 1])[0]
+    points = rings.corners @ np.array([1, 1j])
+    corner, owner = pd.factorize(points)[0], rings.owners[rings.polygons[ring]]
     ends = np.sort([corner[first], corner[first + 1]], axis=0)
-    first = first[~pd.Index(ends[0] * len(corner) + ends[1]).duplicated(keep=False)]
-    if not len(first):
-        return np.empty((0, 2, 2)), first
+    repeated = pd.Index(ends[0] * len(corner) + ends[1]).duplicated(keep=False)
+    exact = np.bincount(owner[first], np.abs(points[first + 1] - points[first]) * repeated, len(shapes))
+    if not len(first := first[~repeated]):
+        return np.empty((0, 2, 2)), first, exact
     begins = np.diff(first, prepend=-2) > 1
     last = np.append(begins[1:], True)
     stretch = np.cumsum(begins) - 1
-    points, line = np.concatenate([first, first[last] + 1]), np.concatenate([stretch, stretch[last]])
-    order = np.lexsort([points, line])
-    owners = rings.owners[rings.polygons[ring[first[begins]]]]
-    stretches = geos.linestrings(rings.corners[points[order]], indices=line[order])
-    smooth = geos.simplify(stretches, _DETAIL * widest[owners], preserve_topology=False)
+    on_line, line = np.concatenate([first, first[last] + 1]), np.concatenate([stretch, stretch[last]])
+    order = np.lexsort([on_line, line])
+    owners = owner[first[begins]]
+    stretches = geos.linestrings(rings.corners[on_line[order]], indices=line[order])
+    wiggly = geos.get_num_points(stretches) * widest[owners] > geos.length(stretches)
+    smooth = geos.simplify(stretches, _DETAIL * widest[owners] * wiggly, preserve_topology=False)
     corners, line = geos.get_coordinates(smooth, return_index=True)
     first = np.flatnonzero((line[:-1] == line[1:]) & np.diff(corners, axis=0).any(axis=1))
-    return np.stack([corners[first], corners[first + 1]], axis=1), owners[line[first]]
+    return np.stack([corners[first], corners[first + 1]], axis=1), owners[line[first]], exact
 
 
 def _facing(sides: Floats, others: Floats, widest: Floats) -> tuple[Floats, Floats]:

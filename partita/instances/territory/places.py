@@ -75,7 +75,7 @@ def _zip_codes(reading: Reading) -> Layer:
 
     codes = pd.DataFrame(zipcodes.list_all(), columns=["zip_code", "lat", "long"])
     codes[["lat", "long"]] = codes[["lat", "long"]].apply(pd.to_numeric, errors="coerce")
-    return Layer(Table("The list of US ZIP codes", codes[codes["lat"].abs() > 0], reading))  # 0 stands for unknown
+    return Layer(Table(US_ZIP, codes[codes["lat"].abs() > 0], reading))  # 0 stands for unknown
 
 
 def _keys(table: Table, column: str) -> np.ndarray:

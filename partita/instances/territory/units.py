@@ -12,7 +12,7 @@ from partita.instances.io.geometry import Geometry
 from partita.instances.io.locations import Axes, PlaceOptions, check_range, checked, locate, no_location
 from partita.instances.io.matrices import distances_between
 from partita.instances.io.missing import skip_missing
-from partita.instances.io.rows import Rows, identify
+from partita.instances.io.rows import Rows, identify, plausible_ids
 from partita.instances.territory.layer import Layer
 from partita.instances.territory.places import Join, JoinOptions, join_places
 from partita.instances.territory.shapes import grounded, outlines, repaired
@@ -47,8 +47,8 @@ def locate_units(layer: Layer, places: PlaceOptions, joining: JoinOptions, amoun
         geometry, axes = _sites(layer, places)
     else:
         join = join_places(layer.table, places.id, joining)
-        layer, table = join.layer, layer.table
-        rows, geometry, axes = _joined(table, join, places, amounts)
+        rows, geometry, axes = _joined(layer.table, join, places, amounts)
+        layer = join.layer
     skip_missing(rows, amounts, negative=False)
     if geometry is not None:
         geometry = repaired(geometry, rows)
@@ -114,7 +114,9 @@ def _joined(
     elif geometry is None:
         raise no_location(join.layer.table)
     keys = table.texts(join.column)
-    by_key = (has_areas or pd.Index(keys).is_unique) and (keys[~table.totals_rows()] != "").all()
+    by_key = (keys[~table.totals_rows()] != "").all() and (
+        has_areas or (pd.Index(keys).is_unique and not plausible_ids(table))
+    )
     rows = _identify(table, places.id or (join.column if by_key else None))
     if geometry is None:
         return rows, None, axes

@@ -149,6 +149,38 @@ def sparse_graph(n):
     return json.dumps({"nodes": [{"id": at, f"k{at}": 1} for at in range(n)], "links": []}).encode()
 
 
+def topology(uses):
+    """One long arc, which a single polygon uses again and again."""
+    shape = {"type": "Polygon", "arcs": [[0, -1] * (uses // 2)]}
+    return json.dumps({"type": "Topology", "objects": {"a": shape}, "arcs": [[[1, 0]] * 5000]}).encode()
+
+
+def sparse_map(n):
+    features = [{"type": "Feature", "properties": {f"a{at}": 1}, "geometry": None} for at in range(n)]
+    return json.dumps({"type": "FeatureCollection", "features": features}).encode()
+
+
+def sparse_kml(n):
+    marks = "".join(f'<Placemark><ExtendedData><Data name="a{at}"/></ExtendedData></Placemark>' for at in range(n))
+    return f"<kml>{marks}</kml>".encode()
+
+
+def overstated(content):
+    """An archive of one file, which says that it unpacks to 600 MB."""
+    content = bytearray(content)
+    struct.pack_into("<I", content, content.rindex(b"PK\x01\x02") + 24, 600 * 2**20)
+    return bytes(content)
+
+
+def geoparquet(column):
+    table = pa.table({"geometry": column}).replace_schema_metadata({"geo": "{}"})
+    pq.write_table(table, content := BytesIO(), store_schema=False)
+    return content.getvalue()
+
+
+LAUGHS = "".join(f'<!ENTITY e{at + 1} "{f"&e{at};" * 10}">' for at in range(9))
+ENTITIES = f'<!DOCTYPE kml [<!ENTITY e0 "lol">{LAUGHS}]><kml>&e9;</kml>'.encode()
+NESTED = "GEOMETRYCOLLECTION (" * 100_000 + "POINT (1 2)" + ")" * 100_000
 FINE = "['a', 'b', 'c', 'd']"
 CASES = {
     "padded.ods": (lambda: ods(ods_row(ods_cell(times=16_384), 1_048_000)), FINE),
@@ -173,6 +205,17 @@ CASES = {
     "lists.parquet": (lambda: parquet(pa.ListArray.from_arrays([0, 100_000], repeated(LONG, 100_000))), BYTES),
     "sparse.json": (lambda: sparse_graph(20_000), CELLS),
     "defaults.graphml": (lambda: graphml(8000, 8000), CELLS),
+    "entities.kml": (lambda: ENTITIES, "XML entities"),
+    "entities.kmz": (lambda: zipped({"doc.kml": ENTITIES}), "XML entities"),
+    "entities.gml": (lambda: ENTITIES, "XML entities"),
+    "entities.graphml": (lambda: ENTITIES, "XML entities"),
+    "large.kmz": (lambda: overstated(zipped({"doc.kml": "<kml/>"})), BYTES),
+    "sparse.kml": (lambda: sparse_kml(8000), CELLS),
+    "sparse.geojson": (lambda: sparse_map(8000), CELLS),
+    "arcs.topojson": (lambda: topology(6000), CELLS),
+    "arcs-within-the-limit-but-not-the-cap.json": (lambda: topology(4800), "MemoryError"),
+    "shapes.geoparquet": (lambda: geoparquet(repeated(LONG, 100_000)), BYTES),
+    "nested.csv": (lambda: f'id,wkt\na,"{NESTED}"\n'.encode(), "not a shape"),
     "wide-items.npy": (lambda: npy("<U100000000", (2, 3, 3)), "header claims"),
 }
 

@@ -39,12 +39,18 @@ def _reader(text: str, delimiter: str, strict: bool = False) -> Any:
 def _delimiter(text: str) -> str:
     """The sign that splits most rows into equally many cells. Commas come last, since numbers and names hold them."""
     sample = text[:_SAMPLE_LETTERS]
-    scores = {}
+    scores, splits_first, splits_all = {}, [], []
     for delimiter in _DELIMITERS:
-        widths = Counter(len(row) for row in islice(_reader(sample, delimiter), SAMPLE_ROWS) if len(row) > 1)
+        sizes = [len(row) for row in islice(_reader(sample, delimiter), SAMPLE_ROWS) if row]
+        widths = Counter(size for size in sizes if size > 1)
         scores[delimiter] = widths.total() + max(widths.values(), default=0)
+        if widths and sizes[0] > 1:
+            splits_first.append(delimiter)
+            if len(set(sizes if len(sample) == len(text) else sizes[:-1])) == 1:
+                splits_all.append(delimiter)
     if best := max(scores.values()):
-        return next(delimiter for delimiter in _DELIMITERS if scores[delimiter] >= _NEARLY_AS_GOOD * best)
+        chosen = next(delimiter for delimiter in _DELIMITERS if scores[delimiter] >= _NEARLY_AS_GOOD * best)
+        return splits_all[0] if splits_all and chosen not in splits_first else chosen  # as in SRID=4326;POINT (1 2)
     widths = Counter(len(line.split()) for line in sample.splitlines()[:SAMPLE_ROWS] if line.strip())
     return " " if 1 not in widths and widths.total() - max(widths.values(), default=0) <= 1 else ","
 

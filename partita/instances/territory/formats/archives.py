@@ -1,41 +1,63 @@
-"""Zip archives and KMZ: the one map file within, in whatever folder."""
+"""Zip archives and KMZ: the one map file or table within, in whatever folder."""
 
+import re
+from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path, PurePosixPath
 from zipfile import ZipFile
 
 from partita.core.errors import InputError, listing
 from partita.instances.io.files import Reading, read_bytes, unreadable_as
+from partita.instances.io.formats.delimited import parse_delimited
 from partita.instances.io.sheets import guess_part, named_part, narrowed
+from partita.instances.io.table import table_of_grid
 from partita.instances.territory.formats import kml, maps
 from partita.instances.territory.layer import Layer
+
+_TABLES = (".csv", ".tsv")
+_ENDINGS = ({*maps.ENDINGS, ".kml", ".gdb"} - {".json"}, {".json", *_TABLES})  # these are often a map's metadata
+_OF_A_GEODATABASE = re.compile(r"a[0-9a-f]{8}\.(gdbtable|gdbtablx|gdbindexes)")
+
+
+@dataclass(frozen=True)
+class _Archive:
+    path: Path
+    packed: ZipFile
+    files: dict[PurePosixPath, str]
+
+    def members(self) -> dict[str, PurePosixPath]:
+        """What can be read, by the names that --sheet takes."""
+        entries = dict.fromkeys(file.parent if file.parent.suffix == ".gdb" else file for file in self.files)
+        for endings in _ENDINGS:
+            if found := [file for file in entries if file.suffix.lower() in endings and not file.name.startswith("._")]:
+                short = len({file.stem for file in found}) == len(found)
+                return {file.stem if short else str(file): file for file in found}
+        raise InputError(f"{self.path} holds no map layer, only {listing(self.files) or 'nothing'}. Unpack it.")
+
+    def read(self, member: PurePosixPath, reading: Reading) -> Layer:
+        ending = member.suffix.lower()
+        if ending == ".gdb":
+            tables = [file for file in self.files if file.parent == member and _OF_A_GEODATABASE.fullmatch(file.name)]
+            return maps.layer_of_geodatabase({file.name: self._content(file) for file in tables}, self.path, reading)
+        if ending == ".kml":
+            return kml.layer_of_kml(self._content(member), self.path, reading)
+        if ending in _TABLES:
+            return Layer(table_of_grid(parse_delimited(self._content(member), self.path, reading), reading))
+        beside = [file for file in self.files if (file.parent, file.stem) == (member.parent, member.stem)]
+        parts = {file.suffix.lower(): self._content(file) for file in beside}
+        return maps.layer_of_parts(ending, parts, member.stem, self.path, reading)
+
+    def _content(self, file: PurePosixPath) -> bytes:
+        return self.packed.read(self.files[file])
 
 
 def read_archive(path: Path, reading: Reading) -> Layer:
     """Several map files are the archive's layers."""
-    with unreadable_as(path, "a zip archive"), ZipFile(BytesIO(read_bytes(path, reading))) as archive:
-        files = {PurePosixPath(name.replace("\\", "/")): name for name in archive.namelist()}
-        members = [
-            file for file in files if file.suffix.lower() in (*maps.ENDINGS, ".kml") and not file.name.startswith("._")
-        ]
-        members = [file for file in members if file.suffix.lower() != ".json"] or members  # that is often metadata
-        if not members:
-            raise InputError(f"{path} holds no map layer, only {listing(files) or 'nothing'}. Unpack it, and name one.")
-        short = len({file.stem for file in members}) == len(members)
-        names = {file.stem if short else str(file): file for file in members}
-
-        def read(name: str, reading: Reading) -> Layer:
-            member = names[name]
-            beside = (file for file in files if file.with_suffix("") == member.with_suffix(""))
-            parts = {file.suffix.lower(): archive.read(files[file]) for file in beside}
-            if member.suffix.lower() == ".kml":
-                return kml.layer_of_kml(parts[".kml"], path, reading)
-            return maps.layer_of_parts(member.suffix.lower(), parts, member.stem, path, reading)
-
-        if len(names) == 1:
-            return read(next(iter(names)), reading)
-        if reading.sheet is not None:
-            return read(named_part("layer", list(names), path, reading.sheet), reading.beside(reading.suits))
-        suits, trial = reading.suits, Reading(encoding=reading.encoding)
-        fitting = narrowed(names, lambda name: suits and suits(read(name, trial).table))
-        return read(guess_part("layer", fitting, list(names), path, reading), reading)
+    with unreadable_as(path, "a zip archive"), ZipFile(BytesIO(read_bytes(path, reading))) as packed:
+        archive = _Archive(path, packed, {PurePosixPath(name.replace("\\", "/")): name for name in packed.namelist()})
+        members, suits, trial = archive.members(), reading.suits, Reading(encoding=reading.encoding)
+        if reading.sheet is not None and len(members) > 1:
+            name = named_part("layer", list(members), path, reading.sheet)
+            return archive.read(members[name], reading.beside(suits))
+        fitting = narrowed(members, lambda name: suits and suits(archive.read(members[name], trial).table))
+        return archive.read(members[guess_part("layer", fitting, list(members), path, reading)], reading)

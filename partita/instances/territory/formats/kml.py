@@ -81,7 +81,9 @@ def _shape(mark: Element) -> Any:
     """Its polygons; failing those its lines, and then its points. A point beside a polygon only carries its label."""
     geos = shapely()
     if polygons := mark.findall(".//{*}Polygon"):
-        rings = [(_corners(each.find("{*}outerBoundaryIs")), each.findall("{*}innerBoundaryIs/*")) for each in polygons]
+        rings = [
+            (_corners(each.find("{*}outerBoundaryIs/*")), each.findall("{*}innerBoundaryIs/*")) for each in polygons
+        ]
         parts = [geos.Polygon(outer, list(map(_corners, holes))) for outer, holes in rings]
         return parts[0] if len(parts) == 1 else geos.MultiPolygon(parts)
     if lines := mark.findall(".//{*}LineString"):
@@ -91,5 +93,5 @@ def _shape(mark: Element) -> Any:
 
 
 def _corners(element: Element | None) -> np.ndarray:
-    text = "" if element is None else " ".join(element.findtext(".//{*}coordinates", "").split())
+    text = "" if element is None else " ".join(element.findtext("{*}coordinates", "").split())
     return np.array([corner.split(",")[:2] for corner in re.sub(" ?, ?", ",", text).split()], dtype=float)

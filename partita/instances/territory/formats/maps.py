@@ -29,6 +29,12 @@ _SIGNATURES = {".shp": rb"\0\0\x27\x0a", ".gpkg": rb"SQLite format 3\0", ".fgb":
 _JSON = (".geojson", ".topojson", ".json")
 ENDINGS = (*_SIGNATURES, *_JSON, ".gml")
 _PARTS = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".gpkg": (".gpkg-wal",)}
+_GML_SETTINGS = {
+    "GML_DOWNLOAD_SCHEMA": "NO",
+    "GML_DOWNLOAD_WFS_SCHEMA": "NO",  # the same, in earlier versions
+    "GML_SKIP_RESOLVE_ELEMS": "ALL",
+    "GML_FIELDTYPES": "ALWAYS_STRING",  # or 007 becomes 7 without the schema, which may include other files
+}
 _SPATIAL_INDEX = re.compile(r'CREATE VIRTUAL TABLE ("[^"]*"|\w+) USING (rtree|fts\d) ?\(', re.IGNORECASE)
 
 
@@ -59,8 +65,13 @@ def layer_of_parts(ending: str, parts: Mapping[str, bytes], stem: str, path: Pat
     with _copied(kept, path) as copy:
         if ending == ".gpkg":
             _check_tables(copy, path)
-        options = {"DOWNLOAD_SCHEMA": "NO"} if ending == ".gml" else {"encoding": reading.encoding}
-        return _read(str(copy), stem, path, reading, options)
+        return _read(str(copy), stem, path, reading)
+
+
+def layer_of_geodatabase(files: Mapping[str, bytes], path: Path, reading: Reading) -> Layer:
+    """`files` are the tables of Esri's file geodatabase, by their names."""
+    with _copied({f".gdb/{name}": content for name, content in files.items()}, path) as copy:
+        return _read(str(copy.parent), path.stem, path, reading)
 
 
 def layer_of_json(text: str, driver: str | None, stem: str, path: Path, reading: Reading) -> Layer:
@@ -68,22 +79,24 @@ def layer_of_json(text: str, driver: str | None, stem: str, path: Path, reading:
     if driver is None:
         raise InputError(f"{path} is neither GeoJSON nor TopoJSON. Check the file, or export it again.")
     with _copied({".json": text.encode()}, path) as copy:
-        options = {"FEATURE_SERVER_PAGING": "NO"} if driver == "ESRIJSON" else {}
-        return _read(f"{driver}:{copy}", stem, path, reading, options)
+        return _read(f"{driver}:{copy}", stem, path, reading)
 
 
 @contextmanager
 def _copied(parts: Mapping[str, bytes], path: Path) -> Iterator[Path]:
-    """The copy of the first part. Without its schema, which may include other files, GML must keep "007" as text."""
+    """The copy of the first part, while GDAL is told to fetch nothing."""
     pyogrio = import_extra("pyogrio", "geo")
-    settings = {"GML_FIELDTYPES": "ALWAYS_STRING", "GML_SKIP_RESOLVE_ELEMS": "ALL"}
-    before = {name: pyogrio.get_gdal_config_option(name) for name in settings}
     with unreadable_as(path, "a map layer"), TemporaryDirectory() as scratch:
-        for suffix, content in parts.items():
-            Path(scratch, f"copy{suffix}").write_bytes(content)
+        copies = [Path(scratch, f"copy{suffix}") for suffix in parts]
+        for copy, content in zip(copies, parts.values(), strict=True):
+            copy.parent.mkdir(exist_ok=True)
+            copy.write_bytes(content)
+        (registry := Path(scratch, "registry.xml")).write_text("<gml_registry/>")  # GDAL's own names schemas by URL
+        settings = _GML_SETTINGS | {"GML_REGISTRY": str(registry)}
+        before = {name: pyogrio.get_gdal_config_option(name) for name in settings}
         pyogrio.set_gdal_config_options(settings)
         try:
-            yield Path(scratch, f"copy{next(iter(parts))}")
+            yield copies[0]
         finally:
             pyogrio.set_gdal_config_options(before)
 
@@ -96,18 +109,19 @@ def _check_tables(copy: Path, path: Path) -> None:
                 raise InputError(f"{path} has a virtual table, which is not read. Export the layer to a new file.")
 
 
-def _read(source: str, stem: str, path: Path, reading: Reading, options: dict[str, Any]) -> Layer:
+def _read(source: str, stem: str, path: Path, reading: Reading) -> Layer:
     """The layer that `reading.sheet` names, or else the one that has shapes and suits the reader."""
     geopandas, pyogrio = import_extra("geopandas", "geo"), import_extra("pyogrio", "geo")
-    first = pyogrio.read_info(source, layer=0, **options)  # lest list_layers, which takes no options, open GML afresh
-    listed = pyogrio.list_layers(source) if first["driver"] != "ESRIJSON" else [(first["layer_name"], "shapes")]
-    layers = {stem if name == "copy" else name: (name, kind) for name, kind in listed}
+    layers = {stem if name == "copy" else name: (name, kind) for name, kind in pyogrio.list_layers(source)}
+    options = {"encoding": reading.encoding} if source.endswith(".shp") else {}  # the other formats are UTF-8
 
     def read(name: str, rows: int | None = None) -> Layer:
         info = pyogrio.read_info(source, layer=layers[name][0], force_feature_count=True, **options)
         check_cells(path, info["features"] * len(info["fields"]), info["features"])
         frame = geopandas.read_file(source, layer=layers[name][0], rows=rows, on_invalid="fix", **options)
         frame.index = pd.RangeIndex(1, len(frame) + 1)
+        if "gml_id" in frame and frame["gml_id"].str.fullmatch(r".*\.\d+").all():  # a mere count, such as shops.0
+            frame = frame.drop(columns="gml_id")
         return layer_of_map(frame, str(path), reading)
 
     def suits(name: str) -> bool:
