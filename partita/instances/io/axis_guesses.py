@@ -54,12 +54,11 @@ def plausible_axes(table: Table) -> list[Axes]:
     sizes = {axes: _usual_sizes(table, axes) for axes in named}
     numeric = [axes for axes in named if np.isfinite(sizes[axes]).all()]
     found = [axes for axes in numeric if not axes.geographic or (sizes[axes] <= (360, 180)).all()]
-    bare = [axes for axes in found if axes.geographic and _stem(axes.north, _LATITUDE) == ""]
-    if not any(_varies(table, axes) for axes in bare):
-        found += [axes for column in _whole_locations(table) for axes in _orders(table, column)]
-    elif len(found) > 1:
-        found = bare
-    found = [axes for axes in found if _varies(table, axes)] or found or numeric  # `locate` says what is wrong
+    bare = [axes for axes in named if axes.geographic and _stem(axes.north, _LATITUDE) == ""]
+    if own := [axes for axes in found if axes in bare and _varies(table, axes)]:
+        return own
+    found += [axes for column in _whole_locations(table) for axes in _orders(table, column)]
+    found = [axes for axes in found if _varies(table, axes)] or found or numeric or bare  # `locate` tells the fault
     return sorted(found, key=lambda axes: not axes.geographic)
 
 
@@ -162,8 +161,8 @@ def _orders_of_pairs(name: str, texts: np.ndarray) -> list[str]:
         return []
     if shown := next((order for *_, order in pairs if order), None):
         return [shown]
-    if found := re.search(r"(lat).*(lon|lng)|(lon|lng).*lat", name):
-        return ["latlon" if found[1] else "lonlat"]
+    if said := re.search(r"(lat).*(lon|lng)|(lon|lng).*lat", name):
+        return ["latlon" if said[1] else "lonlat"]
     numbers = np.array([found[:2] for found in pairs])
     fitting = [order for order, step in (("latlon", -1), ("lonlat", 1)) if could_be_degrees(numbers[:, ::step])]
     if not fitting or re.search(r"\bx ?y\b", name):

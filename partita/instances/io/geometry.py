@@ -15,6 +15,7 @@ from partita.instances.io.files import unreadable_as
 DEGREES = "EPSG:4326"
 _SRID = re.compile(r"SRID=(\d{1,9})\s*;\s*", re.IGNORECASE)
 _MOST_PARTS = 1000  # collections within collections: GEOS reads them by recursion, and overflows its stack
+_LONGEST_CELL = 32_767  # in Excel
 _SCALE_SAMPLE = 200
 _STEP_METRES = 100
 
@@ -110,8 +111,8 @@ def shapes_in(table: Table, column: str) -> Geometry:
             shapes[which] = read(bare[which], on_invalid="fix")
     if len(bad := np.flatnonzero(shapely().is_missing(shapes) & ~blank)):
         raise InputError(
-            f'{table.place(bad[0], column)}: "{texts[bad[0]][:40]}" is not a shape in WKT. Correct it, or empty it. '
-            "A spreadsheet cuts a cell short at 32,767 letters."
+            f'{table.place(bad[0], column)}: "{texts[bad[0]][:40]}" is not a shape in WKT. Correct it, or empty it.'
+            + " A spreadsheet seems to have cut it short." * (len(texts[bad[0]]) == _LONGEST_CELL)
         )
     systems = (systems | set(shapely().get_srid(shapes).tolist())) - {0, -1}
     if len(systems) > 1:

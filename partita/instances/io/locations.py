@@ -82,7 +82,7 @@ def check_range(table: Table, positions: Floats, axes: Axes | None = None) -> No
     for at, word, most in ((1, "latitude", 90), (0, "longitude", 360)):
         if len(bad := np.flatnonzero(~(np.abs(positions[:, at]) <= most))):
             swapped = (np.abs(positions[bad[0]]) <= (90, 180)).all()
-            place = table.place(bad[0], axes and (axes.east, axes.north)[at])
+            place = table.place(bad[0], (axes.east, axes.north)[at] if axes else None)
             raise InputError(f"{place}: {positions[bad[0], at]:g} is not a {word}. {_advice(axes, bool(swapped))}")
 
 

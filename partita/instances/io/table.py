@@ -76,7 +76,8 @@ def _rivals(later: Table, first: Table) -> bool:
 
 def _is_cover(table: Table) -> bool:
     """A few labels with their values, such as the author and the date."""
-    return len(table.columns) <= 2 and len(table) < _COVER_ROWS and np.isnan(table.readings(table.columns[-1])).any()
+    is_small = len(table.columns) <= 2 and len(table) < _COVER_ROWS
+    return is_small and bool(np.isnan(table.readings(table.columns[-1])).any())
 
 
 def table_of_frame(frame: pd.DataFrame, name: str, reading: Reading) -> Table:

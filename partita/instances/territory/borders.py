@@ -96,7 +96,7 @@ def _unshared_sides(shapes: np.ndarray, widest: Floats) -> tuple[Floats, Ints, F
     corner, owner = pd.factorize(points)[0], rings.owners[rings.polygons[ring]]
     ends = np.sort([corner[first], corner[first + 1]], axis=0)
     repeated = pd.Index(ends[0] * len(corner) + ends[1]).duplicated(keep=False)
-    exact = np.bincount(owner[first], np.abs(points[first + 1] - points[first]) * repeated, len(shapes))
+    exact = np.bincount(owner[first], np.abs(points[first + 1] - points[first]) * repeated, len(shapes)).astype(float)
     if not len(first := first[~repeated]):
         return np.empty((0, 2, 2)), first, exact
     begins = np.diff(first, prepend=-2) > 1

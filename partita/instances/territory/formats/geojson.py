@@ -15,22 +15,23 @@ _BYTES_PER_CORNER = 80  # GDAL's copy, its WKB and that of GEOS
 def survey(text: str, path: Path) -> tuple[Any, str | None]:
     """The content less its coordinates, and GDAL's driver for it if it is a map."""
     attributes: set[str] = set()
-    features = []
+    features = 0
 
     def inspect(entry: dict[str, Any]) -> dict[str, Any]:
+        nonlocal features
         if any(name.lower().startswith("crs") and _is_link(value) for name, value in entry.items()):
             raise InputError(f"{path} links to its coordinate system, and links are not followed. Name it by its code.")
         if "type" in entry:
             if isinstance(entry.get("properties"), dict):
                 attributes.update(entry["properties"])
-                features.append(None)
+                features += 1
             if str(entry["type"]).endswith(("Point", "LineString", "Polygon")):
                 entry.pop("coordinates", None)
         return entry
 
     with unreadable_as(path, "JSON"):
         content = parse_json(text, path, inspect)
-    check_cells(path, len(features) * len(attributes), len(features))
+    check_cells(path, features * len(attributes), features)
     if not isinstance(content, dict):
         return content, None
     if content.get("type") == "Topology":
