@@ -19,6 +19,7 @@ from partita.problems.base import Roster
 _ID_NAMES = ("id", "geoid", "geoid20", "geoid10", "unit", "unit id", "customer id", "store id", "fips")
 TOTALS = "a totals row"
 _ALSO_ATTRIBUTES = ("unit", "fips")  # of measure, and of the county that a row is in
+_NEARLY_ALL = 0.9
 _ID_LIKE = re.compile(r".* (id|no|number|code|key)|(customer|store|account|node|name|code|key|column 1)")
 
 
@@ -126,6 +127,9 @@ def _positions(table: Table) -> np.ndarray:
     index = pd.Index([as_text(label) for label in table.cells.index])
     if not table.reading.files and index.is_unique:
         return index.to_numpy(dtype=object)
+    for column in table.columns:
+        if worded(column).endswith(" id") and _NEARLY_ALL * len(table) <= table.cells[column].nunique():
+            table.reading.warnings.append(f'"{column}" is empty or repeated in some rows, so it does not give the ids.')
     table.reading.notes.append("Ids: the rows are numbered from 1. --id names a column instead.")
     return np.array([str(number) for number in range(1, len(table) + 1)], dtype=object)
 

@@ -23,3 +23,9 @@ def test_values_rule_out_a_column_with_a_usual_name():
 def test_rival_ids_are_refused(columns):
     with pytest.raises(InputError, match="(?s)" + ".*".join(f'--id "{name}"' for name in columns)):
         id_column(**columns)
+
+
+def test_an_id_column_with_a_flaw_is_not_passed_over_in_silence(tmp_path):
+    (tmp_path / "t.csv").write_text("shop_id,n\n" + "".join(f"s{min(at, 18)},1\n" for at in range(20)))
+    assert identify(read_table(tmp_path / "t.csv", reading := Reading()), None).id_column is None
+    assert '"shop_id" is empty or repeated' in reading.warnings[0]

@@ -106,3 +106,13 @@ def test_nor_can_it_link_to_one(tmp_path):
         )
     with pytest.raises(pt.InputError, match="virtual table"):
         pt.read_territory(tmp_path / "m.gpkg", 1)
+
+
+def test_no_feature_is_dropped_unsaid(tmp_path):
+    points = [{"type": "Point", "coordinates": [x, 50]} for x in (8, 9, float("nan"))]
+    features = [{"type": "Feature", "properties": {"n": 1}, "geometry": point} for point in points]
+    (path := tmp_path / "m.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    assert pt.read_territory(path, 1).roster.unassigned == {"3": "no location"}
+    path.write_text(path.read_text().replace('"Feature"', '"feature"', 1))
+    with pytest.raises(pt.InputError, match="feature 1"):
+        pt.read_territory(path, 1)

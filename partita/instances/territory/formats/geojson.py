@@ -40,8 +40,13 @@ def survey(text: str, path: Path) -> tuple[Any, str | None]:
         check_cells(path, 2 * corners, advice="An arc counts each time that it is used. Simplify the shapes.")
         np.empty(corners * _BYTES_PER_CORNER, np.uint8)  # a MemoryError, where GDAL would abort
         return content, "TopoJSON"
-    if "features" in content:
-        return content, "ESRIJSON" if "geometryType" in content else "GeoJSON"
+    if "features" in content and "geometryType" in content:
+        return content, "ESRIJSON"
+    if isinstance(content.get("features"), list):
+        for number, feature in enumerate(content["features"], 1):
+            if not isinstance(feature, dict) or feature.get("type") != "Feature":  # GDAL would drop it unsaid
+                raise InputError(f'{path}, feature {number}: its "type" is not "Feature". Correct it, or remove it.')
+        return content, "GeoJSON"
     return content, "GeoJSON" if content.get("type") == "Feature" else None
 
 

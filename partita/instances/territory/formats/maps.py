@@ -142,4 +142,4 @@ def layer_of_map(frame: Any, name: str, reading: Reading) -> Layer:
     cells = cells.drop(columns="id") if "id" in cells and cells["id"].isna().all() else cells  # TopoJSON adds one
     if cells.columns.empty and cells.index.name is None:
         cells = cells.rename_axis("id")
-    return Layer(table_of_frame(cells, name, reading), geometry=Geometry(frame.geometry))
+    return Layer(table_of_frame(cells, name, reading), geometry=Geometry(frame.geometry).finite())
