@@ -48,7 +48,9 @@ def _ids_in(source: Any, sites: pd.Index, reading: Reading) -> tuple[str, list[s
         has_header = any(_heads_sites(cell) for cell in first) or len(first) > 1
         is_site = any(cell in sites for cell in first if not _heads_sites(cell)) or first[0] in sites
         found = table_of_grid(found, reading) if has_header and not is_site else table_of_bare_grid(found, reading)
-    return found.name, [site for site in found.texts(_column(found, sites)) if site]
+    if not (given := list(filter(None, found.texts(column := _column(found, sites))))):
+        raise InputError(f'{found.name}, column "{column}" names no site. Fill it in, or leave out --open.')
+    return found.name, given
 
 
 def _with_spaces_in_names(grid: Grid, sites: pd.Index) -> Grid:

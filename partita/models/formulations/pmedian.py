@@ -86,7 +86,7 @@ def pmedian_among(problem: PMedianProblem, allowed: Bools) -> Any:
 
 
 def covering(routes: Bools, p: int) -> Any:
-    """Any p sites of which every unit reaches one: set covering (Toregas and others, 1971), with no objective."""
+    """Any p sites of which every unit reaches one: set covering, with no objective."""
     needs = [np.flatnonzero(row).tolist() for row in np.unique(routes, axis=0)]
     model = pyo.ConcreteModel("covering")
     model.open = pyo.Var(range(routes.shape[1]), within=pyo.Binary)

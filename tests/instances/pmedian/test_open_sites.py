@@ -27,7 +27,7 @@ def test_sites_in_a_list_or_between_commas():
 
 def test_a_misspelt_first_site_is_not_taken_for_a_header(tmp_path):
     (tmp_path / "open.csv").write_text("Dpot 3\nDepot 1\n")
-    with pytest.raises(pt.InputError, match='unknown site: Dpot 3. Did you mean "Depot 3"'):
+    with pytest.raises(pt.InputError, match=r'unknown site: Dpot 3\. Did you mean "Depot 3"'):
         pt.read_pmedian(COSTS, 2, open=tmp_path / "open.csv")
 
 

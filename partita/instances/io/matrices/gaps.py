@@ -27,6 +27,8 @@ def filled(matrix: Matrix, layout: Layout, reading: Reading) -> Matrix:
         matrix = _with_bare_diagonal(_with_like_ids(matrix, reading), layout)
         matrix = _without_padding(matrix, layout)
     if layout.gaps == "symmetric" or np.isnan(matrix.values).any():
+        if layout.gaps != "as-given":
+            _check_spelling(matrix)
         gaps = layout.gaps or _guess_gaps(matrix, reading)
         if gaps == "symmetric":
             matrix = _mirrored(matrix)
@@ -77,6 +79,18 @@ def _with_like_ids(matrix: Matrix, reading: Reading) -> Matrix:
         return matrix
     reading.warnings += told.warnings
     return replace(matrix, column_ids=ids)
+
+
+def _check_spelling(matrix: Matrix) -> None:
+    """In a square whose ids agree but for a few, those would be taken for further places."""
+    rows, columns = matrix.row_ids, matrix.column_ids
+    if rows is None or columns is None or len(rows) != len(columns) or 2 * (rows == columns).sum() <= len(rows):
+        return
+    if (odd := ~rows.isin(columns) & ~columns.isin(rows) & (np.diag(matrix.values) == 0)).any():
+        raise InputError(
+            f'{matrix.name}: row "{rows[odd][0]}" and column "{columns[odd][0]}" seem to be one place. Spell them '
+            f"alike, or if they are two, give {_AS_GIVEN.flag}."
+        )
 
 
 def _with_bare_diagonal(matrix: Matrix, layout: Layout) -> Matrix:

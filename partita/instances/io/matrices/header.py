@@ -47,7 +47,7 @@ class _Placed(Grid):
 def headed(found: Table | Grid, layout: Layout, reading: Reading) -> Headed:
     if isinstance(found, Table):
         return Headed(found, has_index=True)
-    grid = _split_at_spaces(found)
+    grid = _without_margin(_split_at_spaces(found))
     top = _top(grid)
     first, *below = grid.filled_rows(top)
     if 1 < len(first) == len(below) and all(len(row) == len(first) + 1 for row in below):  # as R writes it
@@ -82,6 +82,12 @@ def _split_at_spaces(grid: Grid) -> Grid:
     if not rows or any(len(row) > 1 for row in rows) or not all(map(is_entry, str(rows[-1][0]).split()[1:])):
         return grid
     return Grid(grid.name, [str(row[0]).split() if row else [] for row in grid.rows], " ")
+
+
+def _without_margin(grid: Grid) -> Grid:
+    """A table may start to the right of a sheet's first column."""
+    margin = min((next(at for at, cell in enumerate(row) if cell != "") for row in grid.filled_rows()), default=0)
+    return Grid(grid.name, [row[margin:] for row in grid.rows], grid.delimiter) if margin else grid
 
 
 def _top(grid: Grid) -> int:

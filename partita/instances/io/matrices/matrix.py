@@ -95,4 +95,5 @@ def _of_cells(table: Table, columns: Sequence[str], cells: np.ndarray) -> Floats
         emptied = table.cells.to_numpy(dtype=object, copy=True)
         emptied[:, table.cells.columns.get_indexer(list(columns))] = np.where(gaps == 0, cells, "")
         table = replace(table, cells=pd.DataFrame(emptied, table.cells.index, table.columns, dtype=object))
-    return np.column_stack([table.numbers(column, blank=0.0) for column in columns]) + gaps
+    blanks = [0.0 if has_gap else None for has_gap in gaps.any(axis=0)]  # looking for them takes time
+    return np.column_stack(list(map(table.numbers, columns, blanks))) + gaps

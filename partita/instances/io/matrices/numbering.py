@@ -38,7 +38,7 @@ def are_unlike_costs(cells: Sequence[str], costs: Iterable[Any]) -> bool:
     if count_up(cells) or any(cell[0] == "0" and cell[1:2].isdecimal() for cell in cells):
         return True
     known = [cost for cost in map(rough_number, costs) if cost > 0]
-    return bool(known) and min(map(float, cells)) > _FAR_ABOVE * np.quantile(known, _MOST_COSTS)
+    return bool(known and min(map(float, cells)) > _FAR_ABOVE * np.quantile(known, _MOST_COSTS))
 
 
 def are_ids(cells: Sequence[str], costs: Iterable[Any]) -> bool | None:

@@ -134,10 +134,14 @@ def _counts(table: Table, pair: Ends) -> tuple[int, int, int]:
     return origins.max() + 1, destinations.max() + 1, len(pd.unique(origins * len(table) + destinations))
 
 
+def _distinct_rows(table: Table) -> int:
+    return int((~table.cells.duplicated()).sum())
+
+
 def _lists_pairs(table: Table, pair: Ends) -> bool:
     """Whether both ends repeat while the pairs do not, and the pairs are a good part of all, or come by origin."""
     origins, destinations, pairs = _counts(table, pair)
-    if pairs < _DISTINCT_SHARE * len(table) or pairs == origins or pairs == destinations:
+    if pairs < _DISTINCT_SHARE * len(table) or pairs in (origins, destinations):
         return False
     runs = 1 + np.count_nonzero(np.diff(_codes(table, pair.origin)))
     is_grouped = runs == origins and pairs >= _ROWS_PER_ORIGIN * origins
@@ -151,14 +155,14 @@ def _lists_every_pair(table: Table, pair: Ends) -> bool:
     places = len({*_ids(table, pair.origin), *_ids(table, pair.destination)})
     between = places * (places - 1) // 2
     is_product = pairs == origins * destinations and min(origins, destinations) > 1
-    is_once = pairs == np.count_nonzero(~table.cells.duplicated())
+    is_once = pairs == _distinct_rows(table)
     return is_once and (is_product or pairs in (between, between + places, 2 * between))
 
 
 def _has_row_ids(table: Table, pair: Ends) -> bool:
     """Whether a column before the pair tells the rows apart: a matrix's ids, or a mere count of the pairs."""
     first = table.columns[0]
-    return first not in pair and not table.cells.duplicated(first).gt(table.cells.duplicated()).any()
+    return first not in pair and table.cells[first].nunique() == _distinct_rows(table)
 
 
 def _is_in_matrix(table: Table, pair: Ends) -> bool:
@@ -171,7 +175,7 @@ def _is_in_matrix(table: Table, pair: Ends) -> bool:
     if len(table) == len(table.columns) and has_zero_diagonal(table.cells.to_numpy(dtype=object).tolist()):
         return True
     origins, destinations, pairs = _counts(table, pair)
-    has_clashes = pairs < _WITHOUT_CLASHES * np.count_nonzero(~table.cells.duplicated())
+    has_clashes = pairs < _WITHOUT_CLASHES * _distinct_rows(table)
     if _has_row_ids(table, pair):
         return has_clashes or pairs < max(_NO_CHANCE, _ROWS_PER_ORIGIN * max(origins, destinations))
     return has_clashes and all(_is_numeric(table, column) for column in pair)

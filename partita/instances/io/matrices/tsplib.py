@@ -1,4 +1,4 @@
-"""TSPLIB files, with the distances and the rounding that the format defines (Reinelt, 1991).
+"""TSPLIB files, with the distances and the rounding that the format defines.
 
 tsplib95 needs an old networkx, and vrplib does not round and knows few types, so neither serves here.
 """

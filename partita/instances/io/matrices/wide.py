@@ -94,6 +94,7 @@ def _id_column(source: Headed, layout: Layout) -> str | None:
         return str(table.cells.index.name)
     spoken_for = {table.find([name]) for name in (*layout.keep, *layout.skip, *filter(None, [layout.weight]))}
     leading = [column for column in table.columns[:LEADING_COLUMNS] if column not in spoken_for]
+    leading += [column for column in table.columns[LEADING_COLUMNS:][-1:] if names.heads_ids(column)]
     worded = [column for column in leading if _is_worded(table, column)]
     if source.has_index and not table.cells.index.equals(pd.RangeIndex(len(table))):
         labels = table.cells.index

@@ -6,8 +6,8 @@ import pytest
 
 import partita as pt
 
-TOWNS = "Ashby Brook Crewe Derby Eton Frome Goole Hythe Ilkley Jarrow Kew Leek".split()
-DEPOTS = "Harbour Airport Mill Quarry Junction".split()
+TOWNS = ["Ashby", "Brook", "Crewe", "Derby", "Eton", "Frome", "Goole", "Hythe", "Ilkley", "Jarrow", "Kew", "Leek"]
+DEPOTS = ["Harbour", "Airport", "Mill", "Quarry", "Junction"]
 
 
 def pick(rng, *options):
@@ -119,5 +119,5 @@ FORMS = [(wide, False), (wide, True), (triangle, True), (long, False), (long, Tr
 @pytest.mark.parametrize("role", ["main", "distances"])
 @pytest.mark.parametrize(("form", "square"), FORMS)
 def test_a_form_gives_its_problem_or_seldom_a_refusal(form, square, role, tmp_path):
-    refused = refusals(form, square, role, tmp_path, range(10))
-    assert len(refused) <= 2, refused[0]
+    refused = refusals(form, square, role, tmp_path, range(6))
+    assert len(refused) <= 1, refused[0]

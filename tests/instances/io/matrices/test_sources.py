@@ -41,6 +41,8 @@ def read(tmp_path):
         ("Minutes by car||town,N,S,Total|a,5,30,35|b,6,28,34|c,25,4,29|Total,36,62,98", "a b c", "N S", TWO_SITES),
         ("town,N,S|1,5,30|2,6,28|3,25,4", "1 2 3", "N S", TWO_SITES),
         ("town,101,102|a,5,30|b,6,28|c,25,4|capacity,9,9", "a b c", "101 102", TWO_SITES),
+        (",,101,102|,1,5,30|,2,6,28|,3,25,4", "1 2 3", "101 102", TWO_SITES),
+        ("N,S,E,V,town|5,30,1,2,a|6,28,3,4,b", "a b", "N S E V", [[5, 30, 1, 2], [6, 28, 3, 4]]),
         ("S1,S2|5,30|6,28|25,4", "1 2 3", "S1 S2", TWO_SITES),
         ("c1,5,30|c2,6,28|c3,25,4", "c1 c2 c3", "1 2", TWO_SITES),
         ("id;name;X;note|a;Ash;5,5;|b;Elm;6;call", "a b", "X", [[5.5], [6]]),
@@ -79,7 +81,7 @@ def test_one_plausible_reading_is_taken(read, text, units, sites, costs):
         ("id,a,b,seats|a,0,5,2|b,5,0,3", [[[0, 5, 2], [5, 0, 3]], [[0, 5], [5, 0]]]),
         ("id,a,b,c|a,0,5,7|b,5,0,3|c,,,0", [THREE, [[0, 5, 7], [5, 0, 3], [INF, INF, 0]]]),
         ("plant,shop,km|N,a,1|N,b,2|N,c,3|S,a,4|S,b,5|S,c,6", [[[1, 2, 3], [4, 5, 6]], [[1, 4], [2, 5], [3, 6]]]),
-        ("0,1,2,3|1,0,50,70|2,50,0,30|3,70,30,0", [np.multiply(THREE, 10), [[0, 1, 2, 3], [1, 0, 50, 70], [2, 50, 0, 30], [3, 70, 30, 0]]]),
+        ("0,1,2,3|1,0,5,7|2,5,0,3|3,7,3,0", [THREE, [[0, 1, 2, 3], [1, 0, 5, 7], [2, 5, 0, 3], [3, 7, 3, 0]]]),
     ],
 )  # fmt: skip
 def test_several_readings_are_refused_and_each_flag_gives_its_own(read, text, readings):
@@ -99,6 +101,7 @@ def test_several_readings_are_refused_and_each_flag_gives_its_own(read, text, re
         ("id,N,S|a,5,-1|b,6,2", {}, "-1 is negative.* --layout no-route=-1"),
         ("id,N,S|a,5,12 km|b,6,2 km", {}, '"12 km" is not a number'),
         ("id,N,S|a,5,3|a,6,2", {}, "several rows for a"),
+        ("id,Ash,b,c|Ahs,0,,|b,5,0,|c,7,3,0", {}, '"Ahs" and column "Ash" seem to be one place'),
         ("id N S|a 5 3|b 6|c 1 2", {}, "row 3 has fewer cells"),
         ("depot,a,b|N,5,3|S,6,2|demand,1,9", {}, "would make the columns the units"),
         ("id,N,S|a,5,3|b,6,2", {"weight": "n0"}, 'no column or row "n0"'),
