@@ -37,7 +37,8 @@ def holds_points(table: Table, places: PlaceOptions, weight: str | None) -> bool
         matrix = reading_of(False, f"costs to the sites {listing(numbers, 3)}", "wide")
         raise ambiguous("Table", [reading_of(True, "points, each of which is a site", "points"), matrix], table.name)
     if len(numbers) > 1:
-        table.reading.notes.append(
+        are_names = axes.east.islower() and all(name[0].isupper() for name in numbers)  # as places are written
+        (table.reading.warnings if are_names else table.reading.notes).append(
             f"Sites: the points themselves. If the columns {listing(numbers, 3)} hold costs, give {flag('wide')}."
         )
     return True

@@ -17,11 +17,11 @@ from partita.instances.io.matrices.layout import Layout, flag, reading_of
 from partita.instances.io.matrices.matrix import is_gap, rough_number
 from partita.instances.io.numerals import is_number
 
-_WEIGHTS, _UNMODELLED = "weights", "a limit or a cost that p-median does not have"
+_WEIGHTS, _SUMMARY, _UNMODELLED = "weights", "a summary", "a limit or a cost that is not modelled"
 _ROLES = {
     names.WEIGHT: _WEIGHTS,
     names.UNMODELLED: _UNMODELLED,
-    names.SUMMARY: "a summary",
+    names.SUMMARY: _SUMMARY,
     names.COORDINATE: "coordinates",
     names.CODE: "codes",
     names.REMARK: "remarks",
@@ -44,16 +44,12 @@ def rows_of_costs(table: Table, ids: list[str], weight_row: int | None, layout: 
     is_place = np.array([folded(name) not in skip for name in ids] if skip else [True] * len(ids))
     if weight_row is not None:
         is_place[weight_row] = False
-    places = {*table.columns, *(() if layout.units is None else layout.units)}
+    keep |= set() if layout.units is None else set(map(folded, layout.units))
     for at in sorted({*range(len(ids))[:_MARGIN], *range(len(ids))[-_MARGIN:]}):
         name, role = ids[at], role_by_name(ids[at])
-        if (
-            not (role and is_place[at])
-            or len(name) == 1
-            or names.series(name)
-            or name in places
-            or folded(name) in keep
-        ):
+        if not (role and is_place[at]) or len(name) == 1 or names.series(name) or folded(name) in keep:
+            continue
+        if name in table.columns and rough_number(table.cells[name].iloc[at]) == 0:  # a place, at 0 from itself
             continue
         is_square = numbering.share_among(ids, table.columns) > 1 / 2
         if role == _WEIGHTS and not (is_square or layout.transposed or layout.weight or layout.units is not None):
@@ -106,7 +102,7 @@ def _tell_left_out(table: Table, kind: str, name: str, role: str, layout: Layout
             f'{told} --weight "{name}" weighs the units by it, and {flag(f"keep={name}")} takes it for costs.'
         )
     else:
-        is_serious = role == _UNMODELLED or kind == "row"
+        is_serious = role in (_UNMODELLED, _SUMMARY) or kind == "row"
         (table.reading.warnings if is_serious else table.reading.notes).append(
             f"{told} {flag(f'keep={name}')} takes it for costs."
         )

@@ -14,11 +14,15 @@ def _within(words: str) -> re.Pattern[str]:
     return re.compile(rf"(.* )?({words})(id)?( .*)?")
 
 
-WEIGHT = _whole(
-    "demands?|weights?|w|pop|population|people|persons|inhabitants|residents|households|customers|clients|patients"
-    "|pupils|students|volume|sales|revenue|orders|quantity|qty|amount|count|load|workload|tons|tonnes|pallets|trips"
-    "|visits|deliveries|shipments|bedarf|nachfrage|einwohner|gewicht|menge|demand[ae]|poblaci[oó]n|poids|peso"
+_AMOUNTS = _whole(
+    "w|pop|people|persons|residents|customers|clients|patients|pupils|students|sales|revenue|orders|amount|count|units"
+    "|load|tons|tonnes|pallets|trips|visits|deliveries|shipments|menge|peso"
 )
+_PLAIN_WEIGHTS = _within(
+    "demands?|weights?|population|inhabitants|households|volume|quantity|qty|workload|bedarf|nachfrage|einwohner"
+    "|gewicht|demand[ae]|poblaci[oó]n|poids"
+)
+WEIGHT = re.compile(f"{_AMOUNTS.pattern}|{_PLAIN_WEIGHTS.pattern}")
 UNMODELLED = _whole("capacity|supply|(fixed|opening|setup) costs?|kapazität")
 SUMMARY = _whole("totals?|sum|summe|gesamt|average|avg|mean|min|minimum|max|maximum|nearest|closest|cheapest|best")
 COORDINATE = _whole("lat|latitude|lon|long|lng|longitude|easting|northing|[xy] ?coord\\w*|(coord|point|pos) [xy]")
@@ -31,6 +35,11 @@ CORNER = re.compile(
 """The head of a column of ids, if `CODE` is not."""
 ORIGIN = _within("origins?|orig|o|from|source|src|start|input|in|i|von|origen|origine")
 DESTINATION = _within("destinations?|dest|dst|d|to|target|end|near|j|nach|ziel|destino")
+END = re.compile(
+    "(origins?|orig|from|source|src|start|input|in|von|destinations?|dest|dst|to|target|end|near|nach)"
+    "( ?(f?id|name|code|no|node|zone|zip|city|town|point|place|location))?"
+)
+"""Says origin or destination and nothing else, unlike "to Leeds" or "North End"."""
 RANK = _within("rank")
 UNIT = _within("customer|client|demand|unit|town")
 SITE = _within("site|facility|depot|warehouse|dc|hub|plant|candidate|cent(er|re)|store|median")

@@ -44,7 +44,7 @@ def named_ends(table: Table, layout: Layout) -> Ends | None:
     ends = [table.column(layout.destination)] if layout.destination else _named(table, names.DESTINATION, names.SITE)
     found = [Ends(*pair) for pair in product(origins, ends) if pair[0] != pair[1]]
     if layout.form is None:
-        found = [pair for pair in found if _is_plainly_named(pair) or _lists_pairs(table, pair)]
+        found = [pair for pair in found if _is_plainly_named(pair) or _is_like_pairs(table, pair)]
     return _chosen(table, [_joinable(table, pair, layout) for pair in _finest(table, found, layout)], layout)
 
 
@@ -123,9 +123,13 @@ def _named(table: Table, *patterns: Pattern[str]) -> list[str]:
 
 
 def _is_plainly_named(pair: Ends) -> bool:
-    """Letters such as o and d may be places."""
+    """Then no origin need repeat. Letters such as o and d may be places."""
     is_named = names.says(names.ORIGIN, pair.origin) and names.says(names.DESTINATION, pair.destination)
-    return is_named and min(map(len, pair)) > 1 and not names.series(pair.destination)
+    return is_named and all(names.says(names.END, column) for column in pair)
+
+
+def _is_like_pairs(table: Table, pair: Ends) -> bool:
+    return _lists_pairs(table, pair) and not _is_in_matrix(table, pair)
 
 
 def _counts(table: Table, pair: Ends) -> tuple[int, int, int]:
