@@ -20,7 +20,7 @@ from partita.instances.io.matrices.or_library import is_graph, read_graph
 from partita.instances.io.matrices.pairs import named_ends
 from partita.instances.io.matrices.sources import costs_of_table, is_array, labels_in, read_costs
 from partita.instances.io.matrices.tsplib import is_tsplib, read_tsplib
-from partita.instances.io.rows import Rows, identify
+from partita.instances.io.rows import Rows, identify, plausible_ids
 from partita.instances.io.table import read_cells, table_of_grid
 from partita.instances.pmedian.open_sites import read_open_sites
 from partita.instances.pmedian.points import holds_points
@@ -92,7 +92,7 @@ def read_pmedian(
     layout : str, sequence or mapping, optional
         Overrides guesses about the table of costs, with items such as ``"long"`` and ``"cost=minutes"``.
     sheet : str or int, optional
-        The sheet of a workbook, by its name or its number from 1. By default the first that is not empty.
+        The sheet of a workbook, by its name or its number from 1. By default the one that holds the data.
     decimal : {".", ","}, optional
         The decimal mark, for numbers such as 1,234 that the table itself does not settle.
     encoding : str, optional
@@ -178,7 +178,7 @@ def _of_table(table: Table, places: PlaceOptions, layout: Layout, weight: str | 
 def _id_in_distances(table: Table, distances: Any) -> str | None:
     """A first column such as "town" holds the ids, if no other has a usual name and the distances have its values."""
     first, aside = table.columns[0], Reading(table.reading.sheet, table.reading.decimal, table.reading.encoding)
-    if distances is None or is_array(distances) or identify(replace(table, reading=aside), None).id_column:
+    if distances is None or is_array(distances) or table.cells.index.name is not None or plausible_ids(table):
         return None
     ids = table.only(~table.totals_rows()).texts(first)
     if len(set(ids)) < len(ids) or (are_whole(ids) and not heads_ids(first)):

@@ -8,10 +8,12 @@ import pandas as pd
 
 from partita.core.arrays import Floats, Ints
 from partita.core.errors import InputError, count, listing
+from partita.instances.io.columns import folded
 from partita.instances.io.files import Reading
 from partita.instances.io.guesses import ambiguous
 from partita.instances.io.ids import match_ids
 from partita.instances.io.matrices.layout import Layout, reading_of
+from partita.instances.io.matrices.margins import MARGIN, site_or_not
 from partita.instances.io.matrices.matrix import Matrix
 from partita.instances.io.matrices.numbering import share_among
 from partita.instances.io.matrices.sources import read_costs
@@ -43,16 +45,7 @@ def distances_to_sites(
     matrix = _read(source, ids, wanted, layout, reading)
     rows, columns = matrix.row_ids, matrix.column_ids
     height, width = matrix.values.shape
-    if rows is not None and columns is not None:
-        are_units = share_among(wanted, columns) == 1 and share_among(columns, ids.append(rows)) == 1
-    else:
-        are_units = height == width if columns is None else share_among(wanted, columns) == 1
-    if are_units and layout.gaps is None and _may_be_numbered_apart(matrix):
-        same = reading_of(True, "the units themselves, each at no cost from itself", "directed")
-        raise ambiguous(
-            "Destinations", [same, reading_of(False, "sites that are numbered apart", "as-given")], matrix.name
-        )
-    if are_units and layout.gaps != "as-given":
+    if layout.gaps != "as-given" and _sites_are_units(matrix, ids, wanted, layout):
         return _among(matrix, ids, wanted, reading), wanted
     if rows is None and height != len(ids):
         raise _unjoinable(matrix, ids)
@@ -64,18 +57,25 @@ def distances_to_sites(
     return matrix.values[places], sites
 
 
-def _may_be_numbered_apart(matrix: Matrix) -> bool:
-    """Whether both sides count from 1, while no row is at 0 from the column of its number, nor each nearest to it."""
+def _sites_are_units(matrix: Matrix, ids: pd.Index, wanted: pd.Index, layout: Layout) -> bool:
+    """Whether every unit is a destination, and no destination is a place of another kind."""
     rows, columns = matrix.row_ids, matrix.column_ids
-    if (
-        rows is None
-        or columns is None
-        or set(rows) != set(columns)
-        or set(rows) != {str(at + 1) for at in range(len(rows))}
-    ):
-        return False
-    own = matrix.values[np.arange(len(rows)), columns.get_indexer(rows)]
-    return bool(own.all() and (own > matrix.values.min(axis=1)).any())
+    if columns is None:
+        return len(matrix.values) == matrix.values.shape[1]
+    if rows is None or share_among(wanted, columns) < 1:
+        return share_among(wanted, columns) == 1
+    own = columns.get_indexer(rows)
+    diagonal = matrix.values[np.flatnonzero(own >= 0), own[own >= 0]]
+    further = columns[match_ids(ids.append(rows).unique(), columns, matrix.name, Reading()) < 0]
+    unsure = further[~further.map(folded).isin(list(map(folded, layout.keep)))]
+    if matrix.details is not None and 0 < len(unsure) <= MARGIN and not diagonal.any():
+        raise site_or_not(matrix.name, unsure[0])
+    counts_from_1 = set(rows) == set(columns) == {str(at + 1) for at in range(len(rows))}
+    if counts_from_1 and layout.gaps is None and diagonal.all() and (diagonal > matrix.values.min(axis=1)).any():
+        same = reading_of(True, "the units themselves, each at no cost from itself", "directed")
+        apart = reading_of(False, "sites that are numbered apart", "as-given")
+        raise ambiguous("Destinations", [same, apart], matrix.name)
+    return further.empty
 
 
 def _read(source: Any, ids: pd.Index, wanted: pd.Index, layout: Layout, reading: Reading) -> Matrix:

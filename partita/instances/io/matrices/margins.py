@@ -26,7 +26,7 @@ _ROLES = {
     names.CODE: "codes",
     names.REMARK: "remarks",
 }
-_MARGIN = 4  # rows or columns at either end, where people put what is no cost
+MARGIN = 4  # rows or columns at either end, where people put what is no cost
 _SPOILT_NUMBER = re.compile(r"[\d.,:]+\s*\w{0,7}")  # such as "12 km", which is to be refused and not skipped
 _OUT_OF_SCALE = 8  # times the usual cost of every other column, or so small a part of it
 _FEWEST_PEERS = 3  # that show what is usual
@@ -45,7 +45,7 @@ def rows_of_costs(table: Table, ids: list[str], weight_row: int | None, layout: 
     if weight_row is not None:
         is_place[weight_row] = False
     keep |= set() if layout.units is None else set(map(folded, layout.units))
-    for at in sorted({*range(len(ids))[:_MARGIN], *range(len(ids))[-_MARGIN:]}):
+    for at in sorted({*range(len(ids))[:MARGIN], *range(len(ids))[-MARGIN:]}):
         name, role = ids[at], role_by_name(ids[at])
         if not (role and is_place[at]) or len(name) == 1 or names.series(name) or folded(name) in keep:
             continue
@@ -112,7 +112,7 @@ def _question_odd_columns(
     table: Table, columns: list[str], unsure: list[str], ids: pd.Index | None, layout: Layout
 ) -> None:
     """A column with no telling name may still be unlike the rest. One weak sign of that is a warning."""
-    margin = [column for column in unsure if column in (*columns[:_MARGIN], *columns[-_MARGIN:])]
+    margin = [column for column in unsure if column in (*columns[:MARGIN], *columns[-MARGIN:])]
     is_square = ids is not None and len(ids) > 1 and _has_rows_as_columns(table, ids)
     if not margin or (is_square and layout.units is not None):
         return
@@ -127,16 +127,20 @@ def _question_odd_columns(
             signs.append("is named unlike the others")
         if _is_out_of_scale(values, at):
             signs.append("is of another size than the others")
-        is_beside_square = is_square and len(unsure) <= _MARGIN
+        is_beside_square = is_square and len(unsure) <= MARGIN
         if len(signs) > 1 or is_beside_square or (len(judged) == len(columns) and _sums_up(values, at)):
-            readings = [reading_of(True, "the costs of a site", f"keep={column}")]
-            readings.append(reading_of(False, "something else, such as weights for --weight", f"skip={column}"))
-            raise ambiguous("Column", readings, f'{table.name}, column "{column}"')
+            raise site_or_not(table.name, column)
         if signs:
             table.reading.warnings.append(
                 f'{table.name}: took column "{column}" for a site, though it {signs[0]}. '
                 f"{flag(f'skip={column}')} leaves it out, and {flag(f'keep={column}')} confirms it."
             )
+
+
+def site_or_not(name: str, column: str) -> InputError:
+    site = reading_of(True, "the costs of a site", f"keep={column}")
+    other = reading_of(False, "something else, such as weights", f"skip={column}")
+    return ambiguous("Column", [site, other], f'{name}, column "{column}"')
 
 
 def _has_rows_as_columns(table: Table, ids: pd.Index) -> bool:

@@ -48,3 +48,14 @@ def test_units_are_joined_to_sites_of_their_own(turn):
     problem = pt.read_pmedian(units, 1, weight="people", distances=turn(costs))
     assert (list(problem.roster.ids), list(problem.sites)) == (["3", "1", "2"], ["N", "S"])
     assert problem.costs.tolist() == [[2500, 400], [5, 30], [12, 56]]
+
+
+def test_a_column_beside_a_square_is_a_site_only_if_the_user_says_so():
+    units, costs = (
+        pd.DataFrame({"id": ["a", "b"]}),
+        pd.DataFrame({"a": [0, 5], "b": [5, 0], "seats": [2, 3]}, ["a", "b"]),
+    )
+    with pytest.raises(pt.InputError, match=r"(?s)keep=seats.*skip=seats"):
+        pt.read_pmedian(units, 1, distances=costs)
+    assert list(pt.read_pmedian(units, 1, distances=costs, layout="keep=seats").sites) == ["a", "b", "seats"]
+    assert list(pt.read_pmedian(units, 1, distances=costs, layout="skip=seats").sites) == ["a", "b"]
