@@ -50,14 +50,22 @@ def hcp(
     spread: Annotated[int, Option(help="Groups have 5 ± so many clusters.", metavar="N")] = 1,
     noise: Annotated[float, Option(help="The variance of the error in dissimilarities.", metavar="V")] = 0.0,
     cluster_noise: Annotated[float, Option(help="The same for the clusters expected.", metavar="V")] = 0.0,
+    keep_medians: Annotated[
+        bool, Option("--keep-medians", help="Let that error change no planted group's number of medians.")
+    ] = False,
+    largest: Annotated[float, Option(help="The share of the objects in a group's largest cluster.", metavar="S")] = 0.0,
+    misplaced: Annotated[float, Option(help="The chance that a person places an object at random.", metavar="S")] = 0.0,
     design: Annotated[bool, Option("--design", help="Write the 27 cases of the design into the folder --out.")] = False,
+    paper_design: Annotated[
+        bool, Option("--paper-design", help="The same, with medians kept, uneven clusters and misplaced objects.")
+    ] = False,
     seed: Seed = 0,
     out: Out = None,
 ) -> None:
     """Stacked matrices with planted groups. Their truth is written beside them, as FILE.truth.csv."""
     import pandas as pd
 
-    from partita.instances.generators.hcp import hcp_design
+    from partita.instances.generators.hcp import DESIGNS
 
     cases = {
         out: {
@@ -67,18 +75,22 @@ def hcp(
             "spread": spread,
             "noise": noise,
             "cluster_noise": cluster_noise,
+            "keep_medians": keep_medians,
+            "largest": largest,
+            "misplaced": misplaced,
             "seed": seed,
         }
     }
     folder = out or Path("hcp-design")
-    if design:
-        cases = {
-            folder / f"case{case['seed']:02}.csv": case | {"seed": 27 * seed + case["seed"]} for case in hcp_design()
-        }
+    if design and paper_design:
+        raise partita.InputError("--design and --paper-design are two designs. Give one of them.")
+    if design or paper_design:
+        chosen = DESIGNS["design" if design else "paper-design"]()
+        cases = {folder / f"case{case['seed']:02}.csv": case | {"seed": 27 * seed + case["seed"]} for case in chosen}
     for target in filter(None, cases):
         check_table(target, is_generated)
         check_table(target.with_suffix(".truth.csv"), is_generated)
-    if design:
+    if design or paper_design:
         index = pd.DataFrame({"file": Path(str(file)).name, **case} for file, case in cases.items())
         write_table(index, folder / "design.csv", is_generated)
     for file, case in cases.items():

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 import partita
-from partita.core.errors import InputError, InputWarning
-from partita.instances.generators.hcp import Planted, hcp_design
+from partita.core.errors import InputError, InputWarning, check_choice
+from partita.instances.generators.hcp import DESIGNS, Planted
 from partita.instances.io.files import Reading, is_path
 from partita.instances.io.table import read_table
 from partita.problems.base import Problem
@@ -74,7 +74,7 @@ def _entry(entry: Any) -> dict[str, Any]:
     if not isinstance(entry, Mapping):
         return {"file": entry}
     own = ("file", "generate", "name", "options", "grid")
-    if "file" in entry or isinstance(entry.get("generate"), Mapping) or entry.get("generate") == "design":
+    if "file" in entry or isinstance(entry.get("generate"), Mapping | str):
         return checked_keys(entry, own, "An instance")
     settings = {key: value for key, value in entry.items() if key not in own}
     return {key: entry[key] for key in own if key in entry} | {"generate": settings}
@@ -84,8 +84,9 @@ def _sources(entry: Mapping[str, Any], design: Design) -> Iterator[tuple[str, An
     """(name, what the reader takes, factors)."""
     if "generate" in entry:
         generate = getattr(partita, f"generate_{_GENERATORS.get(design.problem, design.problem)}")
-        if entry["generate"] == "design" and design.problem == "hcp":
-            choices = hcp_design()
+        if isinstance(entry["generate"], str) and design.problem == "hcp":
+            check_choice("design", entry["generate"], list(DESIGNS))
+            choices = DESIGNS[entry["generate"]]()
         else:
             choices = combinations(checked_keys(entry["generate"], inspect.signature(generate).parameters, "generate"))
         yield from ((described("generated", settings), generate(**settings), settings) for settings in choices)

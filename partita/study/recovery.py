@@ -8,13 +8,10 @@ from partita.study.execution.processes import Record
 
 
 def recovery(record: Record, truth: pd.DataFrame) -> dict[str, float]:
-    """Adjusted Rand indices (Hubert and Arabie, 1985): of the groups, and of each person's clusters on average.
-
-    `hpm` is judged by its own medians.
-    """
+    """Adjusted Rand indices (Hubert and Arabie, 1985): of the groups, and of each person's clusters on average."""
     truth = truth.astype(str).set_index("individual").loc[list(record["labels"])]
     groups = [str(group) for group in record["labels"].values()]
-    medians = record["details"].get("hpm_medians", record["medians"])
+    medians = record["medians"]
     objects = list(medians[groups[0]])
     found = {group: pd.factorize(np.array([own[name] for name in objects]))[0] for group, own in medians.items()}
     fits = [

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from partita.core.arrays import Ints
+from partita.core.arrays import Floats, Ints
 from partita.core.budget import Run
 from partita.hybrid.hcp.pmedian_oracle import searched
 from partita.models.memory import require_room
@@ -13,17 +13,32 @@ _PAIRS_PER_COEFFICIENT = 20  # the tables of so many pairs of people take the me
 
 
 def constructive(problem: HCPProblem, run: Run) -> Answer:
+    """The method that ends with `construct`."""
+    groups, median_of = construct(problem, run.seed)
+    return Answer(groups, rest=median_of)
+
+
+def construct(problem: HCPProblem, seed: int) -> tuple[Ints, Ints]:
     """Group the people by their matrices, and then cluster the objects for each group."""
-    rng = np.random.default_rng(run.seed)
-    groups = similar_people(problem, rng)
-    parts = [groups == group for group in range(problem.groups)]
-    return Answer(groups, rest=np.array([searched(problem.pooled(at), problem.medians_for(at), rng) for at in parts]))
+    rng = np.random.default_rng(seed)
+    groups = group_people(frobenius_distances(problem), problem.groups, rng)
+    return groups, cluster_objects(problem, groups, rng)
 
 
-def similar_people(problem: HCPProblem, rng: np.random.Generator) -> Ints:
-    """p-median on the Frobenius distances between the people's matrices."""
+def frobenius_distances(problem: HCPProblem) -> Floats:
+    """Between the matrices of every two people."""
     require_room(problem.n**2 / _PAIRS_PER_COEFFICIENT)
     flat = problem.matrices.reshape(problem.n, -1)
     squares = np.einsum("ij,ij->i", flat, flat)
-    distances = np.sqrt(np.maximum(squares[:, None] + squares - 2 * flat @ flat.T, 0))
-    return np.unique(searched(distances, problem.groups, rng), return_inverse=True)[1]
+    return np.sqrt(np.maximum(squares[:, None] + squares - 2 * flat @ flat.T, 0))
+
+
+def group_people(distances: Floats, groups: int, rng: np.random.Generator) -> Ints:
+    """By a p-median, so that no group is empty."""
+    return np.unique(searched(distances, groups, rng), return_inverse=True)[1]
+
+
+def cluster_objects(problem: HCPProblem, groups: Ints, rng: np.random.Generator) -> Ints:
+    """M(z) for each group: the median by [group, object]."""
+    parts = [groups == group for group in range(problem.groups)]
+    return np.array([searched(problem.pooled(members), problem.medians_for(members), rng) for members in parts])

@@ -2,8 +2,8 @@
 
     minimise  the objective of hcp + weight · Σ_k |the medians of k's group − clusters[k]|
 
-It follows the description by Santi, Aloise and Blanchard (2016). A group's number of medians is free. The groups found
-get the medians that are due to them, so that the answer is valid; the model's own clusterings are in the details.
+It follows the description by Santi, Aloise and Blanchard (2016). A group's number of medians is free. One that ends
+with another number than is due is clustered anew, so that the answer is valid; the model's own are in the details.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ import numpy as np
 from partita.core.arrays import Floats, Ints
 from partita.core.budget import Run
 from partita.core.parameters import Parameters, parameter
-from partita.hybrid.hcp.constructive import constructive
+from partita.hybrid.hcp.constructive import cluster_objects, construct
 from partita.hybrid.hcp.pmedian_oracle import searched, value_of
 from partita.hybrid.hcp.vns_frame import Point, search, shaken
 from partita.problems.base import Answer
@@ -28,29 +28,41 @@ class HPMParameters(Parameters):
 
     weight: float = parameter(1.0, "What one median too many or too few costs a person, in mean dissimilarities.")
     t_max: int = parameter(10, "The most people that one shake moves.", least=1)
+    start: str = parameter("random", "The first groups.", choices=("random", "constructive"))
 
 
 def hpm(problem: HCPProblem, run: Run, parameters: HPMParameters) -> Answer:
-    """From `constructive`: move people at random, and descend by reclustering and regrouping."""
-    neighbourhoods = _Neighbourhoods(problem, parameters.weight, run.seed)
-    first = constructive(problem, run)
-    assert first.groups is not None
-    assert first.rest is not None
-    start = neighbourhoods.point(first.groups, first.rest)
+    """From random groups: move people at random, and descend by reclustering and regrouping."""
+    rng = np.random.default_rng([run.seed, 1])
+    neighbourhoods = _Neighbourhoods(problem, parameters.weight, rng)
+    first = _random_start(problem, rng) if parameters.start == "random" else construct(problem, run.seed)
     descents = (neighbourhoods.recluster, neighbourhoods.regroup)
-    best, shakes = search(start, neighbourhoods.shake, descents, parameters.t_max, run.unwatched())
-    parts = [best.groups == group for group in range(problem.groups)]
-    due = np.array([searched(problem.pooled(at), problem.medians_for(at), neighbourhoods.rng) for at in parts])
+    best, shakes = search(
+        neighbourhoods.point(*first), neighbourhoods.shake, descents, parameters.t_max, run.unwatched()
+    )
     own = problem.further(Answer(best.groups, rest=best.median_of))["medians"]
     details = {"iterations": shakes, "hpm_objective": best.value, "hpm_medians": {str(g): own[g] for g in own}}
-    return Answer(best.groups, rest=due, details=details)
+    return Answer(best.groups, rest=_with_due_medians(problem, best, rng), details=details)
+
+
+def _random_start(problem: HCPProblem, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    groups = rng.permutation(problem.n) % problem.groups
+    return groups, cluster_objects(problem, groups, rng)
+
+
+def _with_due_medians(problem: HCPProblem, point: Point, rng: np.random.Generator) -> Ints:
+    median_of = point.median_of.copy()
+    for group, own in enumerate(median_of):
+        if len(set(own.tolist())) != (due := problem.medians_for(members := point.groups == group)):
+            own[:] = searched(problem.pooled(members), due, rng)
+    return median_of
 
 
 class _Neighbourhoods:
-    def __init__(self, problem: HCPProblem, weight: float, seed: int) -> None:
+    def __init__(self, problem: HCPProblem, weight: float, rng: np.random.Generator) -> None:
         self.problem = problem
         self.weight = weight * float(problem.matrices.mean())
-        self.rng = np.random.default_rng([seed, 1])
+        self.rng = rng
 
     def point(self, groups: Ints, median_of: Ints) -> Point:
         medians = (median_of == np.arange(median_of.shape[1])).sum(axis=1)

@@ -11,7 +11,7 @@ import numpy as np
 from partita.core.arrays import Ints
 from partita.core.budget import Run
 from partita.core.parameters import Parameters, parameter
-from partita.hybrid.hcp.constructive import constructive
+from partita.hybrid.hcp.constructive import construct
 from partita.hybrid.hcp.pmedian_oracle import proven, searched, value_of
 from partita.hybrid.hcp.vns_frame import Point, is_better, search, shaken
 from partita.problems.base import Answer
@@ -38,15 +38,12 @@ class VNSParameters(Parameters):
 def vns(problem: HCPProblem, run: Run, parameters: VNSParameters) -> Answer:
     """From `constructive`: move people at random, and descend by M(z), by W(e), and by W(e) with one more median."""
     neighbourhoods = Neighbourhoods(problem, run, parameters)
-    first = constructive(problem, run)
-    assert first.groups is not None
-    assert first.rest is not None
     switches = {
         neighbourhoods.recluster: parameters.descent1,
         neighbourhoods.regroup: parameters.descent2,
         neighbourhoods.add_median: parameters.descent3,
     }
-    start = neighbourhoods.point(first.groups, first.rest)
+    start = neighbourhoods.point(*construct(problem, run.seed))
     descents = [descent for descent, on in switches.items() if on]
     best, shakes = search(start, neighbourhoods.shake, descents, parameters.t_max, run)
     return Answer(best.groups, rest=best.median_of, details={"iterations": shakes, "constructive": start.value})

@@ -41,12 +41,12 @@ def shaken(groups: Ints, moves: int, rng: np.random.Generator) -> Ints:
 
 
 def descend(point: Point, descents: Sequence[Descent], run: Run) -> Point:
-    """Algorithm 2: take the descents in order, and go back to the first whenever a later one gains."""
+    """Algorithm 2: take the descents in order, and go back to the first whenever one gains."""
     at = 0
     while at < len(descents) and not run.budget.exhausted():
         candidate = descents[at](point)
         if is_better(candidate, point):
-            point, at = candidate, int(at == 0)
+            point, at = candidate, 0
         else:
             at += 1
     return point
