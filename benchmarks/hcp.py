@@ -1,4 +1,4 @@
-"""Heterogeneous clustering: known values, the paper's design, proofs and scale."""
+"""Heterogeneous clustering: known values, the 27 generated cases, proofs and scale."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import pandas as pd
 
 import partita as pt
 from benchmarks import process
-from benchmarks.bench import Bench, markdown, runs_of, seconds_to
+from benchmarks.bench import Bench, markdown, seconds_to
 from partita.instances.generators.hcp import hcp_design
 
 _SORTS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -35,7 +35,9 @@ def card_sorts(bench: Bench) -> str:
 
 
 def hcp_cases(bench: Bench) -> str:
-    runs = runs_of(bench.paper("heterogeneous-clustering"))
+    published = [{"name": "vns", "label": "vns"}, {"name": "vns", "label": "vns, 60 s", "time_limit": 60}]
+    methods = ["constructive", *published, "heuristic", "auto"]
+    runs = bench.study("hcp", [{"generate": "design"}], methods, time_limit=6, threads=1)
     values = runs.pivot(index="instance", columns="method", values="objective").loc[runs["instance"].unique()]
     planted = pd.Series(map(_planted_value, hcp_design()), values.index)
     start, slow = values["constructive"], values["vns, 60 s"]

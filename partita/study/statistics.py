@@ -69,7 +69,8 @@ def _regressions(study: Study, runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     ]:
         rows = []
         for method, own in runs.pivot_table(response, "instance", "method", sort=False).items():
-            levels = pd.get_dummies(factors.loc[own.dropna().index], prefix_sep=" = ", drop_first=True, dtype=float)
+            given = factors.loc[own.dropna().index].apply(lambda factor: pd.Categorical(factor, factor.unique()))
+            levels = pd.get_dummies(given, prefix_sep=" = ", drop_first=True, dtype=float)
             if len(levels) > levels.shape[1] + 1:
                 model = linear_model(levels, own.dropna().to_numpy())
                 rows += [(method, name, model.params[name], model.pvalues[name]) for name in levels]
