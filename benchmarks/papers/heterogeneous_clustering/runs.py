@@ -1,6 +1,5 @@
 """The runs of the studies as figures by case and method."""
 
-from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -13,7 +12,6 @@ OWN_HPM = "hpm, its own medians"
 _FIGURES = ["objective", "recovery_objects", "recovery_groups"]
 
 
-@cache
 def figures(study: pt.study.Study) -> pd.DataFrame:
     """Means over the seeds, by case, in columns of (figure, method). `OWN_HPM` is the answer to hpm's own model."""
     own = [_own_hpm(study, run) for run in study.runs.query("method == 'hpm'").itertuples()]
@@ -33,6 +31,10 @@ def improved(objectives: pd.DataFrame, by: str = "vns") -> pd.DataFrame:
 def increments(objectives: pd.DataFrame) -> pd.DataFrame:
     """Table 4: what each further descent takes off the cost without it, in the cases that the whole VNS improves."""
     return -improved(objectives)[DESCENTS].pct_change(axis=1).iloc[:, 1:]
+
+
+def verdict(holds: bool) -> str:
+    return "agrees" if holds else "**differs**"
 
 
 def _own_hpm(study: pt.study.Study, run: Any) -> dict[str, Any]:
