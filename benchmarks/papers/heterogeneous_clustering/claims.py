@@ -27,12 +27,19 @@ def hcp_claims(experiments: Experiments) -> str:
 def _objectives(objectives: pd.DataFrame) -> Iterator[Claim]:
     """Tables 3 and 4."""
     better, gains = improved(objectives), increments(objectives).mean()
-    cases, third = len(better), int((better["vns"] < better[DESCENTS[2]]).sum())
-    yield "`vns` improves on `constructive` in most cases", "18 of 27", f"{cases} of 27", 2 * cases > len(objectives)
+    cases, third = len(better), better[DESCENTS[2]] - better["vns"]
+    helps, hurts = int((third > 0).sum()), int((third < 0).sum())
+    yield (
+        "`vns` improves on `constructive` in most cases",
+        "18 of 27",
+        f"{cases} of {len(objectives)}",
+        2 * cases > len(objectives),
+    )
     both = "2.83%, 0.58%, 0.09%", ", ".join(f"{gain:.2%}" for gain in gains)
     yield "Each further descent gains, on average", *both, (gains > 0).all()
     yield "Each gains less than the one before", *both, gains.is_monotonic_decreasing
-    yield "Descent 3 helps in most improved cases", "11 of 18", f"{third} of {cases}", 2 * third > cases
+    ours = f"{helps} of {cases}, and hurts in {hurts}"
+    yield "Descent 3 helps in most improved cases", "11 of 18, and hurts in 2", ours, 2 * helps > cases
 
 
 def _recovery(found: pd.DataFrame) -> Iterator[Claim]:

@@ -9,13 +9,16 @@ from benchmarks.papers.heterogeneous_clustering.runs import DESCENTS, factors, f
 
 def hcp_methods(experiments: Experiments) -> str:
     """Tables 3 and 5. Objectives are summed, since some cases have an optimum of 0."""
-    totals = figures(experiments.study("methods")).mean().unstack(0)
+    study = experiments.study("methods")
+    found = figures(study)
+    totals, easy = found.mean().unstack(0), found["recovery_groups"][factors(study)["misplaced"] == 0].mean()
     return markdown(
         {
             "method": method,
             "sum of objectives, against constructive": f"{own.objective / totals.objective['constructive'] - 1:+.1%}",
             "ARI, objects": f"{own.recovery_objects:.3f}",
             "ARI, groups": f"{own.recovery_groups:.3f}",
+            "the same, where nothing is misplaced": f"{easy[method]:.3f}",
         }
         for method, own in totals.iterrows()
     )
@@ -66,6 +69,6 @@ def hcp_bounds(experiments: Experiments) -> str:
     return markdown(
         {"people": cases.at[name, "m"], "groups": cases.at[name, "groups"], "best answer": f"{best[name]:g}"}
         | {f"`{formulation}`": f"{bound:g}" for formulation, bound in own.items()}
-        | {"none is above `rlt` (R1)": verdict(own["rlt"] == own.max())}
+        | {"none is above `rlt` (R1)": verdict(own["rlt"] == own.max()) if own.any() else "no bound"}
         for name, own in bounds.iterrows()
     )
