@@ -26,7 +26,7 @@ def mean_errors(planted):
     return errors.groupby(truth["group"]).mean()
 
 
-@pytest.mark.parametrize(("m", "n", "spread"), [(200, 12, 2), (20, 6, 4)])
+@pytest.mark.parametrize(("m", "n", "spread"), [(200, 12, 2), (60, 6, 4)])
 def test_groups_keep_their_medians_only_if_asked(m, n, spread):
     loose, kept = (
         pt.generate_hcp(m, n, 10, spread=spread, cluster_noise=4, keep_medians=keep) for keep in (False, True)
