@@ -112,7 +112,7 @@ def _part(name: str, value: float) -> float:
 
 def _uneven(n: int, clusters: int, largest: float) -> Ints:
     """The clusters of n objects, of which the first has at least this share."""
-    first = min(math.ceil(largest * n), n - clusters + 1)
+    first = min(math.ceil(round(largest * n, 9)), n - clusters + 1)
     if first * clusters <= n or clusters == 1:
         return np.arange(n) % clusters
     return np.append(np.zeros(first, int), 1 + np.arange(n - first) % (clusters - 1))
