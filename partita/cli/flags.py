@@ -16,6 +16,7 @@ Texts = list[str] | None
 Scheduler = Annotated[Text, Option(help="Run on this Dask cluster.", metavar="ADDRESS")]
 ModelFile = Annotated[Path | None, Option(help="Also export the exact model.", metavar="FILE.lp|FILE.mps")]
 Missing = Annotated[str, Option(help="What an empty number does.", metavar="error|skip|zero")]
+Layout = Annotated[Texts, Option(help="How to read a table of costs.", metavar="long|wide|cost=COL,...")]
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class MapFlags:
     balance: Annotated[Texts, Option(help="The activities to balance.", metavar="COL[:TOL],...")] = None
     tolerance: Annotated[Text, Option(help="For activities without their own. [default: 0.05]", metavar="TOL")] = None
     weight: Annotated[Text, Option(help="A column that weighs each unit's distance.", metavar="COL")] = None
+    layout: Layout = None
     missing: Missing = "error"
     places: Annotated[Text, Option(help="Locations or shapes to join to the table.", metavar="FILE|us-zip")] = None
     join: Annotated[Text, Option(help="The column that names each row's place.", metavar="COL[=COL]")] = None

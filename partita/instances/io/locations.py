@@ -27,6 +27,7 @@ class PlaceOptions:
     lon: str | None = None
     location: str | None = None
     distances: Any = None
+    layout: Any = None
 
     def axes(self, table: Table, guess: bool = True) -> Axes | None:
         """The axes that the user named. Failing that, with `guess`, those that names and values point to."""

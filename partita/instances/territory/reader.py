@@ -43,6 +43,7 @@ def read_territory(
     edges: Any = None,
     edge_columns: Sequence[str] | str | None = None,
     distances: Any = None,
+    layout: Any = None,
     adjacency: str = "rook",
     bridges: bool = True,
     missing: str = "error",
@@ -93,6 +94,8 @@ def read_territory(
         The column that names each row's place, or ``"COL=COL"`` with that of `places`. By default the two that match.
     distances : path, DataFrame or array, optional
         A matrix with a row per origin, which replaces the distances between positions.
+    layout : str, sequence or mapping, optional
+        Overrides guesses about the table of `distances`, with items such as ``"long"`` and ``"cost=minutes"``.
     edges : path, DataFrame or list of pairs, optional
         Pairs of ids, which replace the adjacency that the source gives or implies. A file may also be GAL.
     edge_columns : list or str, optional
@@ -130,7 +133,7 @@ def read_territory(
         source,
         p,
         Reading(sheet, decimal, encoding, missing),
-        PlaceOptions(id, x, y, lat, lon, location, distances),
+        PlaceOptions(id, x, y, lat, lon, location, distances, layout),
         JoinOptions(places, join),
         AdjacencyOptions(edges, edge_columns, adjacency, bridges),
         BalanceOptions(balance, tolerance, weight),

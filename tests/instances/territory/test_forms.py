@@ -115,6 +115,7 @@ def is_read(source, table, lon, lat, **options):
     assert list(problem.roster.ids) == list(table["Account ID"])
     assert list(problem.activities[0].values) == list(table["sales"])
     assert problem.space.geographic
+    assert not problem.roster.warnings
     assert problem.space.positions == pytest.approx(np.column_stack([lon, lat]), abs=1e-6)
     return True
 
@@ -144,6 +145,6 @@ def test_map_files(tmp_path, name):
 @pytest.mark.parametrize("seed", range(3))
 def test_places_in_a_second_source(seed):
     table, lon, lat = draw(seed)
-    keys = pd.DataFrame({"rank": range(100, 100 + N), "code": range(N)})
+    keys = pd.DataFrame({"rank": range(100, 100 + N), "code": table["Account ID"]})
     for places in (keys.assign(lat=lat, lon=lon), layer(keys, lon, lat)):
         assert is_read(table, table, lon, lat, places=places[::-1], id="Account ID")

@@ -8,6 +8,7 @@ import re
 import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -15,8 +16,9 @@ from typing import Any
 import pandas as pd
 
 from partita.core.errors import InputError, import_extra
+from partita.instances.io.coordinates import look_like_degrees
 from partita.instances.io.files import Reading, decode, read_bytes, suffix_of, unreadable_as
-from partita.instances.io.geometry import Geometry
+from partita.instances.io.geometry import DEGREES, Geometry
 from partita.instances.io.grid import SAMPLE_ROWS
 from partita.instances.io.limits import check_bytes, check_cells
 from partita.instances.io.sheets import guess_part, named_part, narrowed
@@ -79,7 +81,12 @@ def layer_of_json(text: str, driver: str | None, stem: str, path: Path, reading:
     if driver is None:
         raise InputError(f"{path} is neither GeoJSON nor TopoJSON. Check the file, or export it again.")
     with _copied({".json": text.encode()}, path) as copy:
-        return _read(f"{driver}:{copy}", stem, path, reading)
+        layer = _read(f"{driver}:{copy}", stem, path, reading)
+    if layer.geometry and not layer.geometry.crs and driver == "TopoJSON":  # it names none, and is mostly in degrees
+        places = layer.geometry.centroids[~layer.geometry.missing]
+        if len(places) and look_like_degrees(places):
+            return replace(layer, geometry=layer.geometry.labelled(DEGREES))
+    return layer
 
 
 @contextmanager
