@@ -1,7 +1,7 @@
 """BGRASP-I, a GRASP for two objectives, and the modules that the scatter search shares with it.
 
 See Salazar-Aguilar, Ríos-Mercado, González-Velarde and Molina (2012). They only outline the construction;
-docs/front.md says how we fill that in.
+docs/methods/scatter-search.md says how we fill that in.
 """
 
 from dataclasses import dataclass
@@ -13,9 +13,11 @@ from partita.core.budget import Run
 from partita.core.parameters import Parameters, parameter
 from partita.heuristics.candidate_list import ALPHA_HELP
 from partita.heuristics.front.archive import Archive, Point
+from partita.heuristics.front.construction import MeritFunction, build_solution
+from partita.heuristics.front.data import front_data
 from partita.heuristics.front.relinking import relinked_local_search
 from partita.heuristics.parallel import Task, run_tasks
-from partita.heuristics.territory.grasp.allocation import GreedyFunction, PartialPlan
+from partita.heuristics.territory.construction import reconnect
 from partita.heuristics.territory.grasp.data import dense_units_of
 from partita.heuristics.territory.grasp.local_search import IMBALANCE, INFEASIBILITY, OBJECTIVE, Trajectory
 from partita.heuristics.territory.grasp.location import Locator
@@ -32,15 +34,21 @@ class BGRASPParameters(Parameters):
         110, "How many plans the GRASP constructs, unless --iterations says so for bgrasp.", least=1
     )
     alpha: float = parameter(0.04, ALPHA_HELP, most=1)
-    moves: int = parameter(0, "The most moves of one local search. 0 is twice the number of units.", most=10**6)
+    moves: int = parameter(0, "The most moves of one local search. 0 is the paper's: 800, and more above 500 units.", most=10**6)
+
+
+def papers_move_limit(n: int) -> int:
+    """800 for 500 units and 2,000 for 1,000. Other sizes lie on the line through these, but never below 800."""
+    return max(800, 800 + (2000 - 800) * (n - 500) // (1000 - 500))
 
 
 def bgrasp(problem: FrontProblem, run: Run, parameters: BGRASPParameters) -> Answer:
     """The diversification module on its own: construct and improve many plans, and keep those not dominated."""
+    problem.base.require_no_side_constraints("bgrasp")
     if problem.base.is_trivial:
         return Answer(np.arange(problem.n))
     modules = Modules(problem, run.seed, parameters)
-    done = modules.diversify(run.iterating(run.budget.iterations or parameters.starts))
+    done = modules.diverse_solutions(run.iterating(run.budget.iterations or parameters.starts))
     return modules.archive.answer(iterations=done)
 
 
@@ -52,44 +60,38 @@ class Modules:
         self.parameters = parameters
         self.archive = Archive()
         self.dense = dense_units_of(problem.within(np.inf))
+        self.data = front_data(problem, self.dense)
         self.rng = np.random.default_rng(seed)
         self._locator = Locator(self.dense.distance, np.ones(problem.n), problem.p, _LOCATION_ALPHA)
-        alpha, per_radius = parameters.alpha, problem.p**0.5
-        self.greedy_functions = (
-            GreedyFunction(alpha, distance=per_radius),
-            GreedyFunction(alpha, last_load=1),
-            GreedyFunction(alpha, other_loads=1),
-        )
-        """For construction, by the paper's z1 (dispersion), z2 (imbalance) and z3 (infeasibility)."""
 
-    def diversify(self, run: Run) -> int:
+    def diverse_solutions(self, run: Run) -> int:
         """BGRASP-I: seeds far apart, grown under each weight of dispersion against imbalance in turn, and improved."""
+        n, p = self.problem.n, self.problem.p
 
         def propose(number: int) -> Task[list[Trajectory]]:
-            rng = self.rng.spawn(1)[0]
-            weight = _WEIGHTS[::-1][number % len(_WEIGHTS)]
-            greedy = GreedyFunction(
-                self.parameters.alpha, distance=weight * self.greedy_functions[0].distance, last_load=1 - weight
-            )
-            return lambda stop: self.improve(
-                self.build(self._locator.grlh1(rng), np.arange(self.problem.p), greedy, rng), stop
-            )
+            rng, weight = self.rng.spawn(1)[0], _WEIGHTS[::-1][number % len(_WEIGHTS)]
+            # A term is a distance over n. So a unit at a territory's radius, about 1 / √p, weighs as its load does.
+            merit = MeritFunction(dispersion=weight * p**1.5, imbalance=1 - weight)
 
-        return run_tasks(run, propose, lambda trajectories: self.take_in(trajectories, run))
+            def task(stop: Bools) -> list[Trajectory]:
+                seeds = np.full(n, -1)
+                seeds[self._locator.grlh1(rng)] = np.arange(p)
+                return self.improvement(self.build(seeds, merit, rng), stop)
 
-    def build(self, units: Ints, territories: Ints, greedy: GreedyFunction, rng: np.random.Generator) -> Ints:
-        """BuildSolution: complete a partial plan."""
-        partial = PartialPlan(self.dense, self.problem.p, rng)
-        partial.seed(units, territories, greedy)
-        partial.grow(greedy)
-        return partial.finished()
+            return task
 
-    def improve(self, labels: Ints, stop: Bools) -> list[Trajectory]:
-        """The improvement module."""
-        most_moves = self.parameters.moves or 2 * len(labels)
+        return run_tasks(run, propose, lambda trajectories: self.update_ref_set(trajectories, run))
+
+    def build(self, partial: Ints, merit: MeritFunction, rng: np.random.Generator) -> Ints:
+        """BuildSolution. Parts of the map that no territory reaches go to the nearest."""
+        labels = build_solution(self.data, partial, merit, self.parameters.alpha, rng)
+        return reconnect(self.dense.units, labels, self.problem.p) if (labels < 0).any() else labels
+
+    def improvement(self, labels: Ints, stop: Bools) -> list[Trajectory]:
+        most_moves = self.parameters.moves or papers_move_limit(len(labels))
         return relinked_local_search(self.dense, labels, self.problem.p, most_moves, stop)
 
-    def take_in(self, trajectories: list[Trajectory], run: Run) -> None:
+    def update_ref_set(self, trajectories: list[Trajectory], run: Run) -> None:
         """Every plan on the way is a candidate."""
         for trajectory in trajectories:
             for step in np.flatnonzero(

@@ -1,11 +1,11 @@
-"""A front problem as the arrays that the kernels of SSPMO and NSGA-II read, and checks of the plans given to them."""
+"""A front problem as the arrays that the published methods read, and checks of the plans given to them."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from partita.core.arrays import Floats, Ints
-from partita.heuristics.territory.grasp.data import dense_units_of
+from partita.heuristics.territory.grasp.data import DenseUnits, dense_units_of
 from partita.problems.front import FrontProblem
 
 
@@ -20,42 +20,37 @@ class FrontData(NamedTuple):
     tail: Ints
     head: Ints
     scale: float
-    order: Ints  # scratch: [unit]
-    mark: Ints  # scratch: [unit]
-    totals: Floats  # scratch: [territory, activity]
-    ends: Ints  # scratch: [territory]
+    p: int
 
 
-def front_data(problem: FrontProblem) -> FrontData:
-    """For one thread, since it holds scratch space."""
-    units, distance, term, scale = dense_units_of(problem.within(np.inf))
+def front_data(problem: FrontProblem, dense: DenseUnits | None = None) -> FrontData:
+    """It shares the matrices of `dense`, if the caller has those of the problem already."""
+    dense = dense or dense_units_of(problem.within(np.inf))
+    units = dense.units
     return FrontData(
-        term=term,
-        distance=distance,
+        term=dense.term,
+        distance=dense.distance,
         load=units.load,
         tolerance=units.tolerance,
         first_arc=units.first_arc,
         tail=units.tail,
         head=units.head,
-        scale=scale,
-        order=np.zeros(problem.n, np.int64),
-        mark=np.zeros(problem.n, np.int64),
-        totals=np.zeros((problem.p, len(units.tolerance))),
-        ends=np.zeros(problem.p + 1, np.int64),
+        scale=dense.scale,
+        p=problem.p,
     )
 
 
 def check_plans(data: FrontData, plans: Ints) -> None:
     """Raise ValueError unless each row gives every unit a territory, and every territory a unit."""
-    p = len(data.totals)
-    if plans.shape[1:] != data.order.shape or plans.min(initial=0) < 0 or plans.max(initial=0) >= p:
-        raise ValueError(f"Each plan needs a label from 0 to {p - 1} for each of the {len(data.order)} units.")
+    n, p = len(data.load), data.p
+    if plans.shape[1:] != (n,) or plans.min(initial=0) < 0 or plans.max(initial=0) >= p:
+        raise ValueError(f"Each plan needs a label from 0 to {p - 1} for each of the {n} units.")
     if not np.bincount((plans + p * np.arange(len(plans))[:, None]).ravel(), minlength=p * len(plans)).all():
         raise ValueError(f"Each of the {p} territories needs a unit.")
 
 
 def check_centers(data: FrontData, plans: Ints, centers: Ints) -> None:
     """Raise ValueError unless there is a row of p units in `centers` for each row of `plans`."""
-    n, p = len(data.order), len(data.totals)
+    n, p = len(data.load), data.p
     if p > n or plans.shape != (len(centers), n) or centers.shape[1:] != (p,) or ((centers < 0) | (centers >= n)).any():
         raise ValueError(f"Each plan needs {n} labels, and {p} centres among its units.")

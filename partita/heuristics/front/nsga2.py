@@ -14,8 +14,8 @@ from partita.core.budget import Run
 from partita.core.errors import import_extra
 from partita.core.parameters import Parameters, parameter
 from partita.heuristics.front.data import front_data
-from partita.heuristics.front.objectives import OBJECTIVES, measure_all, valid_front
-from partita.heuristics.front.operators import around, mutate_all
+from partita.heuristics.front.layout import OBJECTIVES
+from partita.heuristics.front.operators import around, measure_all, mutate_all, valid_front
 from partita.heuristics.rng import new_stream
 from partita.problems.base import Answer
 from partita.problems.front import FrontProblem
@@ -29,6 +29,7 @@ class NSGA2Parameters(Parameters):
 
 def nsga2(problem: FrontProblem, run: Run, parameters: NSGA2Parameters) -> Answer:
     """Breed on four objectives, and return the valid plans of the last generation that no other dominates."""
+    problem.base.require_no_side_constraints("nsga2")
     import_extra("pymoo.config", "baselines").Config.warnings["not_compiled"] = False
     if problem.base.is_trivial:
         return Answer(np.arange(problem.n))
@@ -65,16 +66,14 @@ class _Operators:
         return np.hstack([plans, centers])
 
     def measure(self, genes: Ints) -> Floats:
-        measure_all(self.data, *self._parts(genes), objectives := np.zeros((len(genes), OBJECTIVES)))
-        return objectives
+        return measure_all(self.data, self._parts(genes)[0])[0]
 
     def _parts(self, genes: Ints) -> tuple[Ints, Ints]:
-        return np.array(genes[:, : self.n], np.int64, order="C"), np.array(genes[:, self.n :], np.int64, order="C")
+        return np.array(genes[:, : self.n], np.int32, order="C"), np.array(genes[:, self.n :], np.int64, order="C")
 
     def _around(self, centers: Ints) -> Ints:
-        centers, plans = np.array(centers, np.int64, order="C"), np.zeros((len(centers), self.n), np.int64)
-        around(self.data, centers, plans, self.stream)
-        return np.hstack([plans, centers])
+        centers = np.array(centers, np.int64, order="C")
+        return np.hstack([around(self.data, centers, self.stream), centers])
 
 
 def _algorithm(own: _Operators, population: int, seed: int) -> Any:
@@ -96,6 +95,7 @@ def _algorithm(own: _Operators, population: int, seed: int) -> Any:
 
     operators = {"sampling": own.sample(population), "crossover": Crossover(2, 2, prob=1.0), "mutation": Mutation()}
     algorithm = NSGA2(population, eliminate_duplicates=False, **operators)
+    algorithm.tournament_type = "comp_by_rank_and_crowding"  # the crowded operator; pymoo's own compares by dominance
     return algorithm.setup(
         Territories(own.n + own.p, n_obj=OBJECTIVES, vtype=int), termination=termination.NoTermination(), seed=seed
     )

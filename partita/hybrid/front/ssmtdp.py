@@ -5,24 +5,29 @@ problem matches their centres, matched territories keep the units that they shar
 plan once for each objective. The children are improved, and may enter the reference set.
 """
 
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
-from partita.core.arrays import Bools, Floats, Ints, groups
+from partita.core.arrays import Bools, Ints
 from partita.core.budget import Run
-from partita.core.graph import components
 from partita.core.parameters import parameter
 from partita.heuristics.front.archive import Point
 from partita.heuristics.front.bgrasp import BGRASPParameters, Modules
+from partita.heuristics.front.construction import MeritFunction
+from partita.heuristics.front.operators import measure_all
 from partita.heuristics.parallel import Task, run_tasks
 from partita.heuristics.territory.grasp.local_search import Trajectory
+from partita.hybrid.front.matching import Matcher, partial_solution
 from partita.problems.base import Answer
 from partita.problems.front import FrontProblem
 
 _DIVERSIFICATION_SHARE = 0.5  # the most of a time limit that the GRASP takes, so that some plans are combined
+_MERITS = (MeritFunction(dispersion=1), MeritFunction(imbalance=1), MeritFunction(infeasibility=1))
 
 
 @dataclass(frozen=True)
@@ -31,82 +36,74 @@ class SSMTDPParameters(BGRASPParameters):
     assignment: str = parameter("model", "What matches the parents' centres.", choices=("model", "scipy"))
 
 
+class Parents(NamedTuple):
+    """Two plans whose matched territories have the same numbers, and the partial plan that they share."""
+
+    first: Point
+    second: Point
+    common: Ints
+
+
+Completion = Callable[[Modules, Parents, np.random.Generator], list[Ints]]
+"""Makes the children of two parents. It is called from several threads."""
+
+
 def ssmtdp(problem: FrontProblem, run: Run, parameters: SSMTDPParameters) -> Answer:
+    """The scatter search as published."""
+    problem.base.require_no_side_constraints("ssmtdp")
+    return scatter_search(problem, run, parameters, assign_remaining_nodes)
+
+
+def assign_remaining_nodes(modules: Modules, parents: Parents, rng: np.random.Generator) -> list[Ints]:
+    """Three children: BuildSolution under each of z1, z2 and z3."""
+    return [modules.build(parents.common, merit, rng) for merit in _MERITS]
+
+
+def scatter_search(problem: FrontProblem, run: Run, parameters: SSMTDPParameters, complete: Completion) -> Answer:
     """Algorithm 1. It ends when a round leaves the reference set as it was, or after `rounds` of them."""
     if problem.base.is_trivial:
         return Answer(np.arange(problem.n))
+    started = time.process_time()
     modules = Modules(problem, run.seed, parameters)
     matcher = Matcher(problem.p, parameters.assignment, run)
-    modules.diversify(run.part(_DIVERSIFICATION_SHARE).iterating(parameters.starts))
-    reference = modules.archive
-    combined = set[tuple[bytes, bytes]]()
-    rounds = 0
-    changed = True
+    modules.diverse_solutions(run.part(_DIVERSIFICATION_SHARE).iterating(parameters.starts))
+    reference, previous = modules.archive, list[Point]()
+    rounds, changed = 0, True
     while changed and rounds < (run.budget.iterations or parameters.rounds) and not run.budget.exhausted():
-        pairs = {(a.labels.tobytes(), b.labels.tobytes()): (a, b) for a, b in combinations(reference.points, 2)}
-        before, rounds = reference.changes, rounds + 1
-        _combine(modules, matcher, [pair for key, pair in pairs.items() if key not in combined], run)
-        combined, changed = set(pairs), reference.changes > before
-    return reference.answer(iterations=rounds, converged=not changed and not run.budget.exhausted())
+        pairs, previous, before = subset_generation(reference.points, previous), reference.points, reference.changes
+        combination_module(modules, matcher, pairs, complete, run)
+        rounds, changed = rounds + 1, reference.changes > before
+    converged = not changed and not run.budget.exhausted()
+    return reference.answer(iterations=rounds, converged=converged, cpu_seconds=time.process_time() - started)
 
 
-def _combine(modules: Modules, matcher: "Matcher", pairs: list[tuple[Point, Point]], run: Run) -> None:
-    """Function 1: each pair gives three children, one per objective, which are improved and offered."""
+def subset_generation(points: list[Point], previous: list[Point]) -> list[tuple[Point, Point]]:
+    """All pairs, but for those of the previous round's reference set."""
+    old = set(map(id, previous))
+    return [pair for pair in combinations(points, 2) if not old.issuperset(map(id, pair))]
+
+
+def combination_module(
+    modules: Modules, matcher: Matcher, pairs: list[tuple[Point, Point]], complete: Completion, run: Run
+) -> None:
+    """Function 1 for each pair. The children are improved, and offered to the reference set."""
 
     def propose(number: int) -> Task[list[Trajectory]]:
-        rng = modules.rng.spawn(1)[0]
-        units, territories = _common_part(modules, matcher, *pairs[number])
+        rng, parents = modules.rng.spawn(1)[0], match_parents(modules, matcher, *pairs[number])
 
         def task(stop: Bools) -> list[Trajectory]:
-            children = (modules.build(units, territories, greedy, rng) for greedy in modules.greedy_functions)
-            return [trajectory for child in children for trajectory in modules.improve(child, stop)]
+            return [way for child in complete(modules, parents, rng) for way in modules.improvement(child, stop)]
 
         return task
 
     if pairs:
-        run_tasks(run.iterating(len(pairs)), propose, lambda trajectories: modules.take_in(trajectories, run))
+        run_tasks(run.iterating(len(pairs)), propose, lambda ways: modules.update_ref_set(ways, run))
 
 
-def _common_part(modules: Modules, matcher: "Matcher", first: Point, second: Point) -> tuple[Ints, Ints]:
-    """The units that matched territories share, with their territories: of each, the largest connected piece.
-
-    A territory that has none gets its first parent's centre, or if that is taken the nearest unit that can be spared.
-    """
-    dense, edges, p = modules.dense, modules.problem.base.edges, modules.problem.p
-    ours, theirs = (
-        [members[dense.term[np.ix_(members, members)].sum(axis=1).argmin()] for members in groups(parent.labels)]
-        for parent in (first, second)
-    )
-    match = matcher(dense.distance[np.ix_(ours, theirs)].astype(float))
-    labels = np.where(match[first.labels] == second.labels, first.labels, -1)
-    piece = components(len(labels), edges[labels[edges[:, 0]] == labels[edges[:, 1]]])
-    for members in groups(labels):
-        labels[members[piece[members] != np.bincount(piece[members]).argmax()]] = -1
-    for territory in np.setdiff1d(np.arange(p), labels):
-        spare = labels < 0 if (labels < 0).any() else np.bincount(labels)[labels] > 1
-        labels[np.where(spare, dense.distance[ours[territory]], np.inf).argmin()] = territory
-    return np.flatnonzero(labels >= 0), labels[labels >= 0]
-
-
-class Matcher:
-    """The assignment problem (AP). Its Pyomo model is built once, and solved again with each pair's costs."""
-
-    def __init__(self, p: int, how: str, run: Run) -> None:
-        self._run, self._model = run, None
-        if how == "model":
-            import pyomo.environ as pyo
-
-            from partita.models.formulations.assignment import assignment
-            from partita.models.solvers import Session
-
-            self._model = assignment(np.zeros((p, p)))
-            self._model.assign.domain = pyo.UnitInterval  # the corners of its relaxation are whole
-            self._session = Session(self._model)
-
-    def __call__(self, costs: Floats) -> Ints:
-        """The column of each row."""
-        if self._model is not None:
-            self._model.cost.store_values(dict(zip(self._model.cost, costs.ravel().tolist(), strict=True)), check=False)
-            if self._session.solve(self._run).status == "optimal":  # unless the time is up
-                return self._model.partita.answer().groups
-        return linear_sum_assignment(costs)[1]
+def match_parents(modules: Modules, matcher: Matcher, first: Point, second: Point) -> Parents:
+    """Match the territories by the distances between their centres."""
+    ours, theirs = measure_all(modules.data, np.array([first.labels, second.labels], np.int32))[1]
+    from_centers = modules.data.distance[ours].astype(float)
+    renamed = np.argsort(matcher(from_centers[:, theirs]))[second.labels]
+    common = partial_solution(first.labels, renamed, modules.problem.base.edges, from_centers)
+    return Parents(first, second._replace(labels=renamed), common)

@@ -1,7 +1,7 @@
 import numpy as np
 
 from partita.core.budget import Budget, Run
-from partita.hybrid.front.ssmtdp import Matcher
+from partita.hybrid.front.matching import Matcher
 
 
 def test_the_assignment_model_costs_what_scipy_does():
