@@ -72,6 +72,10 @@ METHODS = (
         "hybrid.front.ssmtdp:ssmtdp", "hybrid.front.ssmtdp:SSMTDPParameters", ends_by_itself=True,
     ),
     Method(
+        "front", "scatter", "ssmtdp, with the allocation model as the oracle that combines two plans.",
+        "hybrid.front.scatter:scatter", "hybrid.front.scatter:ScatterParameters", ends_by_itself=True,
+    ),
+    Method(
         "front", "bgrasp", "Published: the GRASP that ssmtdp starts from.",
         "heuristics.front.bgrasp:bgrasp", "heuristics.front.bgrasp:BGRASPParameters", ends_by_itself=True,
     ),

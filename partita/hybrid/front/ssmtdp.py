@@ -37,11 +37,11 @@ class SSMTDPParameters(BGRASPParameters):
 
 
 class Parents(NamedTuple):
-    """Two plans whose matched territories have the same numbers, and the partial plan that they share."""
+    """Two plans whose matched territories have the same numbers. The first is the more compact one."""
 
     first: Point
     second: Point
-    common: Ints
+    centers: Ints  # of the first
 
 
 Completion = Callable[[Modules, Parents, np.random.Generator], list[Ints]]
@@ -55,8 +55,10 @@ def ssmtdp(problem: FrontProblem, run: Run, parameters: SSMTDPParameters) -> Ans
 
 
 def assign_remaining_nodes(modules: Modules, parents: Parents, rng: np.random.Generator) -> list[Ints]:
-    """Three children: BuildSolution under each of z1, z2 and z3."""
-    return [modules.build(parents.common, merit, rng) for merit in _MERITS]
+    """Three children: what the parents share, completed by BuildSolution under each of z1, z2 and z3."""
+    first, second, centers = parents
+    common = partial_solution(first.labels, second.labels, modules.problem.base.edges, modules.data.distance[centers])
+    return [modules.build(common, merit, rng) for merit in _MERITS]
 
 
 def scatter_search(problem: FrontProblem, run: Run, parameters: SSMTDPParameters, complete: Completion) -> Answer:
@@ -103,7 +105,5 @@ def combination_module(
 def match_parents(modules: Modules, matcher: Matcher, first: Point, second: Point) -> Parents:
     """Match the territories by the distances between their centres."""
     ours, theirs = measure_all(modules.data, np.array([first.labels, second.labels], np.int32))[1]
-    from_centers = modules.data.distance[ours].astype(float)
-    renamed = np.argsort(matcher(from_centers[:, theirs]))[second.labels]
-    common = partial_solution(first.labels, renamed, modules.problem.base.edges, from_centers)
-    return Parents(first, second._replace(labels=renamed), common)
+    match = matcher(modules.data.distance[np.ix_(ours, theirs)].astype(float))
+    return Parents(first, second._replace(labels=np.argsort(match)[second.labels]), ours)
