@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from partita.core.arrays import Floats
+from partita.core.arrays import Bools, Floats
 
 _NEIGHBOUR = 4
 """The k of the k-distance."""
@@ -48,22 +48,31 @@ def front_metrics(fronts: Mapping[Any, Any]) -> pd.DataFrame:
     return pd.DataFrame(rows, list(fronts), ["points", "k_distance_mean", "k_distance_max", "space_covered"])
 
 
-def coverage(first: Any, second: Any) -> float:
+def coverage(first: Any, second: Any, *, strict: bool = False) -> float:
     """The share of one front's points that another dominates or equals: C(A, B) of Zitzler and Thiele (1999).
 
     Parameters
     ----------
     first, second : Result or list of tuple
         A and B, each a front's result or a list of ``(dispersion, imbalance)``.
+    strict : bool, default False
+        Count only the points that are dominated, and not those that are equalled, so that C(A, A) is 0. This is the
+        measure of Salazar-Aguilar, Ríos-Mercado, González-Velarde and Molina (2012).
 
     Returns
     -------
     float
-        The share of B's points than which some point of A is no worse in both objectives. NaN if B is empty.
+        The share of B's points than which some point of A is no worse in both objectives, and if `strict` better in
+        one. NaN if B is empty.
     """
     ours, theirs = _points(first), _points(second)
-    no_worse = (ours[:, None] <= theirs * (1 + _RELATIVE_SLACK) + _ABSOLUTE_SLACK).all(axis=2)
-    return float(no_worse.any(axis=0).mean()) if len(theirs) else np.nan
+    covers = _no_worse(ours, theirs) & ~(strict & _no_worse(theirs, ours).T)
+    return float(covers.any(axis=0).mean()) if len(theirs) else np.nan
+
+
+def _no_worse(first: Floats, second: Floats) -> Bools:
+    """By [point of the first, point of the second], in both objectives."""
+    return (first[:, None] <= second * (1 + _RELATIVE_SLACK) + _ABSOLUTE_SLACK).all(axis=2)
 
 
 def _points(front: Any) -> Floats:

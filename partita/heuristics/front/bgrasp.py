@@ -34,7 +34,9 @@ class BGRASPParameters(Parameters):
         110, "How many plans the GRASP constructs, unless --iterations says so for bgrasp.", least=1
     )
     alpha: float = parameter(0.04, ALPHA_HELP, most=1)
-    moves: int = parameter(0, "The most moves of one local search. 0 is the paper's: 800, and more above 500 units.", most=10**6)
+    moves: int = parameter(
+        0, "The most moves of one local search. 0 is the paper's: 800, and more above 500 units.", most=10**6
+    )
 
 
 def papers_move_limit(n: int) -> int:

@@ -13,11 +13,11 @@ _SAME = 1 + 1e-9  # a factor: the same sum, in another order
 
 
 class Efficient(NamedTuple):
-    """Only the first `count[0]` rows hold plans."""
+    """Only the first `size[0]` rows hold plans."""
 
     plans: Ints  # [row, unit]
     objectives: Floats  # [row, objective]
-    count: Ints  # type: ignore[assignment]
+    size: Ints
     low: Floats  # scratch: [objective]
     span: Floats  # scratch: [objective]
 
@@ -29,7 +29,7 @@ def empty_efficient(data: FrontData, room: int) -> Efficient:
 
 def contents(efficient: Efficient) -> tuple[Ints, Floats]:
     """Views of its plans and their objectives."""
-    return efficient.plans[: efficient.count[0]], efficient.objectives[: efficient.count[0]]
+    return efficient.plans[: efficient.size[0]], efficient.objectives[: efficient.size[0]]
 
 
 def spans(objectives: Floats) -> Floats:
@@ -41,14 +41,14 @@ def spans(objectives: Floats) -> Floats:
 def merge(efficient: Efficient, other: Efficient) -> None:
     """Offer each plan of another set of the same problem."""
     efficient = by_reference(efficient)
-    for row in range(other.count[0]):
+    for row in range(other.size[0]):
         offer(efficient, other.plans[row], other.objectives[row])
 
 
 @kernel
 def wants(efficient: Efficient, objectives: Floats) -> bool:
     """Whether no plan is as good in all four."""
-    for row in range(efficient.count[0]):  # noqa: SIM110
+    for row in range(efficient.size[0]):  # noqa: SIM110
         if _covers(efficient.objectives[row], objectives):
             return False
     return True
@@ -59,14 +59,14 @@ def offer(efficient: Efficient, labels: Ints, objectives: Floats) -> None:
     """Take in a plan that is not dominated, and drop those that it dominates. If full, it replaces a plan near it."""
     if not wants(efficient, objectives):
         return
-    count = efficient.count[0]
+    count = efficient.size[0]
     for row in range(count - 1, -1, -1):
         if _covers(objectives, efficient.objectives[row]):
             count -= 1
             copy(efficient.plans[count], efficient.plans[row])
             copy(efficient.objectives[count], efficient.objectives[row])
     row = count if count < len(efficient.plans) else _nearest_to_spare(efficient, objectives)
-    efficient.count[0] = min(count + 1, len(efficient.plans))
+    efficient.size[0] = min(count + 1, len(efficient.plans))
     if row >= 0:
         copy(labels, efficient.plans[row])
         copy(objectives, efficient.objectives[row])

@@ -4,6 +4,8 @@ It is written as section 4.2 of Salazar-Aguilar, Ríos-Mercado, González-Velard
 it; docs/methods/scatter-search.md says what they leave open.
 """
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations
@@ -42,7 +44,7 @@ def sspmo(problem: FrontProblem, run: Run, parameters: SSPMOParameters) -> Answe
     if problem.base.is_trivial:
         return Answer(np.arange(problem.n))
     search = ScatterTabuSearch(problem, parameters, run.seed)
-    search.improve([search.initial_centers()], run)
+    search.improve(iter([search.initial_centers()]), 1, run)
     done, converged = 0, False
     while done < (run.budget.iterations or parameters.updates) and not run.budget.exhausted():
         rows, distance = search.select()
@@ -51,7 +53,8 @@ def sspmo(problem: FrontProblem, run: Run, parameters: SSPMOParameters) -> Answe
         done += 1
         run.budget.monitor.report(f"update {done}")
         medians = measure_all(search.data, search.reference.plans[rows])[1]
-        search.improve([child for pair in combinations(medians, 2) for child in search.combine(*pair)], run)
+        children = (child for pair in combinations(medians, 2) for child in search.combine(*pair))
+        search.improve(children, len(_BLENDS) * math.comb(len(rows), 2), run)
     return valid_front(*contents(search.reference)).answer(iterations=done, converged=converged)
 
 
@@ -69,15 +72,15 @@ class ScatterTabuSearch:
     def initial_centers(self) -> Ints:
         return self._rng.choice(len(self.data.load), self.data.p, replace=False)
 
-    def improve(self, configurations: list[Ints], run: Run) -> None:
-        """Run MOAMP from the plan around each configuration of centres, and offer what it finds to the reference set."""
-        plans = around(self.data, np.array(configurations, np.int64), new_stream(self._rng))
+    def improve(self, configurations: Iterator[Ints], count: int, run: Run) -> None:
+        """Run MOAMP from the plans around so many sets of centres, and offer what it finds to the reference set."""
 
-        def propose(number: int) -> Task[Efficient]:
+        def propose(_: int) -> Task[Efficient]:
             rng = self._rng.spawn(1)[0]
-            return lambda stop: MOAMP(self.data, plans[number], self._parameters, rng, stop).run()
+            plan = around(self.data, np.array([next(configurations)], np.int64), new_stream(rng))[0]
+            return lambda stop: MOAMP(self.data, plan, self._parameters, rng, stop).run()
 
-        run_tasks(run.iterating(len(plans)), propose, partial(merge, self.reference))
+        run_tasks(run.iterating(count), propose, partial(merge, self.reference))
 
     def select(self) -> tuple[list[int], float]:
         """The rows to combine: the best in each objective, and then eligible plans far from the tabu set.

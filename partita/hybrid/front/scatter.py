@@ -2,7 +2,8 @@
 
 The assignment model matches their territories, as in the paper. Then, in place of three GRASP constructions, the
 allocation model gives each unit the territory that it has in one parent or the other. It finds the least dispersion
-around the centres of the more compact parent, at no more imbalance than that of the more even one.
+around the centres of the more compact parent, at no more imbalance than that parent's. So the best child is never worse
+than that parent. To aim at the other's imbalance was measured to take longer, and to give a shorter front.
 """
 
 from dataclasses import dataclass, replace
@@ -43,7 +44,7 @@ def allocate(
 
     It gets no cutoff, with which it would skip its own heuristics: they find most children.
     """
-    problem = modules.problem.within(parents.second.imbalance)
+    problem = modules.problem.within(parents.first.imbalance)
     instance = Subproblem(problem, np.arange(problem.n), problem.p)
     choices = Choices(instance, parents.centers, _inherited(parents, problem.edges))
     if not choices.undecided.any() or not choices.allowed.any(axis=0).all():
