@@ -156,7 +156,7 @@ def _median_after(data: FrontData, layout: Layout, territory: int, leaving: int,
 
 @kernel
 def unconnected_after(data: FrontData, layout: Layout, move: Move, medians: tuple[int, int], after: Floats) -> bool:
-    """Fill in the unconnected units that the move would give. Returns False if they are more, and its kind forbids it."""
+    """Fill in the unconnected units that the move would give. False if they are more, and its kind forbids that."""
     _relabel(layout, move, move.target, move.source)
     reached = count_reached(data, layout, medians[0]) + count_reached(data, layout, medians[1])
     _relabel(layout, move, move.source, move.target)
