@@ -46,7 +46,8 @@ def cut_short(rng):
 
 
 def searches(rng):
-    _check(rng, pick(rng, "heuristic", "ssmtdp", "bgrasp", "sspmo", "nsga2"), iterations=2, threads=1)
+    method = pick(rng, "heuristic", "ssmtdp", "scatter", "bgrasp", "sspmo", "nsga2")
+    _check(rng, method, iterations=2, threads=1, **({"combined": 3, "steps": 20} if method == "sspmo" else {}))
 
 
 CHECKS = [exact, exact, auto, cut_short, searches]

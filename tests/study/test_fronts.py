@@ -13,3 +13,10 @@ def test_front_metrics():
         pt.study.coverage(stairs, corner),
         pt.study.coverage(stairs[:3], stairs),
     ) == (1, 0, 0.5)
+
+
+def test_strict_coverage_leaves_out_equal_points():
+    front, other = [(1, 3), (2, 2), (3, 1)], [(1 + 1e-12, 3), (2, 2.5), (4, 1), (5, 0)]
+    assert (pt.study.coverage(front, front), pt.study.coverage(front, front, strict=True)) == (1, 0)
+    assert (pt.study.coverage(front, other), pt.study.coverage(front, other, strict=True)) == (0.75, 0.5)
+    assert pt.study.coverage([], front, strict=True) == 0

@@ -33,7 +33,7 @@ def nsga2(problem: FrontProblem, run: Run, parameters: NSGA2Parameters) -> Answe
     import_extra("pymoo.config", "baselines").Config.warnings["not_compiled"] = False
     if problem.base.is_trivial:
         return Answer(np.arange(problem.n))
-    algorithm = _algorithm(_Operators(problem, run.seed), parameters.population, run.seed)
+    algorithm = _algorithm(Operators(problem, run.seed), parameters.population, run.seed)
     done = 0
     while not done or (done <= (run.budget.iterations or parameters.generations) and not run.budget.exhausted()):
         algorithm.next()
@@ -43,7 +43,7 @@ def nsga2(problem: FrontProblem, run: Run, parameters: NSGA2Parameters) -> Answe
     return valid_front(genes[:, : problem.n].astype(np.int64), objectives).answer(iterations=done - 1)
 
 
-class _Operators:
+class Operators:
     def __init__(self, problem: FrontProblem, seed: int) -> None:
         self.n = problem.n
         self.p = problem.p
@@ -76,7 +76,7 @@ class _Operators:
         return np.hstack([around(self.data, centers, self.stream), centers])
 
 
-def _algorithm(own: _Operators, population: int, seed: int) -> Any:
+def _algorithm(own: Operators, population: int, seed: int) -> Any:
     """pymoo is an extra, so the classes that extend it are made only when it is needed."""
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.core import crossover, mutation, problem, termination

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -23,7 +24,8 @@ def problem():
         ("heuristic", {"iterations": 20}),
         ("bgrasp", {"iterations": 20}),
         ("ssmtdp", {"iterations": 1, "starts": 6}),
-        ("sspmo", {"iterations": 1, "steps": 20}),
+        ("scatter", {"iterations": 1, "starts": 3}),
+        ("sspmo", {"iterations": 1, "steps": 20, "combined": 4}),
         ("nsga2", {"iterations": 15, "population": 40}),
     ],
 )
@@ -70,3 +72,18 @@ def test_a_front_is_saved_whole_and_a_point_can_be_picked(stores, partita, tmp_p
     assert (
         pt.study.coverage(front.problem.best_of([front, pt.solve(front.problem, "bgrasp", iterations=3)]), front) == 1
     )
+
+
+def test_sspmo_finds_valid_plans_on_the_papers_kind_of_map():
+    problem = pt.read_front(
+        pt.generate_territory(500, blocks=64, seed=11), 20, equalize="customers", balance="sales:0.05"
+    )
+    assert pt.solve(problem, "sspmo", iterations=1, combined=2, threads=1).valid
+
+
+@pytest.mark.parametrize("method", ["ssmtdp", "scatter", "bgrasp", "sspmo", "nsga2"])
+def test_a_method_that_cannot_honour_a_rule_refuses_it(method):
+    table = pt.generate_territory(4).assign(today=[1, 2, 3, 4])
+    front = pt.read_front(table, 4, equalize="customers")
+    with pytest.raises(pt.InputError, match=method):
+        pt.solve(replace(front, base=pt.read_territory(table, 4, start="today")), method)

@@ -1,0 +1,5 @@
+"""Salazar-Aguilar, Ríos-Mercado, González-Velarde and Molina (2012): scatter search for fronts."""
+
+from benchmarks.papers.scatter_search.tables import scatter_baselines, scatter_claims, scatter_fronts, scatter_oracles
+
+TABLES = (scatter_claims, scatter_fronts, scatter_baselines, scatter_oracles)
