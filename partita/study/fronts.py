@@ -72,7 +72,7 @@ def coverage(first: Any, second: Any, *, strict: bool = False) -> float:
 
 def _no_worse(first: Floats, second: Floats) -> Bools:
     """By [point of the first, point of the second], in both objectives."""
-    return (first[:, None] <= second * (1 + _RELATIVE_SLACK) + _ABSOLUTE_SLACK).all(axis=2)
+    return np.asarray((first[:, None] <= second * (1 + _RELATIVE_SLACK) + _ABSOLUTE_SLACK).all(axis=2))
 
 
 def _points(front: Any) -> Floats:

@@ -42,5 +42,5 @@ def count(flags: pd.Series) -> str:
     return f"{flags.sum()} of {len(flags)}"
 
 
-def figure(value: float, form: str = ".2f") -> str:
-    return "–" if pd.isna(value) else format(value, form)
+def figure(value: float | None, form: str = ".2f") -> str:
+    return "–" if value is None or pd.isna(value) else format(value, form)

@@ -1,5 +1,7 @@
 """The paper's claims and its Tables 1 to 4 beside our figures, and our scatter search beside the published one."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from benchmarks.bench import markdown
@@ -78,7 +80,7 @@ def _covers_more_space(runs: pd.DataFrame, method: str, other: str) -> pd.Series
     return space[method] > space[other]
 
 
-def _beside_the_paper(runs: pd.DataFrame, papers: dict[str, tuple[float | None, ...]]) -> str:
+def _beside_the_paper(runs: pd.DataFrame, papers: Mapping[str, tuple[float | None, ...]]) -> str:
     """Means over the instances, each with the paper's figure in brackets."""
     runs = compared(runs, *papers)
     columns = MEASURES | {f"covers {method}": f"C(row, {method})" for method in papers}
