@@ -121,6 +121,9 @@ _RANGES = {
     (problem, name): f"hybrid.{problem}.{module}:{name}_range"
     for problem in ("segment", "hcp")
     for name, module in (("auto", "auto"), ("heuristic", "auto"), ("exact", "exact"))
+} | {
+    ("pmedian", name): f"hybrid.pmedian:{function}_range"
+    for name, function in (("auto", "auto"), ("heuristic", "heuristic"), ("exact", "auto"))
 }
 _COMPLETIONS = {"hcp": "hybrid.hcp.completion:complete", "front": "problems.front:complete"}
 

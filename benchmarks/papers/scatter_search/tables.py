@@ -1,6 +1,6 @@
 """The paper's claims and its Tables 1 to 4 beside our figures, and our scatter search beside the published one."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 
 import pandas as pd
 
@@ -14,7 +14,6 @@ MEASURES = {
     "k_distance_max": "k-distance, max",
     "space_covered": "space covered",
 }
-EFFORT = {"iterations": "rounds or tasks", "cpu_seconds": "CPU seconds"}
 TABLES_1_AND_2 = {  # the means of the four measures, and then the coverage of each method in this order
     "sspmo": (10.82, 0.31, 0.56, 0.42, 0.0, 0.0),
     "ssmtdp": (14.36, 0.16, 0.44, 0.97, 0.9, 0.0),
@@ -54,25 +53,37 @@ def scatter_fronts(experiments: Experiments) -> str:
 
 
 def scatter_baselines(experiments: Experiments) -> str:
-    runs = fronts_of(experiments, "comparison", "baselines")
-    weak = {"weak sspmo": TABLES_1_AND_2["sspmo"], "ssmtdp": TABLES_1_AND_2["ssmtdp"]}
-    return f"{_beside_the_paper(runs, TABLES_3_AND_4)}\n\n{_beside_the_paper(runs, weak)}"
+    return _beside_the_paper(fronts_of(experiments, "comparison", "baselines"), TABLES_3_AND_4)
+
+
+def scatter_variants(experiments: Experiments) -> str:
+    variants = [method["label"] for method in experiments.settings("baselines")["methods"][1:]]
+    runs = compared(fronts_of(experiments, "comparison", "baselines"), "sspmo", *variants, "ssmtdp")
+    return markdown(
+        _summary(method, own)
+        | {"converged": count(own["converged"].astype(bool))}
+        | {"C(ssmtdp, row)": figure(of(runs, "ssmtdp")[f"covers {method}"].mean())}
+        for method, own in runs.groupby("method")
+    )
 
 
 def scatter_oracles(experiments: Experiments) -> str:
-    runs = fronts_of(experiments, "oracles", "comparison")
     published, ours, heuristic = (method["label"] for method in experiments.settings("oracles")["methods"])
-    methods = (published, ours, "ssmtdp", heuristic)
-    runs = compared(runs, *methods)
-    rows = [
-        {"method": method}
-        | {name: figure(own[column].mean(), ".1f") for column, name in EFFORT.items()}
-        | {MEASURES[column]: figure(own[column].mean()) for column in ("points", "space_covered")}
-        | {f"C(row, {other})": figure(own[f"covers {other}"].mean()) for other in (published, ours)}
-        for method, own in ((method, of(runs, method)) for method in methods)
-    ]
+    runs = compared(fronts_of(experiments, "oracles", "comparison"), published, ours, "ssmtdp", heuristic)
+    table = markdown(
+        _summary(method, own)
+        | {"CPU seconds": figure(own["cpu_seconds"].mean(), ".1f")}
+        | {f"C(row; {other})": figure(own[f"covers {other}"].mean()) for other in (published, ours)}
+        for method, own in runs.groupby("method", sort=False)
+    )
     solved, models = of(runs, ours)[["models_solved", "models"]].sum().astype(int)
-    return f"{markdown(rows)}\n\nThe solver finished {solved} of the {models} allocation models within its nodes."
+    return f"{table}\n\nThe solver finished {solved} of the {models} allocation models within its nodes."
+
+
+def _summary(method: Hashable, runs: pd.DataFrame) -> dict[str, Hashable]:
+    means = {"iterations": figure(runs["iterations"].mean(), ".1f"), "points": figure(runs["points"].mean(), ".1f")}
+    space = {"space covered": figure(runs["space_covered"].mean())}
+    return {"method": method, "valid": count(runs["valid"]), **means, **space}
 
 
 def _covers_more_space(runs: pd.DataFrame, method: str, other: str) -> pd.Series:
