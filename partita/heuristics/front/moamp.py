@@ -62,8 +62,6 @@ class MOAMP:
         _intensify(self._data, self._walk, self._spare, contents(self._efficient)[0].copy(), self._efficient)
 
     def _search(self, weights: Floats, ideal: Floats) -> None:
-        if self._walk.stop[0] and self._efficient.size[0]:  # out of time, the first plan is measured, and no more
-            return
         tabu_search(self._data, self._walk, self._layout, self._spare, Aim(weights, ideal), self._efficient)
 
 
