@@ -4,12 +4,12 @@ import argparse
 import shutil
 from pathlib import Path
 
-from benchmarks import census, compilation, hcp, hybrid, pmedian, proofs, published, segment, studies, territory
+from benchmarks import census, compilation, front, hcp, hybrid, pmedian, proofs, reading, segment, studies, territory
 from benchmarks.bench import Bench, publish
 
 TABLES = {
     table.__name__: table
-    for module in (territory, compilation, census, hybrid, proofs, published, pmedian, segment, hcp, studies)
+    for module in (territory, compilation, census, hybrid, proofs, front, pmedian, segment, hcp, reading, studies)
     for table in module.TABLES
 }
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"

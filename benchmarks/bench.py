@@ -2,7 +2,6 @@
 
 import re
 import sys
-import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -52,14 +51,6 @@ class Bench:
             **settings,
         }
         return runs_of(pt.study.run(design, self.folder / part, progress=tell))
-
-    def paper(self, name: str) -> pt.study.Study:
-        """The study that redoes a paper's main experiment."""
-        return pt.study.run(paper_settings(name), self.folder / name, progress=tell)
-
-
-def paper_settings(name: str) -> dict[str, Any]:
-    return tomllib.loads((Path(__file__).parent / "papers" / f"{name}.toml").read_text(encoding="utf-8"))
 
 
 def runs_of(study: pt.study.Study) -> pd.DataFrame:

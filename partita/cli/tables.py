@@ -23,7 +23,7 @@ _GENERATED = {
     r"id,x,y,customers,sales,workload": r"u\d+",
     r"id,x,y,contract,store(,sku_\d+)+": r"c\d+",
     r"individual,(object,clusters|group)(,o\d+)+": r"p\d+",
-    r"file,m,n,groups,spread,noise,cluster_noise,seed": r"case\d+\.csv",
+    r"file,m,n,groups,spread,noise,cluster_noise,seed(,keep_medians,largest,misplaced)?": r"case\d+\.csv",
 }
 """The header of each table that `partita generate` writes, and the form of the cells in its first column."""
 

@@ -22,8 +22,14 @@ from partita.problems.base import Problem
 from partita.report.folder import plain
 from partita.study.design import Design, as_list, checked_keys, combinations, described
 
-_COLUMN_OPTIONS = ("balance", "mix", "category", "numeric")
-_FILE_OPTIONS = ("edges", "distances", "volumes", "names", "clusters", "start", "centers", "pin", "shares")
+_COLUMN_OPTIONS = (
+    "balance", "mix", "category", "numeric", "weight", "join", "location", "product", "together", "group_by",
+)  # fmt: skip
+_FILE_OPTIONS = (
+    "edges", "distances", "volumes", "names", "clusters", "start", "centers", "pin", "shares", "open", "places",
+    "link", "unlink", "barriers", "roads",
+)  # fmt: skip
+_ONLY_SHOWN = {"pmedian": ("weights", "distances")}  # arrays for the summary alone: `costs` holds their product
 _GENERATORS = {"front": "territory", "pmedian": "territory"}
 
 
@@ -131,7 +137,9 @@ def read_problem(kind: str, source: Any, options: Mapping[str, Any], folder: Pat
         if isinstance(options[key], int | float):  # a name that looks like a number, such as a year
             options[key] = str(options[key])
     for key in _FILE_OPTIONS:
-        if isinstance(options.get(key), str) and (folder / options[key]).exists():
+        if isinstance(options.get(key), str) and any(
+            (folder / name).exists() for name in (options[key], options[key].rpartition("#")[0]) if name
+        ):
             options[key] = folder / options[key]
     signature = inspect.signature(reader)
     try:
@@ -148,5 +156,6 @@ def fingerprint(problem: Problem) -> str:
     """Changes with anything that a method or the evaluator can see, and with nothing else."""
     digest = hashlib.sha256(json.dumps(plain([problem.kind, problem.settings(), list(problem.roster.ids)])).encode())
     for name, array in sorted(problem.arrays().items()):
-        digest.update(f"{name}{np.shape(array)}".encode() + np.ascontiguousarray(array).tobytes())
+        if name not in _ONLY_SHOWN.get(problem.kind, ()):
+            digest.update(f"{name}{np.shape(array)}".encode() + np.ascontiguousarray(array).tobytes())
     return digest.hexdigest()
