@@ -2,7 +2,8 @@
 
 `sources` tells the forms apart. A table gets its `header`, is read as `wide` or `long`, and has its `gaps` filled;
 `tsplib` and `or_library` are benchmark files. Each gives a `matrix`, which `joining` matches to the rows of another
-table. Guesses go by `names` and `numbering`, and the user's `layout` overrides them. `square` is for plain matrices.
+table. Guesses go by `names` and `numbering`, and the user's `layout` overrides them. `lookalikes` are refused, and
+`square` is for plain matrices.
 """
 
 from partita.instances.io.matrices.joining import distances_between, distances_to_sites

@@ -23,6 +23,10 @@ _PLAIN_WEIGHTS = _within(
     "|gewicht|demand[ae]|poblaci[oó]n|poids"
 )
 WEIGHT = re.compile(f"{_AMOUNTS.pattern}|{_PLAIN_WEIGHTS.pattern}")
+ATTRIBUTE = _within(
+    "age|income|salary|spend(ing)?|score|rating|balance|tenure|recency|frequency|monetary|height|width|length|profit"
+    "|margin|discount|employees|children|gender|sex"
+)
 UNMODELLED = _whole("capacity|supply|(fixed|opening|setup) costs?|kapazität")
 SUMMARY = _whole("totals?|sum|summe|gesamt|average|avg|mean|min|minimum|max|maximum|nearest|closest|cheapest|best")
 COORDINATE = _whole("lat|latitude|lon|long|lng|longitude|easting|northing|[xy] ?coord\\w*|(coord|point|pos) [xy]")

@@ -14,6 +14,7 @@ from partita.instances.io.matrices.gaps import filled, warn_of_stand_in
 from partita.instances.io.matrices.header import Headed, check_rows_are_whole, headed
 from partita.instances.io.matrices.layout import Layout
 from partita.instances.io.matrices.long import read_long
+from partita.instances.io.matrices.lookalikes import refuse_lookalikes
 from partita.instances.io.matrices.matrix import Matrix, entries
 from partita.instances.io.matrices.pairs import Ends, named_ends, unnamed_ends
 from partita.instances.io.matrices.tsplib import is_tsplib, read_tsplib
@@ -64,6 +65,8 @@ def costs_of_table(source: Headed, ends: Ends | None, layout: Layout) -> Matrix:
     reading = source.table.reading
     ends = ends or unnamed_ends(source, layout)
     matrix = read_long(source.table, ends, layout) if ends else read_wide(source, layout)
+    if not ends and layout.form is None:
+        refuse_lookalikes(matrix)
     if source.has_index and not ends and layout.units is not None and _is_counted(matrix):
         matrix = replace(matrix, row_ids=None)
     matrix = filled(matrix, layout, reading)

@@ -163,3 +163,21 @@ def test_ids_that_would_make_a_huge_matrix_are_refused():
     table = pd.DataFrame({"origin": range(8000), "destination": range(10_000, 18_000), "km": 1.5})
     with pytest.raises(pt.InputError, match="8,000 × 8,000, has more than"):
         pt.read_pmedian(table, 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (",a,b,c|a,1,0.2,0.7|b,0.2,1,0.05|c,0.7,0.05,1", "similarities"),
+        ("12,3,0|3,12,9|0,9,11", "similarities"),
+        ("id,age,annual income,tenure|1,34,52000,3|2,51,61000,8|3,29,33000,1|4,44,78000,5", "attributes"),
+    ],
+)
+def test_a_table_that_holds_no_costs_is_named(read, text, cause):
+    with pytest.raises(pt.InputError, match=f"{cause}.*--layout wide"):
+        read(text)
+    assert len(read(text, layout="wide").sites) == 3
+
+
+def test_a_diagonal_that_forbids_staying_put_is_no_similarity(read):
+    assert read("9999,5,7|5,9999,3|7,3,9999").costs[0].tolist() == [9999, 5, 7]
