@@ -9,6 +9,7 @@ import pandas as pd
 
 from partita.core.errors import import_extra
 from partita.problems.territory import TerritoryProblem
+from partita.problems.territory.borders import polygons_of
 
 
 def layer_of(problem: TerritoryProblem, table: pd.DataFrame) -> Any:
@@ -17,10 +18,8 @@ def layer_of(problem: TerritoryProblem, table: pd.DataFrame) -> Any:
     shapely = import_extra("shapely", "geo")
     places = shapely.points(problem.space.positions)
     if shapes := problem.shapes:
-        rings = shapely.linearrings(
-            shapes.corners, indices=np.repeat(np.arange(len(shapes.polygons)), np.diff(shapes.starts))
-        )
-        shapely.multipolygons(shapely.polygons(rings, indices=shapes.polygons), indices=shapes.owners, out=places)
+        polygons = polygons_of(shapes, problem.n)
+        places = np.where(shapely.is_missing(polygons), places, polygons)
     geometry = pd.Series(places, problem.roster.ids).reindex(problem.roster.table.index).to_numpy()
     names = pd.Series([str(name) for name in table.columns])
     clashing = names.str.lower().duplicated() | names.str.lower().isin(["fid", "geom", "geometry"])  # GeoPackage's own

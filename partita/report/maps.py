@@ -13,9 +13,9 @@ import numpy as np
 
 from partita.core.arrays import Floats, Ints, groups
 from partita.core.graph import simple_edges
+from partita.problems.cells import Cells
 from partita.problems.space import Space
 from partita.problems.territory import Shapes
-from partita.report.outlines import Cells
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

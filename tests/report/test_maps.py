@@ -1,7 +1,7 @@
 import numpy as np
 
+from partita.problems.cells import Cells
 from partita.report.maps import distinct_colours
-from partita.report.outlines import Cells
 
 
 def test_neighbours_differ_in_colour_even_beyond_the_palette():

@@ -11,8 +11,8 @@ from partita.core.arrays import Bools, Floats, Ints
 from partita.core.graph import simple_edges
 from partita.instances.io.geometry import Geometry, shapely
 from partita.instances.territory.shapes import outlines
+from partita.problems.territory.borders import WIDEST_SLIVER
 
-_WIDEST_SLIVER = 0.01  # of the side of a square as large as the smaller shape; a river or a strait is wider
 _THIN = 10  # a sliver is so many times longer than wide
 _DETAIL = 0.1  # of the widest sliver: finer wiggles are smoothed, or each side of a coast would face thousands
 _CHUNK_SIDES = 20_000
@@ -25,7 +25,7 @@ def shared_borders(geometry: Geometry, queen: bool) -> tuple[Ints, int]:
     """
     geos = shapely()
     shapes, owners = _around_the_globe(geometry)
-    widest = _WIDEST_SLIVER * np.sqrt(geos.area(shapes))
+    widest = WIDEST_SLIVER * np.sqrt(geos.area(shapes))
     tree = geos.STRtree(shapes)
     touching = tree.query(shapes, predicate="intersects").T
     touching = touching[touching[:, 0] < touching[:, 1]]
@@ -46,7 +46,7 @@ def _around_the_globe(geometry: Geometry) -> tuple[np.ndarray, Ints]:
     """The shapes and their rows, with a copy east of the 180th meridian of those that may border others across it."""
     shapes = geometry.whole
     west, _, east, _ = shapely().bounds(shapes).T
-    again = np.flatnonzero((west + 360 - _WIDEST_SLIVER * (east - west) <= east.max()) & geometry.geographic)
+    again = np.flatnonzero((west + 360 - WIDEST_SLIVER * (east - west) <= east.max()) & geometry.geographic)
     copies = shapely().transform(shapes[again], lambda corners: np.add(corners, (360, 0)))
     return np.concatenate([shapes, copies]), np.concatenate([np.arange(len(shapes)), again])
 

@@ -1,0 +1,124 @@
+"""The land around points: each owns its Voronoi cell, out to a shore. The adjacency and the map both come from here.
+
+The shore is made by further sites that belong to nobody, so every cell is one convex polygon.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+from scipy import ndimage
+from scipy.spatial import Delaunay, KDTree
+
+from partita.core.arrays import Bools, Floats, Ints
+
+_NOBODY = -1
+_SAME_SPOT = 1e-9  # of the map's extent: nearer points differ by rounding alone
+_SPREAD = 0.1  # of the way to the next spot: units at one spot are set apart by so much, which keeps the cells around
+_GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
+_CORNER = 1e-3  # of the distance between two sites: a shorter border is a corner, as in a grid with rounded positions
+_REACH_IN_GAPS, _WIDE_GAP = 1.5, 0.9  # the land reaches past nine in ten gaps between near points, so it has few holes
+_NEAR_POINTS = 3  # a gap is the way to the third nearest, so that pairs of points do not pass for dense land
+_LEAST_MARGIN, _MOST_MARGIN = 1 / 80, 1 / 4  # of the extent: the least bounds the grid, and the most keeps a shape
+_MOST_REACH = 1 / 6  # of the extent: a lone point that is farther off is an island
+_LAKE = 2  # a hole in the land stays open if its middle is so many margins from its rim
+
+
+class Cells:
+    """The Voronoi diagram of some points, clipped to where they are. Points at one spot divide its cell."""
+
+    def __init__(self, points: Floats) -> None:
+        self.n = len(points)
+        self.middle = points.mean(axis=0)
+        self.scale = float(np.ptp(points, axis=0).max()) or 1.0
+        self.sites = _sites((points - self.middle) / self.scale)
+        mesh = Delaunay(self.sites)
+        self.corners = _circumcentres(self.sites[mesh.simplices])
+        # Triangles run anticlockwise. So on the way into one over its side from a to b, a lies to the left.
+        self.left = mesh.simplices[:, [1, 2, 0]].ravel()
+        self.right = mesh.simplices[:, [2, 0, 1]].ravel()
+        self.origin = mesh.neighbors.ravel()
+        self.end = np.repeat(np.arange(len(mesh.simplices)), 3)
+        self.twins = mesh.coplanar[:, [0, 2]]  # a site too near to another to get a cell, and that other
+
+    def borders(self) -> tuple[Ints, Floats]:
+        """The pairs of points whose cells share a border, each once with the smaller first, and its length."""
+        inland = (self.left < self.right) & (self.right < self.n)
+        pairs = np.column_stack([self.left[inland], self.right[inland]]).astype(np.int64)
+        lengths = np.hypot(*(self.corners[self.origin[inland]] - self.corners[self.end[inland]]).T)
+        shared = lengths > _CORNER * np.hypot(*(self.sites[pairs[:, 0]] - self.sites[pairs[:, 1]]).T)
+        twins = np.sort(self.twins[(self.twins < self.n).all(axis=1)], axis=1)
+        return np.concatenate([pairs[shared], twins]), np.append(self.scale * lengths[shared], np.zeros(len(twins)))
+
+    def outlines(self, groups: Ints) -> tuple[dict[int, list[Floats]], Ints]:
+        """The rings around each group (numbered from 0), and the pairs of groups that touch."""
+        of_site = np.full(len(self.sites), _NOBODY)
+        of_site[: self.n] = groups
+        left, right = of_site[self.left], of_site[self.right]
+        border = (left != right) & (left != _NOBODY)
+        following: dict[int, dict[int, int]] = defaultdict(dict)
+        for group, origin, end in np.column_stack([left, self.origin, self.end])[border].tolist():
+            following[group][origin] = end
+        corners = self.middle + self.scale * self.corners
+        rings = {group: [corners[ring] for ring in _cycles(steps)] for group, steps in following.items()}
+        return rings, np.column_stack([left, right])[border & (right != _NOBODY)]
+
+
+def _sites(points: Floats) -> Floats:
+    """A site for each of the points, whose extent is 1, and then those of nobody."""
+    spot = pd.Series(pd.factorize(np.rint(points / _SAME_SPOT) @ np.array([1, 1j]))[0])
+    by_spot = spot.groupby(spot)
+    rank, crowd = by_spot.cumcount().to_numpy(), by_spot.transform("size").to_numpy()
+    tree = KDTree(spots := points[rank == 0], balanced_tree=False)
+    gaps = np.empty((len(spots), 2))
+    neighbours = [2, max(2, min(_NEAR_POINTS + 1, len(spots)))]
+    gaps[tree.indices] = np.minimum(tree.query(spots[tree.indices], k=neighbours)[0], 1)  # in its order: far faster
+    nearest, wide = gaps.T
+    usual = np.clip(_REACH_IN_GAPS * np.quantile(wide, _WIDE_GAP), _LEAST_MARGIN, _MOST_MARGIN)
+    margin = float(max(usual, _REACH_IN_GAPS * np.median(nearest)))  # a handful of points is no archipelago
+    radii = _SPREAD * np.minimum(nearest[spot], margin) * np.sqrt((rank + 0.5) / crowd) * (crowd > 1)
+    turns = _GOLDEN_ANGLE * (rank + 1)  # a sunflower's spiral fills a disc evenly
+    spread = spots[spot] + radii[:, None] * np.column_stack([np.cos(turns), np.sin(turns)])
+    return np.concatenate([spread, _offshore(tree, margin, np.minimum(_REACH_IN_GAPS * wide, _MOST_REACH))])
+
+
+def _offshore(tree: KDTree, margin: float, reach: Floats) -> Floats:
+    """Points of a slightly irregular grid that line the land: all within `margin` of a spot, or within its `reach`."""
+    step, rim = margin / 2, max(margin, reach.max()) + margin
+    low, high = tree.mins - rim, tree.maxes + rim + step
+    grid = np.mgrid[low[0] : high[0] : step, low[1] : high[1] : step].transpose(1, 2, 0)
+    grid += np.random.default_rng(0).uniform(0, margin / 100, grid.shape)
+    land = tree.query(grid, distance_upper_bound=margin)[0] <= margin
+    if (sparse := reach > margin).any():
+        land |= _in_any_disc(grid, tree.data[sparse], reach[sparse])
+    waters = ndimage.label(~land)[0]
+    deep = ndimage.distance_transform_edt(~land, sampling=step) > _LAKE * margin
+    land = ~np.isin(waters, [waters[0, 0], *np.unique(waters[deep])])
+    return grid[ndimage.binary_dilation(land, iterations=2) & ~land]
+
+
+def _in_any_disc(places: Floats, centres: Floats, radii: Floats) -> Bools:
+    """Each disc is where a ball of the largest radius cuts the plane, so the nearest ball tells."""
+    most = radii.max()
+    balls = KDTree(np.column_stack([centres, np.sqrt(most**2 - radii**2)]))
+    on_plane = np.concatenate([places, np.zeros_like(places[..., :1])], axis=-1)
+    return balls.query(on_plane, distance_upper_bound=most)[0] <= most
+
+
+def _circumcentres(triangles: Floats) -> Floats:
+    a, b, c = (triangles[:, k, 0] + 1j * triangles[:, k, 1] for k in range(3))
+    b, c = b - a, c - a
+    area = (b.conj() * c).imag
+    centres = a + (abs(b) ** 2 * c - abs(c) ** 2 * b) / (2j * np.where(area == 0, np.inf, area))
+    return np.column_stack([centres.real, centres.imag])
+
+
+def _cycles(following: dict[int, int]) -> list[list[int]]:
+    cycles = []
+    while following:
+        start, at = following.popitem()
+        cycles.append([start])
+        while at in following:
+            cycles[-1].append(at)
+            at = following.pop(at)
+    return cycles
