@@ -11,6 +11,7 @@ import pandas as pd
 from partita.core.arrays import Floats, Ints
 from partita.core.errors import count
 from partita.problems.segment import LOCATION, SegmentProblem, Term
+from partita.problems.segment.terms import as_date
 from partita.report.heat import Heat
 from partita.report.maps import Map
 from partita.report.views import View
@@ -55,14 +56,18 @@ class SegmentView(View[SegmentProblem]):
 
     @cached_property
     def _means(self) -> dict[Term, tuple[Floats, Floats]]:
-        """For each term but the location, its means by [segment, level], and over everybody."""
-        return {
-            term: (
-                np.reshape([term.values[own].mean(axis=0) for own in self.members.values()], (-1, len(term.levels))),
-                term.values.mean(axis=0),
-            )
+        """For each term but the location, its means in the user's units: by [segment, level], and over everybody."""
+        given = {
+            term: term.numbers[:, None] if term.kind == "numeric" else term.values
             for term in self.problem.terms
             if term.kind != LOCATION and term.levels
+        }
+        return {
+            term: (
+                np.reshape([values[own].mean(axis=0) for own in self.members.values()], (-1, len(term.levels))),
+                values.mean(axis=0),
+            )
+            for term, values in given.items()
         }
 
     def summarise(self) -> pd.DataFrame:
@@ -81,20 +86,28 @@ class SegmentView(View[SegmentProblem]):
             elif term.kind == "category":
                 summary[f"{term.name}_shares"] = [_commonest(term, own) for own in means]
             else:
-                summary[f"{term.name}_mean"] = means[:, 0]
+                summary[f"{term.name}_mean"] = [_shown(term, mean) for mean in means[:, 0]]
         return summary.set_index("segment")
 
     @cached_property
     def terms(self) -> pd.DataFrame:
         """Each term's part of the objective."""
         parts, total = self.result.details["terms"], self.result.objective
-        rows = [(term.name, term.weight, term.scale, parts[term.name]) for term in self.problem.terms]
+        rows = [
+            (
+                f"{term.name} ({term.transform})" if term.transform else term.name,
+                term.weight,
+                term.scale,
+                parts[term.name],
+            )
+            for term in self.problem.terms
+        ]
         table = pd.DataFrame(rows, columns=["term", "weight", "scale", "cost"])
         return table.assign(share=table["cost"] / (total or np.nan))
 
     def tables(self) -> dict[str, pd.DataFrame]:
         rows = [
-            (label, term.name, term.levels[level], own[level], overall[level])
+            (label, term.name, term.levels[level], _shown(term, own[level]), _shown(term, overall[level]))
             for term, (means, overall) in self._means.items()
             for label, own in zip(self.members, means, strict=True)
             for level in np.argsort(-own, kind="stable")[:_MOST_PROFILED]
@@ -108,8 +121,10 @@ class SegmentView(View[SegmentProblem]):
         names, columns = [], []
         for term, (means, overall) in self._means.items():
             for level in np.argsort(-np.abs(means - overall).sum(axis=0))[: _MOST_LEVELS[term.kind]]:
-                names.append(f"{term.name}: {term.levels[level]}" if term.kind == "category" else term.levels[level])
-                columns.append((means[:, level], means[:, level] - overall[level]))
+                name = f"{term.name}: {term.levels[level]}" if term.kind == "category" else term.levels[level]
+                difference = means[:, level] - overall[level]
+                names.append(f"{name} (± days)" if term.dates else name)
+                columns.append((difference if term.dates else means[:, level], difference))
         if not names or not self.members:
             return None
         values, differences = np.transpose(columns, (1, 2, 0))
@@ -136,6 +151,10 @@ class SegmentView(View[SegmentProblem]):
     def draw(self, ax: Axes) -> None:
         if drawing := self.map or self.heat:
             drawing.draw(ax)
+
+
+def _shown(term: Term, mean: float) -> float | str:
+    return as_date(mean) if term.dates else mean
 
 
 def _leading(term: Term, own: Floats, overall: Floats) -> str:

@@ -7,12 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array, vstack
 
-from partita.core.errors import InputError
+from partita.core.errors import InputError, count, listing
 from partita.instances.io.files import Reading
+from partita.instances.io.ids import match_ids
 from partita.instances.io.locations import PlaceOptions, locate
-from partita.instances.io.rows import identify
-from partita.instances.io.table import read_table
-from partita.instances.segment.attributes import AttributeOptions, read_terms
+from partita.instances.io.rows import Rows
+from partita.instances.segment.attributes import AttributeOptions
+from partita.instances.segment.numbers import NumberOptions
+from partita.instances.segment.order_columns import VolumeOptions
+from partita.instances.segment.sources import read_customers
 from partita.problems.base import Problem, Roster
 from partita.problems.segment import LOCATION, SegmentProblem, Term
 from partita.problems.space import Space
@@ -41,43 +44,71 @@ class Newcomers:
 
 
 def read_newcomers(
-    problem: Problem, source: Any, volumes: Any = None, id: str | None = None, **options: Any
+    problem: Problem,
+    source: Any,
+    volumes: Any = None,
+    id: str | None = None,
+    *,
+    customer: str | None = None,
+    product: str | None = None,
+    volume: str | None = None,
+    dates: str | None = None,
+    missing: str | None = None,
+    **options: Any,
 ) -> Newcomers:
-    """Read `source` by the columns that `problem` was read by. `options` are those of a `Reading`."""
+    """Read `source` as `problem` was read, unless an argument says otherwise. `options` are those of a `Reading`."""
     if not isinstance(problem, SegmentProblem):
         raise InputError(f"This is a result for {problem.kind}. New customers are assigned by a result of segment.")
-    table = read_table(source, Reading(**options))
     known = problem.roster.source
-    space = None
-    rows = identify(table, id or table.find([str(known["id"])]))
-    if problem.space is not None and problem.distance_factor:
-        axes = PlaceOptions(**{name: known.get(name) for name in ("x", "y", "lat", "lon")}).axes(table, guess=False)
-        if axes is None or problem.space.positions is None or problem.space.matrix is not None:
-            raise InputError(
-                "These segments were made on a matrix of distances, which says nothing about new customers."
-            )
-        space = Space(np.concatenate([problem.space.positions, locate(rows, axes)]), axes.geographic)
-    if any(term.kind == "mix" for term in problem.terms) and not known["mix"] and volumes is None:
+    reading = Reading(missing=missing or known.get("missing", "error"), **options)
+    volumes = source if volumes is None and known.get("orders") else volumes
+    mixed = any(term.kind == "mix" for term in problem.terms)
+    if mixed and not known["mix"] and volumes is None:
         raise InputError("These segments were made with a file of volumes. Give that of the new customers: --volumes.")
-    mix = known["mix"] if volumes is None else None
-    attributes = AttributeOptions(mix, known["category"], known["numeric"], volumes, known.get("volume"))
-    new = read_terms(rows, problem.space is not None, attributes.columns(table), attributes)
-    if len(new) != len(problem.terms):
+    if not mixed and volumes is not None:
         raise InputError("These segments were made without a product mix. Leave out --volumes.")
-    terms = [_joined(old, own, by_name=volumes is not None) for old, own in zip(problem.terms, new, strict=True)]
+    places = PlaceOptions(id, **{name: known.get(name) for name in ("x", "y", "lat", "lon", "location")})
+    attributes = AttributeOptions(known["mix"] if volumes is None else None, known["category"], known["numeric"])
+    numbers = NumberOptions(dates=dates, known={term.name: term for term in problem.terms if term.kind == "numeric"})
+    orders = (
+        VolumeOptions(earlier=known) if volumes is None else VolumeOptions(volumes, customer, product, volume, known)
+    )
+    placed = problem.space is not None and bool(problem.distance_factor)
+
+    customers = read_customers(source, orders, places if placed else PlaceOptions(id), attributes, reading)
+    customers.skip_missing(numbers)
+    rows = customers.rows
+    space = _space(problem, rows, places) if placed else None
+    new = customers.terms(problem.space is not None, numbers)
+    terms = [_joined(old, own, rows, by_name=volumes is not None) for old, own in zip(problem.terms, new, strict=True)]
     return Newcomers(problem.roster.ids, rows.roster({}), terms, space)
 
 
-def _joined(old: Term, new: Term, by_name: bool) -> Term:
+def _space(problem: SegmentProblem, rows: Rows, places: PlaceOptions) -> Space:
+    old, axes = problem.space, places.axes(rows.table, guess=False)
+    if axes is None or old is None or old.positions is None or old.matrix is not None:
+        raise InputError("These segments were made on a matrix of distances, which says nothing about new customers.")
+    return Space(np.concatenate([old.positions, locate(rows, axes)]), old.geographic)
+
+
+def _joined(old: Term, new: Term, rows: Rows, by_name: bool) -> Term:
     """Products and categories that only the new customers have become further levels."""
     if old.kind in (LOCATION, "numeric") or (old.kind == "mix" and not by_name):
-        return replace(old, values=csr_array(vstack([old.values, new.values])))
-    levels = pd.Index(old.levels).union(pd.Index(new.levels), sort=False)
-    blocks = [
-        csr_array(
-            (term.values.data, levels.get_indexer(term.levels)[term.values.indices], term.values.indptr),
-            (term.values.shape[0], len(levels)),
+        return replace(old, values=csr_array(vstack([old.values, new.values])), untransformed=None)
+    reading = rows.table.reading
+    what = "products" if old.kind == "mix" else f'values of "{old.name}"'
+    place = match_ids(pd.Index(old.levels, dtype=object), new.levels, f"The {what}", reading)
+    unseen = np.flatnonzero(place < 0)
+    place[unseen] = len(old.levels) + np.arange(len(unseen))
+    levels = (*old.levels, *(new.levels[at] for at in unseen))
+    if old.weight and len(whose := rows.active_ids[new.values[:, unseen].sum(axis=1) > 0]):
+        names = listing(f'"{name}"' for name in levels[len(old.levels) :])
+        reading.warnings.append(
+            f"No segment has these {what}: {names}. The {count(len(whose), 'customer')} with them "
+            f"({listing(whose)}) went by everything else."
         )
-        for term in (old, new)
+    blocks = [
+        csr_array((values.data, columns, values.indptr), (values.shape[0], len(levels)))
+        for values, columns in ((old.values, old.values.indices), (new.values, place[new.values.indices]))
     ]
-    return replace(old, values=csr_array(vstack(blocks)), levels=tuple(levels))
+    return replace(old, values=csr_array(vstack(blocks)), levels=levels)

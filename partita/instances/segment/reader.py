@@ -7,9 +7,11 @@ from partita.core.errors import InputError, check_choice, group_numbers
 from partita.instances.io.files import Reading
 from partita.instances.io.locations import Axes, PlaceOptions, locate
 from partita.instances.io.matrices import distances_between
-from partita.instances.io.rows import Rows, identify
-from partita.instances.io.table import read_table
-from partita.instances.segment.attributes import AttributeOptions, Columns, read_terms
+from partita.instances.io.rows import Rows
+from partita.instances.segment.attributes import AttributeOptions, Columns
+from partita.instances.segment.numbers import NumberOptions, muting_warning
+from partita.instances.segment.order_columns import VolumeOptions
+from partita.instances.segment.sources import read_customers
 from partita.instances.segment.weighting import SCALES, given_weights, scaled, warn_of_duplicates, weighted
 from partita.problems.segment import LOCATION, SegmentProblem
 from partita.problems.space import Space
@@ -23,9 +25,14 @@ def read_segment(
     *,
     mix: Columns = None,
     volumes: Any = None,
+    customer: str | None = None,
+    product: str | None = None,
     volume: str | None = None,
     category: Columns = None,
     numeric: Columns = None,
+    transform: Mapping[str, str] | str | None = None,
+    dates: str | None = None,
+    missing: str = "error",
     weights: Mapping[str, Any] | str | None = None,
     scale: str = "mean",
     min_size: int = 1,
@@ -46,21 +53,29 @@ def read_segment(
     Parameters
     ----------
     source : path or DataFrame
-        A row per customer.
+        A row per customer; or orders alone, from which the customers are then taken.
     p : int, str or iterable of int
         The number of segments, or several to compare, such as ``"5-30"``.
     mix : str or list of str, optional
         The columns of volumes, one per product: names, or a pattern such as ``"btl_*"``.
     volumes : path or DataFrame, optional
         Instead of `mix`, a long table of customer, product and volume.
-    volume : str, optional
-        The column of volumes in that table.
+    customer, product, volume : str, optional
+        The columns of that table, or of `source` if it holds the orders. By default they are found by their names and
+        values. The volume ``"count"`` is 1 for each row.
     category : str or list of str, optional
         Columns in which two customers are either alike or not.
     numeric : str or list of str, optional
-        Columns of numbers, whose squared differences count.
+        Columns of numbers or dates, whose squared differences count. Dates count in days.
+    transform : mapping or str, optional
+        By column of numbers, ``"log"`` or ``"rank"``: the scale on which a skewed one is compared.
+    dates : {"dmy", "mdy", "ymd", "none"}, optional
+        The order of day, month and year, where the cells do not settle it. With ``"none"``, 20240301 is a number.
+    missing : {"error", "skip", "zero"}
+        Whether an empty number is an error, leaves its row unassigned, or counts as 0.
     weights : mapping or str, optional
-        By term: ``"location"``, ``"mix"`` or a column. A term that is not named has weight 1.
+        By term: ``"location"``, ``"mix"`` or a column. ``"numeric"`` and ``"category"`` are shared by the columns
+        of that kind that are not named. Any other term has weight 1.
     scale : {"mean", "none"}
         Whether each term is divided by its mean over all pairs, so that a weight is a share of influence.
     min_size, max_size : int, optional
@@ -98,31 +113,33 @@ def read_segment(
         If the input is usable, but something was done about it, such as leaving a row unassigned.
     """
     check_choice("scale", scale, SCALES)
-    reading = Reading(sheet, decimal, encoding)
+    reading = Reading(sheet, decimal, encoding, missing)
     places = PlaceOptions(id, x, y, lat, lon, location, distances)
-    attributes = AttributeOptions(mix, category, numeric, volumes, volume)
+    attributes = AttributeOptions(mix, category, numeric)
+    numbers = NumberOptions(transform, dates)
 
-    table = read_table(source, reading)
-    rows = identify(table, places.id)
+    customers = read_customers(source, VolumeOptions(volumes, customer, product, volume), places, attributes, reading)
+    customers.skip_missing(numbers)
+    rows = customers.rows
     given = given_weights(weights)
-    axes = places.axes(table)
-    if axes and given.get(LOCATION) == 0 and table.blanks(axes.east, axes.north).any():
+    axes = places.axes(rows.table)
+    if axes and given.get(LOCATION) == 0 and axes.missing(rows.active).any():
         axes = None  # nobody is left out for want of a location that does not count
         del given[LOCATION]
     space = _space(rows, axes, places.distances)
-    columns = attributes.columns(table)
-    terms = read_terms(rows, space is not None, columns, attributes)
+    terms = customers.terms(space is not None, numbers)
     sizes = group_numbers("p", p, len(rows.active_ids), "customers")
-    terms = [scaled(term, space, scale, reading) for term in weighted(terms, given)]
+    terms = [scaled(term, space, scale, reading) for term in weighted(terms, given, reading)]
+    reading.warnings += filter(None, (muting_warning(term, rows.active_ids) for term in terms))
     warn_of_duplicates(terms, space, sizes[-1], reading)
 
-    roster = rows.roster({**(axes.named() if axes else {}), **columns, "volume": volume})
+    roster = rows.roster({**(axes.named() if axes else {}), **customers.named()})
     return SegmentProblem(roster, sizes[-1], tuple(terms), space, scale, min_size, max_size, sizes if sizes[1:] else ())
 
 
 def _space(rows: Rows, axes: Axes | None, distances: Any) -> Space | None:
     """With a matrix, positions serve only the map, and are dropped if any is missing."""
-    if distances is not None and axes and rows.active.blanks(axes.east, axes.north).any():
+    if distances is not None and axes and axes.missing(rows.active).any():
         axes = None
     positions = locate(rows, axes) if axes else None
     if positions is not None and len(positions) > MOST_LOCATED:

@@ -1,5 +1,6 @@
 """How much each term counts: its weight, and the scale that makes a weight a share of influence."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -13,6 +14,7 @@ from partita.problems.segment import LOCATION, Term
 from partita.problems.space import Space
 
 SCALES = ("mean", "none")
+_SHARED = ("numeric", "category")
 _SHARE_ROUNDING = 1e-14  # equal mixes differ by this much once each is divided by its own total
 
 
@@ -22,15 +24,29 @@ def given_weights(weights: Mapping[str, Any] | str | None) -> dict[str, float]:
     return {name: share(f'The weight of "{name}"', weight) for name, weight in named.items()}
 
 
-def weighted(terms: list[Term], given: Mapping[str, float]) -> list[Term]:
-    """With weights that add up to 1. A term that is not named counts as if it were given 1."""
-    weights = dict.fromkeys((term.name for term in terms), 1.0)
-    names = {folded(term.name): term.name for term in terms}
+def weighted(terms: list[Term], given: Mapping[str, float], reading: Reading) -> list[Term]:
+    """With weights that add up to 1. A term that is not named has its share of its kind's weight, or else 1."""
+    names = {folded(term.name): term.name for term in terms} | {term.name: term.name for term in terms}
+    kinds = [kind for kind in _SHARED if any(term.kind == kind for term in terms)]
+    own, shared = {}, {}
     for name, weight in given.items():
-        if name not in weights and folded(name) not in names:
-            raise InputError(f'There is no term "{name}" to weigh. {suggestion(name, list(weights))}')
-        weights[name if name in weights else names[folded(name)]] = weight
-    if not (total := sum(weights.values())):
+        if (found := names.get(name) or names.get(folded(name))) is not None:
+            own[found] = weight
+            if folded(name) in kinds:
+                reading.notes.append(f'The weight of "{name}" is that of the column "{found}" alone.')
+        elif folded(name) in kinds:
+            shared[folded(name)] = weight
+        else:
+            choices = [*(term.name for term in terms), *kinds]
+            raise InputError(f'There is no term "{name}" to weigh. {suggestion(name, choices)}')
+    unnamed = [term for term in terms if term.name not in own]
+    sharing = Counter(term.kind for term in unnamed)
+    if idle := [kind for kind in shared if not sharing[kind]]:
+        raise InputError(f'The weight of "{idle[0]}" has no use: each such column has its own. Leave it out.')
+    weights = own | {
+        term.name: shared[term.kind] / sharing[term.kind] if term.kind in shared else 1.0 for term in unnamed
+    }
+    if not (total := sum(weights[term.name] for term in terms)):
         raise InputError("All weights are 0. Give at least one term a weight above 0.")
     return [replace(term, weight=weights[term.name] / total) for term in terms]
 

@@ -20,6 +20,7 @@ MOST_TABULATED = 30_000_000  # segments times customers, or times products and c
 _ROWS = 200  # of the matrix at a time
 _DENSE = 0.05  # from this share of entries on, a dense product is the faster
 _CANCELLATION = 1e-14  # of the squares: what is left of them when two equal rows are subtracted
+_TERM_SETTINGS = ("name", "kind", "levels", "weight", "scale", "transform", "dates")
 _SPARSE_PARTS = ("data", "indices", "indptr")
 
 
@@ -158,7 +159,10 @@ class SegmentProblem(Problem):
         return Evaluation(sum(parts.values()), tuple(violations), {"terms": parts})
 
     def settings(self) -> dict[str, Any]:
-        terms = [{name: value for name, value in vars(term).items() if name != "values"} for term in self.terms]
+        terms = [
+            {name: value for name in _TERM_SETTINGS if (value := getattr(term, name)) is not None}
+            for term in self.terms
+        ]
         sizes = {"min_size": self.min_size, "max_size": self.max_size}
         return {
             "p": self.p,
@@ -172,8 +176,9 @@ class SegmentProblem(Problem):
         terms = {
             f"{part}{at}": getattr(term.values, part) for at, term in enumerate(self.terms) for part in _SPARSE_PARTS
         }
-        places = {name: getattr(self.space, name, None) for name in ("positions", "matrix")}
-        return terms | {name: values for name, values in places.items() if values is not None}
+        further = {name: getattr(self.space, name, None) for name in ("positions", "matrix")}
+        further |= {f"untransformed{at}": term.untransformed for at, term in enumerate(self.terms)}
+        return terms | {name: values for name, values in further.items() if values is not None}
 
     @classmethod
     def restore(cls, roster: Roster, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Self:
@@ -183,7 +188,8 @@ class SegmentProblem(Problem):
                 tuple(arrays[f"{part}{at}"] for part in _SPARSE_PARTS), (len(roster.ids), len(term["levels"]))
             )
             values.check_format(full_check=True)
-            terms.append(Term(**term | {"values": values, "levels": tuple(term["levels"])}))
+            own = {"values": values, "levels": tuple(term["levels"]), "untransformed": arrays.get(f"untransformed{at}")}
+            terms.append(Term(**term | own))
         placed = "positions" in arrays or "matrix" in arrays
         space = Space(arrays.get("positions"), settings["geographic"], arrays.get("matrix")) if placed else None
         return cls(

@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -26,6 +27,17 @@ class Term:
     levels: tuple[str, ...] = ()
     weight: float = 1.0
     scale: float = 1.0
+    transform: str | None = None
+    """`log` or `rank`, if `values` are numbers on such a scale."""
+    untransformed: Floats | None = None
+    """Those numbers as they were given."""
+    dates: str | None = None
+    """If the numbers are days since 1970: the order of day and month that they were read in."""
+
+    @cached_property
+    def numbers(self) -> Floats:
+        """Of a numeric term, in the user's units."""
+        return self.values.toarray()[:, 0] if self.untransformed is None else self.untransformed
 
     @property
     def factor(self) -> float:
@@ -54,6 +66,11 @@ class Term:
         if self.kind == LOCATION and space is not None and space.matrix is None:  # half the work of `sums`
             return self.factor * _sum_over_pairs(space) / (n * (n - 1) / 2)
         return float(self.sums(space, np.arange(n), np.arange(n)).sum()) / (n * (n - 1))
+
+
+def as_date(days: float) -> str:
+    """The date so many days after the start of 1970, such as 2024-03-01."""
+    return str(np.datetime64(int(np.floor(days)), "D"))
 
 
 def _distance_sums(space: Space, rows: Ints, members: Ints) -> Floats:

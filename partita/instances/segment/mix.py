@@ -1,0 +1,72 @@
+"""The product mix: each customer's shares of their own total volume."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array, vstack
+
+from partita.core.arrays import Floats
+from partita.core.errors import count, listing
+from partita.instances.io.columns import Table, warn_of_lookalikes
+from partita.instances.io.missing import amounts
+from partita.instances.io.rows import Rows
+from partita.instances.segment.orders import Orders, owners
+from partita.problems.segment import Term
+
+EMPTY = "(empty)"
+
+
+def skip_missing_volumes(rows: Rows, columns: list[str]) -> None:
+    """A volume is missing if its cell says so, as NA does. An empty cell is a volume of 0."""
+    if rows.table.reading.missing == "skip":
+        for column in columns:
+            rows.set_aside(rows.active.blanks(column) & (rows.active.texts(column) != ""), f'no number in "{column}"')
+
+
+def wide_mix(rows: Rows, columns: list[str]) -> Term:
+    """From a column per product."""
+    volumes = vstack([csr_array(_volumes(rows.active, column)[None]) for column in columns])
+    return _shares(rows, csr_array(volumes.T), columns)
+
+
+def long_mix(rows: Rows, orders: Orders) -> Term:
+    """From rows of customer, product and volume. Repeated pairs add up."""
+    row = owners(orders, rows)
+    table, reading = orders.table.only(row >= 0), orders.table.reading
+    if reading.missing == "skip":  # an order that is left out adds 0
+        table = replace(table, reading=replace(reading, missing="zero"))
+    volumes = _volumes(table, orders.volume) if orders.volume in table.columns else np.ones(len(table))
+    names = table.texts(orders.product)
+    if empty := int((names == "").sum()):
+        reading.warnings.append(
+            f'{table.name}: "{orders.product}" is empty in {count(empty, "row")}, which count as one product.'
+        )
+    column, products = pd.factorize(np.where(names == "", EMPTY, names))
+    warn_of_lookalikes(products, "products", reading)
+    shape = (len(rows.active_ids), len(products))
+    return _shares(rows, csr_array((volumes, (row[row >= 0], column)), shape=shape), products)
+
+
+def _volumes(table: Table, column: str) -> Floats:
+    volumes = np.zeros(len(table))
+    if (filled := table.texts(column) != "").any():
+        volumes[filled] = amounts(table if filled.all() else table.only(filled), column)
+    return volumes
+
+
+def _shares(rows: Rows, volumes: csr_array, products: Iterable[str]) -> Term:
+    warnings = rows.table.reading.warnings
+    if len(returns := np.flatnonzero(volumes.data < 0)):
+        owners = rows.active_ids[np.unique(np.searchsorted(volumes.indptr, returns, side="right") - 1)]
+        warnings.append(f"{count(len(returns), 'negative volume')} (net returns) counted as 0, for: {listing(owners)}.")
+        volumes.data[returns] = 0
+    volumes.eliminate_zeros()
+    totals = volumes.sum(axis=1)
+    if len(idle := rows.active_ids[totals == 0]):
+        warnings.append(f"{count(len(idle), 'customer')} bought nothing, so all their shares are 0: {listing(idle)}.")
+    shares = csr_array(
+        (volumes.data / np.repeat(totals, np.diff(volumes.indptr)), volumes.indices, volumes.indptr), volumes.shape
+    )
+    return Term("mix", "mix", shares, tuple(products))

@@ -1,0 +1,132 @@
+"""A column of numbers or dates as a term: on its own scale or a transformed one, and checked for outliers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from partita.core.arrays import Floats, Ints
+from partita.core.errors import InputError, assignments, check_choice, count, listing, suggestion
+from partita.instances.io.columns import Table
+from partita.instances.io.missing import amounts, skip_missing
+from partita.instances.io.rows import Rows
+from partita.instances.segment.dates import ORDERS, holds_dates, read_dates
+from partita.problems.segment import Term
+from partita.problems.segment.terms import as_date
+
+TRANSFORMS = ("log", "rank")
+_MOST_OUTLIERS = 0.1  # of the customers: more are a group of their own
+_FEWEST_OTHERS = 5  # to tell what is usual
+_GAP = 8  # outliers lie so many times farther from the median than anyone else; a skewed tail has no such gap
+_MUTED = 0.25  # a column is muted if the others keep less than this share of its variance
+
+
+@dataclass(frozen=True)
+class NumberOptions:
+    """What the user says about the columns of numbers."""
+
+    transform: Mapping[str, str] | str | None = None
+    dates: str | None = None
+    known: Mapping[str, Term] = field(default_factory=dict)
+    """By column, the terms that new customers are to be compared in."""
+
+    def __post_init__(self) -> None:
+        if self.dates is not None:
+            check_choice("order of dates", self.dates, (*ORDERS, "none"))
+
+    def transforms(self, table: Table, columns: list[str]) -> dict[str, str]:
+        """By column."""
+        chosen = {}
+        for name, transform in assignments("--transform", self.transform or {}).items():
+            if (column := name if name in columns else table.find([name])) not in columns:
+                advice = suggestion(name, columns) if columns else "Name it in --numeric too."
+                raise InputError(f'--transform: "{name}" is not among the --numeric columns. {advice}')
+            check_choice("transform", transform, TRANSFORMS)
+            chosen[column] = transform
+        return chosen
+
+    def are_dates(self, table: Table, column: str) -> bool:
+        if column in self.known:
+            return self.known[column].dates is not None
+        return self.dates != "none" and holds_dates(table, column)
+
+
+def skip_missing_numbers(rows: Rows, columns: list[str], options: NumberOptions) -> None:
+    if rows.table.reading.missing == "skip":
+        for column in columns:
+            if options.are_dates(rows.table, column):
+                rows.set_aside(rows.active.blanks(column), f'no date in "{column}"')
+            else:
+                skip_missing(rows, [column])
+
+
+def numeric_terms(rows: Rows, columns: list[str], options: NumberOptions) -> list[Term]:
+    transforms = options.transforms(rows.table, columns)
+    return [_numeric(rows, column, transforms.get(column), options) for column in columns]
+
+
+def _numeric(rows: Rows, column: str, transform: str | None, options: NumberOptions) -> Term:
+    known, order = options.known.get(column), None
+    if options.are_dates(rows.table, column):
+        dates = read_dates(rows.active, column, options.dates, known.dates if known else None)
+        numbers, order = dates.days, dates.order
+    else:
+        numbers = amounts(rows.active, column)
+    term = Term(column, "numeric", csr_array(numbers[:, None]), (column,), dates=order)
+    if (transform := known.transform if known else transform) is None:
+        return term
+    if transform == "log" and order is not None:
+        raise InputError(f'"{column}" holds dates, which have no logarithm. Give --transform "{column}=rank".')
+    reference = numbers if known is None else known.numbers
+    scaled = _ranks(numbers, reference) if transform == "rank" else _logarithms(rows, column, numbers, reference)
+    return replace(term, values=csr_array(scaled[:, None]), transform=transform, untransformed=numbers)
+
+
+def _ranks(numbers: Floats, reference: Floats) -> Floats:
+    """Among the `reference`, in which ties share their mean rank. Other numbers lie between their neighbours."""
+    levels, ties = np.unique(reference, return_counts=True)
+    return np.interp(numbers, levels, np.cumsum(ties) - (ties - 1) / 2)
+
+
+def _logarithms(rows: Rows, column: str, numbers: Floats, reference: Floats) -> Floats:
+    """log(x) if the `reference` is all above 0, and otherwise ±log(1 + |x|)."""
+    reading = rows.table.reading
+    if (least := reference.min()) <= 0:
+        reading.notes.append(
+            f'"{column}" has numbers of 0 or less, so its logarithm is that of 1 + |x|, with its sign.'
+        )
+        return np.sign(numbers) * np.log1p(np.abs(numbers))
+    if (low := numbers <= 0).any():
+        reading.warnings.append(
+            f'"{column}" is on a log scale, so 0 or less counted as its least value, {least:,.12g}, for: '
+            f"{listing(rows.active_ids[low])}."
+        )
+    return np.log(np.where(low, least, numbers))
+
+
+def muting_warning(term: Term, ids: pd.Index) -> str | None:
+    """If a few far values make up nearly all of the term, so that it hardly tells the other customers apart."""
+    if term.kind != "numeric" or term.transform or not term.weight or not len(far := _outliers(term.numbers)):
+        return None
+    shown = as_date if term.dates else "{:,.12g}".format
+    others = np.delete(term.numbers, far)
+    offers = [f'--transform "{term.name}={name}"' for name in (["rank"] if term.dates else TRANSFORMS)]
+    return (
+        f'"{term.name}" hardly counts, because of {count(len(far), "outlier")}: '
+        f"{listing((f'id {ids[at]} ({shown(term.numbers[at])})' for at in far), 5)}. All others lie between "
+        f"{shown(others.min())} and {shown(others.max())}. If that stands for an unknown value, empty the cell and "
+        f"give --missing skip. If it is real, give {' or '.join(offers)}."
+    )
+
+
+def _outliers(numbers: Floats) -> Ints:
+    """The most that lie beyond a gap, if they mute the others, and those differ among themselves."""
+    away = np.abs(numbers - np.median(numbers))
+    order = np.argsort(-away, kind="stable")
+    most = max(0, min(max(1, int(_MOST_OUTLIERS * len(order))), len(order) - _FEWEST_OTHERS))
+    nearer = away[order[1 : most + 1]]
+    gaps = np.flatnonzero((away[order[:most]] > _GAP * nearer) & (nearer > 0))
+    far = order[: gaps[-1] + 1 if len(gaps) else 0]
+    return far if np.delete(numbers, far).var() < _MUTED * numbers.var() else far[:0]
