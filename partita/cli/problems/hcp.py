@@ -1,5 +1,6 @@
 """`partita hcp`."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
@@ -11,8 +12,22 @@ from partita.cli.flags import (
     ModelFile,
     RunFlags,
     Text,
+    Texts,
 )
 from partita.cli.running import run_command
+
+
+@dataclass(frozen=True)
+class LayoutFlags:
+    layout: Annotated[
+        Text, Option(help="wide, wide-by-person, long, piles or stacked. [default: detected]", metavar="NAME")
+    ] = None
+    header: Annotated[bool | None, Option(help="Whether the first row names the columns. [default: detected]")] = None
+    id: Annotated[Text, Option("--id", help="The column of people.", metavar="COL")] = None
+    card: Annotated[Text, Option(help="The column of cards.", metavar="COL")] = None
+    pile: Annotated[Text, Option(help="The column of piles, in a long sort.", metavar="COL")] = None
+    about: Annotated[Texts, Option(help="What is no card in a wide sort, such as age.", metavar="COL,...|none")] = None
+    unsorted: Annotated[Texts, Option(help="The pile of the cards that were left out.", metavar="LABEL|none")] = None
 
 
 def hcp(
@@ -27,18 +42,14 @@ def hcp(
     clusters: Annotated[
         Text, Option(help="How many each person expects. [default: their piles]", metavar="N|COL|FILE")
     ] = None,
-    layout: Annotated[
-        Text, Option(help="wide, wide-by-person, long, piles or stacked. [default: detected]", metavar="NAME")
-    ] = None,
-    id: Annotated[Text, Option("--id", help="The column of people.", metavar="COL")] = None,
-    card: Annotated[Text, Option(help="The column of cards, in a long sort.", metavar="COL")] = None,
-    pile: Annotated[Text, Option(help="The column of piles, in a long sort.", metavar="COL")] = None,
+    medians: Annotated[str, Option(help="How a group's mean of those is rounded.", metavar="floor|nearest")] = "floor",
+    sort: LayoutFlags,
     names: Annotated[Path | None, Option(help="The names of numbered cards, one per line.", metavar="FILE")] = None,
     files: FileFlags,
     write_model: ModelFile = None,
     run: RunFlags,
 ) -> None:
     """Group people who see objects alike, and cluster the objects for each group."""
-    options = {"dissimilarity": dissimilarity, "clusters": clusters, "layout": layout, "names": names, **vars(files)}
-    problem = partita.read_hcp(file[0] if len(file) == 1 else file, groups, id=id, card=card, pile=pile, **options)
+    options = {"dissimilarity": dissimilarity, "clusters": clusters, "medians": medians, "names": names}
+    problem = partita.read_hcp(file[0] if len(file) == 1 else file, groups, **options, **vars(sort), **vars(files))
     run_command(problem, run, write_model)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -10,37 +10,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partita.core.errors import InputError, check_choice
+from partita.core.errors import InputError
 from partita.core.npy import Header
-from partita.instances.hcp import sorts, stacks
+from partita.instances.hcp import other_tables, piles, stacks
+from partita.instances.hcp.headers import has_header
+from partita.instances.hcp.long import long_sort
+from partita.instances.hcp.long_columns import LongColumns
+from partita.instances.hcp.options import LayoutOptions
+from partita.instances.hcp.placements import plain
 from partita.instances.hcp.views import Views
+from partita.instances.hcp.wide import names_column, wide_sort
 from partita.instances.io.columns import Table, as_text
+from partita.instances.io.evidence import counts_rows
 from partita.instances.io.files import Reading, is_path, read_bytes, suffix_of, unreadable_as
 from partita.instances.io.formats.workbooks import parse_all_sheets
 from partita.instances.io.grid import Grid
 from partita.instances.io.numerals import is_number
+from partita.instances.io.r_tables import with_corner, with_quoted_cells
 from partita.instances.io.table import read_cells, table_of_bare_grid, table_of_grid
 from partita.problems.hcp import check_size
 
-LAYOUTS = ("wide", "wide-by-person", "long", "piles", "stacked")
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet")
-
-
-@dataclass(frozen=True)
-class LayoutOptions:
-    """What the user says about the layout, and about the columns of a long sort."""
-
-    layout: str | None = None
-    person: str | None = None
-    card: str | None = None
-    pile: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.layout is not None:
-            check_choice("layout", self.layout, LAYOUTS)
-
-    def allow(self, layout: str) -> bool:
-        return self.layout in (None, layout)
+_LONG_REPEATS = 0.5  # in a long sort each person has at least two rows, so half of the names repeat
 
 
 def read_views(source: Any, options: LayoutOptions, reading: Reading) -> Views:
@@ -53,7 +44,9 @@ def read_views(source: Any, options: LayoutOptions, reading: Reading) -> Views:
     elif not is_path(source):
         return stacks.of_array(source)
     found = read_cells(source, reading)
-    return _of_table(found, options) if isinstance(found, Table) else _of_grid(found, options, reading)
+    if isinstance(found, Table):
+        return _of_table(found, options)
+    return _of_grid(with_quoted_cells(found, Path(source), reading), options, reading)
 
 
 def _array(path: Path, reading: Reading) -> np.ndarray:
@@ -69,7 +62,7 @@ def _array(path: Path, reading: Reading) -> np.ndarray:
 def _parts(source: Any, reading: Reading) -> dict[str, Any] | None:
     """By person, if the source has a separate matrix for each: a mapping, files, a folder, or a workbook's sheets."""
     if isinstance(source, Mapping):
-        return {as_text(person): matrix for person, matrix in source.items()}
+        return {plain(as_text(person)): matrix for person, matrix in source.items()}
     if is_path(source) and Path(source).is_dir():
         files = sorted(file for file in Path(source).iterdir() if suffix_of(file) in _TABLE_ENDINGS)
         if not (source := [file for file in files if not file.name.startswith((".", "~"))]):
@@ -93,14 +86,19 @@ def _is_matrix(grid: Grid) -> bool:
 
 
 def _of_grid(grid: Grid, options: LayoutOptions, reading: Reading) -> Views:
-    if options.layout == "piles" or (options.layout is None and sorts.looks_like_piles(grid)):
-        return sorts.pile_lines(grid, reading)
-    first = grid.first_row
-    if options.allow("stacked") and all(map(is_number, first)):
+    if options.layout == "piles" or (options.layout is None and not options.pile and piles.looks_like_piles(grid)):
+        return piles.pile_lines(grid, reading)
+    grid = with_corner(grid)
+    if options.allow("stacked") and not options.header and all(map(is_number, grid.first_row)):
         bare = table_of_bare_grid(grid, Reading(decimal=reading.decimal))
         if views := stacks.unnamed_stack(bare):
             return views
-    return _of_table(table_of_grid(grid, reading), options)
+        _refuse_bare_matrix(bare, options)
+    if has_header(grid) if options.header is None else options.header:
+        return _of_table(table_of_grid(grid, reading), options)
+    if options.header is None:
+        reading.notes.append("The first row is no header, so the columns are numbered from 1. --header says otherwise.")
+    return _of_table(table_of_bare_grid(grid, reading), options)
 
 
 def _of_table(table: Table, options: LayoutOptions) -> Views:
@@ -109,15 +107,41 @@ def _of_table(table: Table, options: LayoutOptions) -> Views:
             return stacks.stacked(table, *found)
         if views := stacks.unnamed_stack(table):
             return views
-    if options.allow("long") and (columns := sorts.long_columns(table, options.person, options.card, options.pile)):
-        return sorts.long_sort(table, columns)
-    if options.layout in ("long", "stacked", "piles") or options.pile or options.card:
-        needs = "a column of people, one of objects, and one named after each object"
-        needs = needs if options.layout == "stacked" else "three columns: name them with --id, --card and --pile"
-        raise InputError(f"{table.name} does not have that layout. It needs {needs}.")
+    if options.layout in ("stacked", "piles"):
+        raise InputError(
+            f"{table.name} does not have that layout. It needs a column of people, one of objects, and one named "
+            "after each object."
+        )
+    _refuse_bare_matrix(table, options)
+    if table.cells.index.dtype.kind not in "iu" and table.cells.index.name is None:
+        table = replace(table, cells=table.cells.reset_index(names="(index)", allow_duplicates=True))
     if len(table.columns) == 1:
         raise InputError(
             f"{table.name} is a plain list, and not a sort. If it names the cards, give the sort as the file, and this "
             "list with --names."
         )
-    return sorts.wide_sort(table, None if options.layout is None else options.layout == "wide-by-person")
+    long, first = LongColumns(table, options), names_column(table, options)
+    if options.allow("long") and _is_long(long, first, options):
+        return long_sort(long, options)
+    return wide_sort(table, first, options)
+
+
+def _is_long(long: LongColumns, first: str, options: LayoutOptions) -> bool:
+    """Whether people or cards have several rows. In a wide sort, the column `first` gives each row its own name."""
+    if options.layout or options.pile or (options.person and options.card):
+        return True
+    table = long.table
+    if table.cells[first].duplicated().mean() >= _LONG_REPEATS:
+        return True
+    repeating = [any(table.cells[column].duplicated().any() for column in columns) for columns in long.named[:2]]
+    if long.named[0]:
+        return repeating[0] and all(long.named)
+    numbered = counts_rows(table, first) and len(table.columns) == 4 and table.columns[0] == "column 1"
+    return (numbered or (repeating[1] and bool(long.named[2]))) and bool(long.readings())
+
+
+def _refuse_bare_matrix(table: Table, options: LayoutOptions) -> None:
+    if options.layout is not None or len(table) != len(table.columns):
+        return
+    if other_tables.is_symmetric(np.column_stack([table.readings(column)[:, 0] for column in table.columns])):
+        raise other_tables.not_a_sort(table, other_tables.POOLED.format("it is symmetric"), "--layout")

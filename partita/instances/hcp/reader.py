@@ -12,7 +12,9 @@ import pandas as pd
 
 from partita.core.arrays import Floats, Ints
 from partita.core.errors import InputError, count, group_numbers, listing
-from partita.instances.hcp.layouts import LayoutOptions, read_views
+from partita.instances.hcp.layouts import read_views
+from partita.instances.hcp.options import LayoutOptions, Names
+from partita.instances.hcp.placements import plain, plain_texts
 from partita.instances.hcp.views import Views
 from partita.instances.io.columns import Table, as_text
 from partita.instances.io.files import Reading, is_path, read_text
@@ -28,10 +30,14 @@ def read_hcp(
     *,
     dissimilarity: str = "binary",
     clusters: Any = None,
+    medians: str = "floor",
     layout: str | None = None,
+    header: bool | None = None,
     id: str | None = None,
     card: str | None = None,
     pile: str | None = None,
+    about: Names = None,
+    unsorted: Names = None,
     names: Any = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
@@ -51,12 +57,21 @@ def read_hcp(
     clusters : int, str, list, mapping or path, optional
         How many clusters each person expects: one number, a column, a number per person, or a file of person and
         number. By default a sort's piles, or the column ``clusters`` beside the matrices.
+    medians : {"floor", "nearest"}
+        How the mean of its members' `clusters` is rounded to a group's number of medians. An exact half goes up.
     layout : {"wide", "wide-by-person", "long", "piles", "stacked"}, optional
         By default it is detected.
+    header : bool, optional
+        Whether the first row of a file names the columns. If not, they are numbered from 1. By default it is detected.
     id : str, optional
         The column of people.
     card, pile : str, optional
         The columns of cards and of piles, in a long sort.
+    about : str or list of str, optional
+        The columns or rows of a wide sort that are neither cards nor people, such as their age; or ``"none"``. By
+        default they are found by their names and values.
+    unsorted : str or list of str, optional
+        The label of the pile that holds the cards left out, or ``"none"``. By default the usual ones, such as Unsorted.
     names : mapping or path, optional
         New names for the objects. A file has one per line.
     sheet : str or int, optional
@@ -82,7 +97,7 @@ def read_hcp(
         If the input is usable, but something was done about it, such as leaving a row unassigned.
     """
     reading = Reading(sheet, decimal, encoding)
-    views = read_views(source, LayoutOptions(layout, id, card, pile), reading)
+    views = read_views(source, LayoutOptions(layout, id, card, pile, header, about, unsorted), reading)
     views = views if names is None else replace(views, objects=_renamed(views.objects, names, reading))
     sizes = f"{count(len(views.people), 'person', 'people')} and {count(len(views.objects), 'object')}"
     reading.notes.append(f"Layout: {views.layout}; {sizes}. --layout chooses another.")
@@ -95,10 +110,11 @@ def read_hcp(
         rows.set_aside(views.sorts.max(axis=1) < 0, "sorted no cards")
         matrices = matrices_of(sorts := views.sorts[rows.taking_part], dissimilarity)
     numbers = group_numbers("The number of groups", groups, len(matrices), "people")
-    roster = rows.roster({"layout": views.layout})
+    roster = rows.roster({"layout": views.layout, "pile_names": views.pile_names})
     rule = None if sorts is None else dissimilarity
     sweep = numbers if len(numbers) > 1 else ()
-    return HCPProblem(roster, views.objects, matrices, expected[rows.taking_part], numbers[-1], sorts, rule, sweep)
+    expected = expected[rows.taking_part]
+    return HCPProblem(roster, views.objects, matrices, expected, numbers[-1], sorts, rule, sweep, medians)
 
 
 def _without_diagonal(views: Views, reading: Reading) -> Floats:
@@ -120,7 +136,7 @@ def _own_columns(views: Views) -> dict[str, np.ndarray]:
     if (table := views.table) is None or views.person_column is None:
         return {}
     skipped = {views.person_column, "individual", *views.objects}
-    people = table.texts(views.person_column)
+    people = plain_texts(table, views.person_column)
     values = {name: pd.Series(table.texts(name)).groupby(people) for name in table.columns if name not in skipped}
     return {name: own.first()[views.people].to_numpy() for name, own in values.items() if own.nunique().max() == 1}
 
@@ -146,7 +162,7 @@ def _by_person(views: Views, clusters: Any, reading: Reading) -> pd.Series:
     if isinstance(clusters, Number) or (isinstance(clusters, str) and is_number(clusters)):
         return pd.Series(clusters, index=views.people, dtype=object)
     if isinstance(clusters, Mapping | pd.Series):
-        return pd.Series({as_text(person): number for person, number in clusters.items()}, dtype=object)
+        return pd.Series({plain(as_text(person)): number for person, number in clusters.items()}, dtype=object)
     if not is_path(clusters):
         if len(numbers := list(clusters)) != len(views.people):
             raise InputError(
@@ -162,7 +178,9 @@ def _by_person(views: Views, clusters: Any, reading: Reading) -> pd.Series:
         reading.files += own.files
         person = table.columns[0]
         column = table.find(["clusters"]) or table.columns[-1]
-    cells = pd.Series(table.texts(column), index=table.texts(person)).loc[lambda cells: cells != ""].groupby(level=0)
+    cells = (
+        pd.Series(table.texts(column), index=plain_texts(table, person)).loc[lambda cells: cells != ""].groupby(level=0)
+    )
     if len(torn := cells.nunique().loc[lambda counts: counts > 1]):
         raise InputError(
             f'{table.name}, column "{column}": several numbers are given for {listing(torn.index)}. Keep one.'
@@ -175,7 +193,7 @@ def _renamed(objects: pd.Index, names: Any, reading: Reading) -> pd.Index:
     if is_path(names):
         lines = [line.strip() for line in read_text(Path(names), reading).splitlines() if line.strip()]
         names = {key[1] if (key := re.search(r"\((\w+)\)$", line)) else at: line for at, line in enumerate(lines, 1)}
-    known = {as_text(key): as_text(name) for key, name in dict(names).items()}
+    known = {plain(as_text(key)): as_text(name) for key, name in dict(names).items()}
     if unnamed := [name for name in objects if name not in known]:
         reading.warnings.append(f"No name is given for {count(len(unnamed), 'object')}: {listing(unnamed)}.")
     renamed = pd.Index([known.get(name, name) for name in objects], dtype=object)

@@ -9,8 +9,11 @@ import pandas as pd
 
 from partita.core.arrays import Floats
 from partita.core.errors import InputError, listing
-from partita.instances.hcp.views import PERSON, Views
+from partita.instances.hcp.placements import plain_texts
+from partita.instances.hcp.views import Views
+from partita.instances.hcp.vocabulary import PERSON
 from partita.instances.io.columns import Table, folded
+from partita.instances.io.evidence import called
 from partita.instances.io.files import Reading
 from partita.instances.io.matrices import read_matrix
 from partita.problems.hcp import check_size
@@ -25,14 +28,14 @@ def stacked_columns(table: Table, person: str | None) -> tuple[str, str, list[st
         own = [name for name in table.columns if folded(name) in names and name != column]
         if len(own) >= max(2, len(names) / 2) and len(table) > len(names):
             others = [name for name in table.columns if name != column and name not in own]
-            if found := [table.column(person)] if person else table.named_like(PERSON) or others:
+            if found := [table.column(person)] if person else called(others, PERSON) or others:
                 return found[0], column, own
     return None
 
 
 def stacked(table: Table, person: str, column: str, objects: list[str]) -> Views:
     """A row per person and object. Rows and columns are joined by name."""
-    who, people = pd.factorize(table.texts(person))
+    who, people = pd.factorize(plain_texts(table, person))
     names = table.texts(column)
     place = {folded(name): at for at, name in enumerate(objects)} | {name: at for at, name in enumerate(objects)}
     row = np.array([place[name] if name in place else place.get(folded(name), -1) for name in names])

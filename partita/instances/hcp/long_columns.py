@@ -1,0 +1,136 @@
+"""Which columns of a long sort hold the person, the card and the pile.
+
+People and cards make a grid in which each pair has one row. A pile differs between a person's cards, and repeats.
+"""
+
+import re
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from partita.core.arrays import Ints
+from partita.instances.hcp.options import LayoutOptions
+from partita.instances.hcp.orientation import plausible
+from partita.instances.hcp.placements import labels_of
+from partita.instances.hcp.vocabulary import AMOUNT, FACT, KEY, OBJECT, PERSON, PILE, REMARK
+from partita.instances.io.columns import Table
+from partita.instances.io.evidence import called, codes, paired, words
+from partita.instances.io.files import Reading
+from partita.problems.hcp import MOST_ENTRIES
+
+_MOST_UNNAMED = 20  # columns that are tried for a role, since each pair of them is
+_ONCE = 0.8  # of the rows: a person lists each card once, give or take a slip
+_FULL = 0.6  # of the grid. Piles that each person names for themselves fill half of it at most
+_ID = re.compile(r".*(id|index|no|nr|number|code|key)")
+
+
+class LongColumns:
+    """The plausible readings of a table as a long sort."""
+
+    def __init__(self, table: Table, options: LayoutOptions) -> None:
+        self.table = table
+        given = (options.person, options.card, options.pile)
+        self._given = [table.column(name) if name else None for name in given]
+        free = [column for column in table.columns if column not in self._given]
+        self.named = [
+            [own] if own else called(free, pattern)
+            for own, pattern in zip(self._given, (PERSON, OBJECT, PILE), strict=True)
+        ]
+        """For each role, the column that was given, or else those with its usual names."""
+        self._coded: dict[str, Ints] = {}
+
+    def readings(self) -> list[tuple[str, str, str]]:
+        found = [(person, card, pile) for person, card in self._grids() for pile in self._piles(person, card)]
+        return [
+            reading for reading in found if (reading[1], reading[0], reading[2]) not in found or self._fits(*reading)
+        ]
+
+    def pile_names(self, person: str, pile: str) -> str | None:
+        """The column that names the piles, if `pile` has only their ids."""
+        names = [column for column in called(self.table.columns, PILE) if not _ID.fullmatch(words(column))]
+        fitting = (name for name in names if self._count(person, pile, name) == self._count(person, pile))
+        return next((name for name in fitting if _stem(name) == _stem(pile)), None) if pile not in names else None
+
+    def follows_card(self, card: str, pile: str) -> bool:
+        """Whether each card has the same pile for everybody."""
+        return self._count(card, pile) == self._count(card)
+
+    def _codes(self, column: str) -> Ints:
+        if column not in self._coded:
+            self._coded[column] = codes(self.table, column)
+        return self._coded[column]
+
+    def _count(self, *columns: str) -> int:
+        """Of the distinct combinations."""
+        together = np.zeros(len(self.table), int)
+        for column in columns:
+            together = paired(together, self._codes(column))
+        return int(together.max()) + 1
+
+    @cached_property
+    def _unnamed(self) -> list[str]:
+        """The further columns that repeat and vary, those first that are named like ids."""
+        free = [column for column in self.table.columns if not any(column in own for own in self.named)]
+        keys, facts = called(free, KEY), called(free, FACT) + called(free, REMARK)
+        free = sorted(free, key=lambda column: (column not in keys, column in facts))[:_MOST_UNNAMED]
+        return [column for column in free if 1 < self._count(column) < len(self.table)]
+
+    def _grids(self) -> list[tuple[str, str]]:
+        """The pairs of person and card. Columns without a usual name are tried only if those with one make no grid."""
+        people, cards = self.named[0], sorted(self.named[1], key=lambda column: bool(_ID.fullmatch(words(column))))
+        others = [[] if given else self._unnamed for given in self._given]
+        keys = called(others[0], KEY)
+        pools = [(people, cards), (keys, cards), (others[0], cards), (people, others[1]), (others[0], others[1])]
+        for at, pool in enumerate(pools):
+            pairs = {pair: self._count(*pair) for pair in product(*pool) if pair[0] != pair[1]}
+            most = max([*pairs.values(), _ONCE * len(self.table)])
+            grids = [
+                (person, card)
+                for (person, card), rows in pairs.items()
+                if rows == most and self._count(person) < rows
+                if at == 0 or rows > _FULL * self._count(person) * self._count(card)
+            ]
+            if grids:
+                return self._distinct(grids)
+        return list(product(people, cards))[:1]
+
+    def _distinct(self, grids: list[tuple[str, str]]) -> list[tuple[str, str]]:
+        """Columns that say the same, as an id and a name do, are one reading."""
+        kept: dict[tuple[bytes, ...], tuple[str, str]] = {}
+        for grid in grids:
+            kept.setdefault(tuple(self._codes(column).tobytes() for column in grid), grid)
+        return list(kept.values())
+
+    def _piles(self, person: str, card: str) -> list[str]:
+        if self._given[2]:
+            return self.named[2]
+        people, rows = self._count(person), self._count(person, card)
+        named = sorted(self.named[2], key=lambda column: not _ID.fullmatch(words(column)))
+        varying = [column for column in named if self._count(person, column) > people]
+        if not varying:
+            others = [column for column in self._unnamed if column not in (person, card, *called(self._unnamed, FACT))]
+            varying = [column for column in others if people < self._count(person, column) < rows]
+            varying = [column for column in varying if not called([column], AMOUNT)]
+        kept: list[str] = []
+        for column in varying:
+            if not any(self._says_no_more(person, column, other) for other in kept):
+                kept.append(column)
+        return kept or named[:1]
+
+    def _says_no_more(self, person: str, column: str, other: str) -> bool:
+        """Whether it makes the same piles as `other`, or is the label to its id, which two piles may share."""
+        together = self._count(person, column, other)
+        same = together == self._count(person, column) or _stem(column) == _stem(other)
+        return same and together == self._count(person, other)
+
+    def _fits(self, person: str, card: str, pile: str) -> bool:
+        """Whether these can be the people and the cards, where the reverse makes a grid too."""
+        if self._count(person) * self._count(card) ** 2 > MOST_ENTRIES:
+            return self._count(card) <= self._count(person)
+        labels = labels_of(*(self.table.texts(column) for column in (person, card, pile)), Reading())
+        return True in plausible(labels, True if called([person], KEY) and not called([card], KEY) else None)
+
+
+def _stem(column: str) -> str:
+    return words(column)[:4]

@@ -1,0 +1,49 @@
+"""A sort with a pile per line, and an empty line between people."""
+
+from itertools import groupby
+
+import numpy as np
+
+from partita.instances.hcp.placements import labels_of, plain, views_of
+from partita.instances.hcp.views import Views
+from partita.instances.io.columns import as_text
+from partita.instances.io.files import Reading
+from partita.instances.io.grid import Grid
+
+_PILES_DISTINCT = 0.8  # of the names in a block: a person lists each card once, give or take a slip
+_PILES_SHARED = 0.75  # all blocks together have at most this share of the names that they have one by one
+
+
+def blocks(grid: Grid) -> list[list[list[str]]]:
+    """The filled cells of each line, in the blocks that empty lines separate."""
+    lines = ([plain(as_text(cell)) for cell in row if cell != ""] for row in grid.rows)
+    return [list(block) for filled, block in groupby(lines, bool) if filled]
+
+
+def looks_like_piles(grid: Grid) -> bool:
+    """Several blocks, which hardly repeat a name within themselves but share most of their names."""
+    cards = [[card for line in block for card in line] for block in blocks(grid)]
+    distinct = sum(len(set(own)) for own in cards)
+    listed = sum(map(len, cards))
+    return (
+        len(cards) > 1 and distinct >= _PILES_DISTINCT * listed and len(set().union(*cards)) <= _PILES_SHARED * distinct
+    )
+
+
+def pile_lines(grid: Grid, reading: Reading) -> Views:
+    """People are numbered from 1."""
+    found = blocks(grid)
+    if (
+        len(found) > 2
+        and len(found[0]) == 1
+        and not {card for own in found[1:] for line in own for card in line} & set(found[0][0])
+    ):
+        reading.notes.append(f'{grid.name}: skipped the title "{found.pop(0)[0][0]}".')
+    placed = [
+        (str(person), card, str(pile))
+        for person, block in enumerate(found, 1)
+        for pile, line in enumerate(block)
+        for card in line
+    ]
+    people, cards, piles = np.array(placed, dtype=object).T
+    return views_of("a pile per line", labels_of(people, cards, piles, reading), reading)
