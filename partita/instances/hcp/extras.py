@@ -72,7 +72,8 @@ def _facts(labels: Labels, named: Bools) -> tuple[Bools, Bools]:
         outside = 2 * ((np.abs(labels.numbers) > most) | (labels.numbers % 1 > 0)).sum(axis=0) > filled
         alone = 2 * (labels.pile_sizes == 1).sum(axis=0) > filled
         facts = (filled > 0) & (~numbers | outside) & (alone | named)
-        facts |= named & (filled == 0)
+        within = (labels.numbers >= np.nanmin(plain.numbers)) & (labels.numbers <= np.nanmax(plain.numbers))
+        facts |= named & (2 * within.sum(axis=0) < np.maximum(filled, 1))
         return facts, named & ~facts  # 1 and 2 may be piles, or a code for a gender
     among_cards = np.bincount(labels.codes[:, ~named].ravel(), minlength=labels.codes.max() + 1) > 0
     apart = ~(among_cards[labels.codes] & labels.filled).any(axis=0)

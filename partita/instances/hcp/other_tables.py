@@ -56,7 +56,7 @@ def is_symmetric(numbers: np.ndarray) -> bool:
 def fault(labels: Labels) -> str | None:
     """What the table is, if these people and cards make no sort."""
     people = int((labels.piles > 0).sum())
-    if labels.numeric and 2 * labels.measured.sum() > people:
+    if labels.measured.sum() >= min(2, max(people, 1)):
         return "measurements (which `partita segment` groups), since its numbers are amounts and not piles"
     distinct = set(labels.texts[labels.filled])
     if 2 * len(called(distinct, ANSWER)) > len(distinct):

@@ -13,11 +13,12 @@ from partita.instances.hcp.placements import plain_texts
 from partita.instances.hcp.views import Views
 from partita.instances.hcp.vocabulary import PERSON
 from partita.instances.io.columns import Table, folded
-from partita.instances.io.evidence import called
+from partita.instances.io.evidence import called, codes, paired
 from partita.instances.io.files import Reading
 from partita.instances.io.matrices import read_matrix
 from partita.problems.hcp import check_size
 
+_ONCE = 0.7  # of the rows: a person has one row per object, give or take a slip
 _LEADING_COLUMNS = 4  # the objects' names stand before the matrix; searching a wide table whole would be slow
 
 
@@ -29,8 +30,15 @@ def stacked_columns(table: Table, person: str | None) -> tuple[str, str, list[st
         if len(own) >= max(2, len(names) / 2) and len(table) > len(names):
             others = [name for name in table.columns if name != column and name not in own]
             if found := [table.column(person)] if person else called(others, PERSON) or others:
-                return found[0], column, own
+                if person or _is_stack(table, found[0], column):
+                    return found[0], column, own
     return None
+
+
+def _is_stack(table: Table, person: str, column: str) -> bool:
+    """Whether people have several rows, mostly one per object. Numbered piles may be named like numbered people."""
+    people = codes(table, person)
+    return bool(people.max() + 1 < _ONCE * len(table) <= paired(people, codes(table, column)).max() + 1)
 
 
 def stacked(table: Table, person: str, column: str, objects: list[str]) -> Views:

@@ -1,9 +1,13 @@
 """Tables as R's write.table leaves them: the header has no cell above the row names, and spaces may separate."""
 
+import csv
+import re
 from dataclasses import replace
+from pathlib import Path
 
-from partita.instances.io.files import Reading, read_text
+from partita.instances.io.files import Reading, read_text, unreadable_as
 from partita.instances.io.grid import Grid
+from partita.instances.io.limits import check_cells
 
 _QUOTED_NAMES = re.compile(r'"[^"\r\n]*"( "[^"\r\n]*")+ *[\r\n]')
 

@@ -66,17 +66,16 @@ def read_dates(table: Table, column: str, given: str | None, usual: str | None =
         advice = ", or give --missing skip to leave such rows unassigned" if table.blanks(column)[row] else ""
         raise InputError(f"{table.place(row, column)}: {fault}. Correct it{advice}.")
     first = next(iter(fitting.values()))
-    if PLAIN in fitting or all(np.array_equal(days, first) for days in fitting.values()):
-        order = PLAIN if PLAIN in fitting else given or PLAIN
+    if PLAIN in fitting or (len(fitting) > 1 and all(np.array_equal(days, first) for days in fitting.values())):
         table.reading.notes.append(f'Dates in "{column}": read as days.')
-        return Dates(first[cell], order)
+        return Dates(first[cell], given or PLAIN)
     at = int(np.ptp(list(fitting.values()), axis=0).argmax())
     candidates = [
-        Candidate(order, f'{ORDERS[order]} ("{texts[at]}" is {as_date(days[at])}), read as days', f"--dates {order}")
+        Candidate(order, f'{ORDERS[order]} in "{column}" ({texts[at]} is {as_date(days[at])})', f"--dates {order}")
         for order, days in fitting.items()
         if usual not in fitting or order == usual
     ]
-    chosen = guess("Dates", candidates, f'{table.name}, column "{column}"', table.reading)
+    chosen = guess("Dates", candidates, table.name, table.reading)
     assert chosen is not None
     return Dates(fitting[chosen][cell], chosen)
 

@@ -40,7 +40,7 @@ def long(sort, names, rng, further=False):
 
 
 def r_table(table, sep=" "):
-    return table.rename(index=str).to_csv(sep=sep, index_label=False, quoting=csv.QUOTE_NONNUMERIC)
+    return table.rename(index=str, columns=str).to_csv(sep=sep, index_label=False, quoting=csv.QUOTE_NONNUMERIC)
 
 
 FORMS = {
@@ -82,7 +82,10 @@ def offered(file, **options):
     except pt.InputError as error:
         lines = re.findall(r"^  (--.*)  for ", str(error), re.MULTILINE)
     flags = [shlex.split(re.sub("^--(no-)?header$", lambda flag: f"--header {not flag[1]}", line)) for line in lines]
-    chosen = [{own[at][2:]: {"True": True, "False": False}.get(own[at + 1], own[at + 1]) for at in range(0, len(own), 2)} for own in flags]
+    chosen = [
+        {own[at][2:]: {"True": True, "False": False}.get(own[at + 1], own[at + 1]) for at in range(0, len(own), 2)}
+        for own in flags
+    ]
     return [problem for more in chosen for problem in offered(file, **options, **more)]
 
 
@@ -112,7 +115,9 @@ def read(tmp_path):
 
 
 def test_a_long_sort_without_a_header(read):
-    rows = [f"{person},{pile},{card}" for person in "XY" for pile, own in (("up", "abc"), ("down", "de")) for card in own]
+    rows = [
+        f"{person},{pile},{card}" for person in "XY" for pile, own in (("up", "abc"), ("down", "de")) for card in own
+    ]
     problem = read("\n".join(rows))
     assert (list(problem.roster.ids), list(problem.objects)) == (["X", "Y"], list("abcde"))
     assert problem.sorts.tolist() == [[0, 0, 0, 1, 1]] * 2
@@ -178,7 +183,12 @@ def other_tables():
     ratings = pd.DataFrame(rng.integers(1, 8, (12, 9)), NAMES, CARDS)
     counts = pd.DataFrame([rng.permutation([0, 0, k, 12 - k]) for k in range(3, 12)], CARDS, WORDS)
     orders = {"customer": np.repeat(NAMES, 3), "product": CARDS * 4, "quantity": rng.integers(1, 4, 36)}
-    customers = {"id": range(12), "turnover": rng.integers(1000, 9000, 12), "kind": list("ab") * 6, "age": range(30, 42)}
+    customers = {
+        "id": range(12),
+        "turnover": rng.integers(1000, 9000, 12),
+        "kind": list("ab") * 6,
+        "age": range(30, 42),
+    }
     yield "similarities", pooled.to_csv()
     yield "similarities", pooled.where(np.tri(9, k=-1) > 0).to_csv()
     yield "similarities", pooled.to_csv(index=False)

@@ -19,6 +19,8 @@ def test_a_saved_result_assigns_new_customers(tmp_path, partita):
 
 
 def test_an_unseen_category_is_told_and_a_respelled_one_is_matched():
-    result = pt.evaluate(pt.read_segment(pd.DataFrame({"zone": ["1", "1", "02", "02"]}), 2, category="zone"), [1, 1, 2, 2])
+    result = pt.evaluate(
+        pt.read_segment(pd.DataFrame({"zone": ["1", "1", "02", "02"]}), 2, category="zone"), [1, 1, 2, 2]
+    )
     with pytest.warns(pt.InputWarning, match='No segment has these values of "zone": "9"'):
         assert result.assign(pd.DataFrame({"zone": ["2", "1.0", "9"]})).tolist()[:2] == [2, 1]

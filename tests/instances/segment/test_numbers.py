@@ -78,7 +78,10 @@ def test_a_saved_result_keeps_the_users_units_and_treats_newcomers_alike(tmp_pat
     for name, weights in (("spend", "last=0"), ("last", "spend=0")):
         pt.evaluate(pt.read_segment(table, 2, weights=weights, **options), [1, 1, 2, 2]).save(tmp_path / name)
     by_spend, by_date = pt.load(tmp_path / "spend"), pt.load(tmp_path / "last")
-    assert by_spend.summary()[["spend_mean", "last_mean"]].to_numpy().tolist() == [[2, "2024-03-03"], [5000, "2024-03-14"]]
+    assert by_spend.summary()[["spend_mean", "last_mean"]].to_numpy().tolist() == [
+        [2, "2024-03-03"],
+        [5000, "2024-03-14"],
+    ]
     new = pd.DataFrame({"spend": [0, 900], "last": ["01/04/2024", "04/01/2024"]})  # 900 is nearer to 2 than to 5000
     assert (by_spend.assign(new).tolist(), by_date.assign(new).tolist()) == ([1, 2], [2, 1])
 

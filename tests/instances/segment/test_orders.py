@@ -87,7 +87,10 @@ def test_orders_alone():
     assert problem.roster.table["Country"].to_dict() == {"A": "FI", "B": "SE", "C": "FI"}
     assert "1 row without a customer" in problem.roster.warnings[0]
     assert shares(pt.read_segment(ORDERS, 2, volume="count")).loc["A"].tolist() == [0.5, 0.5]
-    assert [term.name for term in pt.read_segment(ORDERS, 2, product="SKU", category="Country").terms] == ["mix", "Country"]
+    assert [term.name for term in pt.read_segment(ORDERS, 2, product="SKU", category="Country").terms] == [
+        "mix",
+        "Country",
+    ]
     assert "looks like orders" in pt.read_segment(ORDERS, 2, numeric="Price").roster.warnings[0]
 
 
