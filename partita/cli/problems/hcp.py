@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -50,6 +50,6 @@ def hcp(
     run: RunFlags,
 ) -> None:
     """Group people who see objects alike, and cluster the objects for each group."""
-    options = {"dissimilarity": dissimilarity, "clusters": clusters, "medians": medians, "names": names}
+    options: dict[str, Any] = {"dissimilarity": dissimilarity, "clusters": clusters, "medians": medians, "names": names}
     problem = partita.read_hcp(file[0] if len(file) == 1 else file, groups, **options, **vars(sort), **vars(files))
     run_command(problem, run, write_model)

@@ -9,8 +9,7 @@ from partita.core.arrays import Bools
 from partita.core.errors import InputError, listing, suggestion
 from partita.instances.hcp.labels import FEWEST_CARDS, Labels
 from partita.instances.hcp.vocabulary import FACT, KEY, OBJECT, PERSON, PILE, REMARK
-from partita.instances.io.columns import Table, folded
-from partita.instances.io.evidence import words
+from partita.instances.io.columns import Table, folded, worded
 from partita.instances.io.guesses import Candidate, ambiguous
 
 _ENOUGH_PEOPLE = 4  # with fewer, a card may well lie alone for all of them
@@ -78,14 +77,15 @@ def _facts(labels: Labels, named: Bools) -> tuple[Bools, Bools]:
     among_cards = np.bincount(labels.codes[:, ~named].ravel(), minlength=labels.codes.max() + 1) > 0
     apart = ~(among_cards[labels.codes] & labels.filled).any(axis=0)
     alone = ~named & (filled > 0) & (labels.pile_sizes <= 1).all(axis=0)
-    facts = (named & apart) | (alone & numbers & ~np.isfinite(labels.numbers[:, ~alone & ~named]).any())
-    beside = facts | alone
+    varied = (labels.codes != labels.codes[0]).any(axis=0)
+    facts = (named & apart) | (alone & numbers & varied & ~np.isfinite(labels.numbers[:, ~alone & ~named]).any())
+    beside = facts | (alone & apart)
     at_edge = np.logical_and.accumulate(beside) | np.logical_and.accumulate(beside[::-1])[::-1]
     return facts, at_edge & ~facts & (filled >= _ENOUGH_PEOPLE)
 
 
 def _called(names: np.ndarray, *patterns: re.Pattern[str]) -> Bools:
-    return np.array([any(pattern.fullmatch(name) for pattern in patterns) for name in map(words, names)], bool)
+    return np.array([any(pattern.fullmatch(name) for pattern in patterns) for name in map(worded, names)], bool)
 
 
 def _flag(names: list[str]) -> str:

@@ -98,7 +98,7 @@ def _of_grid(grid: Grid, options: LayoutOptions, reading: Reading) -> Views:
         return _of_table(table_of_grid(grid, reading), options)
     if options.header is None:
         reading.notes.append("The first row is no header, so the columns are numbered from 1. --header says otherwise.")
-    return _of_table(table_of_bare_grid(grid, reading), options)
+    return _of_sort(table_of_bare_grid(grid, reading), options)
 
 
 def _of_table(table: Table, options: LayoutOptions) -> Views:
@@ -107,6 +107,10 @@ def _of_table(table: Table, options: LayoutOptions) -> Views:
             return stacks.stacked(table, *found)
         if views := stacks.unnamed_stack(table):
             return views
+    return _of_sort(table, options)
+
+
+def _of_sort(table: Table, options: LayoutOptions) -> Views:
     if options.layout in ("stacked", "piles"):
         raise InputError(
             f"{table.name} does not have that layout. It needs a column of people, one of objects, and one named "
@@ -143,5 +147,7 @@ def _is_long(long: LongColumns, first: str, options: LayoutOptions) -> bool:
 def _refuse_bare_matrix(table: Table, options: LayoutOptions) -> None:
     if options.layout is not None or len(table) != len(table.columns):
         return
-    if other_tables.is_symmetric(np.column_stack([table.readings(column)[:, 0] for column in table.columns])):
+    numbers = np.column_stack([table.readings(column)[:, 0] for column in table.columns])
+    blanks = np.column_stack([table.blanks(column) for column in table.columns])
+    if (np.isnan(numbers) == blanks).all() and other_tables.is_symmetric(numbers):
         raise other_tables.not_a_sort(table, other_tables.POOLED.format("it is symmetric"), "--layout")

@@ -14,8 +14,8 @@ from partita.instances.hcp.options import LayoutOptions
 from partita.instances.hcp.orientation import plausible
 from partita.instances.hcp.placements import labels_of
 from partita.instances.hcp.vocabulary import AMOUNT, FACT, KEY, OBJECT, PERSON, PILE, REMARK
-from partita.instances.io.columns import Table
-from partita.instances.io.evidence import called, codes, paired, words
+from partita.instances.io.columns import Table, worded
+from partita.instances.io.evidence import called, codes, paired
 from partita.instances.io.files import Reading
 from partita.problems.hcp import MOST_ENTRIES
 
@@ -48,7 +48,7 @@ class LongColumns:
 
     def pile_names(self, person: str, pile: str) -> str | None:
         """The column that names the piles, if `pile` has only their ids."""
-        names = [column for column in called(self.table.columns, PILE) if not _ID.fullmatch(words(column))]
+        names = [column for column in called(self.table.columns, PILE) if not _ID.fullmatch(worded(column))]
         fitting = (name for name in names if self._count(person, pile, name) == self._count(person, pile))
         return next((name for name in fitting if _stem(name) == _stem(pile)), None) if pile not in names else None
 
@@ -78,7 +78,7 @@ class LongColumns:
 
     def _grids(self) -> list[tuple[str, str]]:
         """The pairs of person and card. Columns without a usual name are tried only if those with one make no grid."""
-        people, cards = self.named[0], sorted(self.named[1], key=lambda column: bool(_ID.fullmatch(words(column))))
+        people, cards = self.named[0], sorted(self.named[1], key=lambda column: bool(_ID.fullmatch(worded(column))))
         others = [[] if given else self._unnamed for given in self._given]
         keys = called(others[0], KEY)
         pools = [(people, cards), (keys, cards), (others[0], cards), (people, others[1]), (others[0], others[1])]
@@ -106,7 +106,7 @@ class LongColumns:
         if self._given[2]:
             return self.named[2]
         people, rows = self._count(person), self._count(person, card)
-        named = sorted(self.named[2], key=lambda column: not _ID.fullmatch(words(column)))
+        named = sorted(self.named[2], key=lambda column: not _ID.fullmatch(worded(column)))
         varying = [column for column in named if self._count(person, column) > people]
         if not varying:
             others = [column for column in self._unnamed if column not in (person, card, *called(self._unnamed, FACT))]
@@ -128,9 +128,10 @@ class LongColumns:
         """Whether these can be the people and the cards, where the reverse makes a grid too."""
         if self._count(person) * self._count(card) ** 2 > MOST_ENTRIES:
             return self._count(card) <= self._count(person)
-        labels = labels_of(*(self.table.texts(column) for column in (person, card, pile)), Reading())
+        texts = self.table.texts
+        labels = labels_of(texts(person), texts(card), texts(pile), Reading())
         return True in plausible(labels, True if called([person], KEY) and not called([card], KEY) else None)
 
 
 def _stem(column: str) -> str:
-    return words(column)[:4]
+    return worded(column)[:4]

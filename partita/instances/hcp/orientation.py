@@ -6,7 +6,8 @@ import numpy as np
 
 from partita.instances.hcp.labels import FEWEST_CARDS, Labels
 from partita.instances.hcp.vocabulary import A_PERSON, AN_OBJECT, FACT, PERSON_CODE
-from partita.instances.io.evidence import called, words
+from partita.instances.io.columns import worded
+from partita.instances.io.evidence import called
 
 _FEWEST_PRIVATE = 3  # labels, and so many times those the other way round
 
@@ -33,7 +34,7 @@ def _named(labels: Labels) -> bool:
         _most(labels.people, A_PERSON)
         or _most(labels.cards, AN_OBJECT)
         or all("@" in name for name in labels.people)
-        or any(words(name) in ("age", "gender", "time taken", "duration") for name in labels.cards)
+        or any(worded(name) in ("age", "gender", "time taken", "duration") for name in labels.cards)
     )
 
 
@@ -42,7 +43,7 @@ def _most(names: np.ndarray, pattern: re.Pattern[str]) -> bool:
 
 
 def _are_facts(names: np.ndarray) -> np.ndarray:
-    facts = np.array([bool(FACT.fullmatch(words(name))) for name in names], bool)
+    facts = np.array([bool(FACT.fullmatch(worded(name))) for name in names], bool)
     return facts & ~facts.all()
 
 

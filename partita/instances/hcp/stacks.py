@@ -29,9 +29,9 @@ def stacked_columns(table: Table, person: str | None) -> tuple[str, str, list[st
         own = [name for name in table.columns if folded(name) in names and name != column]
         if len(own) >= max(2, len(names) / 2) and len(table) > len(names):
             others = [name for name in table.columns if name != column and name not in own]
-            if found := [table.column(person)] if person else called(others, PERSON) or others:
-                if person or _is_stack(table, found[0], column):
-                    return found[0], column, own
+            found = [table.column(person)] if person else called(others, PERSON) or others
+            if found and (person or _is_stack(table, found[0], column)):
+                return found[0], column, own
     return None
 
 

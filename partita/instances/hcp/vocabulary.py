@@ -1,4 +1,4 @@
-"""What people call the columns of a card sort, and of tables that are none. Each pattern matches a name's `words`."""
+"""What people call the columns of a card sort, and of tables that are none. The patterns match `worded` names."""
 
 import re
 

@@ -71,8 +71,8 @@ def wide_sort(table: Table, first: str, options: LayoutOptions) -> Views:
     about = listed(options.about)
     extras = guessed_extras(labels) if about is None else named_extras(labels, about, table)
     if (~extras.facts).sum() < min(2, len(labels.cards)) or extras.remarks.all():
-        facts = f"it has little but {listing(extras.names(labels))}"
-        raise other_tables.not_a_sort(table, other_tables.CUSTOMERS.format(facts), "--about none")
+        why = f"it has little but {listing(extras.names(labels))}"
+        raise other_tables.not_a_sort(table, other_tables.CUSTOMERS.format(why), "--about none")
     sort = without_unsorted(labels.only(~extras.remarks, ~extras.facts), options, table.reading)
     if options.layout is None:
         if fault := other_tables.fault(sort):

@@ -7,25 +7,21 @@ import numpy as np
 import pandas as pd
 
 from partita.core.arrays import Ints
-from partita.instances.io.columns import Table, folded
+from partita.instances.io.columns import Table, worded
 
 _SAMPLE_ROWS = 500
 
 
-def words(name: str) -> str:
-    """A name as plain words: "CustomerID", "customer.id" and "Customer-ID" are all "customer id"."""
-    return " ".join(re.findall(r"\w+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))))
-
-
 def called(names: Iterable[str], pattern: re.Pattern[str]) -> list[str]:
-    """The names whose `words` match."""
-    return [name for name in names if pattern.fullmatch(words(name))]
+    """The names whose `worded` form matches."""
+    return [name for name in names if pattern.fullmatch(worded(name))]
 
 
 def codes(table: Table, column: str) -> Ints:
     """Equal cells get equal numbers, in the order in which they first appear. Empty ones get −1."""
     texts = table.texts(column)
-    return pd.factorize(np.where(texts == "", None, texts))[0]
+    texts[texts == ""] = None
+    return pd.factorize(texts)[0]
 
 
 def paired(first: Ints, second: Ints) -> Ints:

@@ -104,8 +104,8 @@ def _joined(old: Term, new: Term, rows: Rows, by_name: bool) -> Term:
     if old.weight and len(whose := rows.active_ids[new.values[:, unseen].sum(axis=1) > 0]):
         names = listing(f'"{name}"' for name in levels[len(old.levels) :])
         reading.warnings.append(
-            f"No segment has these {what}: {names}. The {count(len(whose), 'customer')} with them "
-            f"({listing(whose)}) went by everything else."
+            f"No segment has these {what}: {names}. So the rest decides for {count(len(whose), 'customer')}: "
+            f"{listing(whose)}."
         )
     blocks = [
         csr_array((values.data, columns, values.indptr), (values.shape[0], len(levels)))

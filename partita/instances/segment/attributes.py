@@ -45,12 +45,10 @@ class Customers:
 
     def named(self) -> dict[str, Any]:
         """What a saved result needs, to read new customers alike."""
-        missing = self.rows.table.reading.missing
         return {
             **self.columns,
             **(self.orders.named() if self.orders else {}),
             "orders": self.in_orders or None,
-            "missing": None if missing == "error" else missing,
         }
 
     def skip_missing(self, numbers: NumberOptions) -> None:

@@ -8,8 +8,8 @@ import pandas as pd
 
 from partita.core.arrays import Floats
 from partita.core.errors import InputError
-from partita.instances.io.columns import Table
-from partita.instances.io.evidence import sample, words
+from partita.instances.io.columns import Table, worded
+from partita.instances.io.evidence import sample
 from partita.instances.io.guesses import Candidate, guess
 from partita.problems.segment.terms import as_date
 
@@ -47,7 +47,7 @@ def holds_dates(table: Table, column: str) -> bool:
     """Whether most cells are written as dates. 20240301 is one only if the name or enough others bear that out."""
     texts = set(sample(table, column).texts(column))
     if texts and all(map(_COMPACT.fullmatch, texts)):
-        return len(texts) > _COMPACT_BY_CHANCE or bool(_DATE_WORD.search(words(column)))
+        return len(texts) > _COMPACT_BY_CHANCE or bool(_DATE_WORD.search(worded(column)))
     shaped = [text for text in texts if _SHAPE.fullmatch(_CLOCK.sub("", text))]
     return 2 * len(shaped) > len(texts) and any(not np.isnan(days).all() for days in _readings(shaped).values())
 

@@ -80,7 +80,9 @@ def _numeric(rows: Rows, column: str, transform: str | None, options: NumberOpti
     if transform == "log" and order is not None:
         raise InputError(f'"{column}" holds dates, which have no logarithm. Give --transform "{column}=rank".')
     reference = numbers if known is None else known.numbers
-    scaled = _ranks(numbers, reference) if transform == "rank" else _logarithms(rows, column, numbers, reference)
+    if transform == "log":
+        _tell_of_zeros(rows, column, numbers, reference.min())
+    scaled = _ranks(numbers, reference) if transform == "rank" else _logarithms(numbers, reference.min())
     return replace(term, values=csr_array(scaled[:, None]), transform=transform, untransformed=numbers)
 
 
@@ -90,29 +92,35 @@ def _ranks(numbers: Floats, reference: Floats) -> Floats:
     return np.interp(numbers, levels, np.cumsum(ties) - (ties - 1) / 2)
 
 
-def _logarithms(rows: Rows, column: str, numbers: Floats, reference: Floats) -> Floats:
-    """log(x) if the `reference` is all above 0, and otherwise ±log(1 + |x|)."""
-    reading = rows.table.reading
-    if (least := reference.min()) <= 0:
-        reading.notes.append(
-            f'"{column}" has numbers of 0 or less, so its logarithm is that of 1 + |x|, with its sign.'
-        )
+def _logarithms(numbers: Floats, least: float) -> Floats:
+    """log(x) if the `least` of the first customers is above 0, and otherwise ±log(1 + |x|)."""
+    if least <= 0:
         return np.sign(numbers) * np.log1p(np.abs(numbers))
-    if (low := numbers <= 0).any():
+    return np.log(np.where(numbers <= 0, least, numbers))
+
+
+def _tell_of_zeros(rows: Rows, column: str, numbers: Floats, least: float) -> None:
+    reading = rows.table.reading
+    if least <= 0:
+        reading.notes.append(f'"{column}" has numbers of 0 or less, so its scale is ±log(1 + |x|).')
+    elif (low := numbers <= 0).any():
         reading.warnings.append(
             f'"{column}" is on a log scale, so 0 or less counted as its least value, {least:,.12g}, for: '
             f"{listing(rows.active_ids[low])}."
         )
-    return np.log(np.where(low, least, numbers))
 
 
 def muting_warning(term: Term, ids: pd.Index) -> str | None:
     """If a few far values make up nearly all of the term, so that it hardly tells the other customers apart."""
-    if term.kind != "numeric" or term.transform or not term.weight or not len(far := _outliers(term.numbers)):
+    if term.kind != "numeric" or not term.weight:
+        return None
+    far = _outliers(term.numbers)
+    if not _mutes(far, term.values.toarray()[:, 0]):
         return None
     shown = as_date if term.dates else "{:,.12g}".format
     others = np.delete(term.numbers, far)
-    offers = [f'--transform "{term.name}={name}"' for name in (["rank"] if term.dates else TRANSFORMS)]
+    log_helps = not term.dates and not _mutes(far, _logarithms(term.numbers, term.numbers.min()))
+    offers = [f'--transform "{term.name}={name}"' for name in (TRANSFORMS if log_helps else ["rank"])]
     return (
         f'"{term.name}" hardly counts, because of {count(len(far), "outlier")}: '
         f"{listing((f'id {ids[at]} ({shown(term.numbers[at])})' for at in far), 5)}. All others lie between "
@@ -122,11 +130,14 @@ def muting_warning(term: Term, ids: pd.Index) -> str | None:
 
 
 def _outliers(numbers: Floats) -> Ints:
-    """The most that lie beyond a gap, if they mute the others, and those differ among themselves."""
+    """The most that lie beyond a gap, if the others differ among themselves."""
     away = np.abs(numbers - np.median(numbers))
     order = np.argsort(-away, kind="stable")
     most = max(0, min(max(1, int(_MOST_OUTLIERS * len(order))), len(order) - _FEWEST_OTHERS))
     nearer = away[order[1 : most + 1]]
     gaps = np.flatnonzero((away[order[:most]] > _GAP * nearer) & (nearer > 0))
-    far = order[: gaps[-1] + 1 if len(gaps) else 0]
-    return far if np.delete(numbers, far).var() < _MUTED * numbers.var() else far[:0]
+    return order[: gaps[-1] + 1 if len(gaps) else 0]
+
+
+def _mutes(far: Ints, values: Floats) -> bool:
+    return bool(np.delete(values, far).var() < _MUTED * values.var())

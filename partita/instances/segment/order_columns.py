@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from partita.core.errors import InputError, listing
-from partita.instances.io.columns import Table, folded
-from partita.instances.io.evidence import called, codes, counts_rows, holds_numbers, paired, words
+from partita.instances.io.columns import Table, folded, worded
+from partita.instances.io.evidence import called, codes, counts_rows, holds_numbers, paired
 from partita.instances.io.files import Reading
 from partita.instances.io.guesses import Candidate, ambiguous
 from partita.instances.io.ids import match_ids
@@ -133,7 +133,7 @@ def _customers(table: Table, free: list[str], ids: pd.Index | None) -> list[str]
     for columns in usual:
         if fitting := [column for column in columns if known(column)]:
             return _distinct(table, fitting)
-    unnamed = [column for column in _unexplained(table, free) if not _MONEY.search(words(column))]
+    unnamed = [column for column in _unexplained(table, free) if not _MONEY.search(worded(column))]
     if len(table.columns) == 3 and table.columns[0] in unnamed and not any(usual) and known(table.columns[0]):
         return table.columns[:1]
     # Small numbers are ids by chance, so they do not overrule a name.
@@ -151,7 +151,7 @@ def _products(table: Table, free: list[str], customer: str) -> list[str]:
     columns = [
         column
         for column in _unexplained(table, free)
-        if filled[column] and not _MONEY.search(words(column)) and words(column) != "id"
+        if filled[column] and not _MONEY.search(worded(column)) and worded(column) != "id"
         if not (holds_numbers(table, column) and (one_row_each or filled[column] == len(table)))
     ]
     if len(table.columns) == 3 and len(columns) == 2:  # the usual order, unless only the last can be the product
@@ -162,7 +162,7 @@ def _products(table: Table, free: list[str], customer: str) -> list[str]:
 def _volumes(table: Table, free: list[str]) -> list[str]:
     if named := called(free, _QUANTITY):
         return [column for column in named if holds_numbers(table, column)] or named
-    columns = [column for column in _unexplained(table, free) if not _ENDS_IN_KEY.fullmatch(words(column))]
+    columns = [column for column in _unexplained(table, free) if not _ENDS_IN_KEY.fullmatch(worded(column))]
     numeric = [column for column in columns if holds_numbers(table, column)]
     return [column for column in numeric if len(table.columns) == 3 or not counts_rows(table, column)]
 
@@ -177,7 +177,7 @@ def _unexplained(table: Table, columns: list[str]) -> list[str]:
     return [
         column
         for column in columns
-        if not (has_usual_name([column]) or _OTHER_WORDS.search(words(column)) or holds_dates(table, column))
+        if not (has_usual_name([column]) or _OTHER_WORDS.search(worded(column)) or holds_dates(table, column))
     ]
 
 

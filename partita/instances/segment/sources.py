@@ -33,7 +33,8 @@ def read_customers(
     if said and not columns["mix"]:
         orders = orders_in(table, replace(volumes, customer=volumes.customer or id))
         located = (places.x, places.y, places.lat, places.lon, places.location)
-        needed = [*columns["category"], *columns["numeric"], *(table.column(name) for name in located if name)]
+        axes = (table.find([name, name.rpartition(":")[0]]) for name in located if name)  # --location COL:ORDER
+        needed = [*columns["category"], *columns["numeric"], *filter(None, axes)]
         return Customers(customers_of(orders, needed), columns, orders, in_orders=True)
     rows = identify(table, id)
     if volumes.source is None:

@@ -32,7 +32,10 @@ def test_all_layouts_of_a_sort_read_alike(tmp_path_factory, piles):
     sorts, file = {f"P{at}": own for at, own in enumerate(piles)}, tmp_path_factory.mktemp("sort") / "sort.csv"
     for text in layouts(sorts):
         file.write_text(text, encoding="utf-8")
-        problem = pt.read_hcp(file, 2)
+        try:
+            problem = pt.read_hcp(file, 2)
+        except pt.InputError as error:  # a card that everybody leaves alone may be a fact about them
+            problem = pt.read_hcp(file, 2, about="none") if "--about none" in str(error) else pytest.fail(str(error))
         assert (in_order(problem) == binary(sorts)).all()
         assert problem.clusters.tolist() == [len(set(own)) for own in piles]
 

@@ -89,7 +89,10 @@ def test_a_saved_result_keeps_the_users_units_and_treats_newcomers_alike(tmp_pat
 def test_an_outlier_that_mutes_a_column_is_named():
     cells = [*range(20, 80, 2), 99999, 99999]
     (warning,) = read(cells).roster.warnings
-    assert all(words in warning for words in ("id 30 (99,999), id 31", "between 20 and 78", '--transform "v=log"'))
+    assert all(words in warning for words in ("id 30 (99,999), id 31", "between 20 and 78", '--transform "v=rank"'))
+    assert "v=log" not in warning  # they would still mute it
+    assert read(cells, transform="v=log").roster.warnings == (warning,)
+    assert "v=log" in read([*(2**k for k in range(12)), 10**5]).roster.warnings[0]
     assert read(cells, transform="v=rank").roster.warnings == ()
 
 
