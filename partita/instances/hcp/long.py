@@ -48,6 +48,7 @@ def _columns(found: LongColumns, options: LayoutOptions) -> tuple[str, str, str]
     amounts = [column for column in called(table.columns, AMOUNT) if holds_numbers(table, column)]
     if not (options.pile or options.layout):
         _refuse_pairs(table)
+        _refuse_ticks(table)
         if amounts and all(pile not in found.named[2] or found.follows_card(card, pile) for _, card, pile in readings):
             kind = (
                 "orders (which `partita segment` groups)" if called(table.columns, CUSTOMER) else "ratings or amounts"
@@ -76,6 +77,16 @@ def _refuse_pairs(table: Table) -> None:
         if len(first) > 2 and 2 * len(first & second) >= len(first | second):
             what = other_tables.POOLED.format(f'"{texts[0]}" and "{texts[1]}" list the same names')
             raise other_tables.not_a_sort(table, what, _OVERRIDE)
+
+
+def _refuse_ticks(table: Table) -> None:
+    """A column of 0 and 1 for each card, in a row per person and pile. One of them may be named like a role."""
+    ticks = [column for column in table.columns if set(table.texts(column)) in ({"0", "1"}, {"", "1"})]
+    if len(ticks) >= max(3, len(table.columns) / 2):
+        raise InputError(
+            f"{table.name} looks like a row per pile, with a tick in the column of each card ({listing(ticks, 3)}). "
+            "Export a row per person and card instead, or name such columns with --id, --card and --pile."
+        )
 
 
 def _cards(table: Table, person: str, card: str, pile: str) -> tuple[np.ndarray, np.ndarray]:

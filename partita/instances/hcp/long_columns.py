@@ -93,7 +93,7 @@ class LongColumns:
             ]
             if grids:
                 return self._distinct(grids)
-        return list(product(people, cards))[:1]
+        return list(product(people, cards))[:1] if any(self._given) else []
 
     def _distinct(self, grids: list[tuple[str, str]]) -> list[tuple[str, str]]:
         """Columns that say the same, as an id and a name do, are one reading."""

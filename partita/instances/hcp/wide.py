@@ -13,7 +13,7 @@ from partita.instances.hcp.options import LayoutOptions, listed
 from partita.instances.hcp.orientation import plausible
 from partita.instances.hcp.placements import plain, plain_texts, views_of, without_unsorted
 from partita.instances.hcp.views import Views
-from partita.instances.hcp.vocabulary import CUSTOMER, OBJECT, PERSON, UNNAMED
+from partita.instances.hcp.vocabulary import CUSTOMER, FACT, KEY, OBJECT, PERSON, UNNAMED
 from partita.instances.io.columns import Table
 from partita.instances.io.evidence import called, counts_rows, holds_numbers
 from partita.instances.io.guesses import Candidate, ambiguous
@@ -35,6 +35,7 @@ def names_column(table: Table, options: LayoutOptions) -> str:
     numbered = counts_rows(table, first) and first not in called(headed, PERSON)
     if first in headed and not numbered:
         return first
+    headed += called(table.columns, KEY) if called([first], FACT) and not called([first], KEY) else []
     if others := [column for column in headed if column != first and _could_name_rows(table, column)]:
         return others[0]
     if numbered and called([first], UNNAMED) and _could_name_rows(table, second) and not holds_numbers(table, second):

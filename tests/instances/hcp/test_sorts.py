@@ -50,6 +50,9 @@ FORMS = {
     "wide, numbered": lambda sort, rng: sort.T.reset_index(names="card").to_csv(),
     "by person": lambda sort, rng: sort.to_csv(index_label="Tester ID"),
     "by person, with facts": lambda sort, rng: facts(sort, rng).join(sort).to_csv(index_label="ID"),
+    "by person, id last": lambda sort, rng: (
+        facts(sort, rng).join(sort).assign(ResponseId=sort.index).to_csv(index=False)
+    ),
     "long": lambda sort, rng: long(sort, ["Participant", "Card", "Category"], rng, True).to_csv(index=False),
     "long, by id": lambda sort, rng: long(sort, ["ID", "Card", "Category"], rng, True).to_csv(index=False),
     "long, by any name": lambda sort, rng: long(sort, ["Colleague", "Card", "Pile"], rng, True).to_csv(index=False),
@@ -194,6 +197,8 @@ def other_tables():
     yield "similarities", pooled.to_csv(index=False)
     yield "similarities", pooled.to_csv(index=False, header=False)
     yield "similarities", pooled.stack().rename_axis(["a", "b"]).rename("n").to_csv()
+    piles = long(drawn(rng), ["user", "card", "pile"], np.random.default_rng(1)).replace("hat", "Terms")
+    yield "a row per pile", pd.crosstab([piles["user"], piles["pile"]], piles["card"]).to_csv()
     yield "cards by category", counts.to_csv(index_label="Card")
     yield "ratings", ratings.to_csv(index_label="respondent")
     yield "ratings", ratings.T.to_csv(index_label="item")
