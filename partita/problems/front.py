@@ -64,7 +64,7 @@ class FrontProblem(Problem):
     result_class = FrontSolution
 
     base: TerritoryProblem
-    """The units, with the constraints: connectivity, and the balance of its activities."""
+    """The units, with the constraints: connectivity, the balance of its activities, its limits and its groups."""
     equalize: Activity
     """The activity whose imbalance is minimised. Its tolerance has no meaning."""
 
@@ -110,10 +110,10 @@ class FrontProblem(Problem):
 
     @cached_property
     def least_imbalance(self) -> float:
-        """No plan has less: whole steps may not divide evenly, and a heavy unit cannot be split."""
+        """No plan has less: whole steps may not divide evenly, and a heavy unit or group cannot be split."""
         over = self._steps and self._steps % self.p
         uneven = max(over, self.p - over) / self._steps if self._steps and over else 0.0
-        return max(uneven, float(self.equalize.loads(self.p).max()) - 1)
+        return max(uneven, float(np.bincount(self.base.bundles, self.equalize.loads(self.p)).max()) - 1)
 
     def next_below(self, imbalance: float) -> float | None:
         """The tolerance that allows just the imbalances below this one, or None if there can be none."""

@@ -16,7 +16,10 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """Positions (x, y), or (longitude, latitude) if `geographic`; a `matrix` of distances overrules them."""
+    """Positions (x, y), or (longitude, latitude) if `geographic`; a `matrix` of distances overrules them.
+
+    In the matrix, a pair that has no route is infinitely far apart.
+    """
 
     positions: Floats | None = None
     geographic: bool = False
@@ -28,10 +31,13 @@ class Space:
         for name in ("positions", "matrix"):
             if (values := getattr(self, name)) is not None:
                 object.__setattr__(self, name, frozen(values, np.float64))
-                if not np.isfinite(values).all():
-                    raise InputError(f"The {name} must hold finite numbers only.")
-        if self.matrix is not None and (self.matrix < 0).any():
-            raise InputError("Distances cannot be negative.")
+        if self.positions is not None and not np.isfinite(self.positions).all():
+            raise InputError("The positions must hold finite numbers only.")
+        if self.matrix is not None:
+            if np.isnan(self.matrix).any() or np.isinf(self.matrix.diagonal()).any():
+                raise InputError("The matrix must hold numbers only, and finite ones from each unit to itself.")
+            if (self.matrix < 0).any():
+                raise InputError("Distances cannot be negative.")
 
     def __len__(self) -> int:
         return len(self.points if self.matrix is None else self.matrix)
@@ -39,6 +45,11 @@ class Space:
     @property
     def in_km(self) -> bool:
         return self.geographic and self.matrix is None
+
+    @cached_property
+    def lacks_routes(self) -> bool:
+        """Whether some pair has no route."""
+        return self.matrix is not None and bool(np.isinf(self.matrix).any())
 
     def distances(self, origins: Ints, destinations: Ints) -> Floats:
         """The real distance from each origin (rows) to each destination (columns)."""
@@ -100,9 +111,14 @@ def _on_unit_sphere(positions: Floats) -> Floats:
 
 
 def _embed(matrix: Floats) -> Floats:
-    """Points whose distances resemble the matrix, by landmark multidimensional scaling (de Silva and Tenenbaum)."""
+    """Points whose distances resemble the matrix, by landmark multidimensional scaling (de Silva and Tenenbaum).
+
+    A pair that has no route either way is taken to be as far apart as any.
+    """
     landmarks = np.unique(np.linspace(0, len(matrix) - 1, _LANDMARKS).astype(int))
-    squared = ((matrix[:, landmarks] + matrix[landmarks].T) / 2) ** 2
+    there, back = matrix[:, landmarks], matrix[landmarks].T
+    between = np.where(np.isinf(there) | np.isinf(back), np.minimum(there, back), (there + back) / 2)
+    squared = np.minimum(between, between.max(where=between < np.inf, initial=0)) ** 2
     centred = squared - squared[landmarks].mean(axis=0)
     centred -= centred.mean(axis=1, keepdims=True)
     values, vectors = np.linalg.eigh(-0.5 * centred[landmarks])

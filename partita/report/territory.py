@@ -11,7 +11,7 @@ import pandas as pd
 
 from partita.core.errors import count
 from partita.problems.base import Solution
-from partita.problems.territory import SLACK, TerritoryProblem
+from partita.problems.territory import SLACK, Activity, Limit, TerritoryProblem
 from partita.problems.territory.evaluation import Territory, measure
 from partita.report.layers import layer_of
 from partita.report.maps import Map
@@ -49,22 +49,28 @@ class TerritoryView(View[TerritoryProblem]):
     def territories(self) -> list[Territory]:
         return measure(self.problem, self.labels)
 
+    @property
+    def _amounts(self) -> list[Activity | Limit]:
+        """Each column once, also if it is both balanced and limited."""
+        return list({amount.name: amount for amount in self.problem.amounts}.values())
+
     def summarise(self) -> pd.DataFrame:
         problem, territories = self.problem, self.territories
         summary = pd.DataFrame(
             {
                 "territory": [territory.label for territory in territories],
                 "units": [len(territory.members) for territory in territories],
-                "center": [problem.roster.ids[territory.center] for territory in territories],
+                "center": [problem.site_id(territory.center) for territory in territories],
                 problem.objective: [territory.cost for territory in territories],
                 "connected": [territory.pieces == 1 for territory in territories],
-                "balanced": [(abs(t.deviations) <= problem.tolerances + SLACK).all() for t in territories],
+                "balanced": [territory.balanced for territory in territories],
             }
         )
-        for at, activity in enumerate(problem.activities):
-            name = f"{activity.name}_total" if activity.name in summary else activity.name
-            summary[name] = [float(f"{activity.values[territory.members].sum():.14g}") for territory in territories]
-            summary[f"{activity.name}_deviation"] = [territory.deviations[at] for territory in territories]
+        for at, amount in enumerate(self._amounts):
+            name = f"{amount.name}_total" if amount.name in summary else amount.name
+            summary[name] = [float(f"{amount.values[territory.members].sum():.14g}") for territory in territories]
+            if at < len(problem.activities):
+                summary[f"{amount.name}_deviation"] = [territory.deviations[at] for territory in territories]
         return summary.set_index("territory").join(self._shares_and_today())
 
     def _shares_and_today(self) -> pd.DataFrame:
@@ -111,7 +117,7 @@ class TerritoryView(View[TerritoryProblem]):
             .rename_axis(ids.name)
             .reset_index(allow_duplicates=True)
         )
-        return moves.assign(**{unused_name(a.name, moves): a.values for a in self.problem.activities})[moved]
+        return moves.assign(**{unused_name(a.name, moves): a.values for a in self._amounts})[moved]
 
     @cached_property
     def comparison(self) -> pd.DataFrame:
@@ -126,9 +132,7 @@ class TerritoryView(View[TerritoryProblem]):
         return {
             "territories": number(len(territories)),
             "not connected": number(sum(territory.pieces > 1 for territory in territories)),
-            "out of balance": number(
-                sum(bool((abs(t.deviations) > self.problem.tolerances + SLACK).any()) for t in territories)
-            ),
+            "out of balance": number(sum(not territory.balanced for territory in territories)),
             **{f"largest deviation of {name}": f"{value:.2%}" for name, value in reached.items()},
             self.problem.objective: number(self.result.objective, 6),
         }
@@ -158,9 +162,16 @@ class TerritoryView(View[TerritoryProblem]):
     @cached_property
     def map(self) -> Map:
         names = [str(territory.label) for territory in self.territories]
-        centers = np.array([territory.center for territory in self.territories], dtype=np.int64)
+        centers = np.array([self._named_at(territory) for territory in self.territories], dtype=np.int64)
         numbers = pd.factorize(self.labels, sort=True)[0]
         return Map(self.problem.space, numbers, names, centers, self.problem.edges, self.problem.shapes)
+
+    def _named_at(self, territory: Territory) -> int:
+        """The unit at which the map shows a territory's name: its centre, or the member nearest to its depot."""
+        if territory.center < self.problem.n:
+            return territory.center
+        distances = self.problem.sites.distances(territory.members, np.array([territory.center]))
+        return int(territory.members[distances.argmin()])
 
     def draw(self, ax: Axes) -> None:
         self.map.draw(ax)
@@ -172,7 +183,7 @@ class TerritoryView(View[TerritoryProblem]):
         details |= {"today": self.before.label_texts()} if self.before else {}
         names = [column for column in roster.table.columns if "name" in column.lower() and column != roster.ids.name]
         details |= {column: roster.table.loc[roster.ids, column].astype(str).tolist() for column in names[:1]}
-        return details | {f"{a.name} ": a.values.round(4).tolist() for a in self.problem.activities}
+        return details | {f"{a.name} ": a.values.round(4).tolist() for a in self._amounts}
 
     def balance(self) -> list[dict[str, Any]]:
         """For each activity, the bars of its chart: each territory's deviation against the tolerance."""

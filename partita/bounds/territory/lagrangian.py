@@ -20,6 +20,7 @@ from partita.problems.territory.subproblem import Subproblem
 MOST_TABULATED = 1500
 """Units. Beyond this, distances come from the points, and on the globe are chords, which are never longer than arcs."""
 
+_MOST_TABULATED_IN_GROUPS = 2500  # more, since only a table can tell the relaxation what a group costs
 _MOST_COUNTED = 100  # units: in larger territories, rounding their size to whole units gains nothing
 _SMOOTHING = 6  # territories, about as many as border on one
 _BISECTIONS = 7  # which leave a hundredth of the first interval
@@ -39,11 +40,27 @@ def costs_of(instance: Subproblem, allowed: Bools | None = None) -> Costs:
     if len(limits) and most < _MOST_COUNTED:
         loads = np.column_stack([loads, np.full(instance.n, 1 / most)])
         limits = np.vstack([limits, [fewest / most - SLACK, 1 + SLACK]])
-    table = None
-    if allowed is not None or tabulated(instance):
-        table = (instance.costs if allowed is None else np.where(allowed, instance.costs, np.inf)).T
     weights = problem.weights[instance.members] if problem.is_sum else np.ones(instance.n)
+    grouped = problem.together is not None and problem.is_sum
+    table = None
+    if allowed is not None or tabulated(instance) or (grouped and instance.n <= _MOST_TABULATED_IN_GROUPS):
+        table = (instance.costs if allowed is None else np.where(allowed, instance.costs, np.inf)).T
+        table = _shared_out(instance, table, weights) if grouped else table
+    if problem.together:
+        loads = _shared_out(instance, loads.T, weights).T
     return unit_costs(table, problem.space.points[instance.members], weights, problem.power == 2, loads, limits)
+
+
+def _shared_out(instance: Subproblem, values: Floats, weights: Floats) -> Floats:
+    """[row, unit]: each group's total, shared among its units by weight.
+
+    A territory holds all of a group or none, so no plan's totals change. But the relaxation can no longer gain by
+    taking only the near or the light units of a group.
+    """
+    weights = weights + (np.bincount(instance.bundles, weights) == 0)[instance.bundles]
+    shares = weights / np.bincount(instance.bundles, weights)[instance.bundles]
+    totals = instance.over_bundles(np.add, values)
+    return np.multiply(totals, shares, out=totals, where=totals < np.inf)
 
 
 def sum_relaxation(instance: Subproblem, labels: Ints) -> Relaxation:

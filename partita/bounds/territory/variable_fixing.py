@@ -62,7 +62,8 @@ def pairs_below(instance: Subproblem, relaxation: Relaxation, cutoff: float) -> 
 
 
 def pairs_within(instance: Subproblem, near: Bools) -> Bools:
-    """The pairs of `near` [unit, centre] that a path of such units joins, short enough for one territory."""
+    """The pairs of `near` [unit, centre] that a route and a path of such units join, short enough for one territory."""
+    near = near & (instance.costs < np.inf) & instance.may_be_center
     allowance = np.where(near.diagonal(), instance.sizes[1] - 0.5, 0)
     return _affordable(instance, np.arange(instance.n), np.where(near.T, 1.0, np.inf), allowance).T
 
@@ -85,9 +86,11 @@ def without_dominated(instance: Subproblem, candidates: Candidates) -> Candidate
             kept[team] &= allowed[team][:, sure].all(axis=1)
             if problem.is_sum and not problem.side_constraints and len(team) > 1 and sure[centers[team]].any():
                 costs = instance.costs_to(centers[team])
+                own = np.where(allowed[team], costs, 0.0)  # finite, since no pair without a route is allowed
                 for better in costs[sure[centers[team]]]:
-                    saved = np.where(sure, costs - better, np.minimum(costs - better, 0) * allowed[team]).sum(axis=1)
-                    kept[team] &= saved <= _ROUNDING * (costs * allowed[team]).sum(axis=1)
+                    gains = np.where(allowed[team], own - better, 0.0)
+                    saved = np.where(sure, gains, np.minimum(gains, 0)).sum(axis=1)
+                    kept[team] &= saved <= _ROUNDING * own.sum(axis=1)
         if kept.all():
             return candidates
         candidates = candidates.only(kept)
@@ -103,6 +106,16 @@ def can_balance(instance: Subproblem, allowed: Bools) -> bool:
 
 
 def _affordable(instance: Subproblem, centers: Ints, penalties: Floats, allowance: Floats) -> Bools:
+    """[centre, unit]: whether it can pay for a path. A group that is out of reach in part is wholly so, and no path."""
+    reached = _reached(instance, centers, penalties, allowance)
+    while instance.problem.together and (reached != (whole := instance.over_bundles(np.logical_and, reached))).any():
+        allowance = np.where(whole[np.arange(len(centers)), centers], allowance, 0.0)
+        reached = _reached(instance, centers, np.where(whole, penalties, np.inf), allowance)
+    return reached
+
+
+def _reached(instance: Subproblem, centers: Ints, penalties: Floats, allowance: Floats) -> Bools:
+    """No path leads to a depot or from it, so each of its units pays for itself alone."""
     if penalties.shape != (len(centers), instance.n) or allowance.shape != centers.shape:
         raise ValueError("Each centre needs an allowance, and a penalty for each unit.")
     if len(centers) and not 0 <= centers.min() <= centers.max() < instance.n:
@@ -111,6 +124,8 @@ def _affordable(instance: Subproblem, centers: Ints, penalties: Floats, allowanc
     reached, scratch = np.zeros(penalties.shape, bool), (np.empty(instance.n), np.empty(instance.n, np.int64))
     penalties, allowance = np.array(penalties, order="C"), allowance.astype(np.float64)
     _cheap_paths(first_arc, head, centers.astype(np.int64), penalties, allowance, reached, *scratch)
+    depots = instance.is_depot[centers]
+    reached[depots] |= (penalties[depots] < allowance[depots, None]) & ~instance.is_depot
     return reached
 
 

@@ -38,7 +38,7 @@ _REHEAT_PROBABILITY = 0.25  # of the whole plan, if that is larger than a region
 def heuristic(problem: FrontProblem, run: Run) -> Answer:
     """The search alone. It proves nothing."""
     if problem.base.is_trivial:
-        return Answer(np.arange(problem.n))
+        return Answer(problem.base.bundles)
     search = Search(problem, run.seed)
     search.run(run)
     return search.archive.answer(iterations=search.iterations)
@@ -53,7 +53,7 @@ class Search:
         self.iterations = 0
         self._loose, self.factor = units_of(loose := problem.within(np.inf))
         self._rng = np.random.default_rng(seed)
-        self._parts = (loose.components.astype(np.int32), share_out(loose))
+        self._parts = (loose.components[self._loose.row].astype(np.int32), share_out(loose))
 
     def run(self, run: Run, observe: Callable[[Scored], None] | None = None) -> None:
         """Search until the budget is spent. `observe` sees every plan that is met."""
@@ -69,7 +69,12 @@ class Search:
 
     def offer(self, labels: Ints) -> bool:
         """Take in a plan. Returns whether it entered the front."""
-        return self._take(score(self._loose, labels, self.problem.p))
+        return self._take(self._scored(labels[self._loose.row]))
+
+    def _scored(self, labels: Ints) -> Scored:
+        """A plan of bundles, with no limit on its imbalance, and with a label for each unit of the problem."""
+        scored = score(self._loose, labels, self.problem.p)
+        return scored._replace(label=scored.label[self.problem.base.bundles])
 
     def _take(self, plan: Scored) -> bool:
         point = Point(
@@ -92,8 +97,9 @@ class Search:
                 tolerance *= rng.uniform(*_TIGHTER)
             start = None if rng.random() < _FRESH_PROBABILITY else points[max(at, 0)].labels
         tolerance = min(max(tolerance, self.problem.least_imbalance + SAME / 2), self.problem.p)
-        limits = np.append(self._loose.tolerance[:-1], tolerance)
-        return lambda stop: self._aim(self._loose._replace(tolerance=limits), start, rng, stop)
+        units = self._loose._replace(tolerance=self._loose.tolerance.copy())
+        units.tolerance[units.balanced - 1] = tolerance
+        return lambda stop: self._aim(units, None if start is None else start[units.row], rng, stop)
 
     def _aim(self, units: Units, start: Ints | None, rng: np.random.Generator, stop: Bools) -> list[Scored]:
         """Redraw the whole plan or not, and then regions of it. Returns each stage, scored without that tolerance."""
@@ -118,7 +124,7 @@ class Search:
             elite.absorb(region, redraw.reheated(region.labels()))
             if (plan.label != stages[-1]).any():
                 stages.append(plan.label.copy())
-        return [score(self._loose, labels, p) for labels in stages]
+        return [self._scored(labels) for labels in stages]
 
 
 def _has_had_enough(plan: Scored, regions: int) -> bool:

@@ -7,7 +7,7 @@ from partita.core.arrays import Floats, Ints
 from partita.heuristics.rng import Stream, below, uniform
 from partita.heuristics.territory.units import Units, check_labels, squared_gap
 from partita.problems.territory import TerritoryProblem
-from partita.problems.territory.obstacles import territories_per_component
+from partita.problems.territory.obstacles import bundles_per_component, territories_per_component
 
 _LONGEST_OF = 3  # chords drawn for the direction of a cut: more would give tidier layouts, and fewer kinds
 _LEAST_SIDE, _SIDE_RANGE = 0.3, 0.4  # a cut leaves 30 to 70% of the cells on one side: varied, but no slivers
@@ -20,7 +20,7 @@ def share_out(problem: TerritoryProblem) -> Ints:
 
     This is apportionment by Sainte-Laguë's divisors.
     """
-    sizes = np.bincount(problem.components)
+    sizes = bundles_per_component(problem)
     mass = np.bincount(problem.components, problem.loads.sum(axis=1) + 1e-9)
     fair = mass * problem.p / mass.sum()
     least, most = territories_per_component(problem)

@@ -6,6 +6,7 @@ import numpy as np
 
 from partita.compiled import inlined, kernel
 from partita.core.arrays import Floats, Ints
+from partita.heuristics.territory.distances import squared_distance
 from partita.heuristics.territory.units import NO_HOME, Units, check_labels
 
 WEIGHT, PENALTY_WEIGHT = 3, 4  # rows of `Plan.packed`, after the three axes
@@ -16,7 +17,7 @@ _TALLY = np.dtype(
     [
         ("border", np.int64),  # arcs between territories
         ("unbalanced", np.int64),  # (territory, activity) pairs outside the tolerance
-        ("moved", np.int64),  # units away from home, if that is limited; too many count as one more unbalanced pair
+        ("moved", np.int64),  # sites away from home, if that is limited; too many count as one more unbalanced pair
         ("cost", np.float64),  # the objective with the present centres, for sums once they are snapped
         ("snapped", np.bool_),  # whether units are pulled to centres, rather than to anchors
         ("threshold", np.float32),  # for min-max objectives, the squared distance beyond which a penalty applies
@@ -35,7 +36,7 @@ class Plan(NamedTuple):
     slot: Ints  # [unit]
     packed: Floats  # [territory, (x, y, z, weight, penalty weight), slot]: contiguous, so that scans vectorise
     load: Floats  # [territory, activity]: as a share of its target
-    center: Ints  # [territory]: a member, which does not leave
+    center: Ints  # [territory]: a site; its unit does not leave
     anchor: Floats  # [territory, axis]: its middle, anywhere in space
     penalty_weight: Floats  # [unit]: what a distance beyond the threshold costs at this end, 1 or more
     far: Ints  # [territory]: units (center) or pairs (diameter) beyond the threshold
@@ -117,13 +118,23 @@ def set_penalty_weight(plan: Plan, unit: int, weight: float) -> None:
 @inlined
 def excess(units: Units, activity: int, load: float) -> float:
     """How far a territory's load lies outside the tolerance."""
-    return max(abs(load - 1.0) - units.tolerance[activity], 0.0)
+    return max(abs(load - units.middle[activity]) - units.tolerance[activity], 0.0)
 
 
 @inlined
-def is_away(units: Units, unit: int, territory: int) -> int:
-    """1 if `unit` would have changed hands as a member of `territory`, and else 0."""
-    return int(units.home[unit] != NO_HOME and units.home[unit] != territory)
+def rate_of(units: Units, territory: int, activity: int) -> float:
+    """What turns a unit's load into a share of the territory's target. An absolute limit knows of no shares."""
+    return units.rate[territory] if activity < units.balanced else 1.0
+
+
+@inlined
+def sites_away(units: Units, unit: int, territory: int) -> int:
+    """How many of its sites would have changed hands, were `unit` a member of `territory`."""
+    sites, away, site = units.sites, 0, unit
+    while site >= 0:
+        away += sites.home[site] != NO_HOME and sites.home[site] != territory
+        site = sites.next[site]
+    return away
 
 
 @inlined
@@ -142,14 +153,22 @@ def imbalance_of(units: Units, plan: Plan, territory: int) -> float:
 
 @inlined
 def scan_members(units: Units, plan: Plan, origin: int, territory: int) -> None:
-    """Fill `plan.scan` with the squared distance of each member of `territory` to the unit `origin`."""
-    if len(units.matrix):
-        row = units.row[origin]
+    """Fill `plan.scan` with the squared distance of each member of `territory` to the site `origin`."""
+    if units.grouped:
+        _scan_groups(units, plan, origin, territory)
+    elif len(units.matrix):
+        row = units.sites.row[origin]
         for slot in range(plan.size[territory]):
             plan.scan[slot] = units.matrix[row, units.row[plan.member[territory, slot]]]
     else:
-        x, y, z = units.point[origin, 0], units.point[origin, 1], units.point[origin, 2]
-        scan_from_point(plan, x, y, z, territory)
+        point = units.sites.point
+        scan_from_point(plan, point[origin, 0], point[origin, 1], point[origin, 2], territory)
+
+
+@kernel
+def _scan_groups(units: Units, plan: Plan, origin: int, territory: int) -> None:
+    for slot in range(plan.size[territory]):
+        plan.scan[slot] = squared_distance(units, plan.member[territory, slot], origin)
 
 
 @inlined
@@ -191,13 +210,13 @@ def _seat(units: Units, plan: Plan, unit: int, territory: int, slot: int) -> Non
 def _add_load(units: Units, plan: Plan, unit: int, territory: int, sign: float) -> None:
     for activity in range(len(units.tolerance)):
         before = plan.load[territory, activity]
-        after = before + sign * units.load[unit, activity] * units.rate[territory]
+        after = before + sign * units.load[unit, activity] * rate_of(units, territory, activity)
         plan.load[territory, activity] = after
         plan.tally[0].unbalanced += int(excess(units, activity, after) > 0) - int(excess(units, activity, before) > 0)
-    if units.most_moved >= 0 and is_away(units, unit, territory):
+    if units.most_moved >= 0:
         tally = plan.tally[0]
         tally.unbalanced -= tally.moved > units.most_moved
-        tally.moved += int(sign)
+        tally.moved += int(sign) * sites_away(units, unit, territory)
         tally.unbalanced += tally.moved > units.most_moved
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from partita.compiled import entry, inlined
 from partita.core.arrays import Floats, Ints
-from partita.core.graph import adjacency_matrix, components
+from partita.core.graph import adjacency_matrix, components, simple_edges
+from partita.heuristics.territory.sites import Sites, centroids, sites_of, sites_within
 from partita.problems.territory import OBJECTIVES, SLACK, TerritoryProblem
 
 MEDIAN, INERTIA, CENTER, DIAMETER = (OBJECTIVES.index(name) for name in ("median", "inertia", "center", "diameter"))
@@ -17,50 +18,67 @@ _LEAST_WEIGHT = 1e-3  # of the mean, so that units without weight still join a t
 
 
 class Units(NamedTuple):
-    """Lengths are scaled to about 1, weights to a mean of 1, and activities to a target of 1."""
+    """Lengths are scaled to about 1, weights to a mean of 1, and activities to a target of 1.
+
+    The units are the problem's `bundles`. The activities are its `amounts`: the balanced ones, and then the limited.
+    """
 
     objective: int
     point: Floats  # [unit, axis]
     weight: Floats  # [unit]
     load: Floats  # [unit, activity]
-    tolerance: Floats  # [activity]
+    middle: Floats  # [activity]: of the loads that a territory may hold; 1 if it is balanced
+    tolerance: Floats  # [activity]: around that middle
+    balanced: int  # activities, whose targets follow the shares
     first_arc: Ints  # [unit]: its arcs are first_arc[unit] up to first_arc[unit + 1]
     tail: Ints  # [arc]
     head: Ints  # [arc]
     twin: Ints  # [arc]: the same edge, the other way round
     matrix: Floats  # [row of centre, row of unit]: the user's distances squared, or empty
+    routed_cost: float  # a territory costs more only if it lacks a route; infinite if no pair does
     row: Ints  # [unit]: its place in the whole problem
+    sites: Sites
+    grouped: bool  # whether a unit may have several sites
     rate: Floats  # [territory]: 1 / its target
-    base: Ints  # [territory]: its fixed centre, or −1
+    base: Ints  # [territory]: the site that is its fixed centre, or −1
     pin: Ints  # [unit]: the territory that it must be in, or −1
     home: Ints  # [unit]: its territory today; NO_HOME if it has none, or GIVEN_UP if that is not among the p
-    most_moved: int  # units away from home, or −1 for any number
+    most_moved: int  # sites away from home, or −1 for any number
 
 
 def units_of(problem: TerritoryProblem) -> tuple[Units, float]:
     """The problem as `Units`, and the factor that turns their costs into the problem's."""
-    points = problem.space.points - problem.space.points.mean(axis=0)
+    bundles, kept = problem.bundles, kept_names(problem)
+    points = problem.sites.points - problem.sites.points.mean(axis=0)
     length = float(np.abs(points).max()) or 1.0
-    weights = problem.weights if problem.is_sum else np.ones(problem.n)
-    mean_weight = float(weights.mean())
-    graph = adjacency_matrix(problem.n, problem.edges)
-    tails = np.repeat(np.arange(problem.n), np.diff(graph.indptr))
-    matrix = np.empty((0, 0)) if problem.space.matrix is None else problem.space.matrix.T
-    if problem.objective == "diameter":
-        matrix = np.maximum(matrix, matrix.T)
+    weights = problem.weights if problem.is_sum else 1 / np.bincount(bundles)[bundles]
+    mean_weight = float(np.bincount(bundles, weights).mean())
+    weights = np.maximum(weights / (mean_weight or 1.0), _LEAST_WEIGHT)
+    pins, homes = _pins_and_homes(problem, kept)
+    sites = sites_of(problem, points / length, weights, homes)
+    n = int(bundles.max()) + 1
+    graph = adjacency_matrix(n, simple_edges(bundles[problem.edges]) if problem.together else problem.edges)
+    tails = np.repeat(np.arange(n), np.diff(graph.indptr))
+    pin = np.full(n, -1, np.int32)
+    np.maximum.at(pin, bundles[pins >= 0], pins[pins >= 0])
+    point = centroids(bundles, points[: problem.n] / length, weights) if problem.together else sites.point[:n]
     units = Units(
         objective=OBJECTIVES.index(problem.objective),
-        point=np.ascontiguousarray(points / length, dtype=np.float32),
-        weight=np.maximum(weights / (mean_weight or 1.0), _LEAST_WEIGHT).astype(np.float32),
-        load=problem.loads.copy(),
-        tolerance=problem.tolerances + SLACK / 2,
+        point=np.ascontiguousarray(point, dtype=np.float32),
+        weight=np.bincount(bundles, weights).astype(np.float32),
+        load=problem.bundle_loads.copy(),
         first_arc=graph.indptr.astype(np.int32),
         tail=tails.astype(np.int32),
         head=graph.indices.astype(np.int32),
         twin=np.lexsort((tails, graph.indices)).astype(np.int32),
-        matrix=np.square(matrix / length, dtype=np.float32, order="C"),
-        row=np.arange(problem.n, dtype=np.int32),
-        **_side_constraints(problem),
+        row=sites.row[:n],
+        sites=sites,
+        grouped=n < problem.n,
+        pin=pin,
+        home=sites.home[:n],
+        **_bands(problem),
+        **_matrix(problem, length),
+        **_territories(problem, kept, sites),
     )
     return units, mean_weight * length**problem.power if problem.is_sum else length
 
@@ -73,21 +91,57 @@ def kept_names(problem: TerritoryProblem) -> Ints:
     return np.sort(np.lexsort((-sizes, ~sides.required))[: problem.p])
 
 
-def _side_constraints(problem: TerritoryProblem) -> dict[str, Any]:
-    """The fields of `Units` that hold shares, home bases, pins and today's plan."""
+def _bands(problem: TerritoryProblem) -> dict[str, Any]:
+    """The fields of `Units` that say what a territory may hold, with half the rounding that the evaluator allows."""
+    balanced = len(problem.activities)
+    least, most = problem.limits[balanced:].T
+    return {
+        "middle": np.append(np.ones(balanced), (least + most) / 2),
+        "tolerance": np.append(problem.tolerances + SLACK / 2, (most - least - SLACK) / 2),
+        "balanced": balanced,
+    }
+
+
+def _matrix(problem: TerritoryProblem, length: float) -> dict[str, Any]:
+    """The fields of `Units` for the user's distances.
+
+    A pair with no route is so far apart that it alone, at the least weight, costs more than any territory without one.
+    """
+    matrix = np.empty((0, 0)) if problem.sites.matrix is None else problem.sites.matrix.T / length
+    if problem.objective == "diameter":
+        matrix = np.maximum(matrix, matrix.T)
+    routed_cost = np.inf
+    if problem.sites.lacks_routes:
+        routed_cost = 2 * problem.n * (matrix.max(where=matrix < np.inf, initial=0) or 1.0) ** problem.power
+        matrix = np.minimum(matrix, (2 * routed_cost / _LEAST_WEIGHT) ** (1 / problem.power))
+    return {"matrix": np.square(matrix, dtype=np.float32, order="C"), "routed_cost": float(routed_cost)}
+
+
+def _pins_and_homes(problem: TerritoryProblem, kept: Ints) -> tuple[Ints, Ints]:
+    """Of the problem's units, as numbers among the `kept` names."""
     if (sides := problem.side_constraints) is None:
-        nobody = np.full(problem.p, -1, np.int32)
-        nowhere = np.full(problem.n, -1, np.int32)
-        return {"rate": np.ones(problem.p), "base": nobody, "pin": nowhere, "home": nowhere, "most_moved": -1}
-    place = np.append(np.full(len(sides.names), GIVEN_UP), NO_HOME).astype(np.int32)
-    place[kept := kept_names(problem)] = np.arange(problem.p)
+        return np.full(problem.n, -1, np.int32), np.full(problem.n, NO_HOME, np.int32)
+    place = _renumbering(len(sides.names), kept)
+    return place[sides.pins], place[sides.start]
+
+
+def _territories(problem: TerritoryProblem, kept: Ints, sites: Sites) -> dict[str, Any]:
+    """The fields of `Units` that hold shares, home bases and the limit on moves."""
+    if (sides := problem.side_constraints) is None:
+        return {"rate": np.ones(problem.p), "base": np.full(problem.p, -1, np.int32), "most_moved": -1}
+    bases = np.append(np.argsort(sites.row), -1)[problem.bases[kept]]
     return {
         "rate": 1 / sides.shares[kept],
-        "base": np.where(problem.objective == "diameter", -1, sides.bases[kept]).astype(np.int32),
-        "pin": place[sides.pins],
-        "home": place[sides.start],
+        "base": np.where(problem.objective == "diameter", -1, bases).astype(np.int32),
         "most_moved": -1 if sides.most_moved is None else sides.most_moved,
     }
+
+
+def _renumbering(count: int, kept: Ints) -> Ints:
+    """The new number of each of `count` territories. As an index, GIVEN_UP and NO_HOME give themselves."""
+    place = np.append(np.full(count, GIVEN_UP), [GIVEN_UP, NO_HOME]).astype(np.int32)
+    place[kept] = np.arange(len(kept))
+    return place
 
 
 def region_of(units: Units, members: Ints, territories: Ints) -> Units:
@@ -96,15 +150,19 @@ def region_of(units: Units, members: Ints, territories: Ints) -> Units:
         raise ValueError("A region needs one or more units of the map, in rising order.")
     first_arc, tail, head, twin = _induced_arcs(units, members)
     kept = {name: getattr(units, name)[members] for name in ("point", "weight", "load", "row")}
-    place = np.append(np.full(len(units.rate), GIVEN_UP), [GIVEN_UP, NO_HOME]).astype(
-        np.int32
-    )  # the last two keep these
-    place[territories] = np.arange(len(territories))
-    bases = units.base[territories]
-    at = np.minimum(np.searchsorted(members, bases), len(members) - 1)
-    base = np.where(members[at] == bases, at, -1).astype(np.int32)  # a plan that breaks a pin may have it elsewhere
+    place = _renumbering(len(units.rate), territories)
+    # A plan that breaks a pin may have a base elsewhere.
+    sites, base = sites_within(units.sites, len(units.row), members, units.base[territories])
+    sites = sites._replace(home=place[sites.home])
     kept |= {"rate": units.rate[territories], "base": base, "pin": np.maximum(place[units.pin[members]], -1)}
-    return units._replace(first_arc=first_arc, tail=tail, head=head, twin=twin, home=place[units.home[members]], **kept)
+    kept |= {"home": sites.home[: len(members)], "first_arc": first_arc, "tail": tail, "head": head, "twin": twin}
+    return units._replace(sites=sites, **kept)
+
+
+def moves_in(units: Units, labels: Ints) -> Ints:
+    """For each unit, how many of its sites are away from home under these labels."""
+    owner, home = units.sites.owner, units.sites.home
+    return np.bincount(owner[(home != NO_HOME) & (home != labels[owner])], minlength=len(labels))
 
 
 def parts_of(units: Units) -> Ints:
@@ -164,10 +222,3 @@ def squared_gap(points: Floats, a: int, others: Floats, b: int) -> float:
     y = points[a, 1] - others[b, 1]
     z = points[a, 2] - others[b, 2]
     return x * x + y * y + z * z
-
-
-@inlined
-def squared_distance(units: Units, unit: int, center: int) -> float:
-    if len(units.matrix):
-        return units.matrix[units.row[center], units.row[unit]]
-    return squared_gap(units.point, unit, units.point, center)

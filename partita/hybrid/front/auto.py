@@ -43,7 +43,7 @@ def auto(problem: FrontProblem, run: Run) -> Answer:
         The non-dominated plans found, with what is proven of them.
     """
     if problem.base.is_trivial:
-        return Answer(np.arange(problem.n), details={"complete": True})
+        return Answer(problem.base.bundles, details={"complete": True})
     search = Search(problem, run.seed)
     steps = EpsilonConstraint(problem)
     pool = ColumnPool(max(_FEWEST_PLANS * problem.p, _ENTRIES * problem.p // problem.n), oldest_first, _MODELS_KEPT)

@@ -36,7 +36,7 @@ _SEARCH_SHARE, _SECONDS_PER_UNIT = 0.2, 0.03  # the most for the search, which o
 def exact(problem: FrontProblem, run: Run) -> Answer:
     """The true front, or as much of it as the budget allows, from the least dispersion on."""
     if problem.base.is_trivial:
-        return Answer(np.arange(problem.n), details={"complete": True})
+        return Answer(problem.base.bundles, details={"complete": True})
     search, steps = Search(problem, run.seed), EpsilonConstraint(problem)
     search.run(run.part(_SEARCH_SHARE, at_most=_SECONDS_PER_UNIT * problem.n))
     steps.take(search, run)
@@ -87,6 +87,8 @@ class EpsilonConstraint:
         instance = context.instance
         lowest = self.bounds[-1][1]
         if instance.n > enumeration.MOST_UNITS or not 2 <= instance.p <= enumeration.MOST_TERRITORIES or not lowest:
+            return
+        if context.problem.together or context.problem.space.lacks_routes:  # it knows of neither
             return
         if self._multipliers is None:
             relaxation = sum_relaxation(instance, self.plans[0][instance.members])

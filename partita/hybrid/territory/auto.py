@@ -1,7 +1,5 @@
 """`auto`: the matheuristic first, and then whatever closes the gap, with more regard for the plan than `exact` has."""
 
-import numpy as np
-
 from partita.core.budget import Run
 from partita.hybrid.territory.context import TerritoryContext
 from partita.hybrid.territory.exact.method import close_gap, first_search
@@ -16,7 +14,7 @@ _CLAIM_OF_SEARCH = 0.7  # against 1 for a proof: most users want the plan first
 def auto(problem: TerritoryProblem, run: Run) -> Answer:
     """The best plan and bound in the time. Under an iteration limit it stops at the bounds that need no solver."""
     if problem.is_trivial:
-        return Answer(np.arange(problem.n), bound=0.0)
+        return Answer(problem.bundles, bound=0.0)
     context = TerritoryContext(problem, run)
     matheuristic = first_search(context, run.part(_FIRST_SHARE, at_most=_FIRST_SECONDS_PER_UNIT * problem.n))
     if run.repeatable:

@@ -37,6 +37,11 @@ class TerritoryContext(SolveContext[TerritoryProblem, Search]):
         """The best plan, or without a valid one the closest."""
         return self.search.labels if self.incumbent.groups is None else self.incumbent.groups
 
+    @property
+    def instance_labels(self) -> Ints:
+        """The same, for the units of the instance."""
+        return self.instance.labels_of(self.labels)
+
     def target(self) -> float:
         """Where the steps of a relaxation aim: above the optimum, as far as is known, and not by much."""
         if self.incumbent.groups is not None:
@@ -45,12 +50,12 @@ class TerritoryContext(SolveContext[TerritoryProblem, Search]):
 
     @cached_property
     def _value_of_closest(self) -> float:
-        costs = self.instance.centers_and_costs(self.labels[self.instance.members])[1]
+        costs = self.instance.centers_and_costs(self.instance_labels)[1]
         return float(costs.sum() if self.problem.is_sum else costs.max())
 
     def distances(self, origins: Ints, destinations: Ints) -> Floats:
         """Between units of the instance."""
-        return self.problem.space.distances(self.instance.members[origins], self.instance.members[destinations])
+        return self.problem.sites.distances(self.instance.members[origins], self.instance.members[destinations])
 
     def answer(self) -> Answer:
         self.incumbent.details["iterations"] = self.search.iterations

@@ -116,7 +116,7 @@ class SetPartitioningProof:
         instance, problem = self._instance, self._instance.problem
         if not problem.is_sum:
             instance = replace(instance, problem=replace(problem, objective="median", weights=np.ones(problem.n)))
-        labels = self._context.labels[instance.members]
+        labels = self._context.instance_labels
         cost = float(instance.centers_and_costs(labels)[1].sum())
         if not 0 < cost < math.inf:
             return np.zeros(instance.n), cost

@@ -2,6 +2,8 @@
 
 from partita.problems.territory.balance import SLACK, Activity
 from partita.problems.territory.data import OBJECTIVES, Shapes
+from partita.problems.territory.limits import Limit
 from partita.problems.territory.problem import TerritoryProblem
+from partita.problems.territory.together import Together
 
-__all__ = ["OBJECTIVES", "SLACK", "Activity", "Shapes", "TerritoryProblem"]
+__all__ = ["OBJECTIVES", "SLACK", "Activity", "Limit", "Shapes", "TerritoryProblem", "Together"]

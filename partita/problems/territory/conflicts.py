@@ -1,12 +1,15 @@
 """Proofs that a planner's side constraints cannot all be met."""
 
+from itertools import product
+
 import numpy as np
 
 from partita.core.arrays import Floats, Ints
 from partita.core.errors import count, listing
 from partita.core.graph import components
-from partita.problems.territory.balance import SLACK
+from partita.problems.territory.balance import SLACK, Activity
 from partita.problems.territory.data import TerritoryData
+from partita.problems.territory.obstacles import loosen
 from partita.problems.territory.side_constraints import SideConstraints
 
 
@@ -14,31 +17,67 @@ def conflict(problem: TerritoryData) -> str | None:
     """The first that applies, in words, with what would help."""
     if (rules := problem.side_constraints) is None:
         return None
-    proofs = (_overloaded_pins, _separated_pins, _too_few_moves)
+    proofs = (_torn_groups, _shares_beyond_limits, _overloaded_pins, _separated_pins, _unreached_bases, _too_few_moves)
     return next((reason for proof in proofs if (reason := proof(problem, rules))), None)
 
 
+def _held(problem: TerritoryData, rules: SideConstraints) -> Ints:
+    """By unit: the territory that it, or a unit of its group, is pinned to; or −1."""
+    held = np.full(problem.n, -1)
+    np.maximum.at(held, problem.bundles, rules.pins)
+    return held[problem.bundles]
+
+
+def _torn_groups(problem: TerritoryData, rules: SideConstraints) -> str | None:
+    held = _held(problem, rules)
+    if problem.together is None or not len(torn := np.flatnonzero((rules.pins >= 0) & (rules.pins != held))):
+        return None
+    return (
+        f"The units with {problem.together.name_of(torn[0])} must share a territory, but pins or home bases tie them "
+        f"to both {rules.names[rules.pins[torn[0]]]} and {rules.names[held[torn[0]]]}. Unpin some, or split the group."
+    )
+
+
+def _shares_beyond_limits(problem: TerritoryData, rules: SideConstraints) -> str | None:
+    """A share moves the band of a balanced activity, and not the absolute limits on the same amount."""
+    for activity, limit in product(problem.activities, problem.absolute_limits):
+        if np.array_equal(activity.values, limit.values):
+            for territory in np.flatnonzero(rules.required):
+                least, most = zip(activity.band(problem.p, rules.shares[territory]), limit.band(problem.p), strict=True)
+                if max(least) > min(most) + SLACK:
+                    return (
+                        f"By its share, territory {rules.names[territory]} is to hold about "
+                        f"{limit.in_words(rules.shares[territory], problem.p)}, which no total within the limit is "
+                        f"near enough to. Change its share, or {loosen(activity, limit)}."
+                    )
+    return None
+
+
 def _overloaded_pins(problem: TerritoryData, rules: SideConstraints) -> str | None:
-    """Activities are not negative, so a territory holds at least what its pinned units do."""
+    """Amounts are not negative, so a territory holds at least what its pinned units and their groups do."""
+    held = _held(problem, rules)
     for territory in np.flatnonzero(rules.required):
-        pinned = rules.pins == territory
-        for activity, load in zip(
-            problem.activities, problem.loads[pinned].sum(axis=0) / rules.shares[territory], strict=True
-        ):
-            if load > 1 + activity.tolerance + SLACK:
-                return (
-                    f"The units pinned to territory {rules.names[territory]} ({listing(problem.roster.ids[pinned])}) "
-                    f"make {load:.1%} of its target for {activity.name}. Unpin some, or raise its share."
+        pinned, share = held == territory, rules.shares[territory]
+        loads, highs = problem.loads[pinned].sum(axis=0), problem.bands(share)[:, 1]
+        for one, load, high in zip(problem.amounts, loads, highs, strict=True):
+            if load > high:
+                finding = (
+                    f"{load / share:.1%} of its target for {one.name}. Unpin some, or raise its share."
+                    if isinstance(one, Activity)
+                    else f"{one.in_words(load, problem.p)}, above its limit. Unpin some, or raise --at-most."
                 )
+                units = listing(problem.roster.ids[pinned])
+                return f"The units pinned to territory {rules.names[territory]} ({units}) make {finding}"
     return None
 
 
 def _separated_pins(problem: TerritoryData, rules: SideConstraints) -> str | None:
     """A connected territory joins its pinned units by a path through units that are not pinned elsewhere."""
+    held = _held(problem, rules)
     for territory in np.flatnonzero(np.bincount(rules.pins + 1)[1:] > 1):
-        passable = np.isin(rules.pins, (-1, int(territory)))
+        passable = np.isin(held, (-1, int(territory)))
         pinned = np.flatnonzero(rules.pins == territory)
-        piece = components(problem.n, problem.edges[passable[problem.edges].all(axis=1)])[pinned]
+        piece = components(problem.n, problem.links[passable[problem.links].all(axis=1)])[pinned]
         if np.ptp(piece):
             first, second = problem.roster.ids[[pinned[piece.argmin()], pinned[piece.argmax()]]]
             return (
@@ -46,6 +85,23 @@ def _separated_pins(problem: TerritoryData, rules: SideConstraints) -> str | Non
                 "that avoids the units pinned elsewhere. Unpin one, or add an edge."
             )
     return None
+
+
+def _unreached_bases(problem: TerritoryData, rules: SideConstraints) -> str | None:
+    """A unit needs a route to the home base of the territory that it is pinned to, or to some base if all have one."""
+    based = np.flatnonzero(problem.bases >= 0)
+    if problem.objective == "diameter" or not len(based) or not problem.sites.lacks_routes:
+        return None
+    held = _held(problem, rules)
+    routed = np.isfinite(problem.sites.distances(np.arange(problem.n), problem.bases[based]))
+    open_to = (held[:, None] == based) | (held[:, None] < 0)
+    stranded = (np.isin(held, based) | (len(based) == problem.p)) & ~(routed & open_to).any(axis=1)
+    if not stranded.any():
+        return None
+    return (
+        f"No route leads from {listing(problem.roster.ids[stranded])} to the home base of any territory that "
+        "they may be in. Give such a route, or change the home bases or the pins."
+    )
 
 
 def _too_few_moves(problem: TerritoryData, rules: SideConstraints) -> str | None:
@@ -59,18 +115,16 @@ def _too_few_moves(problem: TerritoryData, rules: SideConstraints) -> str | None
         others = (rules.start != territory) & (rules.start >= 0)
         sizes[territory], shed[territory] = own.sum(), (own & forced).sum()
         gain[territory] = max((forced & (rules.pins == territory)).sum(), not (~others).any())
-        for loads, tolerance in zip(problem.loads.T, problem.tolerances + 2 * SLACK, strict=True):
-            shed[territory] = max(shed[territory], _fewest(loads[own], loads[own].sum() - share * (1 + tolerance)))
-            gain[territory] = max(
-                gain[territory], _fewest(loads[others], share * (1 - tolerance) - loads[~others].sum())
-            )
+        for loads, (low, high) in zip(problem.loads.T, problem.bands(share), strict=True):
+            shed[territory] = max(shed[territory], _fewest(loads[own], loads[own].sum() - high - SLACK))
+            gain[territory] = max(gain[territory], _fewest(loads[others], low - SLACK - loads[~others].sum()))
     needed = max(_least_total(shed, sizes, rules, problem.p), _least_total(gain, 0 * sizes, rules, problem.p))
     if needed <= rules.most_moved:
         return None
     return (
         f"At least {count(needed, 'unit')} ({needed / problem.n:.1%}) must change hands to reach {problem.p:,} "
         f"balanced territories{' and the pins' * bool(forced.any())}, and only {rules.most_moved:,} may. "
-        "Raise --max-moved or the tolerance."
+        f"Raise --max-moved or {'widen the limits' if problem.absolute_limits else 'the tolerance'}."
     )
 
 

@@ -1,9 +1,8 @@
 """The data of a territory design problem, checked once and then frozen."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,8 +12,11 @@ from partita.core.errors import InputError, check_choice, whole_number
 from partita.core.graph import components, simple_edges
 from partita.problems.base import Problem, Roster
 from partita.problems.space import Space
-from partita.problems.territory.balance import Activity, band
+from partita.problems.territory.balance import Activity
+from partita.problems.territory.depots import Depots
+from partita.problems.territory.limits import Limit
 from partita.problems.territory.side_constraints import SideConstraints
+from partita.problems.territory.together import Together
 
 OBJECTIVES = ("median", "inertia", "center", "diameter")
 
@@ -52,18 +54,25 @@ class TerritoryData(Problem):
     """The units' polygons, if they came from a map layer."""
     side_constraints: SideConstraints | None = None
     """Today's plan, home bases, pins and shares, if any is given."""
+    absolute_limits: tuple[Limit, ...] = ()
+    """The amounts of which each territory holds at least or at most so much."""
+    together: Together | None = None
+    """The groups of units that must share a territory."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "edges", frozen(simple_edges(self.edges), np.int64))
         object.__setattr__(self, "weights", frozen(self.weights, np.float64))
         object.__setattr__(self, "p", whole_number("p", self.p))
         check_choice("objective", self.objective, OBJECTIVES)
-        if {len(self.space), len(self.weights), *(len(a.values) for a in self.activities)} != {self.n}:
-            raise InputError(f"Locations, weights and activities each need a value for all {self.n:,} units.")
+        by_unit = [self.weights, *(a.values for a in self.amounts), *([self.together.groups] if self.together else [])]
+        if {len(self.space), *map(len, by_unit)} != {self.n}:
+            raise InputError(f"Locations, weights, activities and groups each need a value for all {self.n:,} units.")
         if not (self.weights >= 0).all() or not self.weights.sum() < np.inf:
             raise InputError("Weights must be finite numbers of 0 or more.")
         if len(self.edges) and not 0 <= self.edges.min() <= self.edges.max() < self.n:
             raise InputError("An edge names a unit that does not exist.")
+        if self.depots and not self.roster.ids.append(pd.Index(self.depots.ids)).is_unique:
+            raise InputError("Each home base that is no unit needs an id of its own, which no unit has.")
 
     def __repr__(self) -> str:
         balance = {activity.name: activity.tolerance for activity in self.activities}
@@ -76,18 +85,23 @@ class TerritoryData(Problem):
 
     @property
     def is_trivial(self) -> bool:
-        """Whether a territory for each unit is the only plan, or the closest."""
-        return self.p > self.n or (self.p == self.n and self.side_constraints is None)
+        """Whether `bundles`, a territory for each, is the only plan, or the closest."""
+        return self.p > self.bundles.max() + 1 or (self.p == self.n and self.side_constraints is None)
 
     @property
     def power(self) -> int:
         """The power of distance in the objective."""
         return 2 if self.objective == "inertia" else 1
 
+    @property
+    def amounts(self) -> tuple[Activity | Limit, ...]:
+        """All that a territory's total is limited in: the activities, and then the absolute limits."""
+        return (*self.activities, *self.absolute_limits)
+
     @cached_property
     def loads(self) -> Floats:
-        """Units by activities: each amount as a share of one territory's target."""
-        loads = np.reshape([activity.loads(self.p) for activity in self.activities], (-1, self.n))
+        """Units by `amounts`: each as a share of total / p."""
+        loads = np.reshape([amount.loads(self.p) for amount in self.amounts], (-1, self.n))
         return frozen(loads.T, np.float64)
 
     @cached_property
@@ -95,19 +109,64 @@ class TerritoryData(Problem):
         """By activity: the largest deviation from the target, as a share of it."""
         return frozen([activity.tolerance for activity in self.activities], np.float64)
 
+    def bands(self, share: float) -> Floats:
+        """[amount, (least, most)] of `loads` that a territory with this share may hold."""
+        return np.reshape([amount.band(self.p, share) for amount in self.amounts], (-1, 2))
+
     @cached_property
     def limits(self) -> Floats:
-        """[activity, (least, most)] of `loads` that any territory may hold, whatever its share."""
+        """[amount, (least, most)] of `loads` that any territory may hold, whatever its share."""
         shares = np.ones(1) if self.side_constraints is None else self.side_constraints.shares
-        least, most = band(self.tolerances).T
-        return frozen(
-            np.column_stack([np.minimum(least * shares.min(), least * shares.max()), most * shares.max()]), np.float64
-        )
+        smallest, largest = self.bands(shares.min()), self.bands(shares.max())
+        return frozen(np.column_stack([np.minimum(smallest, largest)[:, 0], largest[:, 1]]), np.float64)
+
+    @cached_property
+    def bundles(self) -> Ints:
+        """For each unit, a number from 0 that it shares with just the units that must be in its territory."""
+        return np.unique(self.together.leaders, return_inverse=True)[1] if self.together else np.arange(self.n)
+
+    @cached_property
+    def bundle_loads(self) -> Floats:
+        """The `loads` of each bundle."""
+        if self.together is None:
+            return self.loads
+        totals = np.zeros((self.bundles.max() + 1, len(self.amounts)))
+        np.add.at(totals, self.bundles, self.loads)
+        return totals
+
+    @cached_property
+    def links(self) -> Ints:
+        """The `edges`, and more that join up each group. A territory of whole groups is connected by these."""
+        if self.together is None:
+            return self.edges
+        return simple_edges(np.vstack([self.edges, self.together.links(np.zeros(self.n, np.int64))]))
 
     @cached_property
     def components(self) -> Ints:
-        """For each unit, the part of the adjacency graph that it lies in."""
-        return components(self.n, self.edges)
+        """For each unit, the part of the graph of `links` that it lies in."""
+        return components(self.n, self.links)
+
+    @property
+    def depots(self) -> Depots | None:
+        """The home bases that are no units, if distances are measured from them: `diameter` has no centres."""
+        return self.side_constraints.depots if self.side_constraints and self.objective != "diameter" else None
+
+    @cached_property
+    def sites(self) -> Space:
+        """Where a centre may be: at the units, and after them at the `depots`."""
+        return self.depots.beside(self.space) if self.depots else self.space
+
+    def site_id(self, site: int) -> str:
+        """The id of a unit or a depot."""
+        return self.depots.ids[site - self.n] if self.depots and site >= self.n else str(self.roster.ids[site])
+
+    @cached_property
+    def bases(self) -> Ints:
+        """By name of the side constraints: the place of its home base among the `sites`, or −1."""
+        bases = self.side_constraints.bases.copy() if self.side_constraints else np.full(self.p, -1)
+        if self.depots:
+            bases[self.depots.territories] = self.n + np.arange(len(self.depots.ids))
+        return bases
 
     @property
     def demands(self) -> SideConstraints | None:
@@ -119,11 +178,16 @@ class TerritoryData(Problem):
         self.require_no_side_constraints(method)
 
     def require_no_side_constraints(self, method: str) -> None:
-        """Raise an `InputError` if there are any, on behalf of a `method` that cannot honour them."""
-        if self.side_constraints:
+        """Raise an `InputError` if there is any rule but balance, on behalf of a `method` that can honour no other."""
+        rules = {
+            "today's plan, home bases, pins or shares": self.side_constraints,
+            "--at-most or --at-least": self.absolute_limits,
+            "--together": self.together,
+            "pairs that have no route": self.space.lacks_routes,
+        }
+        if asked := [words for words, rule in rules.items() if rule]:
             raise InputError(
-                f"{method} knows nothing of today's plan, home bases, pins or shares. "
-                "Use --method auto, heuristic or exact."
+                f"{method} knows nothing of {', nor of '.join(asked)}. Use --method auto, heuristic or exact."
             )
 
     def label(self, groups: Ints) -> np.ndarray:
@@ -132,35 +196,4 @@ class TerritoryData(Problem):
             pd.factorize(groups)[0] + 1
             if self.side_constraints is None
             else self.side_constraints.labels[self.side_constraints.renamed(groups)]
-        )
-
-    def settings(self) -> dict[str, Any]:
-        balance = {activity.name: activity.tolerance for activity in self.activities}
-        own = {"p": self.p, "objective": self.objective, "balance": balance, "geographic": self.space.geographic}
-        return own | ({"demands": self.side_constraints.settings()} if self.side_constraints else {})
-
-    def arrays(self) -> dict[str, np.ndarray]:
-        optional = {"positions": self.space.positions, "matrix": self.space.matrix}
-        return {
-            "edges": self.edges,
-            "weights": self.weights,
-            "activities": np.array([activity.values for activity in self.activities]),
-            **{name: array for name, array in optional.items() if array is not None},
-            **(self.shapes._asdict() if self.shapes else {}),
-            **(self.side_constraints.arrays() if self.side_constraints else {}),
-        }
-
-    @classmethod
-    def restore(cls, roster: Roster, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Self:
-        balance = zip(settings["balance"].items(), arrays["activities"], strict=True)
-        return cls(
-            roster=roster,
-            space=Space(arrays.get("positions"), settings["geographic"], arrays.get("matrix")),
-            edges=arrays["edges"],
-            activities=tuple(Activity(name, values, tolerance) for (name, tolerance), values in balance),
-            p=settings["p"],
-            objective=settings["objective"],
-            weights=arrays["weights"],
-            shapes=Shapes(*(arrays[name] for name in Shapes._fields)) if "corners" in arrays else None,
-            side_constraints=SideConstraints.restore(settings["demands"], arrays) if "demands" in settings else None,
         )

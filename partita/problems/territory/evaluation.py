@@ -11,9 +11,11 @@ from partita.core.errors import count, listing
 from partita.core.graph import components
 from partita.problems.base import Evaluation
 from partita.problems.territory.balance import SLACK
+from partita.problems.territory.centers import center_and_cost
 from partita.problems.territory.data import TerritoryData
+from partita.problems.territory.limits import amount
 
-_DISTANCES_AT_ONCE = 500_000
+_MOST_GROUPS_NAMED = 20  # of those that are split: a plan that ignores the rule may split thousands
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,10 +25,16 @@ class Territory:
     label: Any
     members: Ints
     center: int
+    """A place among the problem's `sites`: a unit, or a depot."""
     cost: float
+    """Over the pairs that have a route."""
     pieces: int
     deviations: Floats
     """total / target − 1, for each activity."""
+    excesses: Floats
+    """How far the total lies above (+) or below (−) each absolute limit, as a load; 0 if it is within."""
+    balanced: bool
+    """Whether it is within every tolerance and limit."""
 
 
 def evaluate(problem: TerritoryData, labels: pd.Series) -> Evaluation:
@@ -40,14 +48,15 @@ def evaluate(problem: TerritoryData, labels: pd.Series) -> Evaluation:
         violations.append(f"The plan has {count(len(territories), 'territory', 'territories')}, not {problem.p}.")
     for territory in territories:
         violations += _violations(problem, territory)
+    violations += _split_groups(problem, labels)
     deviations = np.abs([territory.deviations for territory in territories]).reshape(
         len(territories), len(problem.activities)
     )
     reached = dict(zip((a.name for a in problem.activities), deviations.max(axis=0, initial=0).tolist(), strict=True))
-    figures = {
-        "tolerance_reached": reached,
-        "infeasibility": float(np.maximum(deviations - problem.tolerances - SLACK, 0).sum()),
-    }
+    excess = np.maximum(deviations - problem.tolerances - SLACK, 0).sum() + sum(
+        abs(t.excesses).sum() for t in territories
+    )
+    figures = {"tolerance_reached": reached, "infeasibility": float(excess)}
     if rules := problem.side_constraints:
         numbers = rules.numbers(labels)
         violations += rules.violations(numbers, problem.roster.ids)
@@ -59,62 +68,25 @@ def evaluate(problem: TerritoryData, labels: pd.Series) -> Evaluation:
 def measure(problem: TerritoryData, labels: pd.Series) -> list[Territory]:
     """The territories of a plan, in the order of their labels."""
     numbers, names = pd.factorize(labels, sort=True)
-    tails, heads = problem.edges.T
-    piece = components(problem.n, problem.edges[numbers[tails] == numbers[heads]])
+    inner = problem.edges[numbers[problem.edges[:, 0]] == numbers[problem.edges[:, 1]]]
+    piece = components(problem.n, np.vstack([inner, problem.together.links(numbers)]) if problem.together else inner)
     shares = np.ones(len(names))
     bases = np.full(len(names), -1)
     if rules := problem.side_constraints:
         known = rules.numbers(names)
         shares = np.append(rules.shares, rules.usual_share)[known]
-        bases = np.append(rules.bases, -1)[known]
-    territories = []
+        bases = np.append(problem.bases, -1)[known]
+    territories, activities = [], len(problem.activities)
+    least, most = problem.limits[activities:].T
     for members in groups(numbers):
         if (number := numbers[members[0]]) >= 0:
-            center, cost = center_and_cost(problem, members)
-            if bases[number] >= 0:
-                center = bases[number]
-                cost = cost if problem.objective == "diameter" else _costs(problem, members, bases[[number]])[0][0]
-            deviations = problem.loads[members].sum(axis=0) / shares[number] - 1
-            territories.append(Territory(names[number], members, center, cost, len(set(piece[members])), deviations))
+            center, cost = center_and_cost(problem, members, bases[number])
+            loads, limited = np.split(problem.loads[members].sum(axis=0), [activities])
+            deviations, excesses = loads / shares[number] - 1, limited - np.clip(limited, least, most)
+            balanced = bool((abs(deviations) <= problem.tolerances + SLACK).all() and not excesses.any())
+            pieces = len(set(piece[members]))
+            territories.append(Territory(names[number], members, center, cost, pieces, deviations, excesses, balanced))
     return territories
-
-
-def center_and_cost(problem: TerritoryData, members: Ints) -> tuple[int, float]:
-    """A territory's best centre, and its term of the objective. For `diameter` the centre is that of `center`."""
-    center, cost = _best_unit(problem, members, sign=1)
-    if problem.objective == "diameter":
-        _, cost = _best_unit(problem, members, sign=-1)
-    return center, cost
-
-
-def _costs(problem: TerritoryData, members: Ints, centers: Ints) -> tuple[Floats, Floats]:
-    """The territory's cost around each of the centres, and the distances by [member, centre]."""
-    distances = problem.space.distances(members, centers)
-    return problem.weights[members] @ distances**problem.power if problem.is_sum else distances.max(axis=0), distances
-
-
-def _best_unit(problem: TerritoryData, members: Ints, sign: int) -> tuple[int, float]:
-    """The member whose cost as the centre is least (sign 1) or greatest (sign −1), with that cost.
-
-    A cost is a norm of the distances to the centre, raised to `power`. By the triangle inequality, moving the centre
-    by d changes that norm by at most d · `rate`. That rules out most members of a large territory without trying them.
-    """
-    weights, root = problem.weights[members], 1 / problem.power
-    rate = weights.sum() ** root if problem.is_sum else 1.0
-    batch = max(1, _DISTANCES_AT_ONCE // len(members))
-    untried = np.arange(len(members))
-    hope = np.full(len(members), -np.inf)
-    best, best_cost = 0, sign * np.inf
-    while len(untried):
-        tried, untried = untried[:batch], untried[batch:]
-        costs, distances = _costs(problem, members, members[tried])
-        if sign * costs[at := np.argmin(sign * costs)] < sign * best_cost:
-            best, best_cost = tried[at], costs[at]
-        if problem.space.matrix is None and len(untried):  # a user's matrix need not obey the inequality
-            hope = np.maximum(hope, (sign * costs**root - rate * distances).max(axis=1))
-            untried = untried[hope[untried] < sign * best_cost**root]
-            untried = untried[np.argsort(hope[untried], kind="stable")]
-    return int(members[best]), float(best_cost)
 
 
 def _violations(problem: TerritoryData, territory: Territory) -> list[str]:
@@ -127,4 +99,34 @@ def _violations(problem: TerritoryData, territory: Territory) -> list[str]:
                 f"Territory {territory.label}: {activity.name} is {abs(deviation):.2%} "
                 f"{'above' if deviation > 0 else 'below'} target, beyond the ±{100 * activity.tolerance:g}% allowed."
             )
-    return found
+    for limit, excess in zip(problem.absolute_limits, territory.excesses, strict=True):
+        if excess:
+            end = f"above the most, {amount(limit.most)}" if excess > 0 else f"below the least, {amount(limit.least)}"
+            total = amount(limit.values[territory.members].sum())
+            found.append(f"Territory {territory.label}: {limit.name} is {total}, {end}.")
+    return found + (_missing_routes(problem, territory) if problem.sites.lacks_routes else [])
+
+
+def _missing_routes(problem: TerritoryData, territory: Territory) -> list[str]:
+    ends = territory.members if problem.objective == "diameter" else np.array([territory.center])
+    missing = np.isinf(problem.sites.distances(territory.members, ends))
+    if not missing.any():
+        return []
+    worst = missing.sum(axis=0).argmax()
+    origins, end = listing(problem.roster.ids[territory.members[missing[:, worst]]]), problem.site_id(ends[worst])
+    role = "which is in it too" if problem.objective == "diameter" else "its centre"
+    return [f"Territory {territory.label}: there is no route from {origins} to {end}, {role}."]
+
+
+def _split_groups(problem: TerritoryData, labels: pd.Series) -> list[str]:
+    if (together := problem.together) is None:
+        return []
+    numbers, leaders = pd.factorize(labels)[0], together.leaders
+    split = np.unique(leaders[numbers != numbers[leaders]])
+    found = [
+        f"The units with {together.name_of(leader)} must share a territory, and are in "
+        f"{listing(labels[leaders == leader].astype('string').fillna('none').unique())}."
+        for leader in split[:_MOST_GROUPS_NAMED]
+    ]
+    rest = len(split) - len(found)
+    return found + [f"The plan splits {count(rest, 'more group')} of {together.column}."] * bool(rest)

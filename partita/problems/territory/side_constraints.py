@@ -1,8 +1,10 @@
 """What a planner may ask beyond balance: today's plan as the start, home bases, pins, and unequal shares."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count as count_from
+from itertools import islice
 from typing import Any, Self
 
 import numpy as np
@@ -10,8 +12,9 @@ import pandas as pd
 import scipy  # loads scipy.optimize on first use
 
 from partita.core.arrays import Bools, Floats, Ints
-from partita.core.errors import count, listing
+from partita.core.errors import InputError, count, listing
 from partita.core.text import are_whole_numbers
+from partita.problems.territory.depots import Depots
 
 _ARRAYS = ("required", "shares", "bases", "pins", "start")
 _KEEP_NAME = 1e-6  # far less than one unit, so it only breaks ties, in favour of the name that a territory has
@@ -29,12 +32,13 @@ class SideConstraints:
     usual_share: float
     """The same for any name that is not required."""
     bases: Ints
-    """By name: the unit that is its centre, or −1."""
+    """By name: the unit that is its centre, or −1. A base that is no unit is among the `depots`."""
     pins: Ints
     """By unit: the territory that it must be in, or −1. A home base is pinned."""
     start: Ints
     """By unit: its territory today, or −1."""
     most_moved: int | None = None
+    depots: Depots | None = None
 
     @property
     def has_start(self) -> bool:
@@ -61,7 +65,7 @@ class SideConstraints:
             if len(astray := ids[(self.pins == territory) & (numbers != territory)]):
                 found.append(f"These units must be in territory {name}, and are not: {listing(astray)}.")
             elif territory not in numbers:
-                found.append(f"The plan has no territory {name}, which has a share.")
+                found.append(f"The plan has no territory {name}, which has a home base or a share.")
         if self.most_moved is not None and (moved := int(self.moved(numbers).sum())) > self.most_moved:
             found.append(f"The plan moves {count(moved, 'unit')}, and at most {self.most_moved:,} may change hands.")
         return found
@@ -79,14 +83,41 @@ class SideConstraints:
         renaming[used] = free[chosen]
         return renaming[numbers]
 
+    def resized(self, p: int) -> Self:
+        """The same for p territories: with names enough, and with shares that add up to p again."""
+        if (named := int(self.required.sum())) > p:
+            raise InputError(
+                f"The home bases, pins and shares name {count(named, 'territory', 'territories')} "
+                f"({listing(np.array(self.names)[self.required], 12)}), and -p is {p:,}. "
+                "Check their spelling, or change -p."
+            )
+        names, shares = _filled(self.names, p), self.shares / self.usual_share
+        scale, more = p / (float(shares[self.required].sum()) + p - named), (0, len(names) - len(self.names))
+        return replace(
+            self,
+            names=names,
+            required=np.pad(self.required, more),
+            shares=scale * np.pad(shares, more, constant_values=1.0),
+            usual_share=scale,
+            bases=np.pad(self.bases, more, constant_values=-1),
+        )
+
     def settings(self) -> dict[str, Any]:
         return {"names": self.names, "usual_share": self.usual_share, "most_moved": self.most_moved}
 
     def arrays(self) -> dict[str, np.ndarray]:
-        return {name: getattr(self, name) for name in _ARRAYS}
+        return {name: getattr(self, name) for name in _ARRAYS} | (self.depots.arrays() if self.depots else {})
 
     @classmethod
     def restore(cls, settings: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> Self:
         fields: dict[str, Any] = {**settings, "names": tuple(settings["names"])}
         fields.update((name, arrays[name]) for name in _ARRAYS)
-        return cls(**fields)
+        return cls(**fields, depots=Depots.restore(arrays) if "depot_ids" in arrays else None)
+
+
+def _filled(names: tuple[str, ...], p: int) -> tuple[str, ...]:
+    """With names for the territories that are still missing."""
+    numbered = all(name.isdecimal() for name in names)
+    taken = set(names)
+    fresh = (str(number) if numbered else f"new {number}" for number in count_from(1))
+    return (*names, *islice((name for name in fresh if name not in taken), max(0, p - len(names))))

@@ -1,30 +1,57 @@
 """The part of a territory problem that a model or a bound is about."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
-from partita.core.arrays import Floats, Ints, groups
+from partita.core.arrays import Bools, Floats, Ints, groups
 from partita.core.graph import adjacency_matrix
+from partita.problems.base import Roster
 from partita.problems.territory import TerritoryProblem
-from partita.problems.territory.evaluation import center_and_cost
+from partita.problems.territory.centers import center_and_cost
 from partita.problems.territory.obstacles import size_limits
 
 
 @dataclass(frozen=True, eq=False)
 class Subproblem:
-    """`p` territories over the `members` of a problem, with its targets. All arrays follow the members' order."""
+    """`p` territories over the `members` of a problem, with its targets. All arrays follow the members' order.
+
+    A depot is a unit here: it has no weight, no load and no edge, and is pinned as the base of its territory. So each
+    plan keeps its cost, and a bound that drops connectivity holds as it is. What heeds connectivity asks `is_depot`.
+    """
 
     problem: TerritoryProblem
     members: Ints
     p: int
+    original: TerritoryProblem | None = None
+    """The problem as it was asked, if its depots have become the last units of `problem`."""
+
+    def __post_init__(self) -> None:
+        if self.problem.depots:
+            raise ValueError("A problem with depots is taken whole, by `in_input_order` or `in_spatial_order`.")
+
+    @classmethod
+    def in_input_order(cls, problem: TerritoryProblem) -> "Subproblem":
+        if not problem.depots:
+            return cls(problem, np.arange(problem.n), problem.p)
+        return cls(_with_depots_as_units(problem), np.arange(len(problem.sites)), problem.p, problem)
 
     @classmethod
     def in_spatial_order(cls, problem: TerritoryProblem) -> "Subproblem":
-        return cls(problem, KDTree(problem.space.points, leafsize=8).indices, problem.p)
+        return replace(cls.in_input_order(problem), members=KDTree(problem.sites.points, leafsize=8).indices)
+
+    @property
+    def asked(self) -> TerritoryProblem:
+        """The problem that judges its plans."""
+        return self.original or self.problem
+
+    @cached_property
+    def is_depot(self) -> Bools:
+        return self.members >= self.asked.n
 
     @property
     def n(self) -> int:
@@ -32,7 +59,7 @@ class Subproblem:
 
     @cached_property
     def graph(self) -> csr_array:
-        return adjacency_matrix(self.problem.n, self.problem.edges)[self.members][:, self.members]
+        return adjacency_matrix(self.problem.n, self.problem.links)[self.members][:, self.members]
 
     @cached_property
     def neighbours(self) -> list[Ints]:
@@ -48,17 +75,44 @@ class Subproblem:
 
     @cached_property
     def costs(self) -> Floats:
-        """[unit, centre]: its term of a sum, or else the distance, which for `diameter` is the longer way's."""
-        problem = self.problem
-        distances = problem.space.distances(self.members, self.members)
-        if problem.is_sum:
-            return problem.weights[self.members, None] * distances**problem.power
-        return np.maximum(distances, distances.T) if problem.objective == "diameter" else distances
+        """[unit, centre]: its term of a sum, or else the distance, which for `diameter` is the longer way's.
+
+        It is infinite where there is no route.
+        """
+        distances = self.problem.space.distances(self.members, self.members)
+        if self.problem.is_sum:
+            return self._terms(distances)
+        return np.maximum(distances, distances.T) if self.problem.objective == "diameter" else distances
 
     def costs_to(self, centers: Ints) -> Floats:
         """[centre, unit]: its term of a sum, for a few centres of a map whose whole table would not fit."""
-        problem, members = self.problem, self.members
-        return problem.weights[members] * problem.space.distances(members, members[centers]).T ** problem.power
+        return self._terms(self.problem.space.distances(self.members, self.members[centers])).T
+
+    def _terms(self, distances: Floats) -> Floats:
+        """A unit without weight needs a route too."""
+        terms = distances**self.problem.power
+        return np.multiply(self.problem.weights[self.members, None], terms, out=terms, where=terms < np.inf)
+
+    @cached_property
+    def may_be_center(self) -> Bools:
+        """Each depot is a centre, so if there are p of them no other unit is."""
+        return self.is_depot | (self.is_depot.sum() < self.p)
+
+    @cached_property
+    def bundles(self) -> Ints:
+        """Numbers from 0, which units share if they must be in one territory."""
+        return np.unique(self.problem.bundles[self.members], return_inverse=True)[1]
+
+    @cached_property
+    def leaders(self) -> Ints:
+        """For each unit, the first of its bundle."""
+        return np.unique(self.bundles, return_index=True)[1][self.bundles]
+
+    def over_bundles(self, operation: np.ufunc, values: np.ndarray) -> np.ndarray:
+        """For values by [row, unit]: their sum, say, over each unit's bundle."""
+        order = np.argsort(self.bundles, kind="stable")
+        starts = np.flatnonzero(np.diff(self.bundles[order], prepend=-1))
+        return operation.reduceat(values[:, order], starts, axis=1)[:, self.bundles]
 
     def terms(self, pairs: float) -> float:
         """About the number of coefficients in a model with so many (unit, centre) pairs."""
@@ -80,3 +134,37 @@ class Subproblem:
         ordered = np.empty_like(labels)
         ordered[self.members] = labels
         return ordered
+
+    def plan_of(self, labels: Ints) -> Ints:
+        """The plan of the problem as it was asked, from the labels of the members that are no depots."""
+        plan = np.empty_like(labels)
+        plan[self.members[~self.is_depot]] = labels
+        return plan
+
+    def labels_of(self, plan: Ints) -> Ints:
+        """A plan of the problem as it was asked, in the members' order."""
+        depots = self.asked.depots
+        return (np.append(plan, depots.territories) if depots else plan)[self.members]
+
+
+def _with_depots_as_units(problem: TerritoryProblem) -> TerritoryProblem:
+    rules, depots, together = problem.side_constraints, problem.depots, problem.together
+    assert rules
+    assert depots
+    more, ids = (0, len(depots.ids)), pd.Index([*problem.roster.ids, *depots.ids], dtype=object)
+    return replace(
+        problem,
+        roster=Roster(pd.DataFrame(index=ids)),
+        space=problem.sites,
+        activities=tuple(replace(one, values=np.pad(one.values, more)) for one in problem.activities),
+        absolute_limits=tuple(replace(one, values=np.pad(one.values, more)) for one in problem.absolute_limits),
+        weights=np.pad(problem.weights, more),
+        together=together and replace(together, groups=np.pad(together.groups, more, constant_values=-1)),
+        side_constraints=replace(
+            rules,
+            bases=problem.bases,
+            pins=np.append(rules.pins, depots.territories),
+            start=np.pad(rules.start, more, constant_values=-1),
+            depots=None,
+        ),
+    )

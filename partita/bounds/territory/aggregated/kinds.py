@@ -7,7 +7,6 @@ import numpy as np
 from partita.bounds.territory.aggregated.tree import NOBODY
 from partita.core.arrays import Bools, Floats, Ints
 from partita.problems.territory import TerritoryProblem
-from partita.problems.territory.balance import band
 
 COMMON = 0
 """The kind of all territories that no side constraint tells apart. Each other kind is one named territory."""
@@ -78,7 +77,7 @@ def describe(problem: TerritoryProblem, order: Ints) -> tuple[Units, Kinds, Ints
         fewest = np.append(0, sides.required[apart])
         most = np.append(min((~apart).sum(), problem.p), np.ones(apart.sum(), np.int64))
         shares, base = np.append(sides.usual_share, sides.shares[apart]), np.append(-1, sides.bases[apart])
-    limits = shares[:, None, None] * band(problem.tolerances)
+    limits = np.array([problem.bands(share) for share in shares])
     limits[:, :, 0] = np.maximum(limits[:, :, 0] - problem.loads[problem.weights == 0].sum(axis=0), 0)
     columns = (problem.space.points, problem.weights, problem.loads, home, pinned, stays)
     kinds = Kinds(fewest, most, limits, base, of_name, float(must_stay), problem.p)

@@ -16,12 +16,12 @@ from partita.bounds.territory.partitioning.steps import Steps
 from partita.bounds.territory.partitioning.tree_search import tree_searches
 from partita.core.arrays import Bools
 from partita.core.errors import count, listing
+from partita.problems.territory.obstacles import loosen
 from partita.problems.territory.subproblem import Subproblem
 
 _NODES = 20_000  # per search: the units that are to blame have small trees
 _HEAVIEST = 12  # units whose territories are listed: a reason with more names would explain nothing
 _LONGEST_LIST = 1000  # two lists are compared in some 10 ms
-_ADVICE = "Split a heavy unit, change the number of territories, or raise the tolerance."
 
 
 def blame_units(instance: Subproblem) -> Steps[str | None]:
@@ -54,7 +54,7 @@ def no_cover(instance: Subproblem) -> str:
     """The reason to give once set partitioning has found no plan, though no few units are to blame."""
     return (
         f"Each way to draw {count(instance.p, 'connected, balanced territory', 'connected, balanced territories')} "
-        f"leaves a unit out or uses one twice, as an exhaustive search has shown. {_ADVICE}"
+        f"leaves a unit out or uses one twice, as an exhaustive search has shown. {_advice(instance)}"
     )
 
 
@@ -112,14 +112,13 @@ def _rivals(lists: dict[int, Bools]) -> Steps[list[int]]:
 def _never_balanced(instance: Subproblem, units: list[int]) -> str:
     problem = instance.problem
     amounts = " and ".join(
-        f"{load:.1%} of the target for {activity.name} (a territory needs {max(least, 0):.1%} to {most:.1%})"
-        for activity, load, (least, most) in zip(
-            problem.activities, instance.loads[units[0]], problem.limits, strict=True
-        )
+        f"{one.in_words(load, problem.p)} (a territory needs {one.range_in_words(*band, problem.p)})"
+        for one, load, band in zip(problem.amounts, instance.loads[units[0]], problem.limits, strict=True)
     )
     return (
         f"No connected territory that holds {_names(instance, units[:1])} is balanced. Alone it has {amounts}, and "
-        f"every way to add units around it gives too little or too much.{_likewise(instance, units[1:])} {_ADVICE}"
+        f"every way to add units around it gives too little or too much.{_likewise(instance, units[1:])} "
+        f"{_advice(instance)}"
     )
 
 
@@ -127,7 +126,7 @@ def _always_cutting(instance: Subproblem, units: list[int]) -> str:
     return (
         f"Every connected, balanced territory that holds {_names(instance, units[:1])} leaves the rest of the map in "
         f"parts that cannot make {count(instance.p - 1, 'balanced territory', 'balanced territories')}."
-        f"{_likewise(instance, units[1:])} {_ADVICE}"
+        f"{_likewise(instance, units[1:])} {_advice(instance)}"
     )
 
 
@@ -136,8 +135,15 @@ def _always_overlapping(instance: Subproblem, choices: dict[int, int]) -> str:
     return (
         f"The units {_names(instance, list(choices))} compete for the same neighbours. Few connected, balanced "
         f"territories hold them and leave a rest that could be balanced ({each}), and however one is chosen for each, "
-        f"two of them overlap. {_ADVICE}"
+        f"two of them overlap. {_advice(instance)}"
     )
+
+
+def _advice(instance: Subproblem) -> str:
+    problem = instance.problem
+    routes = " No unit may lack a route within its territory, so check those too." * problem.space.lacks_routes
+    heavy = "unit or group" if problem.together else "unit"
+    return f"Split a heavy {heavy}, change the number of territories, or {loosen(*problem.amounts)}.{routes}"
 
 
 def _likewise(instance: Subproblem, units: list[int]) -> str:

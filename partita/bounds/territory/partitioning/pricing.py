@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from partita.bounds.territory.partitioning.bitsets import MOST_UNITS, WORDS, packed
+from partita.bounds.territory.partitioning.bitsets import MOST_UNITS, packed
 from partita.bounds.territory.partitioning.connected_sets import Map
 from partita.bounds.territory.partitioning.tree_search import TreeSearch, tree_searches
 from partita.core.arrays import Bools, Floats
@@ -17,8 +17,8 @@ _HEAVY = 2.0  # times the mean weight: lighter units are better decided as the t
 class Pricing:
     """Searches the valid territories of a map.
 
-    A territory is valid if it is connected and balanced, and each piece of the map that it leaves has the loads of a
-    whole number of territories. Every territory of a valid plan is.
+    A territory is valid if it is connected, balanced and made of whole groups, and each piece of the map that it leaves
+    has the loads of a whole number of territories. Every territory of a valid plan is.
 
     Parameters
     ----------
@@ -53,7 +53,7 @@ class Pricing:
             everywhere=packed(np.ones((1, n), dtype=bool)),
             neighbours=packed(instance.graph.toarray() != 0),
             compatible=packed(compatible),
-            companions=np.zeros((n, WORDS), dtype=np.int64),
+            companions=packed(instance.bundles[:, None] == instance.bundles),
             loads=np.array(loads, order="C"),
             limits=np.array(limits, order="C"),
             weights=loads.max(axis=0),

@@ -50,7 +50,7 @@ class Moves(ABC):
     def _shed(self, name: int) -> int:
         """How many it loses at any radius, to come within its upper limits."""
         loads, problem = self.problem.loads, self.problem
-        room = self.sides.shares[name] * (1 + problem.tolerances + 2 * SLACK) - loads[self.pins[name]].sum(axis=0)
+        room = problem.bands(self.sides.shares[name])[:, 1] + SLACK - loads[self.pins[name]].sum(axis=0)
         too_much = np.sort(loads[self.today[name]], axis=0).cumsum(axis=0) > room
         return int(too_much.sum(axis=0).max(initial=0))
 

@@ -18,7 +18,6 @@ from partita.bounds.lagrangian.volume import Volume, step_scale
 from partita.bounds.territory.stepwise import Pausing
 from partita.core.arrays import Floats
 from partita.core.budget import Budget
-from partita.problems.territory.balance import band
 from partita.problems.territory.subproblem import Subproblem
 
 MOST_PAIRS = 100_000
@@ -52,7 +51,7 @@ class NamedRelaxation:
         alike: dict[float, Relaxation] = {}
         for share in sides.shares:
             if share not in alike or self._today.size <= MOST_PAIRS:  # apart, each keeps its own duals
-                low, high, limits = costs.low.copy(), costs.high.copy(), share * band(instance.problem.tolerances)
+                low, high, limits = costs.low.copy(), costs.high.copy(), instance.problem.bands(share)
                 low[: len(limits)], high[: len(limits)] = limits.T
                 alike[share] = Relaxation(costs._replace(low=low, high=high), 1, scale, np.zeros(1, np.int64))
             self._territories.append(alike[share])

@@ -1,13 +1,14 @@
 """What a territory's shape costs: the pull of its middle on each unit, and its best centre.
 
-The middle is at first an anchor, a free point that moves smoothly with the members, and later the centre, a unit.
+The middle is at first an anchor, a free point that moves smoothly with the members, and later the centre, a site.
 """
 
 import numpy as np
 
 from partita.compiled import inlined, kernel
+from partita.heuristics.territory.distances import squared_distance
 from partita.heuristics.territory.plan import WEIGHT, Plan, scan_from_point, scan_members
-from partita.heuristics.territory.units import MEDIAN, Units, is_sum, squared_distance, squared_gap
+from partita.heuristics.territory.units import MEDIAN, Units, is_sum, squared_gap
 
 _CENTERS_TRIED = 1000  # up to this size each member is tried as centre; beyond, a sample of as much work
 _SOFTENING = 0.01  # of the mean squared distance: Weiszfeld's step would stick to a unit that the anchor is on
@@ -60,7 +61,7 @@ def move_anchor(units: Units, plan: Plan, territory: int, toward_median: bool) -
     anchor[territory, 0], anchor[territory, 1], anchor[territory, 2] = x / mass, y / mass, z / mass
     if units.base[territory] >= 0:
         for axis in range(3):
-            anchor[territory, axis] = units.point[units.base[territory], axis]
+            anchor[territory, axis] = units.sites.point[units.base[territory], axis]
     return spread / size
 
 
@@ -70,22 +71,37 @@ def settle_center(units: Units, plan: Plan, territory: int) -> float:
     if units.base[territory] >= 0:
         plan.center[territory] = units.base[territory]
         return cost_around(units, plan, units.base[territory], territory)
-    size = plan.size[territory]
+    size, following = _count_sites(units, plan, territory), units.sites.next
     best, least = plan.member[territory, 0], np.inf
-    for slot in range(0, size, 1 + size * size // _CENTERS_TRIED**2):
-        cost = cost_around(units, plan, plan.member[territory, slot], territory)
-        if cost < least:
-            best, least = plan.member[territory, slot], cost
+    stride, skip = 1 + size * size // _CENTERS_TRIED**2, 0
+    for slot in range(plan.size[territory]):
+        site = plan.member[territory, slot]
+        while site >= 0:
+            if skip == 0:
+                cost, skip = cost_around(units, plan, site, territory), stride
+                if cost < least:
+                    best, least = site, cost
+            site, skip = following[site], skip - 1
     previous = -1
     while size >= _CENTERS_TRIED and best != previous:
-        previous = best
-        for arc in range(units.first_arc[previous], units.first_arc[previous + 1]):
+        previous, unit = best, units.sites.owner[best]
+        for arc in range(units.first_arc[unit], units.first_arc[unit + 1]):
             if plan.label[units.head[arc]] == territory:
                 cost = cost_around(units, plan, units.head[arc], territory)
                 if cost < least:
                     best, least = units.head[arc], cost
     plan.center[territory] = best
     return least
+
+
+@inlined
+def _count_sites(units: Units, plan: Plan, territory: int) -> int:
+    count = 0
+    for slot in range(plan.size[territory]):
+        site = plan.member[territory, slot]
+        while site >= 0:
+            count, site = count + 1, units.sites.next[site]
+    return count
 
 
 @inlined

@@ -14,7 +14,7 @@ from partita.heuristics.rng import Stream, below, uniform
 from partita.heuristics.territory.annealing.moves import may_leave, shape_delta, transfer
 from partita.heuristics.territory.annealing.multipliers import Lagrangian, away_delta, load_delta, terms_of
 from partita.heuristics.territory.connectivity import is_connected, touches
-from partita.heuristics.territory.plan import Plan, excess, is_away
+from partita.heuristics.territory.plan import Plan, excess, sites_away
 from partita.heuristics.territory.units import Units
 
 _MOST_UNITS = 11  # the sums over their 2,048 subsets stay in the processor's first cache
@@ -130,7 +130,7 @@ def _cost_subsets(
         return
     for k in range(chosen):
         unit, source = work.unit[k], plan.label[work.unit[k]]
-        _double(moved, k, is_away(units, unit, first + second - source) - is_away(units, unit, source))
+        _double(moved, k, sites_away(units, unit, first + second - source) - sites_away(units, unit, source))
     for subset in range(1 << chosen):
         change[subset] += away_delta(units, plan, lagrangian, moved[subset], first, second)
 

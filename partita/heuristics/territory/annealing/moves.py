@@ -8,8 +8,9 @@ from partita.heuristics.territory.annealing.compactness import cost_around, pull
 from partita.heuristics.territory.annealing.multipliers import Lagrangian, balance_delta, far_cost
 from partita.heuristics.territory.annealing.threshold import count_far, far_from, weighted_count_far, weighted_far_from
 from partita.heuristics.territory.connectivity import gather_cargo, touches
+from partita.heuristics.territory.distances import squared_distance
 from partita.heuristics.territory.plan import Plan, relabel
-from partita.heuristics.territory.units import CENTER, DIAMETER, Units, is_sum, squared_distance
+from partita.heuristics.territory.units import CENTER, DIAMETER, Units, is_sum
 
 _CARRY_PROBABILITY = 0.25  # a move with cargo is costed by making it, and is mostly taken back
 _PARTNER_DRAWS = 4  # swaps are for small territories, where a few draws mostly find a member on the right border
@@ -92,26 +93,39 @@ def try_centers(
     cost = _center_energy(units, plan, lagrangian, plan.center[territory], territory)
     if units.base[territory] < 0:
         for attempt in range(_CENTER_OFFERS):
-            center = plan.center[territory]
+            center = units.sites.owner[plan.center[territory]]
             degree = units.first_arc[center + 1] - units.first_arc[center]
             if attempt and degree:
                 candidate = units.head[units.first_arc[center] + below(stream, degree)]
             else:
                 candidate = plan.member[territory, below(stream, plan.size[territory])]
             if plan.label[candidate] == territory:
-                other = _center_energy(units, plan, lagrangian, candidate, territory)
+                site = _some_site(units, stream, candidate)
+                other = _center_energy(units, plan, lagrangian, site, territory)
                 if accepts(stream, other - cost, temperature):
-                    plan.center[territory], cost = candidate, other
+                    plan.center[territory], cost = site, other
     if units.objective == CENTER:
         plan.far[territory] = count_far(units, plan, plan.center[territory], territory)
     return cost
 
 
 @inlined
+def _some_site(units: Units, stream: Stream, unit: int) -> int:
+    """One of the unit's sites, each as likely."""
+    chosen, site, seen = unit, units.sites.next[unit], 1
+    while site >= 0:
+        seen += 1
+        if below(stream, seen) == 0:
+            chosen = site
+        site = units.sites.next[site]
+    return chosen
+
+
+@inlined
 def may_leave(units: Units, plan: Plan, unit: int, target: int) -> bool:
     """Centres and pins stay, no territory empties, and none outgrows its room."""
     source = plan.label[unit]
-    held = (unit == plan.center[source] and has_centers(units, plan)) or units.pin[unit] == source
+    held = (unit == units.sites.owner[plan.center[source]] and has_centers(units, plan)) or units.pin[unit] == source
     return not held and plan.size[source] > 1 and plan.size[target] < len(plan.scan)
 
 

@@ -16,7 +16,7 @@ from partita.compiled import inlined, kernel
 from partita.core.arrays import Floats
 from partita.heuristics.rng import Stream, below
 from partita.heuristics.territory.annealing.schedule import Schedule
-from partita.heuristics.territory.plan import Plan, excess, is_away
+from partita.heuristics.territory.plan import Plan, excess, rate_of, sites_away
 from partita.heuristics.territory.units import MEDIAN, Units, is_sum
 
 _MULTIPLIER, _PENALTY = range(2)
@@ -84,8 +84,8 @@ def balance_delta(units: Units, plan: Plan, lagrangian: Lagrangian, unit: int, t
         change += load_delta(terms_of(units, plan, lagrangian, target, activity), moved)
         change += load_delta(terms_of(units, plan, lagrangian, source, activity), -moved)
     if units.most_moved >= 0:
-        more = is_away(units, unit, target) - is_away(units, unit, source)
-        more += is_away(units, partner, source) - is_away(units, partner, target) if partner >= 0 else 0
+        more = sites_away(units, unit, target) - sites_away(units, unit, source)
+        more += sites_away(units, partner, source) - sites_away(units, partner, target) if partner >= 0 else 0
         change += away_delta(units, plan, lagrangian, more, source, target)
     return change
 
@@ -101,12 +101,12 @@ def away_delta(units: Units, plan: Plan, lagrangian: Lagrangian, more: float, fi
 @inlined
 def terms_of(units: Units, plan: Plan, lagrangian: Lagrangian, territory: int, activity: int) -> Terms:
     return Terms(
-        plan.load[territory, activity] - 1.0,
+        plan.load[territory, activity] - units.middle[activity],
         units.tolerance[activity],
         lagrangian.multiplier[territory, activity] * lagrangian.mean_size,
         lagrangian.penalty[territory, activity] * lagrangian.scale[territory] * lagrangian.mean_size,
         _FIXED_EXCESS / lagrangian.mean_size,
-        units.rate[territory],
+        rate_of(units, territory, activity),
     )
 
 
@@ -177,11 +177,14 @@ def adapt(units: Units, plan: Plan, lagrangian: Lagrangian, schedule: Schedule, 
 def _step_multiplier(
     units: Units, plan: Plan, lagrangian: Lagrangian, step: float, territory: int, activity: int
 ) -> None:
-    """A subgradient step. The multiplier moves while the load is outside the band, and stops at 0 on its way back."""
-    band = _BAND * units.tolerance[activity]
+    """A subgradient step. The multiplier moves while the load is outside the band, and stops at 0 on its way back.
+
+    The band is what is allowed, shrunk toward the mean load of 1, which it must hold however tight a limit is.
+    """
+    band, middle = _BAND * units.tolerance[activity], 1.0 + _BAND * (units.middle[activity] - 1.0)
     multiplier = lagrangian.multiplier[territory, activity]
     deviation = min(
-        max(plan.load[territory, activity] - 1.0, -band - _LARGEST_SUBGRADIENT), band + _LARGEST_SUBGRADIENT
+        max(plan.load[territory, activity] - middle, -band - _LARGEST_SUBGRADIENT), band + _LARGEST_SUBGRADIENT
     )
     rising = multiplier + step * (deviation - band)
     falling = multiplier + step * (deviation + band)

@@ -39,7 +39,8 @@ class Redraw:
     def afresh(self, part: Ints, quota: Ints, quickly: bool = False) -> Scored:
         """From a new layout, with `quota[k]` territories in part k of the map."""
         labels = lay_out(self.units, part, quota, new_stream(self.rng))
-        if (self.units.pin >= 0).any() or (self.units.home >= 0).any() or np.ptp(self.units.rate):
+        units = self.units
+        if any((ties >= 0).any() for ties in (units.pin, units.home, units.base)) or np.ptp(units.rate):
             labels = from_layout(self.units, labels, self.rng)
         if quickly:
             labels, _ = anneal(self.units, labels, self.p, SKETCH, new_stream(self.rng), self.stop)

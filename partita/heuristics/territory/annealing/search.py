@@ -62,24 +62,26 @@ Outcome = tuple[Region | None, Scored]
 def heuristic(problem: TerritoryProblem, run: Run) -> Answer:
     """The tuned search alone. It proves nothing."""
     if problem.is_trivial:
-        return Answer(np.arange(problem.n))
+        return Answer(problem.bundles)
     search = Search(problem, run.seed)
     search.run(run)
     return Answer(search.labels, details={"iterations": search.iterations})
 
 
 class Search:
-    """A search that can be run, looked at, given plans from elsewhere, and run again. It needs p ≤ n.
+    """A search that can be run, looked at, given plans from elsewhere, and run again. It needs p bundles or more.
 
-    `factor` turns the costs of `units`, and so of the plans in `elite`, into the problem's.
+    `factor` turns the costs of `units`, and so of the plans in `elite`, into the problem's. Those plans have a label
+    for each bundle, and those that are given and taken have one for each unit of the problem.
     """
 
     def __init__(self, problem: TerritoryProblem, seed: int) -> None:
         self.problem, self.iterations = problem, 0
         self.units, self.factor = units_of(problem)
+        self.n = len(self.units.row)
         self.elite = Elite(problem.is_sum, room=_ELITE_SIZE)
         self._rng = np.random.default_rng(seed)
-        self._parts = problem.components.astype(np.int32), share_out(problem)
+        self._parts = problem.components[self.units.row].astype(np.int32), share_out(problem)
         few_moves = 0 <= self.units.most_moved < problem.n * _FEW_MOVES
         self._trust_in_today = _TODAY_PROBABILITY_IF_FEW if few_moves else _TODAY_PROBABILITY
         self._pinned = np.flatnonzero(self.units.pin >= 0)
@@ -93,7 +95,7 @@ class Search:
     @property
     def labels(self) -> Ints:
         """The best plan so far."""
-        return self._names[self.elite.plans[0].label]
+        return self._names[self.elite.plans[0].label][self.problem.bundles]
 
     @property
     def value(self) -> float | None:
@@ -104,7 +106,7 @@ class Search:
     def offer(self, labels: Ints) -> None:
         """Take in a connected plan, unless it gives up other names of today's than this search does."""
         if np.isin(labels, self._names).all():
-            self.elite.offer(score(self.units, np.searchsorted(self._names, labels), self.problem.p))
+            self.elite.offer(score(self.units, np.searchsorted(self._names, labels[self.units.row]), self.problem.p))
 
     def run(self, run: Run, observe: Callable[[Region | None, Scored], None] | None = None) -> None:
         """Search until the budget is spent. One iteration is one redrawing, which `observe` gets to see."""
@@ -125,7 +127,7 @@ class Search:
         if mending := self._is_mending(number):
             kind = Kind.REGION
         region = None if kind == Kind.LAYOUT else self._region(kind, 1.0 if mending else spent)
-        n, p = (len(region.members), len(region.territories)) if region else (self.problem.n, self.problem.p)
+        n, p = (len(region.members), len(region.territories)) if region else (self.n, self.problem.p)
         border = 8 * math.sqrt(n * p)  # arcs, were the territories squares
         seconds = min(budget.seconds, _LONGEST_SECONDS) if budget.iterations is None else _NOMINAL_SECONDS
         share = _REGION_SHARE if kind == Kind.REGION else _WHOLE_SHARE
@@ -149,7 +151,7 @@ class Search:
         if kind == Kind.REGION:
             size = int(log_uniform(rng, 2, max(2, min(p, _LARGEST_REGION)) + 1))
         elif kind == Kind.RECOLOR:
-            size = max(2, min(_RECOLOR_ROOM * _LARGEST_REGION, p * _MOST_UNITS_RECOLORED // self.problem.n))
+            size = max(2, min(_RECOLOR_ROOM * _LARGEST_REGION, p * _MOST_UNITS_RECOLORED // self.n))
         if size >= p:
             return whole(plan)
         return region_around(self.units, plan, neediest(plan, self.problem.is_sum, rng), size, rng)
@@ -158,7 +160,7 @@ class Search:
         rng = np.random.default_rng(self._rng.integers(2**63))
         if region is None:
             from_today = (self.units.home >= 0).any() and (not self.elite.plans or rng.random() < self._trust_in_today)
-            first = not self.elite.plans and self.problem.n >= _LARGE_MAP
+            first = not self.elite.plans and self.n >= _LARGE_MAP
             start = Redraw.realigned if from_today else partial(self._new_plan, quickly=first)
             return lambda stop: (None, start(Redraw(self.units, self.problem.p, sweeps, rng, stop)))
         labels, p = region.labels(), len(region.territories)
@@ -184,7 +186,7 @@ class Search:
     def _new_plan(self, redraw: Redraw, quickly: bool) -> Scored:
         """With few territories the best diameters come from layouts that look poor until they are recoloured."""
         plan = redraw.afresh(*self._parts, quickly)
-        few = self.problem.p <= _LARGEST_REGION and self.problem.n <= _MOST_UNITS_RECOLORED
+        few = self.problem.p <= _LARGEST_REGION and self.n <= _MOST_UNITS_RECOLORED
         if Kind.RECOLOR not in self._work or not few or plan.imbalance.any():
             return plan
         narrowed = redraw.recolored(plan.label, stages=_ALL_STAGES)

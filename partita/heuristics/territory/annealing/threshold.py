@@ -9,8 +9,9 @@ import numpy as np
 
 from partita.compiled import inlined, kernel
 from partita.heuristics.territory.annealing.compactness import cost_around, largest_scanned
+from partita.heuristics.territory.distances import squared_distance
 from partita.heuristics.territory.plan import PENALTY_WEIGHT, Plan, scan_from_point, scan_members, set_penalty_weight
-from partita.heuristics.territory.units import CENTER, DIAMETER, Units, squared_distance, squared_gap
+from partita.heuristics.territory.units import CENTER, DIAMETER, Units, squared_gap
 
 _WEIGHT_GROWTH, _WEIGHT_DECAY = 1.5, 0.97  # quick to rise and slow to fall, so that a unit does not slip back at once
 _MOST_WEIGHT = 500.0  # enough to outweigh any gain in shape, without drowning out balance
@@ -118,8 +119,8 @@ def extent(units: Units, plan: Plan, territory: int, known: float, enough: float
 
 @kernel
 def anchor_radius(units: Units, plan: Plan, territory: int) -> float:
-    """The largest distance from the anchor to a member. A user's matrix gives no such guarantee."""
-    if len(units.matrix):
+    """The largest distance from the anchor to a member. A user's matrix, or a group, gives no such guarantee."""
+    if len(units.matrix) or units.grouped:
         return np.inf
     scan_from_point(plan, plan.anchor[territory, 0], plan.anchor[territory, 1], plan.anchor[territory, 2], territory)
     return np.sqrt(largest_scanned(plan, territory))

@@ -31,7 +31,7 @@ def from_today(units: Units, rng: np.random.Generator) -> Ints:
 
 
 def from_layout(units: Units, cells: Ints, rng: np.random.Generator) -> Ints:
-    """Each cell becomes the territory whose pins are nearest, or with which it has most in common today."""
+    """Each cell becomes the territory whose pins or depot are nearest, or with which it has most in common today."""
     p = len(units.rate)
     middles = (
         np.column_stack([np.bincount(cells, axis, p) for axis in units.point.T])
@@ -39,8 +39,9 @@ def from_layout(units: Units, cells: Ints, rng: np.random.Generator) -> Ints:
     )
     cost, at_home = _TIE_NOISE * rng.random((p, p)), units.home >= 0
     np.add.at(cost, (cells[at_home], units.home[at_home]), -p / len(cells))
-    for territory in np.unique(units.pin[units.pin >= 0]):
-        gaps = middles - units.point[units.pin == territory].mean(axis=0)
+    for territory in np.union1d(units.pin[units.pin >= 0], np.flatnonzero(units.base >= 0)):
+        pins = units.point[units.pin == territory]
+        gaps = middles - (pins.mean(axis=0) if len(pins) else units.sites.point[units.base[territory]])
         cost[:, territory] += _PIN_WEIGHT * p * (gaps**2).sum(axis=1)
     return with_pins(units, scipy.optimize.linear_sum_assignment(cost)[1][cells], rng)
 

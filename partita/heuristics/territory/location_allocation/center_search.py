@@ -110,7 +110,9 @@ class CenterSearch:
             self.wander(-np.inf, np.iinfo(np.int32).max)
 
     def _place(self, centers: Ints) -> float:
-        if centers.shape != self._lp.center.shape or not 0 <= centers.min() <= centers.max() < len(self._lp.load):
+        if centers.shape != self._lp.center.shape or not 0 <= centers.min() <= centers.max() < len(
+            self._units.sites.row
+        ):
             raise ValueError("Each territory needs a unit as its centre.")
         return _place(self._units, self._lp, centers.astype(np.int64), self._stop)
 
@@ -142,8 +144,8 @@ def _alternate(units: Units, lp: Transportation, nearest: Ints, value: float, st
     while value < np.inf:
         moved = False
         for territory in range(len(lp.center)):
-            middle = _middle(units, lp, nearest, territory)
-            if units.base[territory] < 0 and middle != lp.center[territory]:
+            middle = lp.center[territory] if units.base[territory] >= 0 else _middle(units, lp, nearest, territory)
+            if middle != lp.center[territory]:
                 set_center(units, lp, territory, middle)
                 moved = True
         if not moved:
@@ -200,8 +202,8 @@ def _exchange(
         move, failures = (move + 1) % moves, failures + 1
         territory = move % p
         old = lp.center[territory]
-        new = nearest[old, move // p]
-        if new == old or units.base[territory] >= 0:
+        new = old if units.base[territory] >= 0 else nearest[old, move // p]
+        if new == old:
             continue
         set_center(units, lp, territory, new)
         trial = solve(lp, max(value * (1 - _GAIN), threshold), stop)

@@ -16,7 +16,8 @@ import numpy as np
 
 from partita.compiled import inlined, kernel
 from partita.core.arrays import Bools, Floats, Ints
-from partita.heuristics.territory.units import MEDIAN, Units, squared_distance
+from partita.heuristics.territory.distances import squared_distance
+from partita.heuristics.territory.units import MEDIAN, Units
 
 _LEAST_LOAD = 1e-10  # so that every unit has a cost per load
 _NO_EXCESS = 1e-7  # of a target: what rounding and the least loads may add up to
@@ -45,12 +46,16 @@ class Transportation(NamedTuple):
 def empty_transportation(units: Units) -> Transportation:
     """The arrays for these units. Each territory needs `set_center` before `solve`."""
     n, p = len(units.weight), len(units.rate)
-    balanced = len(units.tolerance) > 0
-    tolerance = units.tolerance.mean() if balanced else np.inf
+    load, middle, tolerance = np.full(n, p / n), 1.0, np.inf
+    if len(units.tolerance):
+        rows = slice(units.balanced or None)  # the open end of a limit would loosen the mean of the balanced activities
+        load = np.maximum(units.load[:, rows].mean(axis=1), _LEAST_LOAD)
+        middle, tolerance = units.middle[rows].mean(), units.tolerance[rows].mean()
+    rate = units.rate if units.balanced else np.ones(p)
     return Transportation(
-        load=np.maximum(units.load.mean(axis=1), _LEAST_LOAD) if balanced else np.full(n, p / n),
-        low=np.maximum((1 - tolerance) / units.rate, 0.0),
-        high=(1 + tolerance) / units.rate,
+        load=load,
+        low=np.maximum((middle - tolerance) / rate, 0.0),
+        high=(middle + tolerance) / rate,
         center=np.zeros(p, np.int64),
         rate=np.zeros((n, p)),
         price=np.zeros(p + 1),

@@ -93,7 +93,7 @@ class LeafSolver:
         else:
             outcome = session.solve(run, lean=lean)
         if outcome.objective is not None:
-            self._context.offer(self._instance.in_problem_order(model.partita.answer().groups), "solver")
+            self._context.offer(self._instance.plan_of(model.partita.answer().groups), "solver")
         attained = is_sum and outcome.status == "optimal" and incumbent.value <= outcome.bound * (1 + _AGREEMENT)
         if outcome.status == "infeasible" or attained:
             prove(math.inf)

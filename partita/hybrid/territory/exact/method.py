@@ -23,7 +23,7 @@ _SOLVER_SECONDS = 1.0  # about what it takes to load Pyomo
 def exact(problem: TerritoryProblem, run: Run) -> Answer:
     """Run to a proof of optimality or infeasibility, or to the time limit."""
     if problem.is_trivial:
-        return Answer(np.arange(problem.n), bound=0.0)
+        return Answer(problem.bundles, bound=0.0)
     return prove(TerritoryContext(problem, run), run)
 
 

@@ -10,6 +10,7 @@ from partita.bounds.lagrangian.branch_and_bound import BranchAndBound
 from partita.bounds.territory.capacity_radius import capacity_radius_bound
 from partita.bounds.territory.lagrangian import RadiusBounds, tabulated
 from partita.bounds.territory.variable_fixing import pairs_below, pairs_within
+from partita.bounds.territory.widest_groups import widest_group_bound
 from partita.core.arrays import Floats
 from partita.core.budget import Run
 from partita.hybrid.scheduler import Strategy
@@ -46,10 +47,15 @@ class MinMaxProof:
         """The bounds that need no solver, at any size."""
         instance, prove = self.instance, partial(self.incumbent.prove, phase="bound")
         share = min(1.0, (run.budget.iterations or math.inf) / _FULL_ITERATIONS)
-        labels = np.unique(self.context.labels, return_inverse=True)[1]
-        costs = instance.centers_and_costs(labels[instance.members])[1]
+        labels = np.unique(self.context.instance_labels, return_inverse=True)[1]
+        costs = instance.centers_and_costs(labels)[1]
         budget = run.until(self.incumbent.settled).budget
-        prove(capacity_radius_bound(instance.problem, costs[labels], budget.part(0.5), _MEASURED))
+        prove(widest_group_bound(instance.problem))
+        prove(
+            capacity_radius_bound(
+                instance.problem, costs[instance.in_problem_order(labels)], budget.part(0.5), _MEASURED
+            )
+        )
         prove(
             self.bounds.by_dispersion(budget.part(0.4), 1 + int(share * min(_MOST_SWAPS, _SWAPS_PER_UNIT * instance.n)))
         )
@@ -80,7 +86,7 @@ class MinMaxProof:
 
     @cached_property
     def _radii(self) -> Floats:
-        return np.unique(self.instance.costs)
+        return np.unique(self.instance.costs[self.instance.costs < np.inf])
 
     def _probe(self, run: Run) -> None:
         """The best plan is usually optimal, so every other probe is just below it. The rest halve what is left.

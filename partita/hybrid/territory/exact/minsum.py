@@ -43,7 +43,7 @@ class MinSumProof:
     @cached_property
     def relaxation(self) -> Relaxation:
         """That of the root."""
-        return sum_relaxation(self.instance, self.context.labels[self.instance.members])
+        return sum_relaxation(self.instance, self.context.instance_labels)
 
     def relax(self, run: Run) -> None:
         """Only the bound at the root, which needs no solver."""

@@ -27,7 +27,7 @@ class Proofs:
         self._branching = MinSumProof(context, suggest) if context.problem.is_sum else MinMaxProof(context)
         self._aggregated = AggregatedBound.applies(instance)
         kind = AggregatedBound if self._aggregated else RealignmentBound
-        self._stepwise = kind(instance, context.labels[instance.members]) if kind.applies(instance) else None
+        self._stepwise = kind(instance, context.instance_labels) if kind.applies(instance) else None
         rules = context.problem.side_constraints
         # Under a limit on moves the aggregated bound may converge too slowly to take the plain one's place.
         self._leads = self._aggregated and not (rules and rules.most_moved is not None)

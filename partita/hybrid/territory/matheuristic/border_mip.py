@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from partita.core.arrays import Bools, Floats, Ints, groups
 from partita.core.budget import Run
-from partita.heuristics.territory.units import Units
+from partita.heuristics.territory.units import Units, moves_in
 
 if TYPE_CHECKING:
     from partita.models.formulations.territory.borders import Borders
@@ -111,18 +111,21 @@ class BorderMip:
         units = self.units
         unit, territory = np.nonzero(allowed & free[:, None])
         fixed_load = (self._own & ~free[:, None]).T @ units.load
-        target, slack = 1 / units.rate[:, None], units.tolerance
-        away = (units.home != -1) & (units.home != self.labels)
+        target = np.where(np.arange(len(units.middle)) < units.balanced, 1 / units.rate[:, None], 1.0)
+        away, most_away = np.zeros(allowed.shape, np.int64), None
+        if units.most_moved >= 0:
+            away = np.column_stack([moves_in(units, np.full_like(self.labels, t)) for t in range(len(units.rate))])
+            most_away = units.most_moved - int(away[self._own & ~free[:, None]].sum())
         return Borders(
             unit=unit,
             territory=territory,
             cost=self.costs[unit, territory] - np.where(allowed, self.costs, np.inf).min(axis=1)[unit],
             load=units.load[unit],
-            low=target * (1 - slack) - fixed_load,
-            high=target * (1 + slack) - fixed_load,
+            low=target * (units.middle - units.tolerance) - fixed_load,
+            high=target * (units.middle + units.tolerance) - fixed_load,
             predecessors=self._predecessors(allowed, free),
-            away=(units.home[unit] != -1) & (units.home[unit] != territory),
-            most_away=None if units.most_moved < 0 else units.most_moved - int(away[~free].sum()),
+            away=away[unit, territory],
+            most_away=most_away,
         )
 
     def _predecessors(self, allowed: Bools, free: Bools) -> list[tuple[int, list[int]]]:

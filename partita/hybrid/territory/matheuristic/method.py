@@ -58,7 +58,7 @@ def hybrid(problem: TerritoryProblem, run: Run) -> Answer:
         The best plan, or without a valid one the closest.
     """
     if problem.is_trivial:
-        return Answer(np.arange(problem.n))
+        return Answer(problem.bundles)
     context = TerritoryContext(problem, run)
     Matheuristic(context).run(run)
     return Answer(context.labels, details={"iterations": context.search.iterations})
@@ -82,7 +82,7 @@ class Matheuristic:
         self._steps = list[Step]()
         if problem.is_sum and self._neighbourhoods.largest > 1:
             self._steps += [Step.REALLOCATION] if search.units.most_moved >= 0 else [Step.REALLOCATION, Step.RELOCATION]
-        if problem.side_constraints is None and problem.p > 1 and problem.n <= _LARGEST_RECOMBINED * problem.p:
+        if problem.side_constraints is None and problem.p > 1 and search.n <= _LARGEST_RECOMBINED * problem.p:
             self._steps.append(Step.RECOMBINATION)
         self._is_search = Portfolio({True: _SEARCH_FLOOR, False: _SOLVER_FLOOR})
         self._solver_step = Portfolio({step: _FLOORS[step] for step in self._steps})
@@ -104,7 +104,7 @@ class Matheuristic:
             If they are not that.
         """
         problem, centers = self._context.problem, np.array(centers, dtype=np.int64)
-        if centers.shape != (problem.p,) or not 0 <= centers.min() <= centers.max() < problem.n:
+        if centers.shape != (problem.p,) or not 0 <= centers.min() <= centers.max() < len(problem.sites):
             raise ValueError("A suggestion is a unit for each territory.")
         self._relocation.suggest(centers)
 

@@ -12,7 +12,7 @@ from partita.heuristics.territory.annealing.elite import Region
 from partita.heuristics.territory.annealing.regions import neediest, region_around, whole
 from partita.heuristics.territory.annealing.schedule import log_uniform
 from partita.heuristics.territory.annealing.score import Scored, score
-from partita.heuristics.territory.units import INERTIA, Units, region_of
+from partita.heuristics.territory.units import INERTIA, Units, moves_in, region_of
 
 Outcomes = list[tuple[Region | None, Scored]]
 """What a step found: redrawn regions, or with None new plans."""
@@ -45,7 +45,7 @@ class Neighbourhood:
         own = region_of(units, members, self.region.territories)
         if units.most_moved < 0:
             return own
-        away = (units.home != -1) & (units.home != self.plan.label)
+        away = moves_in(units, self.plan.label)
         return own._replace(most_moved=max(0, units.most_moved - int(np.delete(away, members).sum())))
 
     @property
@@ -83,7 +83,7 @@ class Neighbourhoods:
 
     def __init__(self, search: Search) -> None:
         self.search, problem = search, search.problem
-        self.largest = min(problem.p, math.isqrt(_MOST_CELLS * problem.p // problem.n))
+        self.largest = min(problem.p, math.isqrt(_MOST_CELLS * problem.p // search.n))
         self._steps: list[tuple[Scored, int]] = []
 
     def draw(self, fewest: int, most: int, rng: np.random.Generator) -> Neighbourhood:

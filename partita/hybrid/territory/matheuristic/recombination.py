@@ -23,9 +23,9 @@ class Recombination:
     """A pool of the valid territories of a search's best plans and redrawn regions. Their names must not matter."""
 
     def __init__(self, neighbourhoods: Neighbourhoods) -> None:
-        self._neighbourhoods, problem = neighbourhoods, neighbourhoods.search.problem
+        self._neighbourhoods, problem, n = neighbourhoods, neighbourhoods.search.problem, neighbourhoods.search.n
         models = min(math.ceil(problem.p / _TERRITORIES_PER_MODEL), _MOST_MODELS)
-        self._pool = ColumnPool(_ENTRIES * problem.p // problem.n, highest_mark_first, models)
+        self._pool = ColumnPool(_ENTRIES * problem.p // n, highest_mark_first, models)
 
     def observe(self, region: Region | None, redrawn: Scored) -> None:
         """Take in a redrawn region, or with None a new plan. Each territory is marked with its whole plan's cost."""
@@ -42,7 +42,7 @@ class Recombination:
         problem, members, cutoff = self._neighbourhoods.search.problem, part.region.members, part.cutoff
         territories = part.region.territories
         self.observe(part.region, Scored(part.labels, part.plan.cost[territories], part.plan.imbalance[territories]))
-        place = np.full(problem.n, -1)
+        place = np.full(len(part.plan.label), -1)
         place[members] = np.arange(len(members))
         columns = self._pool.select(
             lambda column: column.cost < cutoff and place[column.members[0]] >= 0 and place[column.members].min() >= 0

@@ -39,7 +39,7 @@ class Relocation:
         """Keep centres for the whole map as a start, if it fits one region and its territories are all alike."""
         problem = self._neighbourhoods.search.problem
         if problem.p == self._neighbourhoods.largest and problem.side_constraints is None:
-            self._suggestions.append(centers)
+            self._suggestions.append(problem.bundles[centers])
 
     def task(self, run: Run) -> Task[Outcomes]:
         """Follow up the suggestions, or without any, try other centres in one region."""
@@ -70,7 +70,7 @@ class Relocation:
         self, part: Neighbourhood, centers: CenterSearch, rng: np.random.Generator, stop: Bools
     ) -> Iterator[Ints]:
         search = self._neighbourhoods.search
-        suits = len(part.labels) <= _MOST_UNITS_RELAXED and part.cutoff < math.inf
+        suits = len(part.labels) <= _MOST_UNITS_RELAXED and part.cutoff < math.inf and not part.units.grouped
         if suits and search.problem.side_constraints is None and rng.random() < _RELAXING:
             return _opened(search.problem, part, centers.value * search.factor, stop)
         return (centers.kicked() for _ in range(_KICKS))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from partita.core.arrays import Bools, Floats, Ints, groups
+from partita.core.arrays import Floats, Ints, groups
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +27,10 @@ class Borders:
     """The most, likewise."""
     predecessors: list[tuple[int, list[int]]]
     """A pair, or −1 for a unit that is left out, with the pairs of which it needs one."""
-    away: Bools
-    """By pair: whether it takes its unit from the territory that has it today."""
+    away: Ints
+    """By pair: how many units it takes from the territories that have them today. A pair's unit may be a group."""
     most_away: int | None
-    """How many such pairs may be chosen."""
+    """How many may be so taken in all."""
 
 
 def border_model(borders: Borders) -> Any:
@@ -86,6 +86,6 @@ def border_model(borders: Borders) -> Any:
         return (1 if k < 0 else assign[k]) <= pyo.quicksum(assign[j] for j in predecessors)
 
     if borders.most_away is not None and borders.away.any():
-        moves = pyo.quicksum(assign[k] for k in np.flatnonzero(borders.away))
-        model.few_moves = pyo.Constraint(expr=moves <= borders.most_away)
+        moving = np.flatnonzero(borders.away)
+        model.few_moves = pyo.Constraint(expr=total(moving, borders.away[moving].astype(float)) <= borders.most_away)
     return model

@@ -23,7 +23,7 @@ Expression: TypeAlias = Any
 
 
 class Choices:
-    """`allowed` [territory, unit] holds a connected set around each of the `centers`, and no other centre."""
+    """`allowed` [territory, unit] holds a connected set of whole groups around each centre, and no other centre."""
 
     def __init__(self, instance: Subproblem, centers: Ints, allowed: Bools) -> None:
         self.instance, self.centers, self.allowed = instance, centers, allowed
@@ -96,6 +96,12 @@ def _partition(model: Block, choices: Choices) -> None:
     @model.Constraint(np.flatnonzero(choices.undecided.any(axis=0)).tolist())
     def assigned_once(m: Block, i: int) -> Expression:
         return sum(m.member[i, t] for t in np.flatnonzero(choices.undecided[:, i]).tolist()) == 1
+
+    leaders = choices.instance.leaders.tolist()
+
+    @model.Constraint([(i, t) for i, t in model.memberships if leaders[i] != i])
+    def together(m: Block, i: int, t: int) -> Expression:
+        return m.member[i, t] == m.member[leaders[i], t]
 
 
 def _balance(model: Block, choices: Choices) -> None:

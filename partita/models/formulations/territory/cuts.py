@@ -2,6 +2,10 @@
 
     assign[i, c] ≤ Σ(j in S) assign[j, c]
 
+A depot connects nothing, so its territory needs a unit of every separator between two members i and k:
+
+    assign[i, c] + assign[k, c] − 1 ≤ Σ(j in S) assign[j, c]
+
 See Oehrlein and Haunert (2017), and Validi, Buchanan and Lykhovyd (2022).
 """
 
@@ -40,7 +44,9 @@ class Separator:
         cuts = []
         for members in groups(piece):
             root = center[members[0]]
-            if piece[root] != piece[members[0]]:
+            if self.instance.is_depot[root]:
+                cuts += self._around_depot(members, np.flatnonzero((center == root) & ~self.instance.is_depot), root)
+            elif piece[root] != piece[members[0]]:
                 cuts += self._separating(members, np.flatnonzero(piece == piece[root]))
         return cuts or self._unbalanced(center)
 
@@ -54,6 +60,17 @@ class Separator:
             )
             for unit in units[:UNITS_PER_PIECE]:
                 cuts.append(Cut(np.append(unit, gates), np.append(1.0, -np.ones(len(gates))), 0.0))
+        return cuts
+
+    def _around_depot(self, stray: Ints, territory: Ints, depot: int) -> list[Cut]:
+        """Cuts between a piece of a depot's territory and the first few units of its other pieces."""
+        cuts = []
+        for other in np.setdiff1d(territory, stray)[: 0 if depot in stray else UNITS_PER_PIECE]:
+            usable = self.place[:, depot] >= 0
+            gates = self.place[minimal_separator(self.instance.graph, usable, stray, other), depot]
+            for unit in stray[:UNITS_PER_PIECE]:
+                ends = self.place[[unit, other], depot]
+                cuts.append(Cut(np.append(ends, gates), np.append([1.0, 1.0], -np.ones(len(gates))), 1.0))
         return cuts
 
     def _unbalanced(self, center: Ints) -> list[Cut]:

@@ -12,6 +12,7 @@ from partita.models.formulations.territory.connectivity import flow_block, requi
 from partita.models.formulations.territory.cuts import Separator
 from partita.models.formulations.territory.objectives import add_largest_objective, add_sum_objective, keep_apart
 from partita.models.formulations.territory.realignment import add_names, names_of
+from partita.models.formulations.territory.rules import add_rules
 from partita.models.link import Link
 from partita.models.memory import require_room
 from partita.models.solvers import LazyCuts
@@ -55,6 +56,16 @@ def territory(problem: TerritoryProblem, connectivity: str | None = "cuts") -> A
     t. ``tolerance`` can be changed between solves. ``fewest`` and ``most`` follow from the problem's own tolerances:
     deactivate ``not_too_few`` and ``not_too_many`` before you widen one.
 
+    A planner's rules add these, where g is the first unit of i's group::
+
+        at_most           Σ_i load[a, i] · assign[i, c] ≤ most[a] · assign[c, c]
+        at_least          Σ_i load[a, i] · assign[i, c] ≥ least[a] · assign[c, c]
+        together          assign[i, c] = assign[g, c]
+        no_route          assign[i, c] = 0, if there is no route from i to c
+        has_a_unit        Σ_{i ≠ c} assign[i, c] ≥ 1, if c is a home base that is no unit
+
+    Such a base is among the indices, with no load. If all p territories have one, there is no other c.
+
     Parameters
     ----------
     problem : TerritoryProblem
@@ -74,9 +85,10 @@ def territory(problem: TerritoryProblem, connectivity: str | None = "cuts") -> A
     InputError
         If `connectivity` is none of these, or the model would not fit in memory.
     """
-    instance = Subproblem(problem, np.arange(problem.n), problem.p)
-    require_room(instance.terms(problem.n**2) * (_FLOW_GROWTH if connectivity == "flow" else 1))
-    return build(instance, np.ones((problem.n, problem.n), dtype=bool), connectivity)
+    instance = Subproblem.in_input_order(problem)
+    pairs = instance.n * int(instance.may_be_center.sum())
+    require_room(instance.terms(pairs) * (_FLOW_GROWTH if connectivity == "flow" else 1))
+    return build(instance, np.tile(instance.may_be_center, (instance.n, 1)), connectivity)
 
 
 def allocation(problem: TerritoryProblem, centers: Iterable[Any], connectivity: str | None = "cuts") -> Any:
@@ -89,7 +101,7 @@ def allocation(problem: TerritoryProblem, centers: Iterable[Any], connectivity: 
     problem : TerritoryProblem
         From `read_territory`.
     centers : iterable
-        The ids of p different units.
+        The ids of p different units, or of home bases that are no units.
     connectivity : {"cuts", "flow", None}
         As for `territory`.
 
@@ -104,15 +116,14 @@ def allocation(problem: TerritoryProblem, centers: Iterable[Any], connectivity: 
     InputError
         If the centres are not p different units, `connectivity` is unknown, or the model would not fit in memory.
     """
-    names = [str(center) for center in centers]
-    places = problem.roster.ids.get_indexer(names)
+    names, instance = [str(center) for center in centers], Subproblem.in_input_order(problem)
+    places = instance.problem.roster.ids.get_indexer(names)
     if (places < 0).any():
         raise InputError(f"These centres are not units of the problem: {listing(np.array(names)[places < 0])}.")
     if len(set(names)) != problem.p or len(names) != problem.p:
         raise InputError(f"Give {problem.p} different centres, one for each territory.")
-    instance = Subproblem(problem, np.arange(problem.n), problem.p)
-    require_room(instance.terms(problem.n * problem.p))
-    allowed = np.zeros((problem.n, problem.n), dtype=bool)
+    require_room(instance.terms(instance.n * problem.p))
+    allowed = np.zeros((instance.n, instance.n), dtype=bool)
     allowed[:, places] = True
     return build(instance, allowed, connectivity)
 
@@ -136,6 +147,7 @@ def build(
     if side_constraints := instance.problem.side_constraints:
         add_names(model, instance, side_constraints)
     _balance(model, instance, give_up)
+    add_rules(model, instance, give_up)
     if within is None:
         (add_sum_objective if instance.problem.is_sum else add_largest_objective)(model, instance, give_up)
     else:
@@ -143,7 +155,7 @@ def build(
         if instance.problem.objective == "diameter":
             keep_apart(model, instance, within, give_up)
     if connectivity:
-        require_neighbours(model, give_up)
+        require_neighbours(model, instance, give_up)
     if connectivity == "flow":
         model.connectivity = flow_block(model, instance)
     separator = Separator(instance, allowed)
@@ -151,11 +163,12 @@ def build(
 
     def answer() -> Answer:
         centers = separator.centers(np.array([variable.value for variable in variables]))
-        return Answer(names_of(model, centers) if side_constraints else np.unique(centers, return_inverse=True)[1])
+        labels = names_of(model, centers) if side_constraints else np.unique(centers, return_inverse=True)[1]
+        return Answer(labels[~instance.is_depot])
 
     lazy = connectivity == "cuts"
     model.partita = Link(
-        problem=instance.problem,
+        problem=instance.asked,
         answer=answer,
         objective=model.objective.expr,
         lazy=LazyCuts(variables, separator) if lazy else None,
@@ -174,6 +187,7 @@ def _variables(instance: Subproblem, allowed: Bools) -> Block:
     model.pairs = pyo.Set(initialize=list(zip(ids[units], ids[centers], strict=True)), dimen=2)
     model.assign = pyo.Var(model.pairs, within=pyo.Binary)
     model.target = {center: model.assign[center, center] for center in model.centers}
+    model.depots = dict.fromkeys(ids[instance.is_depot & allowed.diagonal()])
     model.place = {unit: at for at, unit in enumerate(ids)}
     model.centers_of = {unit: ids[row].tolist() for unit, row in zip(ids, allowed, strict=True)}
     model.units_of = {center: dict.fromkeys(ids[column]) for center, column in zip(ids, allowed.T, strict=True)}

@@ -15,7 +15,7 @@ _SKIP = pyo.Constraint.Skip
 
 def _cost_of_unit(model: Block, instance: Subproblem, i: str) -> Expression:
     costs = instance.costs[model.place[i]].tolist()
-    return sum(costs[model.place[c]] * model.assign[i, c] for c in model.centers_of[i])
+    return sum(cost * model.assign[i, c] for c in model.centers_of[i] if (cost := costs[model.place[c]]) < np.inf)
 
 
 def add_sum_objective(model: Block, instance: Subproblem, _: Callable[[], bool]) -> None:
@@ -28,7 +28,7 @@ def add_largest_objective(model: Block, instance: Subproblem, give_up: Callable[
 
     It is a share of the longest distance, so that the solver's tolerances suit a map of any scale.
     """
-    longest = float(instance.costs.max()) or 1.0
+    longest = float(instance.costs.max(where=instance.costs < np.inf, initial=0)) or 1.0
     at = model.place
     model.largest = pyo.Var(bounds=(0, 1))
     model.objective = pyo.Objective(expr=longest * model.largest)
@@ -45,9 +45,12 @@ def add_largest_objective(model: Block, instance: Subproblem, give_up: Callable[
         @model.Constraint(trios)
         def near_each_other(m: Block, i: str, j: str, c: str) -> Expression:
             distance = float(instance.costs[at[i], at[j]]) / longest
-            if give_up() or c in (i, j):
+            if give_up() or c in (i, j) or distance == np.inf:
                 return _SKIP
             return distance * (m.assign[i, c] + m.assign[j, c] - m.assign[c, c]) <= m.largest
+
+        if instance.problem.space.lacks_routes:
+            keep_apart(model, instance, longest, give_up)
 
 
 def keep_apart(model: Block, instance: Subproblem, within: float, give_up: Callable[[], bool]) -> None:

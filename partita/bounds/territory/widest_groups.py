@@ -1,0 +1,30 @@
+"""A bound for `center` and `diameter` from the groups that must stay together.
+
+A group lies in one territory. So no diameter is below the distance of two of its units, and no radius is below the
+least at which some centre reaches them all. That holds for any part of a group too.
+"""
+
+import numpy as np
+
+from partita.core.arrays import Ints, groups
+from partita.problems.territory import TerritoryProblem
+
+_GROUPS, _MEMBERS = 16, 32  # the widest, and their outermost: others seldom decide the bound
+_ROUNDING = 1e-12
+
+
+def widest_group_bound(problem: TerritoryProblem) -> float:
+    """It is infinite if a group lacks the routes for any territory."""
+    if problem.together is None:
+        return 0.0
+    space, bundles = problem.space, problem.bundles
+    middles = np.column_stack([np.bincount(bundles, axis) for axis in space.points.T]) / np.bincount(bundles)[:, None]
+    outermost = np.argsort(-np.linalg.norm(space.points - middles[bundles], axis=1), kind="stable")
+    widest = sorted(groups(bundles[outermost]), key=lambda ranks: ranks[0])[:_GROUPS]
+
+    def least_extent(members: Ints) -> float:
+        if problem.objective == "diameter":
+            return float(space.distances(members, members).max())
+        return float(space.distances(members, np.arange(problem.n)).max(axis=0).min())
+
+    return max(least_extent(outermost[ranks[:_MEMBERS]]) for ranks in widest) * (1 - _ROUNDING)

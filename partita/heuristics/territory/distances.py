@@ -1,0 +1,42 @@
+"""The distance from a unit to a centre, as the search measures it."""
+
+import numpy as np
+
+from partita.compiled import inlined, kernel
+from partita.heuristics.territory.units import DIAMETER, INERTIA, MEDIAN, Units, squared_gap
+
+
+@inlined
+def squared_distance(units: Units, unit: int, center: int) -> float:
+    """`center` is a site, and for `diameter` another unit."""
+    if units.grouped:
+        return np.float32(0) if units.objective == DIAMETER and unit == center else group_distance(units, unit, center)  # type: ignore[return-value]
+    return _between_sites(units, unit, center)
+
+
+@kernel
+def group_distance(units: Units, unit: int, center: int) -> float:
+    """The squared distance at which a single unit of the group's weight would add to the objective what it does."""
+    sites, total, site = units.sites, np.float32(0), unit
+    while site >= 0:
+        squared = _between_sites(units, site, center)
+        if units.objective == MEDIAN:
+            total += sites.share[site] * np.sqrt(squared)
+        elif units.objective == INERTIA:
+            total += sites.share[site] * squared
+        else:
+            total = max(total, squared)  # type: ignore[assignment]
+            other = sites.next[center] if units.objective == DIAMETER else -1
+            while other >= 0:
+                total = max(total, _between_sites(units, site, other))  # type: ignore[assignment]
+                other = sites.next[other]
+        site = sites.next[site]
+    return total * total if units.objective == MEDIAN else total  # type: ignore[return-value]
+
+
+@inlined
+def _between_sites(units: Units, site: int, center: int) -> float:
+    sites = units.sites
+    if len(units.matrix):
+        return units.matrix[sites.row[center], sites.row[site]]
+    return squared_gap(sites.point, site, sites.point, center)
