@@ -20,6 +20,13 @@ def labelings(n, names):
     return labels, np.stack([(labels == name) @ (1 << np.arange(n)) for name in range(names)], axis=1)
 
 
+def great_circles(origins, destinations):
+    """Kilometres, from longitudes and latitudes."""
+    (lon, lat), (to_lon, to_lat) = np.radians(origins).T[:, :, None], np.radians(destinations).T
+    haversine = np.sin((lat - to_lat) / 2) ** 2 + np.cos(lat) * np.cos(to_lat) * np.sin((lon - to_lon) / 2) ** 2
+    return 2 * 6371.0088 * np.arcsin(np.sqrt(haversine))
+
+
 class RandomMap:
     """Up to 8 units. A set of units is a bit mask, and indexes the rows of `inside`, `connected` and `around`."""
 
@@ -43,9 +50,7 @@ class RandomMap:
         points = rng.integers(0, 3, (self.n, 2)) * 1.0 if kind == "grid" else rng.uniform(0, 100, (self.n, 2))
         if kind == "globe":
             self.table[["lon", "lat"]] = degrees = (points - 50) * pick(rng, (3.5, 1.7), (0.02, 0.02))
-            lon, lat = np.radians(degrees).T[:, :, None]
-            haversine = np.sin((lat - lat.T) / 2) ** 2 + np.cos(lat) * np.cos(lat.T) * np.sin((lon - lon.T) / 2) ** 2
-            self.distance = 2 * 6371.0088 * np.arcsin(np.sqrt(haversine))
+            self.distance = great_circles(degrees, degrees)
             return
         self.table[["x", "y"]] = points = points * draws.magnitude(rng)
         self.options |= {"x": "x", "y": "y"}
@@ -60,7 +65,11 @@ class RandomMap:
         edges += [rng.choice(self.n, 2, replace=False) for _ in range(pick(rng, 0, 2, 4, 12))]
         part = rng.random(self.n) < pick(rng, 0, 0, 0, 0.3)
         edges = [(int(a), int(b)) for a, b in edges if part[a] == part[b]] or [(int(order[0]), int(order[1]))]
-        self.options["edges"], adjacent = edges, np.eye(self.n, dtype=int)
+        self.options["edges"] = edges
+        self._connect(edges)
+
+    def _connect(self, edges):
+        adjacent = np.eye(self.n, dtype=int)
         adjacent[tuple(np.transpose(edges))] = adjacent[tuple(np.transpose(edges)[::-1])] = 1
         reached = self.inside & (self.inside.cumsum(axis=1) == 1)
         for _ in range(self.n):
@@ -114,6 +123,13 @@ class RandomMap:
         values = self.table[column].to_numpy(dtype=float)
         return np.where(masks > 0, abs((self.inside @ values)[masks] / (values.sum() / self.p * shares) - 1), 0)
 
+    def _costs(self, masks):
+        """[labeling, name]"""
+        costs = self.around.min(axis=1)[masks]
+        for unit, name in self.demands.get("centers", {}).items():
+            costs[:, NAMES.index(name)] = self.around[masks[:, NAMES.index(name)], unit]
+        return np.where(masks > 0, costs, 0)
+
     def _values(self, balanced=True):
         """Of every labeling; infinite if it is not valid."""
         labels, masks = labelings(self.n, self.names)
@@ -130,10 +146,7 @@ class RandomMap:
         if "max_moved" in self.demands:
             today = [NAMES.index(name) for name in self.demands["start"]]
             valid &= (labels != today).sum(axis=1) <= self.demands["max_moved"]
-        costs = self.around.min(axis=1)[masks]
-        for unit, name in self.demands.get("centers", {}).items():
-            costs[:, NAMES.index(name)] = self.around[masks[:, NAMES.index(name)], unit]
-        costs[masks == 0] = 0
+        costs = self._costs(masks)
         return np.where(valid, costs.sum(axis=1) if self.objective in SUMS else costs.max(axis=1), np.inf)
 
     @cached_property
@@ -158,6 +171,10 @@ class RandomMap:
         if values.min() == np.inf:
             return None
         return self.labels[rng.choice(np.flatnonzero(values == draws.poor_value(rng, values[values < np.inf])))]
+
+    def with_depots(self, labels):
+        """With a label for each base that is no unit, as the bounds take a plan."""
+        return labels
 
     def centers(self, labeling):
         """Each unit's centre in one labeling."""

@@ -29,7 +29,7 @@ def steps(rng):
     relocation, recombination = Relocation(neighbourhoods), Recombination(neighbourhoods)
     relocation.suggest(rng.integers(case.n, size=case.p))
     tasks = [partial(reallocation, neighbourhoods)]
-    tasks += [relocation.task] * ("max_moved" not in case.demands) + [recombination.task] * (not case.demands)
+    tasks += [relocation.task] * ("max_moved" not in case.demands) + [recombination.task] * (not problem.demands)
     for _ in range(3):  # tasks overlap, as they do on several threads
         run = partial(Run.checked, iterations=1, solver=draws.solver(rng))
         for task in [draws.pick(rng, *tasks)(run(seed=int(rng.integers(1000)))) for _ in range(2)]:
@@ -37,7 +37,7 @@ def steps(rng):
                 recombination.observe(*outcome)
                 search.elite.absorb(*outcome)
     for plan in search.elite.plans:
-        labeling = np.ravel_multi_index(np.argsort(numbers)[plan.label], (case.p,) * case.n)
+        labeling = np.ravel_multi_index(np.argsort(numbers)[plan.label[problem.bundles]], (case.p,) * case.n)
         assert case.connected[case.masks[labeling]].all() and case.masks[labeling].all(), "a plan is in pieces"
         assert plan.imbalance.any() or case.values[labeling] < np.inf, "a plan is called valid, and is not"
 

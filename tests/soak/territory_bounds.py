@@ -13,6 +13,7 @@ from partita.bounds.territory import enumeration, lagrangian
 from partita.bounds.territory.capacity_radius import capacity_radius_bound
 from partita.bounds.territory.realignment import NamedRelaxation
 from partita.bounds.territory.variable_fixing import candidates_below, pairs_below, pairs_within, without_dominated
+from partita.bounds.territory.widest_groups import widest_group_bound
 from partita.core.budget import Budget, Run
 from partita.hybrid.territory.context import TerritoryContext
 from partita.hybrid.territory.exact import minmax, minsum
@@ -35,18 +36,18 @@ def _as_if_large(rng):
 
 
 def _instance(case):
-    return Subproblem(case.problem(), np.arange(case.n), case.p)
+    return Subproblem.in_input_order(case.problem())
 
 
-def _dense(labels):
-    return np.unique(labels, return_inverse=True)[1]
+def _poor_plan(rng, case):
+    return np.unique(case.with_depots(case.poor_plan(rng)), return_inverse=True)[1]
 
 
 def _relaxed(rng, case, instance):
     """A relaxation after some steps toward a poor value, and a cutoff that some plans are just below."""
-    relaxation = lagrangian.sum_relaxation(instance, _dense(case.poor_plan(rng)))
+    relaxation = lagrangian.sum_relaxation(instance, _poor_plan(rng, case))
     finite = case.values[case.values < np.inf]
-    cutoff = draws.poor_value(rng, finite) if len(finite) else float(instance.costs.sum())
+    cutoff = draws.poor_value(rng, finite) if len(finite) else float(instance.costs.sum(where=instance.costs < np.inf))
     cutoff = pick(rng, cutoff, min(cutoff, case.optimum * (1 + 1e-4)))
     relaxation.converge(Budget(), cutoff, steps=pick(rng, 1, 20, 300, 300))
     return relaxation, cutoff, np.flatnonzero(case.values < cutoff * (1 - ROUNDING))[:200]
@@ -58,8 +59,9 @@ def from_the_data(rng):
         case = RandomMap(rng, realigned=rng.random() < 0.5)
         instance = _instance(case)
         if case.optimum < np.inf:
-            assert instance.problem.infeasibility() is None
+            assert instance.asked.infeasibility() is None
             sizes = case.inside.sum(axis=1)[case.masks[case.values < np.inf]]
+            sizes += np.bincount(case.with_depots(np.zeros(0, int)), minlength=case.names)
             assert instance.sizes[0] <= sizes[sizes > 0].min() <= sizes.max() <= instance.sizes[1]
             with _as_if_large(rng):
                 assert_bound(lagrangian.nearest_neighbour_bound(instance), case.optimum)
@@ -136,9 +138,10 @@ def listed_territories(rng):
 
 def longest_distance(rng):
     case = solvable_map(rng, LARGEST, realigned=rng.random() < 0.2)
-    instance, labels = _instance(case), _dense(case.poor_plan(rng))
+    instance, labels = _instance(case), _poor_plan(rng, case)
     costs = instance.centers_and_costs(labels)[1]
     assert_bound(capacity_radius_bound(instance.problem, costs[labels], Budget(), 50), case.optimum, "isolation")
+    assert_bound(widest_group_bound(instance.problem), case.optimum, "the widest group")
     with _as_if_large(rng):
         radius = lagrangian.RadiusBounds(instance)
     assert_bound(radius.by_dispersion(Budget(), 30), case.optimum, "dispersion")

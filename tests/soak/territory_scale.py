@@ -39,7 +39,7 @@ def _as_if_large(rng):
 
 def _holds(rng, case, kind, rounds):
     instance = Subproblem.in_spatial_order(case.problem())
-    sides, labels = instance.problem.side_constraints, case.poor_plan(rng)
+    sides, labels = instance.problem.side_constraints, case.with_depots(case.poor_plan(rng))
     if sides:
         labels = sides.numbers(np.array(list("ABCDE"))[labels]) % len(sides.names)
     target = pick(rng, 1.0, 1.5) * draws.poor_value(rng, case.values[case.values < np.inf])
