@@ -41,8 +41,11 @@ class PlaceFlags:
 
 @dataclass(frozen=True)
 class MapFlags:
-    balance: Annotated[Texts, Option(help="The activities to balance.", metavar="COL[:TOL],...")] = None
+    balance: Annotated[Texts, Option(help="The activities to balance, or count.", metavar="COL[:TOL],...")] = None
     tolerance: Annotated[Text, Option(help="For activities without their own. [default: 0.05]", metavar="TOL")] = None
+    at_most: Annotated[Texts, Option(help="The most that a territory may hold.", metavar="COL=V,...")] = None
+    at_least: Annotated[Texts, Option(help="The least that a territory must hold.", metavar="COL=V,...")] = None
+    together: Annotated[Text, Option(help="Units with one value share a territory.", metavar="COL|location")] = None
     weight: Annotated[Text, Option(help="A column that weighs each unit's distance.", metavar="COL")] = None
     layout: Layout = None
     missing: Missing = "error"
@@ -54,15 +57,15 @@ class MapFlags:
     bridges: Annotated[bool, Option(help="Link islands to the nearest land.")] = True
 
     def options(self) -> dict[str, Any]:
-        balance = self.balance and (self.balance[0] if len(self.balance) == 1 else ",".join(self.balance))
-        return vars(self) | {"balance": balance or None}
+        lists = {"balance": self.balance, "at_most": self.at_most, "at_least": self.at_least}
+        return vars(self) | {name: ",".join(items or []) or None for name, items in lists.items()}
 
 
 @dataclass(frozen=True)
 class SideConstraintFlags:
     start: Annotated[Text, Option(help="Today's plan, whose names are kept.", metavar="COL|FILE")] = None
     max_moved: Annotated[Text, Option(help="The most units that may change hands.", metavar="10%|N")] = None
-    centers: Annotated[Text, Option(help="Home bases: ids, perhaps with their territories.", metavar="FILE")] = None
+    centers: Annotated[Text, Option(help="Home bases: ids, or names with coordinates.", metavar="FILE")] = None
     pin: Annotated[Text, Option(help="Units and the territories that they must be in.", metavar="COL|FILE")] = None
     shares: Annotated[Text, Option(help="Territories and their targets, against 1 for others.", metavar="FILE")] = None
 

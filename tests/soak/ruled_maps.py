@@ -1,4 +1,4 @@
-"""A random tiny map under a planner's rules: absolute limits, groups, pairs with no route, and bases that are no units."""
+"""A random tiny map under a planner's rules: absolute limits, groups, pairs with no route, and depots."""
 
 from functools import cached_property
 from itertools import combinations
@@ -39,9 +39,7 @@ class RuledMap(RandomMap):
             options["centers"] = pd.DataFrame([*units, *(row for row, _ in self.depots.values())], dtype=object)
             if "distances" in options:
                 further = {row["id"]: distances for row, distances in self.depots.values()}
-                options["distances"] = (
-                    pd.DataFrame(options["distances"]).rename(index=str, columns=str).assign(**further)
-                )
+                options["distances"] = pd.DataFrame(further | dict(enumerate(options["distances"].T))).iloc[::-1]
         return pt.read_territory(self.table, self.p, objective=self.objective, **options)
 
     def _draw_limits(self, rng):

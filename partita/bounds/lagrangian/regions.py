@@ -78,7 +78,9 @@ def _without_fractions(relaxation: Relaxation, undecided: Bools, distances: Dist
 
 
 def _symmetric(distances: Floats) -> Floats:
-    return distances + distances.T
+    """A pair with no route is as far apart as any. That only guides the split, and every split is valid."""
+    both = distances + distances.T
+    return np.minimum(both, both.max(where=both < np.inf, initial=0))
 
 
 def _candidates(apart: Floats, share: Floats) -> Bools:

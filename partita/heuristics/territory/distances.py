@@ -25,10 +25,10 @@ def group_distance(units: Units, unit: int, center: int) -> float:
         elif units.objective == INERTIA:
             total += sites.share[site] * squared
         else:
-            total = max(total, squared)  # type: ignore[assignment]
+            total = max(total, squared)  # type: ignore[arg-type]
             other = sites.next[center] if units.objective == DIAMETER else -1
             while other >= 0:
-                total = max(total, _between_sites(units, site, other))  # type: ignore[assignment]
+                total = max(total, _between_sites(units, site, other))  # type: ignore[arg-type]
                 other = sites.next[other]
         site = sites.next[site]
     return total * total if units.objective == MEDIAN else total  # type: ignore[return-value]

@@ -10,6 +10,7 @@ import numpy as np
 from partita.core.arrays import Floats
 from partita.core.errors import InputError, share
 from partita.instances.io.columns import Table
+from partita.instances.territory.limits import amount_named, limits_asked
 from partita.problems.territory import Activity
 
 DEFAULT_TOLERANCE = 0.05
@@ -17,18 +18,22 @@ DEFAULT_TOLERANCE = 0.05
 
 @dataclass(frozen=True)
 class BalanceOptions:
-    """Which columns are to be balanced and how closely, which weighs the distances, and which a front equalises."""
+    """Which columns are to be balanced or limited and how, which weighs the distances, and which a front equalises."""
 
     balance: Mapping[str, Any] | Iterable[str] | str | None = None
     tolerance: float | str | None = None
     weight: str | None = None
+    at_most: Mapping[str, float] | str | None = None
+    at_least: Mapping[str, float] | str | None = None
     equalize: str | None = None
 
     def columns(self, table: Table, stated: Iterable[str] = ()) -> list[str]:
         """All in which a unit needs a number. The activities `stated` in the file count if none is asked for."""
         balanced = stated if self.balance is None else _requests(table, self.balance)
-        further = [table.column(name) for name in (self.equalize, self.weight) if name is not None]
-        return list(dict.fromkeys([*balanced, *further]))
+        further = [amount_named(table, self.equalize)] if self.equalize is not None else []
+        further += [table.column(self.weight)] if self.weight is not None else []
+        names = dict.fromkeys([*balanced, *limits_asked(table, self.at_least, self.at_most), *further])
+        return [name for name in names if name in table.cells]
 
     def suit(self, table: Table) -> bool:
         """Whether the table has the columns that are named. False if none is."""
@@ -43,7 +48,7 @@ def read_activities(
     """An activity's tolerance is its own, or else the common one, or else the one `stated` in the file, or else 5%."""
     balance, tolerance = options.balance, options.tolerance
     wanted = dict.fromkeys(stated) if balance is None else _requests(table, balance)
-    if balance is None and not stated:
+    if balance is None and not (stated or options.at_most or options.at_least):
         table.reading.warnings.append("No activity is balanced, so territories may differ in size. See --balance.")
     activities = []
     for column, own in wanted.items():
@@ -78,7 +83,7 @@ def _requests(table: Table, balance: Mapping[str, Any] | Iterable[str] | str) ->
         if isinstance(balance, str):
             balance = [balance] if table.find([balance]) else [item for item in balance.split(",") if item.strip()]
         pairs = [_split(table, str(item)) for item in balance]
-    wanted = {table.column(name): own for name, own in pairs}
+    wanted = {amount_named(table, name): own for name, own in pairs}
     if len(wanted) < len(pairs):
         raise InputError("An activity is named twice in --balance. Name each once.")
     return wanted

@@ -11,6 +11,7 @@ from partita.instances.territory.adjacency import AdjacencyOptions
 from partita.instances.territory.places import JoinOptions
 from partita.instances.territory.reader import assemble
 from partita.instances.territory.side_constraints import SideConstraintOptions
+from partita.instances.territory.together import GroupOptions
 from partita.problems.front import FrontProblem
 from partita.problems.territory import Activity
 
@@ -18,7 +19,7 @@ _GROUPS: dict[Any, list[str]] = {
     Reading: ["sheet", "decimal", "encoding", "missing"],
     **{
         group: [field.name for field in fields(group)]
-        for group in (PlaceOptions, JoinOptions, AdjacencyOptions, BalanceOptions)
+        for group in (PlaceOptions, JoinOptions, AdjacencyOptions, BalanceOptions, GroupOptions)
     },
 }
 """The keywords of each of `assemble`'s option objects, in its order."""
@@ -37,7 +38,7 @@ def read_front(source: Any, p: int | None = None, *, equalize: str, **options: A
     equalize : str
         The column whose imbalance is the second objective.
     **options
-        Those of `read_territory`, less the objective and the side constraints. Only the activities named in
+        Those of `read_territory`, less the objective and those of a realignment. Only the activities named in
         ``balance`` are constraints, also for a ``.dat`` file.
 
     Returns
@@ -59,7 +60,8 @@ def read_front(source: Any, p: int | None = None, *, equalize: str, **options: A
         raise InputError(f'A front has no option "{name}". {suggestion(name, OPTIONS)}')
     options |= {"balance": options.get("balance") or (), "equalize": equalize}
     given = [group(**{name: options[name] for name in names if name in options}) for group, names in _GROUPS.items()]
-    reading, places, joining, borders, balancing = given
-    base, amounts = assemble(source, p, reading, places, joining, borders, balancing, SideConstraintOptions(), "median")
+    reading, places, joining, borders, balancing, grouping = given
+    rules = SideConstraintOptions()
+    base, amounts = assemble(source, p, reading, places, joining, borders, balancing, grouping, rules, "median")
     column = base.roster.source["equalize"]
     return FrontProblem(base, Activity(column, amounts[column], 0.0))

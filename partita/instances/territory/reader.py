@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from partita.core.arrays import Floats
 from partita.core.errors import InputError
 from partita.instances.io.files import Reading
@@ -13,8 +15,10 @@ from partita.instances.territory.activities import BalanceOptions, read_activiti
 from partita.instances.territory.adjacency import AdjacencyOptions, read_adjacency
 from partita.instances.territory.formats import read_layer
 from partita.instances.territory.left_out import kept_territories, warn_of_left_out
+from partita.instances.territory.limits import COUNT, amount_named, limits_asked, read_limits
 from partita.instances.territory.places import JoinOptions
 from partita.instances.territory.side_constraints import SideConstraintOptions, read_side_constraints, read_today
+from partita.instances.territory.together import GroupOptions, read_together
 from partita.instances.territory.units import locate_units
 from partita.problems.territory import TerritoryProblem
 
@@ -25,6 +29,9 @@ def read_territory(
     *,
     balance: Mapping[str, float | None] | Iterable[str] | str | None = None,
     tolerance: float | None = None,
+    at_most: Mapping[str, float] | str | None = None,
+    at_least: Mapping[str, float] | str | None = None,
+    together: str | None = None,
     objective: str = "median",
     weight: str | None = None,
     start: Any = None,
@@ -61,9 +68,15 @@ def read_territory(
         The number of territories. It is needed unless a ``.dat`` file gives it.
     balance : mapping, list or str, optional
         The activities to balance: ``{"sales": 0.05}``, ``["sales", "visits"]`` or ``"sales:0.05,visits"``.
+        ``count`` is 1 for each row, unless a column has that name.
     tolerance : float, optional
         How far a territory's total may be from its target, as a share of it, for the activities that have no
         tolerance of their own. By default that of a ``.dat`` file, or else 0.05.
+    at_most, at_least : mapping or str, optional
+        Limits on each territory's total, whatever its share: ``{"sales": 1200}`` or ``"sales=1200,count=40"``.
+    together : str, optional
+        A column. Units with the same non-empty value share a territory, and count as adjacent to each other.
+        ``location`` means the units at one point, unless a column has that name.
     objective : {"median", "inertia", "center", "diameter"}
         What to minimise: the sum of the distances to the centres, the sum of their squares, the largest of them, or
         the largest distance within a territory.
@@ -74,7 +87,8 @@ def read_territory(
     max_moved : int, float or str, optional
         The most units that may leave their territory of `start`: a number, or a share such as ``"10%"``.
     centers : list, mapping, DataFrame or path, optional
-        Home bases, from which distances are measured: ids, or ``{id: territory}``.
+        Home bases, from which distances are measured: ids, or ``{id: territory}``. A table may also hold bases that
+        are no units, each with a name and coordinates.
     pin : mapping, DataFrame, path or column, optional
         Units that must be in a certain territory: ``{id: territory}``.
     shares : mapping, list, DataFrame or path, optional
@@ -93,7 +107,8 @@ def read_territory(
     join : str, optional
         The column that names each row's place, or ``"COL=COL"`` with that of `places`. By default the two that match.
     distances : path, DataFrame or array, optional
-        A matrix with a row per origin, which replaces the distances between positions.
+        A matrix with a row per origin, which replaces the distances between positions. An empty or infinite entry is
+        no route: such a pair is never a unit and its centre, nor, for ``diameter``, in one territory.
     layout : str, sequence or mapping, optional
         Overrides guesses about the table of `distances`, with items such as ``"long"`` and ``"cost=minutes"``.
     edges : path, DataFrame or list of pairs, optional
@@ -136,7 +151,8 @@ def read_territory(
         PlaceOptions(id, x, y, lat, lon, location, distances, layout),
         JoinOptions(places, join),
         AdjacencyOptions(edges, edge_columns, adjacency, bridges),
-        BalanceOptions(balance, tolerance, weight),
+        BalanceOptions(balance, tolerance, weight, at_most, at_least),
+        GroupOptions(together),
         SideConstraintOptions(start, max_moved, centers, pin, shares),
         objective,
     )[0]
@@ -150,6 +166,7 @@ def assemble(
     joining: JoinOptions,
     borders: AdjacencyOptions,
     balancing: BalanceOptions,
+    grouping: GroupOptions,
     rules: SideConstraintOptions,
     objective: str,
 ) -> tuple[TerritoryProblem, dict[str, Floats]]:
@@ -161,17 +178,37 @@ def assemble(
     units = locate_units(layer, places, joining, columns)
     rows = units.rows
     graph = read_adjacency(units, layer.edges, borders)
-    values = {column: amounts(rows.active, column, negative=False) for column in columns}
+    values = {COUNT: (np.flatnonzero(rows.taking_part) < len(layer.table)) * 1.0}  # a shape without a row has none
+    values |= {column: amounts(rows.active, column, negative=False) for column in columns}
+    limits = read_limits(values, limits_asked(rows.active, balancing.at_least, balancing.at_most))
+    together = read_together(units, grouping)
     activities = read_activities(rows.active, values, layer.balance, balancing)
     weights = read_weights(rows.active, values, balancing.weight, objective)
     warn_of_left_out(rows, columns)
     today = read_today(rows, rules.start)
-    side_constraints = read_side_constraints(rows, p, today, rules)
+    side_constraints = read_side_constraints(units, places, p, today, rules)
+    if objective == "diameter" and side_constraints and side_constraints.depots:
+        rows.table.reading.warnings.append(
+            "The objective diameter has no centres, so bases that are no units only give names."
+        )
 
-    named = {"weight": balancing.weight, "equalize": balancing.equalize and layer.table.column(balancing.equalize)}
+    named = {
+        "weight": balancing.weight,
+        "equalize": balancing.equalize and amount_named(layer.table, balancing.equalize),
+    }
     kept = kept_territories(rows, today) or None
     roster = rows.roster({**units.source, **named, **graph.source, "kept": kept}, depth=2)
     problem = TerritoryProblem(
-        roster, units.space, graph.edges, activities, p, objective, weights, units.shapes(), side_constraints
+        roster,
+        units.space,
+        graph.edges,
+        activities,
+        p,
+        objective,
+        weights,
+        units.shapes(),
+        side_constraints,
+        limits,
+        together,
     )
     return problem, values

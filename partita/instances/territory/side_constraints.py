@@ -3,32 +3,29 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import count as count_from
-from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from partita.core.errors import InputError, count, listing, share, whole_number
-from partita.core.text import unguarded
-from partita.instances.io.beside import column_of_ids, known, read_beside
 from partita.instances.io.columns import Table, as_text, warn_of_lookalikes
 from partita.instances.io.files import Reading, is_path
 from partita.instances.io.grid import Grid
-from partita.instances.io.ids import match_ids
+from partita.instances.io.locations import PlaceOptions
 from partita.instances.io.numerals import is_number, readings
 from partita.instances.io.rows import Rows
 from partita.instances.io.table import read_cells, table_of_grid
 from partita.instances.plans import labels_by_id
+from partita.instances.territory.bases import NAME_COLUMNS, Pairs, read_centers, read_pins
 from partita.instances.territory.left_out import kept_territories
+from partita.instances.territory.units import Units
 from partita.problems.base import Roster
+from partita.problems.territory.depots import Depots
 from partita.problems.territory.side_constraints import SideConstraints
 
-_NAME_COLUMNS = ("territory", "label", "district", "rep", "name")
 _MOST_NAMES_PER_UNIT = 10  # a name is made for each territory, so an absurd p must be refused first
 _ROUNDING = 1e-9  # 29% of 100 units is 28.999… in floating point
-Pairs = list[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -43,39 +40,38 @@ class SideConstraintOptions:
 
 
 def read_side_constraints(
-    rows: Rows, p: int, today: pd.Series, options: SideConstraintOptions
+    units: Units, places: PlaceOptions, p: int, today: pd.Series, options: SideConstraintOptions
 ) -> SideConstraints | None:
     """None if nothing is asked, so that such a problem costs the methods nothing."""
     if all(option is None for option in vars(options).values()):
         return None
     if options.start is None and options.max_moved is not None:
         raise InputError("--max-moved counts the changes from today's plan. Give that with --start.")
+    rows = units.rows
     ids, today = rows.active_ids, today[rows.taking_part]
-    pins = _of_units(rows, options.pin, "--pin")
+    if whole_number("p", p) > _MOST_NAMES_PER_UNIT * len(ids):
+        raise InputError(f"-p is {p:,}, and there are only {count(len(ids), 'unit')}. Ask for fewer territories.")
+    pins, centers = read_pins(rows, options.pin), read_centers(units, options.centers, places)
     shares = _shares(options.shares, rows.table.reading)
     held = dict(pins) | {unit: name for unit, name in today.items() if name and unit not in dict(pins)}
-    bases = _bases(_of_units(rows, options.centers, "--centers"), held, list(shares))
+    bases = _bases(centers.pairs, held, list(shares))
     pinned = _pinned(pins + [(unit, name) for name, unit in bases.items()])
     required = list(dict.fromkeys([*shares, *bases, *pinned.values()]))
-    if len(required) > whole_number("p", p) or p > _MOST_NAMES_PER_UNIT * len(ids):
-        raise InputError(
-            f"The home bases, pins and shares name {count(len(required), 'territory', 'territories')} "
-            f"({listing(required, 12)}), and -p is {p:,}. Check their spelling, or change -p."
-        )
-    names = pd.Index(_filled(list(dict.fromkeys([*sorted(set(today) - {""}), *required])), p), dtype=object)
+    names = pd.Index(list(dict.fromkeys([*sorted(set(today) - {""}), *required])), dtype=object)
     if options.start is not None and (new := [name for name in required if name not in set(today)]):
         rows.table.reading.warnings.append(f"Today's plan has no territory {listing(new)}, so it will be a new one.")
-    scale = p / (sum(shares.values()) + p - len(shares))
+    outside = names.get_indexer([pinned[depot] for depot in centers.outside])
     return SideConstraints(
         names=tuple(names),
         required=names.isin(required),
-        shares=scale * np.array([shares.get(name, 1.0) for name in names]),
-        usual_share=scale,
+        shares=np.array([shares.get(name, 1.0) for name in names]),
+        usual_share=1.0,
         bases=ids.get_indexer([bases.get(name) for name in names]),
         pins=names.get_indexer([pinned.get(unit) for unit in ids]),
         start=names.get_indexer(today),
         most_moved=None if options.max_moved is None else _most_moved(options.max_moved, len(ids)),
-    )
+        depots=Depots(centers.outside, outside, centers.positions, centers.distances) if centers.outside else None,
+    ).resized(p)
 
 
 def read_today(rows: Rows, source: Any) -> pd.Series:
@@ -98,38 +94,6 @@ def read_today(rows: Rows, source: Any) -> pd.Series:
     return everyone
 
 
-def _of_units(rows: Rows, source: Any, flag: str) -> Pairs:
-    """(unit, territory), where the territory may be ""."""
-    if source is None:
-        return []
-    if is_path(source) and (column := rows.table.find([str(source)])):
-        pairs = [pair for pair in zip(rows.ids, rows.table.texts(column), strict=True) if pair[1]]
-    elif is_path(source) or isinstance(source, pd.DataFrame):
-        if (table := read_beside(source, rows.ids, rows.table.reading)) is None:
-            raise InputError(f"{source} has a header but no rows, or its one row names no unit. Check {flag}.")
-        unit = column_of_ids(table, rows.ids, "id", "unit", "center", "centre", "base")
-        others = [column for column in table.columns if column != unit]
-        name = table.find(name for name in _NAME_COLUMNS if name != unit) or (others[0] if len(others) == 1 else None)
-        names = map(unguarded, table.texts(name)) if name else [""] * len(table)
-        pairs = list(zip(table.texts(unit), names, strict=True))
-    elif isinstance(source, Mapping | pd.Series):
-        pairs = [(as_text(unit), as_text(name)) for unit, name in source.items()]
-        if flag == "--centers" and (known(rows.ids, dict(pairs)) < 0).any():  # {territory: unit} is as natural
-            pairs = [(unit, name) for name, unit in pairs]
-    else:
-        pairs = [(as_text(unit), "") for unit in source]
-    places = match_ids(rows.ids, [unit for unit, _ in pairs], flag, rows.table.reading)
-    if unknown := [unit for (unit, _), at in zip(pairs, places, strict=True) if at < 0 or not rows.taking_part[at]]:
-        raise InputError(
-            f"{flag} names units that are unknown or have no location: {listing(unknown)}. Use the input's ids."
-        )
-    if flag == "--pin" and (bare := [unit for unit, name in pairs if not name]):
-        raise InputError(
-            f"--pin gives no territory for {listing(bare)}. It needs a column of ids, and one of territories."
-        )
-    return list(dict.fromkeys(zip(rows.ids[places], (name for _, name in pairs), strict=True)))
-
-
 def _table_of_shares(source: Any, reading: Reading) -> Table:
     if not isinstance(found := read_cells(source, reading), Grid):
         return found
@@ -143,7 +107,7 @@ def _shares(source: Any, reading: Reading) -> dict[str, float]:
     if is_path(source) or isinstance(source, pd.DataFrame):
         table = _table_of_shares(source, reading.beside())
         amount = table.find(["share", "shares", "fte", "target"]) or table.columns[-1]
-        if (name := table.find(_NAME_COLUMNS) or table.columns[0]) == amount:
+        if (name := table.find(NAME_COLUMNS) or table.columns[0]) == amount:
             raise InputError(f"{table.name} needs a column of territories, and one of their shares.")
         pairs: Iterable[tuple[Any, Any]] = zip(table.texts(name), table.numbers(amount), strict=True)
     else:
@@ -178,14 +142,6 @@ def _pinned(pairs: Pairs) -> dict[str, str]:
                 f"Unit {unit} is tied to both {pinned[unit]} and {name}, by pins or as a home base. Keep one."
             )
     return pinned
-
-
-def _filled(names: list[str], p: int) -> list[str]:
-    """With names for the territories that are still missing."""
-    numbered = all(name.isdecimal() for name in names)
-    taken = set(names)
-    fresh = (str(number) if numbered else f"new {number}" for number in count_from(1))
-    return names + list(islice((name for name in fresh if name not in taken), max(0, p - len(names))))
 
 
 def _most_moved(value: Any, n: int) -> int:

@@ -66,7 +66,9 @@ def locate_units(layer: Layer, places: PlaceOptions, joining: JoinOptions, amoun
             source = {"crs": geometry.crs, "layer_crs": own if converted else None}
     if places.distances is not None:
         beside = rows.table.reading.beside()
-        matrix = distances_between(places.distances, rows.ids, rows.active_ids, beside, layout=places.layout)
+        matrix = distances_between(
+            places.distances, rows.ids, rows.active_ids, beside, no_route=True, layout=places.layout
+        )
         space = Space(matrix=matrix) if space is None else replace(space, matrix=matrix)
     if space is None:
         raise no_location(layer.table, " --places joins a table to a map layer, or to US ZIP codes.")

@@ -29,7 +29,7 @@ class _Bundles:
         if together is None:
             return names
         for leader in np.flatnonzero(np.bincount(together.leaders) > 1):
-            names[leader] = together.name_of(leader)
+            names[leader] = together.name_of(int(leader))
         return names[np.unique(together.leaders)]
 
     def counted(self, number: int) -> str:

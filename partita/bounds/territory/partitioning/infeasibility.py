@@ -112,8 +112,8 @@ def _rivals(lists: dict[int, Bools]) -> Steps[list[int]]:
 def _never_balanced(instance: Subproblem, units: list[int]) -> str:
     problem = instance.problem
     amounts = " and ".join(
-        f"{one.in_words(load, problem.p)} (a territory needs {one.range_in_words(*band, problem.p)})"
-        for one, load, band in zip(problem.amounts, instance.loads[units[0]], problem.limits, strict=True)
+        f"{one.in_words(load, problem.p)} (a territory needs {one.range_in_words(least, most, problem.p)})"
+        for one, load, (least, most) in zip(problem.amounts, instance.loads[units[0]], problem.limits, strict=True)
     )
     return (
         f"No connected territory that holds {_names(instance, units[:1])} is balanced. Alone it has {amounts}, and "
