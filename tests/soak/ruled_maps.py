@@ -40,6 +40,7 @@ class RuledMap(RandomMap):
             if "distances" in options:
                 further = {row["id"]: distances for row, distances in self.depots.values()}
                 options["distances"] = pd.DataFrame(further | dict(enumerate(options["distances"].T))).iloc[::-1]
+                options["layout"] = "wide"
         return pt.read_territory(self.table, self.p, objective=self.objective, **options)
 
     def _draw_limits(self, rng):

@@ -86,7 +86,7 @@ def index_plan(units: Units, plan: Plan) -> None:
         plan.size[territory] = 0
         for activity in range(len(units.tolerance)):
             plan.load[territory, activity] = 0.0
-            tally.unbalanced += excess(units, activity, 0.0) > 0
+            tally.unbalanced += overshoot(units, activity, 0.0) > 0
     for unit in range(len(plan.label)):
         _join(units, plan, unit, plan.label[unit])
     for arc in range(len(units.head)):
@@ -116,9 +116,15 @@ def set_penalty_weight(plan: Plan, unit: int, weight: float) -> None:
 
 
 @inlined
-def excess(units: Units, activity: int, load: float) -> float:
-    """How far a territory's load lies outside the tolerance."""
-    return max(abs(load - units.middle[activity]) - units.tolerance[activity], 0.0)
+def overshoot(units: Units, activity: int, load: float) -> float:
+    """How far a territory's load lies outside the tolerance, or the limits."""
+    return excess(units, activity, load, units.middle[activity])
+
+
+@inlined
+def excess(units: Units, activity: int, load: float, middle: float = 1.0) -> float:
+    """How far a load lies outside the tolerance around `middle`, which is 1 for a balanced activity."""
+    return max(abs(load - middle) - units.tolerance[activity], 0.0)
 
 
 @inlined
@@ -147,7 +153,7 @@ def imbalance_of(units: Units, plan: Plan, territory: int) -> float:
     if territory == 0 and units.most_moved >= 0:
         total = (max(0, plan.tally[0].moved - units.most_moved) * len(plan.size) / len(plan.label)) ** 2
     for activity in range(len(units.tolerance)):
-        total += excess(units, activity, plan.load[territory, activity]) ** 2
+        total += overshoot(units, activity, plan.load[territory, activity]) ** 2
     return total
 
 
@@ -212,7 +218,9 @@ def _add_load(units: Units, plan: Plan, unit: int, territory: int, sign: float) 
         before = plan.load[territory, activity]
         after = before + sign * units.load[unit, activity] * rate_of(units, territory, activity)
         plan.load[territory, activity] = after
-        plan.tally[0].unbalanced += int(excess(units, activity, after) > 0) - int(excess(units, activity, before) > 0)
+        plan.tally[0].unbalanced += int(overshoot(units, activity, after) > 0) - int(
+            overshoot(units, activity, before) > 0
+        )
     if units.most_moved >= 0:
         tally = plan.tally[0]
         tally.unbalanced -= tally.moved > units.most_moved

@@ -14,7 +14,7 @@ from partita.heuristics.rng import Stream, below, uniform
 from partita.heuristics.territory.annealing.moves import may_leave, shape_delta, transfer
 from partita.heuristics.territory.annealing.multipliers import Lagrangian, away_delta, load_delta, terms_of
 from partita.heuristics.territory.connectivity import is_connected, touches
-from partita.heuristics.territory.plan import Plan, excess, sites_away
+from partita.heuristics.territory.plan import Plan, overshoot, sites_away
 from partita.heuristics.territory.units import Units
 
 _MOST_UNITS = 11  # the sums over their 2,048 subsets stay in the processor's first cache
@@ -39,7 +39,7 @@ def is_stuck(units: Units, plan: Plan, lagrangian: Lagrangian, territory: int) -
     """Whether the territory is out of balance although that has become dear."""
     stuck = False
     for activity in range(len(units.tolerance)):
-        outside = excess(units, activity, plan.load[territory, activity]) > 0
+        outside = overshoot(units, activity, plan.load[territory, activity]) > 0
         stuck |= outside and lagrangian.penalty[territory, activity] > _STUCK_PENALTY
     return stuck
 

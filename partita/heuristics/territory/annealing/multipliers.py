@@ -16,7 +16,7 @@ from partita.compiled import inlined, kernel
 from partita.core.arrays import Floats
 from partita.heuristics.rng import Stream, below
 from partita.heuristics.territory.annealing.schedule import Schedule
-from partita.heuristics.territory.plan import Plan, excess, rate_of, sites_away
+from partita.heuristics.territory.plan import Plan, overshoot, rate_of, sites_away
 from partita.heuristics.territory.units import MEDIAN, Units, is_sum
 
 _MULTIPLIER, _PENALTY = range(2)
@@ -166,7 +166,7 @@ def adapt(units: Units, plan: Plan, lagrangian: Lagrangian, schedule: Schedule, 
         away[_PENALTY] = min(max(penalty, _AWAY_FLOOR * floor), _AWAY_CEILING * ceiling)
     for territory in range(len(plan.size)):
         for activity in range(len(units.tolerance)):
-            outside = excess(units, activity, plan.load[territory, activity]) > 0
+            outside = overshoot(units, activity, plan.load[territory, activity]) > 0
             penalty = lagrangian.penalty[territory, activity] * (1 + growth if outside else 1 - decay)
             lagrangian.penalty[territory, activity] = min(max(penalty, floor), ceiling)
             step = schedule.multiplier_step * lagrangian.scale[territory]
