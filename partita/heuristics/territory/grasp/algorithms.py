@@ -2,38 +2,35 @@
 
 Each iteration of a greedy randomised adaptive search procedure constructs a plan and improves it. Construction gives
 a territory the unit that is nearly best by λ · radius + (1 − λ) · overload. The local search then minimises
-ψ · objective + (1 − ψ) · infeasibility. The five differ in their construction alone. docs/territory.md says how we
-read the paper where it is unclear.
+ψ · objective + (1 − ψ) · infeasibility. The five differ in their construction, and `rf` also learns as it goes.
+docs/methods/grasp.md says how we read the paper where it is unclear.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from partita.core.arrays import Bools, Ints
+from partita.core.arrays import Ints
 from partita.core.budget import Run
 from partita.core.parameters import Parameters, parameter
 from partita.heuristics.candidate_list import ALPHA_HELP
-from partita.heuristics.parallel import Task, run_tasks
 from partita.heuristics.territory.grasp import sequential
-from partita.heuristics.territory.grasp.allocation import GreedyFunction, PartialPlan
-from partita.heuristics.territory.grasp.data import DenseUnits, dense_units_of
-from partita.heuristics.territory.grasp.local_search import INFEASIBILITY, OBJECTIVE, Merit, descend
+from partita.heuristics.territory.grasp.allocation import GreedyFunction, allocate
+from partita.heuristics.territory.grasp.data import dense_units_of
 from partita.heuristics.territory.grasp.location import Locator
+from partita.heuristics.territory.grasp.multistart import Iteration, Trial, grasp
+from partita.heuristics.territory.grasp.reactive import Filter, ReactiveAlpha
 from partita.problems.base import Answer
 from partita.problems.territory import TerritoryProblem
 
-ITERATIONS = 100  # unless the user gives a number
-_MOVES_PER_UNIT = 10  # the room for one descent, which as a rule ends far sooner
 _EXPONENT = "How much territories with few neighbours are favoured."
 _LAMBDA = "The weight of dispersion against overload, in the construction."
 
 
 @dataclass(frozen=True)
-class GraspParameters(Parameters):
-    """Those of all five methods, and all that `rf` has."""
+class CommonParameters(Parameters):
+    """Those of all five methods."""
 
     alpha: float = parameter(0.3, ALPHA_HELP, most=1)
     lambda_: float = parameter(0.6, _LAMBDA, most=1)
@@ -44,7 +41,7 @@ class GraspParameters(Parameters):
 
 
 @dataclass(frozen=True)
-class SimultaneousParameters(GraspParameters):
+class SimultaneousParameters(CommonParameters):
     """Those of `grlh1`, `grlh2` and `grdl`."""
 
     lambda_: float = parameter(0.1, _LAMBDA, most=1)
@@ -68,6 +65,18 @@ class SequentialParameters(SimultaneousParameters):
     gamma: float = parameter(-0.998, "A territory closes at its target plus so many tolerances.", least=-100)
 
 
+@dataclass(frozen=True)
+class ReactiveParameters(CommonParameters):
+    """Those of `rf`."""
+
+    reactive: bool = parameter(True, "Whether to draw from five widths around alpha, and favour those that do well.")
+    filter: float = parameter(0.5, "How readily a poor construction is denied its local search: 0 is never.", most=1)
+    period: int = parameter(20, "The local searches between updates of the draw, and before the filter starts.", 1)
+
+
+GraspParameters = ReactiveParameters  # its name in the table of methods
+
+
 def grlh1(problem: TerritoryProblem, run: Run, parameters: SimultaneousParameters) -> Answer:
     """GRLH1: seeds chosen one by one, each far from those before (Figure 2). All territories then grow together."""
     return _location_allocation(problem, run, parameters, Locator.grlh1)
@@ -87,21 +96,39 @@ def sla(problem: TerritoryProblem, run: Run, parameters: SequentialParameters) -
     """SLA, sequential location-allocation (Figure 6): p territories one by one, which then share what is left."""
     dense = dense_units_of(problem)
     greedy = parameters.greedy(parameters.alpha)
-    rest = parameters.allocation
-    return _grasp(
-        problem,
-        dense,
-        run,
-        parameters,
-        lambda _, rng: sequential.sla(dense, problem.p, greedy, parameters.gamma, rest, rng),
+    iteration = Iteration(
+        lambda _, rng: sequential.sla(dense, problem.p, greedy, parameters.gamma, parameters.allocation, rng)
     )
+    return grasp(problem, dense, run, parameters.psi, lambda: iteration)
 
 
-def rf(problem: TerritoryProblem, run: Run, parameters: GraspParameters) -> Answer:
-    """The construction of Ríos-Mercado and Fernández (2009): territories one by one, then merged or split to p."""
+def rf(problem: TerritoryProblem, run: Run, parameters: ReactiveParameters) -> Answer:
+    """The reactive GRASP of Ríos-Mercado and Fernández (2009): territories one by one, then merged or split to p."""
     dense = dense_units_of(problem)
-    greedy = parameters.greedy(parameters.alpha)
-    return _grasp(problem, dense, run, parameters, lambda _, rng: sequential.rf(dense, problem.p, greedy, rng))
+    draws = np.random.default_rng(run.seed)
+    alphas = ReactiveAlpha(parameters.alpha, parameters.period)
+    screen = Filter(parameters.filter, parameters.period)
+
+    def next_iteration() -> Iteration:
+        alpha = alphas.draw(draws) if parameters.reactive else parameters.alpha
+
+        def learn(trial: Trial) -> None:
+            screen.learn(trial)
+            if parameters.reactive:
+                alphas.learn(alpha, trial)
+
+        greedy = parameters.greedy(alpha)
+        return Iteration(
+            lambda _, rng: sequential.rf(dense, problem.p, greedy, rng), ceiling=screen.ceiling(), learn=learn
+        )
+
+    answer = grasp(problem, dense, run, parameters.psi, next_iteration)
+    learnt = (
+        {"alphas": alphas.values.tolist(), "alpha_probabilities": alphas.probabilities.tolist()}
+        if parameters.reactive
+        else {}
+    )
+    return replace(answer, details={**answer.details, **learnt})
 
 
 def _location_allocation(
@@ -112,73 +139,7 @@ def _location_allocation(
 ) -> Answer:
     dense = dense_units_of(problem)
     locator = Locator(dense.distance, problem.loads[:, :2].prod(axis=1), problem.p, parameters.alpha)
-
-    def allocate(seeds: Ints, rng: np.random.Generator) -> Ints:
-        partial = PartialPlan(dense, problem.p, rng)
-        partial.seed(seeds, np.arange(problem.p), parameters.allocation)
-        partial.grow(parameters.allocation)
-        return partial.finished()
-
-    return _grasp(problem, dense, run, parameters, allocate, lambda rng: locate(locator, rng))
-
-
-class _Trial(NamedTuple):
-    infeasibility: float
-    objective: float
-    constructed: float  # the infeasibility before the local search
-    seconds: list[float]
-    labels: Ints
-
-
-def _grasp(
-    problem: TerritoryProblem,
-    dense: DenseUnits,
-    run: Run,
-    parameters: GraspParameters,
-    allocate: Callable[[Ints, np.random.Generator], Ints],
-    locate: Callable[[np.random.Generator], Ints] = lambda _: np.zeros(0, int),
-) -> Answer:
-    """Figure 1: construct, improve, and keep the best: the least infeasible, and of those the most compact."""
-    if problem.is_trivial:
-        return Answer(np.arange(problem.n))
-    seeds = np.random.default_rng(run.seed)
-    trials = list[_Trial]()
-    merit = Merit(parameters.psi, 1 - parameters.psi)
-    clock = run.budget.monitor.clock
-
-    def propose(_: int) -> Task[_Trial]:
-        rng = seeds.spawn(1)[0]
-
-        def task(stop: Bools) -> _Trial:
-            started = clock()
-            located = locate(rng)
-            between = clock()
-            labels, constructed = allocate(located, rng), clock()
-            trajectory = descend(dense, labels, problem.p, merit, _MOVES_PER_UNIT * problem.n, stop)
-            first, last = trajectory.figures[[0, -1]]
-            seconds = np.diff([started, between, constructed, clock()]).tolist()
-            return _Trial(
-                last[INFEASIBILITY], last[OBJECTIVE] * dense.scale, first[INFEASIBILITY], seconds, trajectory.plan()
-            )
-
-        return task
-
-    def absorb(trial: _Trial) -> None:
-        if not trials or trial[:2] < trials[0][:2]:
-            trials.insert(0, trial)
-        else:  # only its figures are needed
-            trials.append(trial._replace(labels=np.zeros(0, int)))
-        run.budget.monitor.report("grasp", None if trial.infeasibility else trial.objective)
-
-    run_tasks(run.iterating(run.budget.iterations or ITERATIONS), propose, absorb)
-    seconds = np.sum([trial.seconds for trial in trials], axis=0)
-    return Answer(
-        trials[0].labels,
-        details={
-            "iterations": len(trials),
-            "valid_iterations": sum(not trial.infeasibility for trial in trials),
-            "infeasibility_after_construction": np.mean([trial.constructed for trial in trials]),
-            "infeasibility_after_improvement": np.mean([trial.infeasibility for trial in trials]),
-            "seconds_per_phase": dict(zip(("location", "allocation", "local_search"), seconds, strict=True)),
-        },
+    iteration = Iteration(
+        lambda seeds, rng: allocate(dense, seeds, parameters.allocation, rng), lambda rng: locate(locator, rng)
     )
+    return grasp(problem, dense, run, parameters.psi, lambda: iteration)

@@ -86,6 +86,14 @@ class PartialPlan:
         return reconnect(self.units, labels, int(labels.max()) + 1) if (labels < 0).any() else labels
 
 
+def allocate(dense: DenseUnits, seeds: Ints, greedy: GreedyFunction, rng: np.random.Generator) -> Ints:
+    """Figure 5: a territory for each seed, all grown together."""
+    partial = PartialPlan(dense, len(seeds), rng)
+    partial.seed(seeds, np.arange(len(seeds)), greedy)
+    partial.grow(greedy)
+    return partial.finished()
+
+
 @entry
 def _seed(units: Units, state: _State, chosen: Ints, territories: Ints, by_sum: bool) -> None:
     units, state = by_reference(units), by_reference(state)

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from partita.compiled import entry
+from partita.compiled import entry, inlined
 from partita.core.arrays import Floats, Ints
 from partita.heuristics.candidate_list import cutoff_for_largest, cutoff_for_least, draw_largest
 from partita.heuristics.rng import Stream, below, new_stream
@@ -102,12 +102,30 @@ def _thin_out(
         while not (kept[first[high]] and kept[second[high]]):
             high -= 1
         cutoff = cutoff_for_least(lengths[low], lengths[high], alpha)
-        end = low
-        beyond = high + 1
-        while beyond - end > 1:
-            middle = (end + beyond) // 2
-            end, beyond = (middle, beyond) if lengths[middle] <= cutoff else (end, middle)
-        pair = low + below(stream, beyond - low)
-        while not (kept[first[pair]] and kept[second[pair]]):
-            pair = low + below(stream, beyond - low)
-        kept[first[pair] if importance[first[pair]] < importance[second[pair]] else second[pair]] = False
+        pair = _close_pair(first, second, kept, low, _end_of_list(lengths, low, high, cutoff), stream)
+        kept[_less_important(importance, first[pair], second[pair])] = False
+
+
+@inlined
+def _end_of_list(lengths: Floats, low: int, high: int, cutoff: float) -> int:
+    """Step 2 of Figure 4: the first pair after `low` that is longer than `cutoff`, or else the one after `high`."""
+    last, beyond = low, high + 1
+    while beyond - last > 1:
+        middle = (last + beyond) // 2
+        last, beyond = (middle, beyond) if lengths[middle] <= cutoff else (last, middle)
+    return beyond
+
+
+@inlined
+def _close_pair(first: Ints, second: Ints, kept: np.ndarray, start: int, end: int, stream: Stream) -> int:
+    """Step 3: a draw from the pairs in that range whose units are both kept. Those of `start` are."""
+    pair = start + below(stream, end - start)
+    while not (kept[first[pair]] and kept[second[pair]]):
+        pair = start + below(stream, end - start)
+    return pair
+
+
+@inlined
+def _less_important(importance: Floats, first: int, second: int) -> int:
+    """Step 4. Of equals, it is the second."""
+    return first if importance[first] < importance[second] else second

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from partita.core.arrays import Ints
+from partita.core.arrays import Bools, Floats, Ints
 from partita.heuristics.candidate_list import draw_largest
 from partita.heuristics.rng import new_stream
 from partita.heuristics.territory.construction import lay_out
@@ -17,28 +17,43 @@ def sla(
     """Figure 6. Each territory starts far from the units taken, and what is left at the end is allocated to all."""
     partial = PartialPlan(dense, p, rng)
     gap = np.full(len(dense.distance), np.inf)
-    seed = int(np.diff(dense.units.first_arc).argmin())
+    seed = _first_seed(dense.units)
     for territory in range(p):
         partial.seed(np.array([seed]), np.array([territory]), greedy)
         partial.grow(greedy, territory, closing)
         if (partial.label >= 0).all():
             return _split(dense.units, partial.finished(), p, rng)
         gap = np.minimum(gap, dense.distance[partial.label == territory].min(axis=0))
-        seed = draw_largest(np.where(partial.label < 0, gap, np.nan), greedy.alpha, rng)
+        seed = _distant_seed(gap, partial.label < 0, greedy.alpha, rng)
     partial.grow(rest)
     return partial.finished()
 
 
 def rf(dense: DenseUnits, p: int, greedy: GreedyFunction, rng: np.random.Generator) -> Ints:
-    """Each territory starts from a unit with the fewest free neighbours, and closes at its upper limit."""
+    """Territories that each close at their upper limit, until no unit is free. Their number is then adjusted to p."""
     units, n = dense.units, len(dense.distance)
     partial, territory = PartialPlan(dense, n, rng), 0
     while (free := partial.label < 0).any():
-        degree = np.where(free, np.bincount(units.tail, free[units.head], n), np.inf)
-        partial.seed(rng.choice(np.flatnonzero(degree == degree.min()), 1), np.array([territory]), greedy)
+        partial.seed(np.array([_enclosed_seed(units, free, rng)]), np.array([territory]), greedy)
         partial.grow(greedy, territory, closing=1.0)
         territory += 1
     return _split(units, _merged(units, partial.finished(), p), p, rng)
+
+
+def _first_seed(units: Units) -> int:
+    """Step 1 of Figure 6: the first unit of least degree."""
+    return int(np.diff(units.first_arc).argmin())
+
+
+def _distant_seed(gap: Floats, free: Bools, alpha: float, rng: np.random.Generator) -> int:
+    """Steps 13 to 15 of Figure 6: a free unit whose `gap` to the units taken is nearly the largest."""
+    return draw_largest(np.where(free, gap, np.nan), alpha, rng)
+
+
+def _enclosed_seed(units: Units, free: Bools, rng: np.random.Generator) -> int:
+    """One of the free units with the fewest free neighbours."""
+    degree = np.where(free, np.bincount(units.tail, free[units.head], len(free)), np.inf)
+    return int(rng.choice(np.flatnonzero(degree == degree.min())))
 
 
 def _masses(units: Units, labels: Ints) -> np.ndarray:
