@@ -1,3 +1,7 @@
+import re
+from pathlib import Path
+from pkgutil import resolve_name
+
 import pytest
 
 import partita as pt
@@ -19,3 +23,11 @@ def test_each_grasp_finds_a_good_plan_and_reports_its_phases(method):
     for p in (1, 7, 11):
         odd = pt.solve(design(12, p, balance=[]), method, iterations=2)
         assert (odd.valid, odd.labels.nunique()) == (True, p)
+
+
+def test_the_manual_names_functions_that_exist():
+    page = (Path(__file__).parents[4] / "docs" / "methods" / "grasp.md").read_text(encoding="utf-8")
+    names = re.findall(r"`(\w+)\.([\w.]+)`", page)
+    assert len(names) > 20
+    for module, name in names:
+        assert resolve_name(f"partita.heuristics.territory.grasp.{module}:{name}")
