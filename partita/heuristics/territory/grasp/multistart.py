@@ -14,7 +14,7 @@ from partita.problems.base import Answer
 from partita.problems.territory import TerritoryProblem
 
 ITERATIONS = 100  # as in sections 4.3 and 4.4, unless the user gives a number
-_MOVES_PER_UNIT = 10  # the room for a descent's record. On the paper's kind of map it makes fewer moves than units
+_MOVES_PER_UNIT = 10  # the room for the record of one descent, which as a rule ends far sooner
 _PHASES = ("location", "allocation", "local_search")
 
 
