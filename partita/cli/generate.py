@@ -33,13 +33,15 @@ def territory(
 def segment(
     n: Annotated[int, Option("-n", "--n", "--customers", help="The number of customers.", metavar="N")] = 1000,
     products: Annotated[int, Option(help="The number of products.", metavar="N")] = 50,
+    attributes: Annotated[str, Option(help="What they buy, and their types.", metavar="tastes|retail")] = "tastes",
     layout: Annotated[str, Option(help="How they lie.", metavar="uniform|clustered|city")] = "uniform",
     seed: Seed = 0,
     out: Out = None,
 ) -> None:
     """Customers with x, y, contract, store, and volumes sku_1, sku_2 and so on."""
     check_table(out, is_generated)
-    write_table(partita.generate_segment(n, products=products, layout=layout, seed=seed), out, is_generated)
+    table = partita.generate_segment(n, products=products, attributes=attributes, layout=layout, seed=seed)
+    write_table(table, out, is_generated)
 
 
 @app.command()

@@ -1,6 +1,6 @@
 """The local search of Huerta-Muñoz, Ríos-Mercado and Ruiz (2017): insertion, then interchange (Pseudocodes 3 to 5)."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -32,15 +32,15 @@ class VNSParameters(MPMParameters):
     """Those of `mpm`, and of the descent that follows it."""
 
     insertion: str = parameter(
-        "one",
-        "How many customers of each segment a pass tries to move. The paper says one; all ends in a local optimum.",
+        "all",
+        "How many customers of each segment a pass tries to move. The paper can be read either way.",
         choices=("one", "all"),
     )
 
 
-def vns(problem: SegmentProblem, run: Run, parameters: MPMParameters) -> Answer:
+def vns(problem: SegmentProblem, run: Run, parameters: VNSParameters) -> Answer:
     """`mpm`, and then a descent through both neighbourhoods."""
-    search = LocalSearch(problem, run, VNSParameters(**asdict(parameters)))
+    search = LocalSearch(problem, run, parameters)
     return Answer(search.state.label, details={"phases": search.phases})
 
 

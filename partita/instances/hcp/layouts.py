@@ -23,10 +23,10 @@ from partita.instances.hcp.wide import names_column, wide_sort
 from partita.instances.io.columns import Table, as_text
 from partita.instances.io.evidence import counts_rows
 from partita.instances.io.files import Reading, is_path, read_bytes, suffix_of, unreadable_as
+from partita.instances.io.formats.r_tables import with_corner
 from partita.instances.io.formats.workbooks import parse_all_sheets
 from partita.instances.io.grid import Grid
 from partita.instances.io.numerals import is_number
-from partita.instances.io.r_tables import with_corner, with_quoted_cells
 from partita.instances.io.table import read_cells, table_of_bare_grid, table_of_grid
 from partita.problems.hcp import check_size
 
@@ -46,7 +46,7 @@ def read_views(source: Any, options: LayoutOptions, reading: Reading) -> Views:
     found = read_cells(source, reading)
     if isinstance(found, Table):
         return _of_table(found, options)
-    return _of_grid(with_quoted_cells(found, Path(source), reading), options, reading)
+    return _of_grid(found, options, reading)
 
 
 def _array(path: Path, reading: Reading) -> np.ndarray:

@@ -130,7 +130,7 @@ class LongColumns:
             return self._count(card) <= self._count(person)
         texts = self.table.texts
         labels = labels_of(texts(person), texts(card), texts(pile), Reading())
-        return True in plausible(labels, True if called([person], KEY) and not called([card], KEY) else None)
+        return plausible(labels, True if called([person], KEY) and not called([card], KEY) else None) != [False]
 
 
 def _stem(column: str) -> str:

@@ -15,7 +15,8 @@ _FEWEST_PRIVATE = 3  # labels, and so many times those the other way round
 def plausible(labels: Labels, heading: bool | None = None) -> list[bool]:
     """True for `labels` as they are, and False for their transpose. `heading` is what a column's name says.
 
-    Clear names decide, unless both the codes and the cells speak against them. Otherwise those two decide.
+    Clear names decide, unless both the codes and the cells speak against them. Otherwise those two decide. The list is
+    empty if nothing speaks for either.
     """
     ways = {True: labels, False: labels.transposed}
     clear = {way for way, own in ways.items() if way == heading or _named(own)}
@@ -25,7 +26,7 @@ def plausible(labels: Labels, heading: bool | None = None) -> list[bool]:
         return list(clear)
     cells = _by_cells(labels.only(*(~_are_facts(names) for names in (labels.people, labels.cards))))
     found = (clear | (coded & cells)) if clear else (coded | cells)
-    return [way for way in (False, True) if way in found or not found]
+    return [way for way in (False, True) if way in found]
 
 
 def _named(labels: Labels) -> bool:

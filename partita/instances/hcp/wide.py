@@ -109,4 +109,10 @@ def _by_person(table: Table, first: str, by_row: Labels, options: LayoutOptions)
     faults = [other_tables.fault(labels) for labels in (by_row, by_row.transposed)]
     if faults[0] and faults[1]:
         raise other_tables.not_a_sort(table, faults[0], _OVERRIDE)
-    raise ambiguous("Layout", [_WAYS[way] for way in ways], table.name)
+    if ways or faults[0] or table.reading.files:
+        raise ambiguous("Layout", list(_WAYS.values()), table.name)
+    table.reading.warnings.append(
+        f"{table.name} does not show which way round it is, and was read with a row per object, as is usual in Python. "
+        'Give layout="wide" to confirm that, or layout="wide-by-person".'
+    )
+    return False

@@ -124,3 +124,13 @@ def test_a_wide_sort_as_people_leave_it(tmp_path):
     assert (list(problem.roster.ids), list(problem.objects)) == (["Ann", "Bo"], ["cat", "dög", "fïg", "élm"])
     told = " ".join(problem.roster.warnings)
     assert all(words in told for words in ("stray bytes", "totals row", "Remarks", '"Ann: pet" and "Ann: Pet"'))
+
+
+def test_a_sort_that_shows_no_way_round_is_refused_as_a_file_and_told_as_a_dataframe(tmp_path):
+    sorts = pd.DataFrame({"Al": list("aabb"), "Bo": list("abab"), "Cy": list("abab")}, index=["k", "l", "m", "n"])
+    problem = pt.read_hcp(sorts, 2)
+    assert list(problem.roster.ids) == ["Al", "Bo", "Cy"]
+    assert "wide-by-person" in problem.roster.warnings[0]
+    sorts.to_csv(tmp_path / "sorts.csv")
+    with pytest.raises(pt.InputError, match="--layout wide-by-person"):
+        pt.read_hcp(tmp_path / "sorts.csv", 2)

@@ -133,3 +133,10 @@ def test_noise_is_an_input_error(tmp_path_factory, suffix, content):
     path.write_bytes(content)
     with pytest.raises(pt.InputError):
         pt.read_territory(path, 2, balance="sales")
+
+
+def test_a_table_of_r_serves_any_reader(tmp_path):
+    (tmp_path / "towns.txt").write_text('"x" "y"\n"New Town" 0 0\n"Old Town" 3 4\n')
+    problem = pt.read_pmedian(tmp_path / "towns.txt", 1)
+    assert list(problem.sites) == ["New Town", "Old Town"]
+    assert problem.costs.tolist() == [[0, 5], [5, 0]]

@@ -11,6 +11,7 @@ from typing import Any
 
 from partita.core.errors import InputError
 from partita.instances.io.files import Reading, decode
+from partita.instances.io.formats.r_tables import parse_r_table
 from partita.instances.io.grid import SAMPLE_ROWS, Grid, Row
 from partita.instances.io.limits import MOST_BYTES, check_cells
 
@@ -22,6 +23,8 @@ _NEARLY_AS_GOOD = 0.9  # of the best score: a few titles or ragged rows must not
 def parse_delimited(content: bytes, path: Path, reading: Reading) -> Grid:
     """The separator is guessed, unless the first line names it as Excel does: sep=;"""
     text = decode(content, path, reading)
+    if of_r := parse_r_table(text, path):
+        return of_r
     if hint := re.match(r'"?sep=(.)"?[\r\n]', text):
         text = text[hint.end() - 1 :]
     delimiter = hint[1] if hint else _delimiter(text)

@@ -5,24 +5,21 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from partita.instances.io.files import Reading, read_text, unreadable_as
+from partita.instances.io.files import unreadable_as
 from partita.instances.io.grid import Grid
 from partita.instances.io.limits import check_cells
 
 _QUOTED_NAMES = re.compile(r'"[^"\r\n]*"( "[^"\r\n]*")+ *[\r\n]')
 
 
-def with_quoted_cells(grid: Grid, path: Path, reading: Reading) -> Grid:
-    """The file read again, if its first line is names in quotes with spaces between. A name may hold a space too."""
-    if grid.delimiter is None or not any('"' in cell for row in grid.rows[:1] for cell in row):
-        return grid
-    text = read_text(path, Reading(encoding=reading.encoding))
+def parse_r_table(text: str, path: Path) -> Grid | None:
+    """None unless the first line is names in quotes with spaces between. A name may hold a space too."""
     if not _QUOTED_NAMES.match(text):
-        return grid
-    check_cells(path, text.count(" "))
+        return None
+    check_cells(path, text.count(" ") + text.count("\n"))
     with unreadable_as(path, "a table of R"):
         rows = csv.reader(text.splitlines(), delimiter=" ", escapechar="\\", skipinitialspace=True)
-        return Grid(grid.name, [[cell.strip() for cell in row] for row in rows], " ")
+        return with_corner(Grid(str(path), [[cell.strip() for cell in row] for row in rows], " "))
 
 
 def with_corner(grid: Grid) -> Grid:
