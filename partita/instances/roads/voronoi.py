@@ -4,18 +4,18 @@ A stop's cell is the roads that are nearer to it than to any other stop, with on
 """
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, triu
 from scipy.sparse.csgraph import dijkstra
 
 from partita.core.arrays import Floats, Ints
-from partita.core.graph import components, simple_edges
+from partita.core.graph import adjacency_matrix, components, simple_edges
 from partita.instances.roads.network import Network
 
-_MOST_AT_A_FORK = 4  # a cell that meets more lies in a mesh of streets, which offers ways around it
+_MOST_PASSING = 20  # neighbours of one unit, since their pairs grow as the square
 
 
 def neighbours(network: Network, nodes: Ints, off_road: Floats) -> Ints:
-    """The pairs of units, at these `nodes`, whose cells meet or are at one fork.
+    """The pairs of units, at these `nodes`, whose cells meet, or that have one unit between them and no way around it.
 
     Units at one node are chained, from the one that is least far `off_road`.
     """
@@ -26,23 +26,23 @@ def neighbours(network: Network, nodes: Ints, off_road: Floats) -> Ints:
     stops = nodes[units]
     nearest = dijkstra(network.arcs().matrix(), False, stops, return_predecessors=True, min_only=True)[2]
     nearest[stops] = stops  # also where two are no time apart
-    cells = np.where(nearest >= 0, np.searchsorted(stops, nearest), -1)
-    meeting = cells[network.ends]
-    meeting = meeting[meeting[:, 0] != meeting[:, 1]]
-    return simple_edges(np.vstack([units[meeting], units[_at_forks(network.ends, cells, stops)], chained]))
+    cells = nearest[network.ends]
+    meeting = units[np.searchsorted(stops, cells[cells[:, 0] != cells[:, 1]])]
+    edges = simple_edges(np.vstack([meeting, chained]))
+    return simple_edges(np.vstack([edges, _passing(len(nodes), edges)]))
 
 
-def _at_forks(ends: Ints, cells: Ints, stops: Ints) -> Ints:
-    """The pairs of cells that a road joins through one other cell, without passing its stop.
+def _passing(n: int, edges: Ints) -> Ints:
+    """The pairs of a unit's neighbours that its other neighbours do not join.
 
-    A junction lies in one cell, but all who come to it can use it. Without these pairs, the adjacency in a country of
-    valleys is nearly a tree, which can seldom be cut into balanced parts.
+    A car can drive past a stop. Without these pairs, the adjacency in a country of valleys is nearly a tree, which can
+    seldom be cut into balanced parts. Where the streets form a mesh, the neighbours form a ring, and few are added.
     """
-    is_stop = np.isin(ends, stops)
-    inside = cells[ends[:, 0]] == cells[ends[:, 1]]
-    side = components(len(cells), ends[inside & ~is_stop.any(axis=1)])  # the pieces that a stop cuts its cell into
-    leaving = ~inside[:, None] & ~is_stop
-    pairs = side[ends[leaving]], cells[ends[:, ::-1][leaving]]
-    meets = csr_array((np.ones(leaving.sum()), pairs), shape=(len(cells), len(stops)))
-    forks = meets[np.diff(meets.indptr) <= _MOST_AT_A_FORK]
-    return np.column_stack((forks.T @ forks).nonzero())
+    graph = adjacency_matrix(n, edges)
+    arcs = np.arange(graph.nnz)
+    leaving = csr_array((np.ones(graph.nnz), arcs, graph.indptr), shape=(n, graph.nnz))
+    leaving = leaving[np.diff(graph.indptr) <= _MOST_PASSING]
+    wedges = np.column_stack(triu(leaving.T @ leaving, 1).nonzero())  # two arcs from one unit
+    pairs = graph.indices[wedges].astype(np.int64)
+    side = components(graph.nnz, wedges[np.isin(pairs @ (n, 1), edges @ (n, 1))])
+    return pairs[side[wedges[:, 0]] != side[wedges[:, 1]]]

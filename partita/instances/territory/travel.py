@@ -1,0 +1,86 @@
+"""Distances that go with an adjacency: along the roads of `--roads`, or along the edges with `--distances graph`."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from partita.core.arrays import Floats, Ints
+from partita.core.errors import InputError, listing
+from partita.core.graph import simple_edges
+from partita.instances.io.locations import PlaceOptions, no_location
+from partita.instances.io.matrices import Layout
+from partita.instances.io.rows import Rows
+from partita.instances.paths import Arcs, check_size, shortest_paths
+from partita.instances.roads import read_roads
+from partita.instances.territory.adjacency import Adjacency, AdjacencyOptions, read_adjacency
+from partita.instances.territory.edge_lengths import Lengths, read_lengths
+from partita.instances.territory.layer import Layer
+from partita.instances.territory.units import Units
+from partita.problems.space import Space, arc_length
+
+
+def connect(units: Units, layer: Layer, places: PlaceOptions, borders: AdjacencyOptions) -> tuple[Units, Adjacency]:
+    """The units with their final distances, and who borders whom."""
+    if places.roads is not None:
+        return _by_road(units, layer, places, borders)
+    if places.along_edges:
+        return _along_edges(units, layer, places, borders)
+    return units, read_adjacency(units, layer.edges, borders)
+
+
+def _by_road(units: Units, layer: Layer, places: PlaceOptions, borders: AdjacencyOptions) -> tuple[Units, Adjacency]:
+    """Edges that are given, polygons' borders and an adjacency that is asked for come before that of the roads."""
+    rows = units.rows
+    roads = read_roads(places.roads, units.space, rows.active_ids, rows.table.reading)
+    is_given = borders.edges is not None or layer.edges is not None or units.polygons is not None
+    if is_given or borders.adjacency in ("cells", "delaunay"):
+        graph = read_adjacency(units, layer.edges, borders)
+    else:  # no bridge helps where no road leads
+        pairs, notes = np.flatnonzero(rows.taking_part)[roads.edges()], rows.table.reading.notes
+        told = len(notes)
+        graph = read_adjacency(units, pairs, replace(borders, bridges=False))
+        notes[told] = "Adjacency: neighbours along the roads. --adjacency cells takes those on the map."
+        graph = replace(graph, source=graph.source | {"graph": "roads"})
+    space = replace(units.space, matrix=roads.minutes())
+    return replace(units, space=space, roads=roads, source=units.source | {"roads": roads.name}), graph
+
+
+def _along_edges(units: Units, layer: Layer, places: PlaceOptions, borders: AdjacencyOptions) -> tuple[Units, Adjacency]:
+    rows, space = units.rows, units.space
+    check_size(len(space), "--distances graph")
+    if space.positions is None and borders.edges is None and layer.edges is None:
+        raise no_location(layer.table, " --distances graph needs --edges, or a graph file.")
+    lengths = read_lengths(layer, rows, borders, Layout.parse(places.layout))
+    if lengths or space.positions is None:  # a bridge would have no length
+        borders = replace(borders, bridges=False)
+    graph = read_adjacency(units, layer.edges, borders)
+    edges = simple_edges(graph.edges)
+    ends = np.vstack([edges, edges[:, ::-1]])
+    if lengths:
+        values, words = _given(lengths, ends, rows), f'each as long as its "{lengths.column}"'
+    elif space.positions is None:
+        values, words = np.ones(len(ends)), "each of length 1"
+    else:
+        values, words = _straight(space, ends), "each as long as the straight line" + ", in km" * space.geographic
+    rows.table.reading.notes.append(f"Distances: shortest paths along the edges, {words}.")
+    everyone = np.arange(len(space))
+    matrix = shortest_paths(Arcs(len(space), ends[:, 0], ends[:, 1], values), everyone, everyone)
+    return replace(units, space=replace(space, matrix=matrix), source=units.source | {"distances": "graph"}), graph
+
+
+def _straight(space: Space, ends: Ints) -> Floats:
+    chords = np.linalg.norm(space.points[ends[:, 0]] - space.points[ends[:, 1]], axis=1)
+    return arc_length(chords) if space.geographic else chords
+
+
+def _given(lengths: Lengths, ends: Ints, rows: Rows) -> Floats:
+    """The least that is given in that direction, or else in the other."""
+    units = rows.unit_of[lengths.pairs]
+    least: dict[tuple[int, int], float] = {}
+    for (tail, head), length in zip(units.tolist(), lengths.values.tolist(), strict=True):
+        least[tail, head] = min(length, least.get((tail, head), np.inf))
+    values = np.array([least.get((tail, head), least.get((head, tail), np.nan)) for tail, head in ends.tolist()])
+    if len(lacking := simple_edges(ends[np.isnan(values)])):
+        pairs = listing(" – ".join(rows.active_ids[pair]) for pair in lacking)
+        raise InputError(f'These links have no "{lengths.column}": {pairs}. Add them to the edges, with a length.')
+    return values
