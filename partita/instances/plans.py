@@ -55,9 +55,23 @@ def labels_by_id(roster: Roster, source: Any, label_column: str, reading: Readin
             f"{name} names {count(len(unknown), 'unknown id')}: {listing(unknown)}. Use the ids of the input."
         )
     ids = everyone[places]
-    if len(repeated := ids[ids.duplicated()]):
+    labels = pd.Series([as_text(label) for label in source], index=ids, dtype=object)
+    if len(repeated := ids[ids.duplicated() & ~ids.isin(list(roster.merged.values()))]):
         raise InputError(f"{name} lists {listing(repeated)} more than once. Keep one row for each id.")
-    return pd.Series([as_text(label) for label in source], index=ids, dtype=object)
+    return _by_unit(labels, roster, name, reading) if roster.merged else labels
+
+
+def _by_unit(labels: pd.Series, roster: Roster, name: str, reading: Reading) -> pd.Series:
+    """A unit of several rows has the label that most of them have, or else the first."""
+    votes = pd.DataFrame({"unit": [roster.merged.get(row, row) for row in labels.index], "label": labels.to_numpy()})
+    tally = votes[votes["label"] != ""].value_counts(sort=False).sort_values(ascending=False, kind="stable").index
+    units, chosen = tally.get_level_values("unit"), tally.get_level_values("label")
+    if len(split := units[units.duplicated()].unique()):
+        reading.warnings.append(
+            f"{name} splits {count(len(split), 'unit')} of --group-by, which went whole to where most of their rows "
+            f"are: {listing(split)}. To keep the rows apart, use --together instead."
+        )
+    return pd.Series(chosen, index=units, dtype=object)[~units.duplicated()]
 
 
 def _is_positional(series: pd.Series, ids: pd.Index) -> bool:

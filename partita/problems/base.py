@@ -29,6 +29,8 @@ class Roster:
     """What was wrong or odd in the input, and what was done about it."""
     inputs: tuple[str, ...] = ()
     """The full paths of the files read, which no output may replace. They are not saved."""
+    merged: Mapping[str, str] = field(default_factory=dict)
+    """The rows that are summed into the unit of an earlier row, with that row's id."""
 
     def __post_init__(self) -> None:
         if not self.table.index.is_unique:
@@ -37,8 +39,24 @@ class Roster:
 
     @cached_property
     def ids(self) -> pd.Index:
-        """The ids of the rows that take part, in input order. A problem's arrays follow this order."""
-        return self.table.index[~self.table.index.isin(list(self.unassigned))]
+        """The ids of the units, in input order. A problem's arrays follow this order."""
+        return self.table.index[~self.table.index.isin([*self.unassigned, *self.merged])]
+
+    def by_row(self, values: pd.Series) -> pd.Series:
+        """Give each of the user's rows the value of its unit.
+
+        Parameters
+        ----------
+        values : Series
+            By the ids of the units.
+
+        Returns
+        -------
+        Series
+            By the ids of all rows. One that takes no part has a missing value.
+        """
+        rows = self.table.index
+        return values.reindex([self.merged.get(row, row) for row in rows] if self.merged else rows).set_axis(rows)
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ def layer_of(problem: TerritoryProblem, table: pd.DataFrame) -> Any:
     if shapes := problem.shapes:
         polygons = polygons_of(shapes, problem.n)
         places = np.where(shapely.is_missing(polygons), places, polygons)
-    geometry = pd.Series(places, problem.roster.ids).reindex(problem.roster.table.index).to_numpy()
+    geometry = problem.roster.by_row(pd.Series(places, problem.roster.ids)).to_numpy()
     names = pd.Series([str(name) for name in table.columns])
     clashing = names.str.lower().duplicated() | names.str.lower().isin(["fid", "geom", "geometry"])  # GeoPackage's own
     table = table.set_axis([f"{name}_{at}" if clashing[at] else name for at, name in enumerate(names)], axis=1)

@@ -45,7 +45,9 @@ def check_points(rows: Rows, space: Space) -> None:
             "If that stands for an unknown location, empty those cells."
         )
         ids, positions = ids[~origin], positions[~origin]
-    found = [_strays(ids, positions, space.geographic), _crowds(ids, positions, rows.merging)]
+    found = [_strays(ids, positions, space.geographic)]
+    if rows.group_column is None:  # or else rows at one point are expected
+        found.append(_crowds(ids, positions, rows.merging))
     longitude, latitude = np.median(positions, axis=0)
     south, north = _SETTLED_LATITUDES
     if space.geographic and not south < latitude < north and abs(longitude) < north:

@@ -1,4 +1,4 @@
-"""Who borders whom: as given, by shared borders or by a triangulation, with bridges to islands."""
+"""Who borders whom: as given, or by the borders of polygons or cells; with bridges to islands, and the user's edits."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,13 +8,24 @@ import numpy as np
 from partita.core.arrays import Ints
 from partita.core.errors import check_choice, count, listing
 from partita.instances.territory.borders import shared_borders
-from partita.instances.territory.edges import read_edges
+from partita.instances.territory.edges import named, read_edges
+from partita.instances.territory.edits import read_edits, warn_of_parts
 from partita.instances.territory.proximity import delaunay_edges, links_between_islands, shortest_bridges
 from partita.instances.territory.shapes import shore
 from partita.instances.territory.units import Units
+from partita.problems.cells import Cells
 
-CONTIGUITIES = ("rook", "queen")
-_MOST_BRIDGES_NAMED = 50
+ADJACENCIES = ("rook", "queen", "cells", "delaunay")
+
+
+class _Unasked:
+    """The default of `bridges`. Signatures show it as True, which it means unless the user gives the edges."""
+
+    def __repr__(self) -> str:
+        return "True"
+
+
+UNASKED: Any = _Unasked()
 
 
 @dataclass(frozen=True)
@@ -24,60 +35,95 @@ class AdjacencyOptions:
     edges: Any = None
     edge_columns: Any = None
     adjacency: str = "rook"
-    bridges: bool = True
+    bridges: bool | None = None
+    link: Any = None
+    unlink: Any = None
+    barriers: Any = None
 
     def __post_init__(self) -> None:
-        check_choice("adjacency", self.adjacency, CONTIGUITIES)
+        check_choice("adjacency", self.adjacency, ADJACENCIES)
+        if self.bridges is UNASKED:
+            object.__setattr__(self, "bridges", None)
+
+    @property
+    def bridging(self) -> bool:
+        return self.edges is None if self.bridges is None else self.bridges
+
+    @property
+    def are_defaults(self) -> bool:
+        """Whether nothing is said about the adjacency of points, for which rook and queen are alike."""
+        edits = (self.edges, self.link, self.unlink, self.barriers)
+        return self.adjacency in ("rook", "queen") and self.bridging and all(edit is None for edit in edits)
 
 
 @dataclass(frozen=True, eq=False)
 class Adjacency:
     edges: Ints
-    """Pairs of units, the bridges among them."""
+    """Pairs of units, the bridges and links among them."""
     source: dict[str, Any]
     """How they were found, for the result's record."""
 
 
 def read_adjacency(units: Units, in_source: Ints | None, options: AdjacencyOptions) -> Adjacency:
-    """The user's edges come before those `in_source`, which are pairs of rows, and these before implied ones."""
+    """The user's edges come before those `in_source`, which are pairs of rows, and these before implied ones.
+
+    Islands are bridged before anything is dropped, so that no bridge mends a cut.
+    """
     rows = units.rows
     given = in_source if options.edges is None else read_edges(options.edges, rows, options.edge_columns)
-    edges: Ints
-    if given is not None:
-        active = rows.taking_part
-        edges, origin = (np.cumsum(active) - 1)[given[active[given].all(axis=1)]], "as given"
-    elif units.polygons is not None:
-        edges, gaps = shared_borders(units.polygons, queen=options.adjacency == "queen")
-        origin = f"shared borders ({options.adjacency})" + f", {gaps:,} of them across small gaps" * bool(gaps)
-    else:
-        edges, origin = delaunay_edges(units.space.flat), "Delaunay triangulation"
-        _warn_of_long_edges(units, edges)
-    rows.table.reading.notes.append(f"Adjacency: {origin}.")
-    links = _bridges(units, edges) if options.bridges else edges[:0]
-    named = [list(rows.active_ids[link]) for link in links] if options.bridges else False
-    return Adjacency(np.concatenate([edges, links]), {"adjacency": options.adjacency, "bridges": named})
+    edges, graph, words = (
+        _implied(units, options.adjacency) if given is None else (rows.units_of(given), "given", "as given")
+    )
+    rows.table.reading.notes.append(f"Adjacency: {words}.")
+    edits = read_edits(units, options.link, options.unlink, options.barriers)
+    bridges = _bridges(units, np.concatenate([edges, edits.links])) if options.bridging else edges[:0]
+    edges = edits.applied(np.concatenate([edges, bridges]), units)
+    if len(bridges := bridges[edits.allow(bridges, units.space)]):
+        rows.table.reading.warnings.append(
+            f"Linked {count(len(bridges), 'island')} to the nearest land: {named(rows, bridges)}. "
+            "--no-bridges turns this off, and --link names a better way."
+        )
+    if edits.drop_some:
+        warn_of_parts(rows, edges, "What was dropped is not bridged; --link adds a crossing.")
+    elif options.bridges is None and not options.bridging:
+        warn_of_parts(rows, edges, "--bridges joins them. To add a few pairs to the map's own borders, use --link.")
+    source = {
+        "adjacency": options.adjacency,
+        "graph": graph,
+        "default_graph": (graph == "cells" and options.are_defaults) or None,
+        "bridges": options.bridging and rows.active_ids.to_numpy()[bridges].tolist(),
+        "links": rows.active_ids.to_numpy()[edits.links].tolist() or None,
+    }
+    return Adjacency(edges, source)
+
+
+def _implied(units: Units, adjacency: str) -> tuple[Ints, str, str]:
+    """The edges, and their kind in a word and for a note."""
+    if adjacency == "delaunay":
+        _warn_of_long_edges(units, edges := delaunay_edges(units.space.flat))
+        return edges, "delaunay", "Delaunay triangulation"
+    if units.polygons is None:
+        return Cells(units.space.flat).borders()[0], "cells", "the points' cells on the map share a border"
+    contiguity = "queen" if adjacency == "queen" else "rook"
+    edges, gaps = shared_borders(units.polygons, queen=contiguity == "queen")
+    return edges, "borders", f"shared borders ({contiguity})" + f", {gaps:,} of them across small gaps" * bool(gaps)
 
 
 def _bridges(units: Units, edges: Ints) -> Ints:
-    ids = units.rows.active_ids
-    points, owners = (units.space.points, np.arange(len(ids))) if units.polygons is None else shore(units.polygons)
-    links = shortest_bridges(len(ids), edges, points, owners)
-    if len(links):
-        named = listing((" – ".join(ids[link]) for link in links), _MOST_BRIDGES_NAMED)
-        message = f"Linked {count(len(links), 'island')} to the nearest land: {named}. --no-bridges turns this off."
-        units.rows.table.reading.warnings.append(message)
-    return links
+    n = len(units.space)
+    points, owners = (units.space.points, np.arange(n)) if units.polygons is None else shore(units.polygons)
+    return shortest_bridges(n, edges, points, owners)
 
 
 def _warn_of_long_edges(units: Units, edges: Ints) -> None:
     """A triangulation joins an island to the mainland as if they were neighbours."""
     space, ids = units.space, units.rows.active_ids
     if len(links := links_between_islands(space.flat, edges)):
-        named = (
+        lengths = (
             f"{ids[a]} – {ids[b]} ({space.distances(np.array([a]), np.array([b])).item():,.4g}{' km' * space.in_km})"
             for a, b in links
         )
         units.rows.table.reading.warnings.append(
             f"The map has {len(links) + 1} parts that only edges far longer than usual join, the shortest being "
-            f"{listing(named)}. Territories may reach across, and split a part. --pin keeps units together."
+            f"{listing(lengths)}. Territories may reach across, and split a part. --adjacency cells prevents that."
         )

@@ -22,6 +22,7 @@ _END_WORDS = (
     ("from", "to"), ("source", "target"), ("origin", "destination"), ("src", "dst"), ("src", "nbr"),
     ("focal", "neighbor"), ("u", "v"), ("i", "j"), ("a", "b"), ("1", "2"),
 )  # fmt: skip
+_MOST_NAMED = 50
 _MOST_COLUMNS = 12  # more columns of ids are a list of neighbours, and their pairs would fill the screen
 
 
@@ -50,6 +51,11 @@ def read_edges(source: Any, rows: Rows, columns: str | Sequence[str] | None = No
     return edges
 
 
+def named(rows: Rows, pairs: Ints) -> str:
+    """Pairs of units, for a message."""
+    return listing((" – ".join(pair) for pair in rows.active_ids.to_numpy()[pairs]), _MOST_NAMED)
+
+
 def _end_columns(table: Table, ids: pd.Index) -> list[str]:
     """The two columns that hold ids. If more do, as a count or a weight may by chance, their names must tell."""
     columns = table.columns
@@ -57,11 +63,11 @@ def _end_columns(table: Table, ids: pd.Index) -> list[str]:
         return columns
     holding = [column for column in columns if (known(ids, table.texts(column)) >= 0).mean() > 0.5][:_MOST_COLUMNS]
     pairs = [(one, other) for at, one in enumerate(holding) for other in holding[at + 1 :]]
-    named = [pair for pair in pairs if _are_ends(*pair) or _are_ends(*pair[::-1])]
+    fitting = [pair for pair in pairs if _are_ends(*pair) or _are_ends(*pair[::-1])]
     bare = [pair for pair in pairs if pair == ("column 1", "column 2")]  # no header: any weight comes last
     candidates = [
         Candidate([one, other], f'columns "{one}" and "{other}"', f'--edge-columns "{one},{other}"')
-        for one, other in named or bare or pairs
+        for one, other in fitting or bare or pairs
     ]
     usual = [column for name in ("from", "to") if (column := table.find([name]))]
     return usual if len(usual) == 2 else guess("Edges", candidates, table.name, table.reading) or columns[:2]
