@@ -17,6 +17,7 @@ from partita.core.knee import knee
 from partita.instances.plans import read_plan
 from partita.problems.base import Answer, Problem
 from partita.results.result import Result, as_result
+from partita.results.saved_adjacency import with_adjacency_of
 from partita.results.verdict import conclude, judge
 
 _SECONDS_IF_INFEASIBLE = 3.0  # for the closest answer, once the data has shown that none is valid
@@ -152,6 +153,7 @@ def evaluate(problem: Problem, labels: Any, **further: Any) -> Result:
         What a reader has returned, such as `read_territory`.
     labels : Series, mapping, sequence, DataFrame, Result, str or path
         A label by id, or in input order; or the name of a column of the input; or a file or result folder.
+        A result for the same points is judged by its own adjacency, unless the reader was given one.
     **further
         For hcp, ``medians`` may give ``{group: {object: its median}}``. Without it, each group gets its best.
 
@@ -167,6 +169,7 @@ def evaluate(problem: Problem, labels: Any, **further: Any) -> Result:
     """
     _check_problem(problem)
     plan = read_plan(problem, labels)
+    problem = with_adjacency_of(labels, problem)
     if problem.sweep:
         problem = problem.resized(min(problem.sweep, key=lambda groups: abs(groups - plan.nunique())))
     if unknown := further.keys() - inspect.signature(problem.evaluate).parameters.keys():

@@ -7,7 +7,7 @@ from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
+from typer import CallbackParam, Context, Option
 
 from partita.core.errors import assignments
 
@@ -39,6 +39,11 @@ class PlaceFlags:
     distances: Annotated[Path | None, Option(help="A matrix of distances or travel times.", metavar="FILE")] = None
 
 
+def _if_given(context: Context, flag: CallbackParam, value: bool) -> bool | None:
+    source = context.get_parameter_source(flag.name or "")
+    return None if source is None or source.name == "DEFAULT" else value
+
+
 @dataclass(frozen=True)
 class MapFlags:
     balance: Annotated[Texts, Option(help="The activities to balance, or count.", metavar="COL[:TOL],...")] = None
@@ -46,6 +51,7 @@ class MapFlags:
     at_most: Annotated[Texts, Option(help="The most that a territory may hold.", metavar="COL=V,...")] = None
     at_least: Annotated[Texts, Option(help="The least that a territory must hold.", metavar="COL=V,...")] = None
     together: Annotated[Text, Option(help="Units with one value share a territory.", metavar="COL|location")] = None
+    group_by: Annotated[Text, Option(help="Sum rows with one value into one unit.", metavar="COL")] = None
     weight: Annotated[Text, Option(help="A column that weighs each unit's distance.", metavar="COL")] = None
     layout: Layout = None
     missing: Missing = "error"
@@ -53,8 +59,15 @@ class MapFlags:
     join: Annotated[Text, Option(help="The column that names each row's place.", metavar="COL[=COL]")] = None
     edges: Annotated[Path | None, Option(help="Adjacency as pairs of ids (from,to), or GAL.", metavar="FILE")] = None
     edge_columns: Annotated[Text, Option(help="The columns of --edges that hold ids.", metavar="COL,COL")] = None
-    adjacency: Annotated[str, Option(help="Polygons touch along a line, or at a point.", metavar="rook|queen")] = "rook"
-    bridges: Annotated[bool, Option(help="Link islands to the nearest land.")] = True
+    adjacency: Annotated[
+        str, Option(help="Polygons or the cells of points share a border.", metavar="rook|queen|cells|delaunay")
+    ] = "rook"
+    bridges: Annotated[
+        bool, Option(help="Link islands to the nearest land. With --edges, only if asked.", callback=_if_given)
+    ] = True
+    link: Annotated[Path | None, Option(help="Pairs of ids to add to the adjacency.", metavar="FILE")] = None
+    unlink: Annotated[Path | None, Option(help="Pairs of ids to drop from it.", metavar="FILE")] = None
+    barriers: Annotated[Path | None, Option(help="Lines that it does not cross.", metavar="FILE")] = None
 
     def options(self) -> dict[str, Any]:
         lists = {"balance": self.balance, "at_most": self.at_most, "at_least": self.at_least}

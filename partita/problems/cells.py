@@ -19,7 +19,7 @@ _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _CORNER = 1e-3  # of the distance between two sites: a shorter border is a corner, as in a grid with rounded positions
 _REACH_IN_GAPS, _WIDE_GAP = 1.5, 0.9  # the land reaches past nine in ten gaps between near points, so it has few holes
 _NEAR_POINTS = 3  # a gap is the way to the third nearest, so that pairs of points do not pass for dense land
-_LEAST_MARGIN, _MOST_MARGIN = 1 / 80, 1 / 4  # of the extent: the least bounds the grid, and the most keeps a shape
+_LEAST_MARGIN, _MOST_MARGIN = 1 / 80, 0.4  # of the extent: the least bounds the grid, and the most keeps a shape
 _MOST_REACH = 1 / 6  # of the extent: a lone point that is farther off is an island
 _LAKE = 2  # a hole in the land stays open if its middle is so many margins from its rim
 

@@ -150,7 +150,7 @@ class FrontProblem(Problem):
                     FrontPoint(
                         evaluation.objective,
                         imbalance,
-                        labels.reindex(self.roster.table.index).rename("territory"),
+                        self.roster.by_row(labels).rename("territory"),
                         bound,
                     )
                 )

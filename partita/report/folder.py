@@ -68,6 +68,7 @@ def result_json(result: Solution, view: View[Any] | None = None, files: tuple[st
         "warnings": roster.warnings,
         "files": files,
         **view.answer(),
+        **({"merged": roster.merged} if roster.merged else {}),
     }
     if result.sweep:
         rows = zip(result.sweep.items(), view.sweep["improvement"], view.sweep["elbow"], strict=True)
@@ -224,5 +225,6 @@ def _load_problem(kind: type[Problem], record: Mapping[str, Any], path: Path) ->
     table = pd.DataFrame(dict(columns), index=pd.Index(ids, dtype=object, name=id_name))
     notes = tuple(record["notes"])
     warnings = tuple(record["warnings"])
-    roster = Roster(table, record.get("unassigned", {}), record["settings"]["input"], notes, warnings)
+    unassigned, merged = record.get("unassigned", {}), record.get("merged", {})
+    roster = Roster(table, unassigned, record["settings"]["input"], notes, warnings, merged=merged)
     return kind.restore(roster, record["settings"]["problem"], arrays)

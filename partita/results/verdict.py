@@ -36,7 +36,7 @@ def conclude(
         status=status,
         objective=evaluation.objective if evaluation else None,
         bound=bound,
-        labels=labels.reindex(problem.roster.table.index).rename(problem.label_column),
+        labels=problem.roster.by_row(labels).rename(problem.label_column),
         violations=evaluation.violations if evaluation else ("No answer was found.",),
         reason=answer.infeasible,
         versions=versions(),

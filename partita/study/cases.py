@@ -21,6 +21,7 @@ from partita.instances.io.table import read_table
 from partita.problems.base import Problem
 from partita.report.folder import plain
 from partita.study.design import Design, as_list, checked_keys, combinations, described
+from partita.study.folder import stored
 
 _COLUMN_OPTIONS = (
     "balance", "mix", "category", "numeric", "weight", "join", "location", "product", "together", "group_by",
@@ -46,8 +47,28 @@ class Case:
     truth: pd.DataFrame | None = None
 
 
-def read_cases(design: Design) -> list[Case]:
-    """All are read before any run, so that a mistake shows at once."""
+def read_cases(design: Design, out: Path | None = None) -> list[Case]:
+    """All are read before any run, so that a mistake shows at once.
+
+    If the runs in the folder `out` were begun on the Delaunay graph as the default for points, it stays the default.
+    """
+    cases = _cases(design, {})
+    sources = {case.name: case.problem.roster.source for case in cases}
+    by_default = [name for name, read in sources.items() if read.get("graph") == "cells" != read["adjacency"]]
+    if out and by_default and _began_before_cells(out):
+        return _cases(design, {name: {"adjacency": "delaunay"} for name in by_default})
+    return cases
+
+
+def _began_before_cells(out: Path) -> bool:
+    """Such a run's record names its adjacency, and not yet its graph."""
+    records = (stored(out, file.stem) or {} for file in out.glob("runs/*.json"))
+    inputs = (record.get("settings", {}).get("input", {}) for record in records)
+    return any("adjacency" in source and "graph" not in source for source in inputs)
+
+
+def _cases(design: Design, overrides: Mapping[str, dict[str, Any]]) -> list[Case]:
+    """`overrides` has further options by the name of a case."""
     cases = []
     for entry in as_list(design.settings["instances"]):
         entry = _entry(entry)
@@ -57,11 +78,8 @@ def read_cases(design: Design) -> list[Case]:
         options = design.settings["options"] | checked_keys(entry.get("options", {}), None, "options")
         for name, source, factors in _sources(entry, design):
             for varied in combinations(grid):
-                cases.append(
-                    _case(
-                        described(entry.get("name", name), varied), source, factors | varied, options | varied, design
-                    )
-                )
+                full = described(entry.get("name", name), varied)
+                cases.append(_case(full, source, factors | varied, options | varied | overrides.get(full, {}), design))
     names = [case.name for case in cases]
     if len(set(names)) < len(names):
         raise InputError(

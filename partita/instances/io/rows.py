@@ -72,7 +72,8 @@ class Rows:
         reading.notes.append(
             f'Grouped by "{column}": {count(len(units), "row")} in {count(len(self.active_ids), "unit")}, '
             "each with the id of its first row."
-            + f" With no value, {count(int(alone.sum()), 'row is a unit', 'rows are units')} alone." * bool(alone.any())
+            + f" With no value, {count(int(alone.sum()), 'row is a unit', 'rows are units')} alone."
+            * bool(alone.any())
         )
         return units
 

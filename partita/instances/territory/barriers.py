@@ -12,7 +12,9 @@ from partita.instances.io.geometry import DEGREES, Geometry, shapely, shapes_in
 from partita.instances.territory.formats import read_layer
 from partita.instances.territory.units import Units
 
-_SHAPE = re.compile(r"(SRID=\d+;\s*)?(MULTI|GEOMETRY)?(LINESTRING|POLYGON|COLLECTION)\b|0[01][0-9A-F]{60}", re.IGNORECASE)
+_SHAPE = re.compile(
+    r"(SRID=\d+;\s*)?(MULTI|GEOMETRY)?(LINESTRING|POLYGON|COLLECTION)\b|0[01][0-9A-F]{60}", re.IGNORECASE
+)
 _LONGEST_STEP = 0.1  # degrees: a longer piece of a line would bend on the map's plane
 _NUDGE = 1e-9 * np.array([1, np.pi])  # of the map's extent, so that a unit on a line is on one side of it
 

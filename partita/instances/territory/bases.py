@@ -119,11 +119,11 @@ def _pairs(rows: Rows, source: Any, flag: str) -> Pairs:
 
 
 def _of_units(rows: Rows, pairs: Pairs, flag: str) -> Pairs:
-    """With the ids as the input has them."""
+    """With the ids of the units that the rows are in, as the input has them."""
     places = match_ids(rows.ids, [unit for unit, _ in pairs], flag, rows.table.reading)
-    if unknown := [unit for (unit, _), at in zip(pairs, places, strict=True) if at < 0 or not rows.taking_part[at]]:
+    if unknown := [unit for (unit, _), at in zip(pairs, places, strict=True) if at < 0 or rows.unit_of[at] < 0]:
         other = ", or give other bases coordinates of the same kind as the units'" * (flag == "--centers")
         raise InputError(
             f"{flag} names units that are unknown or have no location: {listing(unknown)}. Use the input's ids{other}."
         )
-    return list(zip(rows.ids[places], (name for _, name in pairs), strict=True))
+    return list(zip(rows.active_ids[rows.unit_of[places]], (name for _, name in pairs), strict=True))

@@ -14,7 +14,7 @@ def warn_of_left_out(rows: Rows, columns: list[str]) -> None:
         return
     shares = []
     for column in columns:
-        counted = (left_out | rows.taking_part) & ~np.isnan(rows.table.readings(column)).all(axis=1)
+        counted = (left_out | (rows.unit_of >= 0)) & ~np.isnan(rows.table.readings(column)).all(axis=1)
         try:
             values = np.maximum(rows.table.only(counted).numbers(column), 0)
         except InputError:  # nothing else reads these cells, so a slip in one must not stop the run

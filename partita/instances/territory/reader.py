@@ -12,7 +12,7 @@ from partita.instances.io.files import Reading
 from partita.instances.io.locations import PlaceOptions
 from partita.instances.io.missing import amounts
 from partita.instances.territory.activities import BalanceOptions, read_activities, read_weights
-from partita.instances.territory.adjacency import AdjacencyOptions, read_adjacency
+from partita.instances.territory.adjacency import UNASKED, AdjacencyOptions, read_adjacency
 from partita.instances.territory.formats import read_layer
 from partita.instances.territory.left_out import kept_territories, warn_of_left_out
 from partita.instances.territory.limits import COUNT, amount_named, limits_asked, read_limits
@@ -32,6 +32,7 @@ def read_territory(
     at_most: Mapping[str, float] | str | None = None,
     at_least: Mapping[str, float] | str | None = None,
     together: str | None = None,
+    group_by: str | None = None,
     objective: str = "median",
     weight: str | None = None,
     start: Any = None,
@@ -52,7 +53,10 @@ def read_territory(
     distances: Any = None,
     layout: Any = None,
     adjacency: str = "rook",
-    bridges: bool = True,
+    bridges: bool = UNASKED,
+    link: Any = None,
+    unlink: Any = None,
+    barriers: Any = None,
     missing: str = "error",
     sheet: str | int | None = None,
     decimal: str | None = None,
@@ -77,6 +81,9 @@ def read_territory(
     together : str, optional
         A column. Units with the same non-empty value share a territory, and count as adjacent to each other.
         ``location`` means the units at one point, unless a column has that name.
+    group_by : str, optional
+        A column. Rows with the same non-empty value are summed into one unit at their mean location, which has the
+        id of the first. Every row gets its unit's label.
     objective : {"median", "inertia", "center", "diameter"}
         What to minimise: the sum of the distances to the centres, the sum of their squares, the largest of them, or
         the largest distance within a territory.
@@ -115,10 +122,15 @@ def read_territory(
         Pairs of ids, which replace the adjacency that the source gives or implies. A file may also be GAL.
     edge_columns : list or str, optional
         The two columns of `edges` that hold the ids, if more than two could.
-    adjacency : {"rook", "queen"}
-        Whether polygons must share a stretch of border, or a point is enough.
+    adjacency : {"rook", "queen", "cells", "delaunay"}
+        Polygons must share a stretch of border, or with ``queen`` a point. Points are adjacent if their cells on the
+        map share a border. ``delaunay`` takes the plain triangulation instead.
     bridges : bool
-        Whether islands are linked to the nearest land.
+        Whether islands are linked to the nearest land. By default they are, unless `edges` is given.
+    link, unlink : path, DataFrame or list of pairs, optional
+        Pairs of ids to add to the adjacency, and to drop from it. Nothing that is dropped is bridged again.
+    barriers : path, DataFrame or GeoDataFrame, optional
+        Lines that no adjacency crosses but a `link`: a map layer, or a table with a column of WKT.
     missing : {"error", "skip", "zero"}
         What an empty or negative activity or weight does: stop, leave the row unassigned, or count as 0.
     sheet : str or int, optional
@@ -150,9 +162,9 @@ def read_territory(
         Reading(sheet, decimal, encoding, missing),
         PlaceOptions(id, x, y, lat, lon, location, distances, layout),
         JoinOptions(places, join),
-        AdjacencyOptions(edges, edge_columns, adjacency, bridges),
+        AdjacencyOptions(edges, edge_columns, adjacency, bridges, link, unlink, barriers),
         BalanceOptions(balance, tolerance, weight, at_most, at_least),
-        GroupOptions(together),
+        GroupOptions(together, group_by),
         SideConstraintOptions(start, max_moved, centers, pin, shares),
         objective,
     )[0]
@@ -175,11 +187,12 @@ def assemble(
     if (p := layer.p if p is None else p) is None:
         raise InputError("The number of territories is missing. Give it with -p.")
     columns = balancing.columns(layer.table, layer.balance)
-    units = locate_units(layer, places, joining, columns)
+    units = locate_units(layer, places, joining, columns, grouping.group_by)
     rows = units.rows
     graph = read_adjacency(units, layer.edges, borders)
-    values = {COUNT: (np.flatnonzero(rows.taking_part) < len(layer.table)) * 1.0}  # a shape without a row has none
-    values |= {column: amounts(rows.active, column, negative=False) for column in columns}
+    values = {COUNT: (np.flatnonzero(rows.unit_of >= 0) < len(layer.table)) * 1.0}  # a shape without a row has none
+    values |= {column: amounts(rows.counted, column, negative=False) for column in columns}
+    values = {name: rows.summed(by_row) for name, by_row in values.items()}
     limits = read_limits(values, limits_asked(rows.active, balancing.at_least, balancing.at_most))
     together = read_together(units, grouping)
     activities = read_activities(rows.active, values, layer.balance, balancing)

@@ -79,7 +79,7 @@ def read_today(rows: Rows, source: Any) -> pd.Series:
     if source is None:
         return pd.Series("", rows.ids, dtype=object)
     reading = rows.table.reading
-    roster = Roster(rows.table.cells.set_axis(rows.ids, axis=0), rows.unassigned)
+    roster = Roster(rows.table.cells.set_axis(rows.ids, axis=0), rows.unassigned, merged=rows.merged)
     everyone = labels_by_id(roster, source, "territory", reading).reindex(rows.ids).fillna("")
     today = everyone[rows.taking_part]
     warn_of_lookalikes(today, "territories of today's plan", reading)

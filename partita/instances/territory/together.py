@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from partita.core.arrays import Ints
 from partita.core.errors import InputError, count, listing
+from partita.core.graph import components, simple_edges
 from partita.instances.io.columns import folded, warn_of_lookalikes
 from partita.instances.territory.units import Units
 from partita.problems.territory import Together
@@ -18,15 +20,16 @@ class GroupOptions:
     """Which rows belong together."""
 
     together: str | None = None
+    group_by: str | None = None
 
 
 def read_together(units: Units, options: GroupOptions) -> Together | None:
     """None if no two units share a value, so that such a problem costs the methods nothing."""
     if options.together is None:
         return None
-    table = units.rows.active
+    table, owners = units.rows.counted, units.rows.unit_of[units.rows.unit_of >= 0]
     if folded(str(options.together)) == _LOCATION and not table.find([_LOCATION]):
-        column, values = _LOCATION, _points(units)
+        column, values = _LOCATION, _points(units).iloc[owners]
     else:
         values = pd.Series(table.texts(column := table.column(options.together)))
         warn_of_lookalikes(values, f'groups of "{column}"', table.reading)
@@ -34,14 +37,25 @@ def read_together(units: Units, options: GroupOptions) -> Together | None:
             table.reading.warnings.append(
                 f'Rows whose "{column}" is {listing(unsure)} are one group too. If that means none, empty the cells.'
             )
-    groups, names = pd.factorize(values.where((values != "") & values.duplicated(keep=False)))
+    groups, names = _groups(values.to_numpy(), owners)
     if not len(names):
         table.reading.warnings.append(f'No two units have the same "{column}", so --together has no effect.')
         return None
     table.reading.notes.append(
         f'Together: {count(len(names), "group")} by "{column}", with {count(int((groups >= 0).sum()), "unit")}.'
     )
-    return Together(column, tuple(names), groups)
+    return Together(column, names, groups)
+
+
+def _groups(values: np.ndarray, owners: Ints) -> tuple[Ints, tuple[str, ...]]:
+    """Each unit's group or −1, and their names, from each row's value and unit. A unit with two values joins both."""
+    n, filled = owners.max() + 1, values != ""
+    codes, distinct = pd.factorize(values[filled])
+    part = components(n + len(distinct), simple_edges(np.column_stack([owners[filled], n + codes])))
+    of_units = pd.Series(part[:n])
+    groups, parts = pd.factorize(of_units.where(of_units.duplicated(keep=False)))
+    first_values = pd.Series(distinct).groupby(part[n:]).first()
+    return groups, tuple(first_values[parts.astype(int)])
 
 
 def _points(units: Units) -> pd.Series:

@@ -9,18 +9,20 @@ import pandas as pd
 from partita.core.errors import InputError, count, listing
 from partita.instances.io.columns import Table
 from partita.instances.io.geometry import Geometry
+from partita.instances.io.id_guesses import plausible_ids
 from partita.instances.io.locations import Axes, PlaceOptions, check_range, checked, locate, no_location
 from partita.instances.io.matrices import distances_between
 from partita.instances.io.missing import skip_missing
-from partita.instances.io.rows import Rows, identify, plausible_ids
+from partita.instances.io.rows import Rows, identify
 from partita.instances.territory.layer import Layer
+from partita.instances.territory.merging import joined_shapes, mean_locations
 from partita.instances.territory.places import Join, JoinOptions, join_places
 from partita.instances.territory.shapes import grounded, outlines, repaired
 from partita.problems.space import Space
 from partita.problems.territory import Shapes
 
 MOST_UNITS = 1_000_000
-_MERGING = "If the rows are one place, --group-by COL sums them into one unit."
+_MERGING = "If the rows are one place, --group-by COL sums them into one unit, and --together keeps them whole."
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +42,16 @@ class Units:
         return None if self.polygons is None or self.axes else outlines(self.polygons.series.to_numpy())
 
 
-def locate_units(layer: Layer, places: PlaceOptions, joining: JoinOptions, amounts: list[str]) -> Units:
+def locate_units(
+    layer: Layer, places: PlaceOptions, joining: JoinOptions, amounts: list[str], group_by: str | None = None
+) -> Units:
     """`amounts` are the columns in which each unit needs a number."""
     if joining.places is None:
-        rows = _identify(layer.table, places.id)
+        rows = _identify(layer.table, places.id, group_by)
         geometry, axes = _sites(layer, places)
     else:
         join = join_places(layer.table, places.id, joining)
-        rows, geometry, axes = _joined(layer.table, join, places, amounts)
+        rows, geometry, axes = _joined(layer.table, join, places, amounts, group_by)
         layer = join.layer
     skip_missing(rows, amounts, negative=False)
     if geometry is not None:
@@ -64,6 +68,10 @@ def locate_units(layer: Layer, places: PlaceOptions, joining: JoinOptions, amoun
             own = layer.geometry.crs if layer.geometry and layer.geometry.series.crs else geometry.crs
             converted = geometry.geographic and own != geometry.crs and places.location is None
             source = {"crs": geometry.crs, "layer_crs": own if converted else None}
+    if group_by is not None:
+        merged = rows.merge()
+        space = space and mean_locations(space, merged)
+        polygons = polygons and joined_shapes(polygons, merged)
     if places.distances is not None:
         beside = rows.table.reading.beside()
         matrix = distances_between(
@@ -75,9 +83,9 @@ def locate_units(layer: Layer, places: PlaceOptions, joining: JoinOptions, amoun
     return Units(rows, space, axes, polygons, source)
 
 
-def _identify(table: Table, id: str | None) -> Rows:
+def _identify(table: Table, id: str | None, group_by: str | None) -> Rows:
     _check_size(table)
-    return identify(table, id, _MERGING)
+    return identify(table, id, _MERGING, group_by)
 
 
 def _check_size(table: Table) -> None:
@@ -107,7 +115,7 @@ def _centroids(geometry: Geometry, rows: Rows) -> Space:
 
 
 def _joined(
-    table: Table, join: Join, places: PlaceOptions, amounts: list[str]
+    table: Table, join: Join, places: PlaceOptions, amounts: list[str], group_by: str | None
 ) -> tuple[Rows, Geometry | None, Axes | None]:
     """The table's rows, with their shapes or with their coordinates as further columns."""
     geometry, axes = _sites(join.layer, places)
@@ -120,7 +128,7 @@ def _joined(
     by_key = (keys[~table.totals_rows()] != "").all() and (
         has_areas or (pd.Index(keys).is_unique and not plausible_ids(table))
     )
-    rows = _identify(table, places.id or (join.column if by_key else None))
+    rows = _identify(table, places.id or (join.column if by_key else None), group_by)
     if geometry is None:
         return rows, None, axes
     spare = np.setdiff1d(np.flatnonzero(~geometry.missing), join.places) if has_areas and not axes else join.places[:0]
