@@ -61,7 +61,7 @@ METHODS = (
             ("grlh2", "the same, with seeds chosen in pairs.", "SimultaneousParameters"),
             ("grdl", "the same, with seeds left over by thinning out.", "SimultaneousParameters"),
             ("sla", "p territories one by one, and then the rest.", "SequentialParameters"),
-            ("rf", "territories one by one, merged or split to p.", "GraspParameters"),
+            ("rf", "territories one by one, with a reactive α and a filter.", "ReactiveParameters"),
         )
     ),
     Method("front", "auto", "The search, combination by a solver, and bounds or proofs.", "hybrid.front.auto:auto"),
@@ -97,7 +97,7 @@ METHODS = (
     ),
     Method(
         "segment", "vns", "Published: mpm, and then insertions and interchanges.",
-        "heuristics.segment.vns:vns", "heuristics.segment.mpm:MPMParameters", ends_by_itself=True,
+        "heuristics.segment.vns:vns", "heuristics.segment.vns:VNSParameters", ends_by_itself=True,
     ),
     Method(
         "segment", "igacs", "Published: vns inside an iterated greedy search.",

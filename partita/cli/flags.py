@@ -16,7 +16,6 @@ Texts = list[str] | None
 Scheduler = Annotated[Text, Option(help="Run on this Dask cluster.", metavar="ADDRESS")]
 ModelFile = Annotated[Path | None, Option(help="Also export the exact model.", metavar="FILE.lp|FILE.mps")]
 Missing = Annotated[str, Option(help="What an empty number does.", metavar="error|skip|zero")]
-Layout = Annotated[Texts, Option(help="How to read a table of costs.", metavar="long|wide|cost=COL,...")]
 
 
 @dataclass(frozen=True)
@@ -33,10 +32,9 @@ class PlaceFlags:
     y: Annotated[Text, Option("--y", help="The column of y.", metavar="COL")] = None
     lat: Annotated[Text, Option(help="The column of latitudes.", metavar="COL")] = None
     lon: Annotated[Text, Option(help="The column of longitudes.", metavar="COL")] = None
-    location: Annotated[Text, Option(help='A column of WKT, or of "lat, lon".', metavar="COL[:latlon|lonlat|xy]")] = (
-        None
-    )
+    location: Annotated[Text, Option(help='A column of WKT, or "lat, lon".', metavar="COL[:latlon|lonlat|xy]")] = None
     distances: Annotated[Path | None, Option(help="A matrix of distances or travel times.", metavar="FILE")] = None
+    layout: Annotated[Texts, Option(help="How to read a table of costs.", metavar="long|wide|cost=COL,...")] = None
 
 
 def _if_given(context: Context, flag: CallbackParam, value: bool) -> bool | None:
@@ -53,7 +51,6 @@ class MapFlags:
     together: Annotated[Text, Option(help="Units with one value share a territory.", metavar="COL|location")] = None
     group_by: Annotated[Text, Option(help="Sum rows with one value into one unit.", metavar="COL")] = None
     weight: Annotated[Text, Option(help="A column that weighs each unit's distance.", metavar="COL")] = None
-    layout: Layout = None
     missing: Missing = "error"
     places: Annotated[Text, Option(help="Locations or shapes to join to the table.", metavar="FILE|us-zip")] = None
     join: Annotated[Text, Option(help="The column that names each row's place.", metavar="COL[=COL]")] = None

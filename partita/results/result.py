@@ -125,7 +125,8 @@ class SegmentResult(Result):
         volumes : path or DataFrame, optional
             Their long table of volumes, if the segments were made with one.
         **reading
-            ``id``, ``sheet``, ``decimal`` and ``encoding``, as `read_segment` takes them.
+            ``id``, ``customer``, ``product``, ``volume``, ``dates``, ``missing``, ``sheet``, ``decimal`` and
+            ``encoding``, as `read_segment` takes them.
 
         Returns
         -------

@@ -12,7 +12,6 @@ from partita.cli.flags import (
     PlaceFlags,
     RunFlags,
     Text,
-    Texts,
 )
 from partita.cli.running import run_command
 
@@ -25,12 +24,11 @@ def pmedian(
     open: Annotated[
         Text, Option(help="Sites that must be open. They count among the p.", metavar="FILE|ID,...")
     ] = None,
-    layout: Annotated[Texts, Option(help="How to read a table of costs.", metavar="long|wide|cost=COL,...")] = None,
     places: PlaceFlags,
     files: FileFlags,
     write_model: ModelFile = None,
     run: RunFlags,
 ) -> None:
     """Choose p medians that serve all units at least cost."""
-    problem = partita.read_pmedian(file, p, weight=weight, open=open, layout=layout, **vars(places), **vars(files))
+    problem = partita.read_pmedian(file, p, weight=weight, open=open, **vars(places), **vars(files))
     run_command(problem, run, write_model)

@@ -57,7 +57,10 @@ def _contract_round(out: _Star, into: _Star, order: Ints, removed: Bools) -> tup
     for node in order:
         if waits[node] or size + _MOST_PATHS > room:
             continue
-        leaving, entering = range(out.starts[node], out.starts[node + 1]), range(into.starts[node], into.starts[node + 1])
+        leaving, entering = (
+            range(out.starts[node], out.starts[node + 1]),
+            range(into.starts[node], into.starts[node + 1]),
+        )
         removed[node], before = True, size
         for first in entering:
             tail, search = into.others[first], search + 1

@@ -44,6 +44,7 @@ def read_segment(
     lon: str | None = None,
     location: str | None = None,
     distances: Any = None,
+    layout: Any = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -90,8 +91,10 @@ def read_segment(
         The column that holds a whole location in each cell: WKT, or ``"lat, lon"``.
     distances : path, DataFrame or array, optional
         A matrix with a row per origin, which replaces the distances between positions.
+    layout : str, sequence or mapping, optional
+        Overrides guesses about the table of `distances`, with items such as ``"long"`` and ``"cost=minutes"``.
     sheet : str or int, optional
-        The sheet of a workbook, by its name or its number from 1. By default the first that is not empty.
+        The sheet of a workbook, by its name or its number from 1. By default the one that holds the data.
     decimal : {".", ","}, optional
         The decimal mark, for numbers such as 1,234 that the table itself does not settle.
     encoding : str, optional
@@ -114,7 +117,7 @@ def read_segment(
     """
     check_choice("scale", scale, SCALES)
     reading = Reading(sheet, decimal, encoding, missing)
-    places = PlaceOptions(id, x, y, lat, lon, location, distances)
+    places = PlaceOptions(id, x, y, lat, lon, location, distances, layout)
     attributes = AttributeOptions(mix, category, numeric)
     numbers = NumberOptions(transform, dates)
 
@@ -126,7 +129,7 @@ def read_segment(
     if axes and given.get(LOCATION) == 0 and axes.missing(rows.active).any():
         axes = None  # nobody is left out for want of a location that does not count
         del given[LOCATION]
-    space = _space(rows, axes, places.distances)
+    space = _space(rows, axes, places)
     terms = customers.terms(space is not None, numbers)
     sizes = group_numbers("p", p, len(rows.active_ids), "customers")
     terms = [scaled(term, space, scale, reading) for term in weighted(terms, given, reading)]
@@ -137,14 +140,17 @@ def read_segment(
     return SegmentProblem(roster, sizes[-1], tuple(terms), space, scale, min_size, max_size, sizes if sizes[1:] else ())
 
 
-def _space(rows: Rows, axes: Axes | None, distances: Any) -> Space | None:
+def _space(rows: Rows, axes: Axes | None, places: PlaceOptions) -> Space | None:
     """With a matrix, positions serve only the map, and are dropped if any is missing."""
-    if distances is not None and axes and axes.missing(rows.active).any():
+    if places.distances is not None and axes and axes.missing(rows.active).any():
         axes = None
     positions = locate(rows, axes) if axes else None
     if positions is not None and len(positions) > MOST_LOCATED:
         raise InputError(
             f"With a location, the limit is {MOST_LOCATED:,} customers, not {len(positions):,}. Segment a sample."
         )
-    matrix = None if distances is None else distances_between(distances, rows.ids, rows.active_ids, rows.table.reading)
+    matrix = None
+    if places.distances is not None:
+        beside = rows.table.reading.beside()
+        matrix = distances_between(places.distances, rows.ids, rows.active_ids, beside, layout=places.layout)
     return None if positions is None and matrix is None else Space(positions, bool(axes and axes.geographic), matrix)

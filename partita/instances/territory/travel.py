@@ -45,7 +45,9 @@ def _by_road(units: Units, layer: Layer, places: PlaceOptions, borders: Adjacenc
     return replace(units, space=space, roads=roads, source=units.source | {"roads": roads.name}), graph
 
 
-def _along_edges(units: Units, layer: Layer, places: PlaceOptions, borders: AdjacencyOptions) -> tuple[Units, Adjacency]:
+def _along_edges(
+    units: Units, layer: Layer, places: PlaceOptions, borders: AdjacencyOptions
+) -> tuple[Units, Adjacency]:
     rows, space = units.rows, units.space
     check_size(len(space), "--distances graph")
     if space.positions is None and borders.edges is None and layer.edges is None:

@@ -54,6 +54,8 @@ class SegmentProblem(Problem):
     sweep: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
+        if self.space and self.space.lacks_routes:
+            raise InputError("Segments need a distance for every pair. Fill in those that have no route.")
         least = whole_number("The least size", self.min_size)
         fewest = min(self.sweep, default=self.p)
         if whole_number("p", self.p) * least > self.n:

@@ -74,9 +74,6 @@ class ReactiveParameters(CommonParameters):
     period: int = parameter(20, "The local searches between updates of the draw, and before the filter starts.", 1)
 
 
-GraspParameters = ReactiveParameters  # its name in the table of methods
-
-
 def grlh1(problem: TerritoryProblem, run: Run, parameters: SimultaneousParameters) -> Answer:
     """GRLH1: seeds chosen one by one, each far from those before (Figure 2). All territories then grow together."""
     return _location_allocation(problem, run, parameters, Locator.grlh1)
