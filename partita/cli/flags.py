@@ -15,6 +15,7 @@ Text = str | None
 Texts = list[str] | None
 Scheduler = Annotated[Text, Option(help="Run on this Dask cluster.", metavar="ADDRESS")]
 ModelFile = Annotated[Path | None, Option(help="Also export the exact model.", metavar="FILE.lp|FILE.mps")]
+Roads = Annotated[Path | None, Option(help="Driving minutes on this OpenStreetMap extract.", metavar="FILE.osm.pbf")]
 Missing = Annotated[str, Option(help="What an empty number does.", metavar="error|skip|zero")]
 
 
@@ -33,7 +34,7 @@ class PlaceFlags:
     lat: Annotated[Text, Option(help="The column of latitudes.", metavar="COL")] = None
     lon: Annotated[Text, Option(help="The column of longitudes.", metavar="COL")] = None
     location: Annotated[Text, Option(help='A column of WKT, or "lat, lon".', metavar="COL[:latlon|lonlat|xy]")] = None
-    distances: Annotated[Path | None, Option(help="A matrix of distances or travel times.", metavar="FILE")] = None
+    distances: Annotated[Path | None, Option(help="A table of costs, or along edges.", metavar="FILE|graph")] = None
     layout: Annotated[Texts, Option(help="How to read a table of costs.", metavar="long|wide|cost=COL,...")] = None
 
 
@@ -51,6 +52,7 @@ class MapFlags:
     together: Annotated[Text, Option(help="Units with one value share a territory.", metavar="COL|location")] = None
     group_by: Annotated[Text, Option(help="Sum rows with one value into one unit.", metavar="COL")] = None
     weight: Annotated[Text, Option(help="A column that weighs each unit's distance.", metavar="COL")] = None
+    roads: Roads = None
     missing: Missing = "error"
     places: Annotated[Text, Option(help="Locations or shapes to join to the table.", metavar="FILE|us-zip")] = None
     join: Annotated[Text, Option(help="The column that names each row's place.", metavar="COL[=COL]")] = None

@@ -42,8 +42,8 @@ class TerritoryView(View[TerritoryProblem]):
 
     @property
     def meaning(self) -> str:
-        in_km = self.problem.space.in_km and self.problem.power == 1
-        return MEANINGS[self.problem.objective] + ", in km" * in_km
+        unit = ", in minutes by car" if self.by_road else ", in km" * self.problem.space.in_km
+        return MEANINGS[self.problem.objective] + unit * (self.problem.power == 1)
 
     @cached_property
     def territories(self) -> list[Territory]:

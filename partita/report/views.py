@@ -55,6 +55,11 @@ class View(ABC, Generic[Shown]):
     def title(self) -> str:
         """What was made, such as "12 territories for 1,828 units"."""
 
+    @property
+    def by_road(self) -> bool:
+        """Whether distances are driving minutes, from OpenStreetMap."""
+        return "roads" in self.problem.roster.source
+
     @cached_property
     def summary(self) -> pd.DataFrame:
         return self.summarise()

@@ -10,6 +10,7 @@ from partita.cli.flags import (
     FileFlags,
     ModelFile,
     PlaceFlags,
+    Roads,
     RunFlags,
     Text,
 )
@@ -24,11 +25,12 @@ def pmedian(
     open: Annotated[
         Text, Option(help="Sites that must be open. They count among the p.", metavar="FILE|ID,...")
     ] = None,
+    roads: Roads = None,
     places: PlaceFlags,
     files: FileFlags,
     write_model: ModelFile = None,
     run: RunFlags,
 ) -> None:
     """Choose p medians that serve all units at least cost."""
-    problem = partita.read_pmedian(file, p, weight=weight, open=open, **vars(places), **vars(files))
+    problem = partita.read_pmedian(file, p, weight=weight, open=open, roads=roads, **vars(places), **vars(files))
     run_command(problem, run, write_model)

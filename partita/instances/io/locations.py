@@ -1,6 +1,7 @@
 """Where the rows are: by the columns that the user names, or else by the one plausible guess."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from partita.instances.io.axes import ORDERS
 from partita.instances.io.axes import Axes as Axes
 from partita.instances.io.axis_guesses import are_named_as_degrees, guess_axes, guess_order
 from partita.instances.io.columns import Table
+from partita.instances.io.files import is_path
 from partita.instances.io.location_checks import check_plane, check_points, stranded_at_origin
 from partita.instances.io.rows import Rows
 from partita.problems.space import Space
@@ -28,6 +30,16 @@ class PlaceOptions:
     location: str | None = None
     distances: Any = None
     layout: Any = None
+    roads: Any = None
+
+    def __post_init__(self) -> None:
+        if self.roads is not None and self.distances is not None:
+            raise InputError("--roads and --distances both give the distances. Leave one out.")
+
+    @property
+    def along_edges(self) -> bool:
+        """Whether the distances are shortest paths along the edges. A file that is called "graph" is a file."""
+        return is_path(self.distances) and str(self.distances) == "graph" and not Path("graph").is_file()
 
     def axes(self, table: Table, guess: bool = True) -> Axes | None:
         """The axes that the user named. Failing that, with `guess`, those that names and values point to."""

@@ -22,8 +22,11 @@ from partita.instances.io.matrices.sources import costs_of_table, is_array, labe
 from partita.instances.io.matrices.tsplib import is_tsplib, read_tsplib
 from partita.instances.io.rows import Rows, identify, plausible_ids
 from partita.instances.io.table import read_cells, table_of_grid
+from partita.instances.pmedian.along_edges import is_layer, units_of_layer, with_shortest_paths
 from partita.instances.pmedian.open_sites import read_open_sites
 from partita.instances.pmedian.points import holds_points
+from partita.instances.roads import read_roads
+from partita.instances.territory.formats import read_layer
 from partita.problems.pmedian import PMedianProblem, weighted
 from partita.problems.space import Space
 
@@ -60,6 +63,7 @@ def read_pmedian(
     location: str | None = None,
     distances: Any = None,
     layout: Any = None,
+    roads: Any = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -86,11 +90,14 @@ def read_pmedian(
         The columns of latitude and longitude, in degrees. Distances are then great-circle kilometres.
     location : str, optional
         The column that holds a whole location in each cell: WKT, or ``"lat, lon"``.
-    distances : path, DataFrame or array, optional
+    distances : path, DataFrame, array or "graph", optional
         A table of costs from the units to each other, or to sites of their own. It replaces the distances between
-        positions.
+        positions. ``"graph"`` takes the shortest paths along the edges of the source: a graph, a map, or the pairs
+        of its table of costs.
     layout : str, sequence or mapping, optional
         Overrides guesses about the table of costs, with items such as ``"long"`` and ``"cost=minutes"``.
+    roads : path, optional
+        An OpenStreetMap extract. Distances are then driving minutes. It needs the extra ``roads``.
     sheet : str or int, optional
         The sheet of a workbook, by its name or its number from 1. By default the one that holds the data.
     decimal : {".", ","}, optional
@@ -113,7 +120,7 @@ def read_pmedian(
     InputWarning
         If the input is usable, but something was done about it, such as leaving a row unassigned.
     """
-    places = PlaceOptions(id, x, y, lat, lon, location, distances)
+    places = PlaceOptions(id, x, y, lat, lon, location, distances, layout, roads)
     reading = Reading(sheet, decimal, encoding)
     units = _read_units(source, places, Layout.parse(layout), weight, reading)
     if p is None and units.p is None:
@@ -135,26 +142,55 @@ def read_pmedian(
 
 def _read_units(source: Any, places: PlaceOptions, layout: Layout, weight: str | None, reading: Reading) -> _Units:
     own = replace(layout, weight=weight, origin=layout.origin or places.id)
+    if places.along_edges:
+        return _along_edges(source, places, own, reading)
     if is_array(source):
-        if places.distances is not None:
+        if places.distances is not None or places.roads is not None:
             raise InputError("An array of costs cannot be joined to distances. Give the units as a table.")
         return _of_matrix(read_costs(source, own, reading), reading, first=0)
     found = read_cells(source, reading)
-    if isinstance(found, Grid) and places.distances is None:
+    if isinstance(found, Grid) and places.distances is None and places.roads is None:
         if is_tsplib(found):
             return _of_benchmark(read_tsplib(found, reading), weight, reading)
         if layout.form == "or-library" or (layout.form is None and is_graph(found)):
             matrix, p = read_graph(found, MOST_UNITS)
             reading.notes.append(f"{found.name} is an OR-Library graph. --layout long or wide reads it as a table.")
             return replace(_of_benchmark(matrix, weight, reading), p=p)
-    is_located = any((places.x, places.y, places.lat, places.lon, places.location))
-    if layout.form == "points" or is_located or places.distances is not None:
+    if layout.form == "points" or _is_located(places) or places.distances is not None:
         return _of_table(found if isinstance(found, Table) else table_of_grid(found, reading), places, layout, weight)
     table = headed(found, own, reading)
     ends = named_ends(table.table, own)
     if ends is None and layout.form is None and table.has_header and holds_points(table.table, places, weight):
         return _of_table(table.table, places, layout, weight)
     return _of_matrix(costs_of_table(table, ends, own), reading)
+
+
+def _is_located(places: PlaceOptions) -> bool:
+    return any((places.x, places.y, places.lat, places.lon, places.location, places.roads))
+
+
+def _along_edges(source: Any, places: PlaceOptions, layout: Layout, reading: Reading) -> _Units:
+    if not is_layer(source) and layout.form != "points" and not _is_located(places):
+        edges = replace(layout, gaps=layout.gaps or "symmetric")
+        if is_array(source):
+            return _of_matrix(with_shortest_paths(read_costs(source, edges, reading), reading), reading, first=0)
+        table = headed(read_cells(source, reading), edges, reading)
+        ends = named_ends(table.table, edges)
+        if ends or layout.form or not table.has_header or not holds_points(table.table, places, layout.weight):
+            return _of_matrix(with_shortest_paths(costs_of_table(table, ends, edges), reading), reading)
+    units = units_of_layer(read_layer(source, reading), places)
+    rows, space = units.rows, units.space
+    _checked_size(len(space), rows.table.name)
+    assert space.matrix is not None
+    weights, named = _weights(rows, layout.weight)
+    shown = None if space.positions is None else replace(space, matrix=None)
+    return _Units(rows, rows.active_ids, space.matrix, weights, units.source | named, shown)
+
+
+def _weights(rows: Rows, weight: str | None) -> tuple[Floats | None, dict[str, Any]]:
+    """The units' weights, and the option that names their column."""
+    column = None if weight is None else rows.table.column(weight)
+    return None if column is None else rows.active.numbers(column, negative=False), {"weight": column}
 
 
 def _of_table(table: Table, places: PlaceOptions, layout: Layout, weight: str | None) -> _Units:
@@ -165,12 +201,15 @@ def _of_table(table: Table, places: PlaceOptions, layout: Layout, weight: str | 
     rows = identify(table, places.id or _id_in_distances(table, places.distances))
     space = Space(locate(rows, axes), axes.geographic) if axes else None
     everyone, sites = np.arange(_checked_size(len(rows.active), table.name)), rows.active_ids
+    weights, columns = _weights(rows, weight)
+    columns = {**(axes.named() if axes else {}), **columns}
+    if places.roads is not None:
+        roads = read_roads(places.roads, space, sites, table.reading)
+        return _Units(rows, sites, roads.minutes(), weights, columns | {"roads": roads.name}, space)
     if places.distances is None and space is not None:
         distances = space.distances(everyone, everyone)
     else:
         distances, sites = distances_to_sites(places.distances, rows.ids, rows.active_ids, layout, table.reading)
-    weights = None if weight is None else rows.active.numbers(table.column(weight), negative=False)
-    columns = {**(axes.named() if axes else {}), "weight": weight and table.column(weight)}
     space = space if sites.equals(rows.active_ids) else None
     return _Units(rows, sites, distances, weights, columns, space, by_space=places.distances is None)
 

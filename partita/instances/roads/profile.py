@@ -95,7 +95,7 @@ def _is_open(tags: Tags) -> bool | None:
 
 
 def _directions(tags: Tags) -> tuple[bool, bool]:
-    """Whether a car may go forward, and backward. A reversible road is closed for hours at a time, so it is not used."""
+    """Whether a car may go forward, and backward. A reversible road, closed for hours at a time, is not used."""
     is_implied = tags.get("highway") == "motorway" or tags.get("junction") in ("roundabout", "circular")
     value = next((tags[key] for key in _ONE_WAY_KEYS if key in tags), "yes" if is_implied else "no")
     return value not in ("-1", "reverse", "reversible"), value not in ("yes", "true", "1", "reversible")

@@ -58,7 +58,7 @@ def read_centers(units: Units, source: Any, places: PlaceOptions) -> Centers:
             f"{table.name}: {listing(np.array(given)[elsewhere])} are ids of units, which lie elsewhere. For bases at "
             f'these coordinates, call the column "{column}" territory. For those units, drop the coordinates.'
         )
-    placed = ~np.isnan(positions[:, 0]) | (units.space.matrix is not None)
+    placed = ~np.isnan(positions[:, 0]) | (places.distances is not None and not places.along_edges)
     unknown = (known(rows.ids, given) < 0) & placed & (np.array(given) != "")
     outside = unknown | elsewhere
     for at in np.flatnonzero(elsewhere):
@@ -74,7 +74,14 @@ def read_centers(units: Units, source: Any, places: PlaceOptions) -> Centers:
     if len(ids) and not np.isnan(positions[outside]).any():
         depots.warn_of_far_depots(ids, positions[outside], units)
         centers = centers._replace(positions=positions[outside])
-    if len(ids) and units.space.matrix is not None:
+    if len(ids) and places.along_edges:
+        raise InputError(
+            f"--centers names {listing(ids)}, which are no units, so no edge leads to them. With --distances graph, "
+            "add them as units, or give the ids of units near them."
+        )
+    if len(ids) and units.roads:
+        centers = centers._replace(distances=units.roads.minutes_to(positions[outside], ids))
+    elif len(ids) and units.space.matrix is not None:
         centers = centers._replace(distances=depots.distances_to_depots(ids, units, places))
     return centers
 

@@ -1,6 +1,8 @@
 """What every kind of territory file is read into, before ids, locations and adjacency are settled."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from partita.core.arrays import Ints
 from partita.instances.io.columns import Table
@@ -18,3 +20,5 @@ class Layer:
     p: int | None = None
     balance: dict[str, float] = field(default_factory=dict)
     """The activities that the file names, with their tolerances."""
+    edge_attributes: Sequence[Mapping[Any, Any]] = ()
+    """By edge, if the source is a graph."""

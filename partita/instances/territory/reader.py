@@ -12,13 +12,14 @@ from partita.instances.io.files import Reading
 from partita.instances.io.locations import PlaceOptions
 from partita.instances.io.missing import amounts
 from partita.instances.territory.activities import BalanceOptions, read_activities, read_weights
-from partita.instances.territory.adjacency import UNASKED, AdjacencyOptions, read_adjacency
+from partita.instances.territory.adjacency import UNASKED, AdjacencyOptions
 from partita.instances.territory.formats import read_layer
 from partita.instances.territory.left_out import kept_territories, warn_of_left_out
 from partita.instances.territory.limits import COUNT, amount_named, limits_asked, read_limits
 from partita.instances.territory.places import JoinOptions
 from partita.instances.territory.side_constraints import SideConstraintOptions, read_side_constraints, read_today
 from partita.instances.territory.together import GroupOptions, read_together
+from partita.instances.territory.travel import connect
 from partita.instances.territory.units import locate_units
 from partita.problems.territory import TerritoryProblem
 
@@ -52,6 +53,7 @@ def read_territory(
     edge_columns: Sequence[str] | str | None = None,
     distances: Any = None,
     layout: Any = None,
+    roads: Any = None,
     adjacency: str = "rook",
     bridges: bool = UNASKED,
     link: Any = None,
@@ -113,11 +115,15 @@ def read_territory(
         Locations or shapes for a table that has none. A polygon without a row is a unit with no activity.
     join : str, optional
         The column that names each row's place, or ``"COL=COL"`` with that of `places`. By default the two that match.
-    distances : path, DataFrame or array, optional
+    distances : path, DataFrame, array or "graph", optional
         A matrix with a row per origin, which replaces the distances between positions. An empty or infinite entry is
         no route: such a pair is never a unit and its centre, nor, for ``diameter``, in one territory.
+        ``"graph"`` takes the shortest paths along the edges.
     layout : str, sequence or mapping, optional
         Overrides guesses about the table of `distances`, with items such as ``"long"`` and ``"cost=minutes"``.
+    roads : path, optional
+        An OpenStreetMap extract. Distances are then driving minutes, and points are adjacent along the roads.
+        It needs the extra ``roads``.
     edges : path, DataFrame or list of pairs, optional
         Pairs of ids, which replace the adjacency that the source gives or implies. A file may also be GAL.
     edge_columns : list or str, optional
@@ -160,7 +166,7 @@ def read_territory(
         source,
         p,
         Reading(sheet, decimal, encoding, missing),
-        PlaceOptions(id, x, y, lat, lon, location, distances, layout),
+        PlaceOptions(id, x, y, lat, lon, location, distances, layout, roads),
         JoinOptions(places, join),
         AdjacencyOptions(edges, edge_columns, adjacency, bridges, link, unlink, barriers),
         BalanceOptions(balance, tolerance, weight, at_most, at_least),
@@ -189,7 +195,7 @@ def assemble(
     columns = balancing.columns(layer.table, layer.balance)
     units = locate_units(layer, places, joining, columns, grouping.group_by)
     rows = units.rows
-    graph = read_adjacency(units, layer.edges, borders)
+    units, graph = connect(units, layer, places, borders)
     values = {COUNT: (np.flatnonzero(rows.unit_of >= 0) < len(layer.table)) * 1.0}  # a shape without a row has none
     values |= {column: amounts(rows.counted, column, negative=False) for column in columns}
     values = {name: rows.summed(by_row) for name, by_row in values.items()}

@@ -10,7 +10,7 @@ from partita.core.graph import simple_edges
 from partita.instances.io.locations import PlaceOptions, no_location
 from partita.instances.io.matrices import Layout
 from partita.instances.io.rows import Rows
-from partita.instances.paths import Arcs, check_size, shortest_paths
+from partita.instances.paths import Arcs, shortest_paths
 from partita.instances.roads import read_roads
 from partita.instances.territory.adjacency import Adjacency, AdjacencyOptions, read_adjacency
 from partita.instances.territory.edge_lengths import Lengths, read_lengths
@@ -49,7 +49,6 @@ def _along_edges(
     units: Units, layer: Layer, places: PlaceOptions, borders: AdjacencyOptions
 ) -> tuple[Units, Adjacency]:
     rows, space = units.rows, units.space
-    check_size(len(space), "--distances graph")
     if space.positions is None and borders.edges is None and layer.edges is None:
         raise no_location(layer.table, " --distances graph needs --edges, or a graph file.")
     lengths = read_lengths(layer, rows, borders, Layout.parse(places.layout))

@@ -14,6 +14,8 @@ from partita.instances.io.locations import Axes, PlaceOptions, check_range, chec
 from partita.instances.io.matrices import distances_between
 from partita.instances.io.missing import skip_missing
 from partita.instances.io.rows import Rows, identify
+from partita.instances.paths import check_size
+from partita.instances.roads import Roads
 from partita.instances.territory.layer import Layer
 from partita.instances.territory.merging import joined_shapes, mean_locations
 from partita.instances.territory.places import Join, JoinOptions, join_places
@@ -36,6 +38,7 @@ class Units:
     polygons: Geometry | None
     source: dict[str, Any]
     """Where the positions came from, for the result's record."""
+    roads: Roads | None = None
 
     def shapes(self) -> Shapes | None:
         """The outlines to draw. Positions from columns need not share their coordinates."""
@@ -72,7 +75,10 @@ def locate_units(
         merged = rows.merge()
         space = space and mean_locations(space, merged)
         polygons = polygons and joined_shapes(polygons, merged)
-    if places.distances is not None:
+    if places.along_edges:  # the distances follow once the edges are known
+        check_size(n := len(rows.active_ids), "--distances graph")
+        space = space or Space(matrix=np.zeros((n, n)))
+    elif places.distances is not None:
         beside = rows.table.reading.beside()
         matrix = distances_between(
             places.distances, rows.ids, rows.active_ids, beside, no_route=True, layout=places.layout

@@ -55,7 +55,8 @@ def layer_of_graph(graph: Any, name: str, reading: Reading) -> Layer:
     frame.index.name = "node" if "id" in frame else "id"
     position = {node: at for at, node in enumerate(graph)}
     edges = np.array([(position[a], position[b]) for a, b in graph.edges()], dtype=np.int64).reshape(-1, 2)
-    return Layer(Table(name, table_of_frame(frame, name, reading).cells, reading, row_word="node"), edges)
+    table = Table(name, table_of_frame(frame, name, reading).cells, reading, row_word="node")
+    return Layer(table, edges, edge_attributes=[data for *_, data in graph.edges(data=True)])
 
 
 def _record(data: dict[Any, Any]) -> dict[Any, Any]:
