@@ -1,0 +1,62 @@
+"""What a run without a valid plan can still tell: which rules conflict, and the changes that would give one."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from partita.core.arrays import Ints
+from partita.core.budget import Run
+from partita.core.errors import count
+from partita.hybrid.territory.planning import remedies
+from partita.hybrid.territory.planning.conflict import Conflict
+from partita.hybrid.territory.planning.loosening import search_for
+from partita.hybrid.territory.planning.rule import Rule
+from partita.problems.base import Answer
+from partita.problems.territory import TerritoryProblem
+
+_SHARE_OF_LIMIT = 0.5
+_MOST_SECONDS, _UNITS_PER_FURTHER_SECOND = 5.0, 2500  # so that bad news comes promptly, whatever the limit
+_CONFLICT_SHARE = 0.35  # of that time
+_UNIT_ITERATIONS, _MOST_ITERATIONS = 200, 7  # a repeatable trial gets so many iterations times units, up to the most
+_NUMBER = {"rule": "p", "of": ""}
+
+
+def diagnosed(problem: TerritoryProblem, answer: Answer, run: Run) -> Answer:
+    """An answer that has no valid plan, with ``remedies`` in its details, and the ``conflict`` if one is proven.
+
+    This takes at most half of the run's time limit, and never more than is left of it.
+    """
+    seconds = min(_SHARE_OF_LIMIT * run.budget.seconds, _MOST_SECONDS + problem.n / _UNITS_PER_FURTHER_SECOND)
+    if run.repeatable:
+        run = run.iterating(max(1, min(_UNIT_ITERATIONS // problem.n, _MOST_ITERATIONS)))
+    run.budget.monitor.report("looking for what would help")
+    run = run.unwatched().part(at_most=seconds)
+    details = _of_a_conflict(problem, answer.groups, run) if answer.infeasible else {"remedies": []}
+    if not details["remedies"] and (found := remedies.of_several_rules(problem, answer.groups, run)):
+        remedy, plan = found
+        if remedy["changes"]:
+            details["remedies"].append(remedy)
+        elif not problem.fewest:  # a valid plan after all
+            return replace(answer, groups=plan)
+    return replace(answer, details={**answer.details, **details})
+
+
+def _of_a_conflict(problem: TerritoryProblem, closest: Ints | None, run: Run) -> dict[str, Any]:
+    """A rule outside the conflict cannot help alone, so only those within are loosened."""
+    conflict = Conflict(problem, run.part(_CONFLICT_SHARE))
+    found, entries, enough = [], [], list[Rule[Any] | None]()
+    for done, rule in enumerate(conflict.rules):
+        search = search_for(problem, rule, refuted=True)
+        search.run(run.part(1 / (len(conflict.rules) + conflict.has_p - done)), closest)
+        entry = {"rule": rule.key, "of": rule.of, "text": rule.in_words(problem)}
+        entries.append(entry | {"hopeless": search.floor == math.inf})
+        if remedy := remedies.of_one_rule(search):
+            found.append(remedy)
+            enough += [rule] * rule.relaxes(problem)
+    if conflict.has_p:
+        remedy, hopeless = remedies.of_the_number(problem, run.part())
+        entries.append(_NUMBER | {"text": count(problem.p, "territory", "territories"), "hopeless": hopeless})
+        if remedy:
+            found.append(remedy)
+            enough.append(None)
+    return {"conflict": {"rules": entries, "minimal": conflict.is_minimal(enough)}, "remedies": found}

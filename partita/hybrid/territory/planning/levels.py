@@ -1,0 +1,136 @@
+"""The rules that have a number: a tolerance, a cap, a floor, and the limit on moves."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from partita.core.arrays import Ints
+from partita.core.errors import count
+from partita.hybrid.territory.planning.rule import Level, side_constraints, with_side_constraints
+from partita.problems.territory import SLACK, Activity, Limit, TerritoryProblem
+from partita.problems.territory.limits import amount
+
+_TOLERANCE_STEP = 1e-4  # a hundredth of a per cent, as tolerances are shown
+_DIGITS = 5  # of a limit: the solvers cannot tell finer steps apart
+_ROUNDING = 1e-6  # of a step
+
+
+class Balance(Level):
+    key = "balance"
+
+    def in_words(self, problem: TerritoryProblem) -> str:
+        return f"the balance of {self.of} within ±{self.figure(problem, 0)}"
+
+    def dropped(self, problem: TerritoryProblem) -> TerritoryProblem:
+        return replace(problem, activities=tuple(one for one in problem.activities if one.name != self.of))
+
+    def needed(self, problem: TerritoryProblem, plan: Ints) -> int:
+        activity, used = self._activity(problem), np.unique(plan)
+        shares = problem.side_constraints.shares[used] if problem.side_constraints else 1.0
+        reached = abs(np.bincount(plan, activity.loads(problem.p))[used] / shares - 1).max()
+        return _steps(activity.tolerance, reached - SLACK, _TOLERANCE_STEP)
+
+    def loosened(self, problem: TerritoryProblem, loosening: int) -> TerritoryProblem:
+        wider = replace(self._activity(problem), tolerance=self._tolerance(problem, loosening))
+        return replace(problem, activities=tuple(wider if one.name == self.of else one for one in problem.activities))
+
+    def advice(self, problem: TerritoryProblem, loosening: int) -> tuple[float, str]:
+        return self._tolerance(problem, loosening), f"raise the tolerance of {self.of} to {self.figure(problem, loosening)}"
+
+    def figure(self, problem: TerritoryProblem, steps: int) -> str:
+        return f"{amount(100 * self._tolerance(problem, steps))}%"
+
+    def _activity(self, problem: TerritoryProblem) -> Activity:
+        return next(one for one in problem.activities if one.name == self.of)
+
+    def _tolerance(self, problem: TerritoryProblem, steps: int) -> float:
+        return _stepped(self._activity(problem).tolerance, steps, _TOLERANCE_STEP)
+
+
+class Cap(Level):
+    key = "at_most"
+    _end, _sign, _absent, _verb = "most", 1, math.inf, "raise"
+
+    def in_words(self, problem: TerritoryProblem) -> str:
+        return f"at {self._end} {self.figure(problem, 0)} of {self.of}"
+
+    def dropped(self, problem: TerritoryProblem) -> TerritoryProblem:
+        return self._with_end(problem, self._absent)
+
+    def needed(self, problem: TerritoryProblem, plan: Ints) -> int:
+        limit = self._limit(problem)
+        reached = (self._sign * np.bincount(plan, limit.values)[np.unique(plan)]).max()
+        given = self._sign * getattr(limit, self._end)
+        return _steps(given, reached - SLACK * limit.mean(problem.p), self._step(limit))
+
+    def loosened(self, problem: TerritoryProblem, loosening: int) -> TerritoryProblem:
+        return self._with_end(problem, self._value(problem, loosening))
+
+    def advice(self, problem: TerritoryProblem, loosening: int) -> tuple[float, str]:
+        value = self._value(problem, loosening)
+        return value, f"{self._verb} the limit to --at-{self._end} {self.of}={value:.12g}"
+
+    def figure(self, problem: TerritoryProblem, steps: int) -> str:
+        return amount(self._value(problem, steps))
+
+    def _limit(self, problem: TerritoryProblem) -> Limit:
+        return next(one for one in problem.absolute_limits if one.name == self.of)
+
+    def _value(self, problem: TerritoryProblem, steps: int) -> float:
+        limit = self._limit(problem)
+        return max(0.0, self._sign * _stepped(self._sign * getattr(limit, self._end), steps, self._step(limit)))
+
+    def _step(self, limit: Limit) -> float:
+        """A power of ten. Totals of whole numbers need no step below 1."""
+        size = max(getattr(limit, self._end), limit.values.max()) or 1.0
+        step = 10.0 ** (math.floor(math.log10(size)) + 1 - _DIGITS)
+        return step if (limit.values % 1).any() else max(step, 1.0)
+
+    def _with_end(self, problem: TerritoryProblem, value: float) -> TerritoryProblem:
+        limits = [replace(one, **{self._end: value}) if one.name == self.of else one for one in problem.absolute_limits]
+        return replace(problem, absolute_limits=tuple(limits))
+
+
+class Floor(Cap):
+    """A cap on the negative of the totals."""
+
+    key = "at_least"
+    _end, _sign, _absent, _verb = "least", -1, 0.0, "lower"
+
+
+class MoveLimit(Level):
+    key = "max_moved"
+
+    def in_words(self, problem: TerritoryProblem) -> str:
+        return f"at most {count(self._most(problem, 0), 'move')}"
+
+    def dropped(self, problem: TerritoryProblem) -> TerritoryProblem:
+        return with_side_constraints(problem, most_moved=None)
+
+    def needed(self, problem: TerritoryProblem, plan: Ints) -> int:
+        rules = side_constraints(problem)
+        return max(0, int(rules.moved(rules.renamed(plan)).sum()) - self._most(problem, 0))
+
+    def loosened(self, problem: TerritoryProblem, loosening: int) -> TerritoryProblem:
+        return with_side_constraints(problem, most_moved=self._most(problem, loosening))
+
+    def advice(self, problem: TerritoryProblem, loosening: int) -> tuple[int, str]:
+        return self._most(problem, loosening), f"allow more moves, with --max-moved {self._most(problem, loosening)}"
+
+    def figure(self, problem: TerritoryProblem, steps: int) -> str:
+        return f"{self._most(problem, steps):,}"
+
+    @staticmethod
+    def _most(problem: TerritoryProblem, steps: int) -> int:
+        return (side_constraints(problem).most_moved or 0) + steps
+
+
+def _stepped(given: float, steps: int, step: float) -> float:
+    """The number after so many steps up, which land on multiples of `step`."""
+    return float(f"{(math.floor(given / step + _ROUNDING) + steps) * step:.12g}") if steps else given
+
+
+def _steps(given: float, wanted: float, step: float) -> int:
+    """How many steps up it takes to reach `wanted`."""
+    return 0 if wanted <= given else max(1, math.ceil(wanted / step) - math.floor(given / step + _ROUNDING))

@@ -1,0 +1,171 @@
+"""The least loosening of one rule that gives a valid plan, while all other rules hold."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from itertools import combinations
+from typing import Any, Generic
+
+from partita.core.arrays import Ints
+from partita.core.budget import Run
+from partita.hybrid.territory.planning.numbers import Decision, decide, is_refuted_by_data
+from partita.hybrid.territory.planning.rule import Level, Loosening, Rule, Selection
+from partita.hybrid.territory.planning.trial import sized_for, violations
+from partita.problems.territory import TerritoryProblem
+
+_TURN = 0.3  # of the time that is left, for one probe
+_MOST_PROBES = 24  # beside the lists of subsets: enough to halve a range of thousands of steps at every other one
+_MOST_SUBSETS = 40  # of one size that are all tried
+_MOST_NEEDED = 20  # items that are each tested for whether they must be freed
+
+
+class Search(ABC, Generic[Loosening]):
+    """Closes in on the least size of a loosening: from above with valid plans, and from below with refutations.
+
+    If the problem is not `refuted`, no loosening at all may do, and the search tries no proofs but the data's.
+    """
+
+    def __init__(self, problem: TerritoryProblem, rule: Rule[Loosening], refuted: bool) -> None:
+        self.problem, self.rule, self._proving = problem, rule, refuted
+        self.best: tuple[Loosening, Ints] | None = None
+        """The least loosening that is known to suffice, with a plan that the evaluator calls valid under it."""
+        self.floor: float = int(refuted)
+        """Every smaller size is refuted. It is infinite if no loosening of this rule alone will do."""
+        self._probes = 0
+
+    @property
+    def size(self) -> float:
+        """That of the best."""
+        return self._size_of(self.best[0]) if self.best else math.inf
+
+    def run(self, run: Run, closest: Ints | None) -> None:
+        """Begin with a `closest` attempt, if there is one. That much is done even if no time is left."""
+        self._consider(closest)
+        if self.size > self.floor and not run.budget.exhausted():
+            self._narrow(run)
+
+    @abstractmethod
+    def _narrow(self, run: Run) -> None: ...
+
+    @abstractmethod
+    def _size_of(self, loosening: Loosening) -> int: ...
+
+    def _goes_on(self, run: Run) -> bool:
+        return self.size > self.floor and self._probes < _MOST_PROBES and not run.budget.exhausted()
+
+    def _drop(self, run: Run) -> None:
+        """Without the rule, find a first plan, or that there is none."""
+        problem, rule = self.problem, self.rule
+        without = decide(rule.dropped(problem), run.part(_TURN), self._proving and rule.drops_exactly(problem))
+        self._consider(without.plan)
+        if without.refuted and rule.relaxes(problem):
+            self.floor = math.inf
+
+    def _probe(self, loosening: Loosening, run: Run) -> Decision:
+        """A probe that fails still gives its closest attempt, which often needs little more."""
+        decision = decide(self.rule.loosened(self.problem, loosening), run.part(_TURN), self._proving)
+        if decision.plan is not None and self._size_of(loosening) < self.size:
+            self.best = loosening, decision.plan
+        self._consider(decision.closest)
+        self._probes += 1
+        return decision
+
+    def _consider(self, plan: Ints | None) -> None:
+        if plan is not None:
+            problem = sized_for(self.problem, plan)
+            loosening = self.rule.needed(problem, plan)
+            if self._size_of(loosening) < self.size and not violations(self.rule.loosened(problem, loosening), plan):
+                self.best = loosening, plan
+
+
+class LevelSearch(Search[int]):
+    """A level that is refuted refutes all before it, so this is a bisection."""
+
+    def _size_of(self, loosening: int) -> int:
+        return loosening
+
+    def _narrow(self, run: Run) -> None:
+        """The data's floor is often the answer, and so is the best so far. Every other probe halves what is left."""
+        if self.best is None:
+            self._drop(run)
+        if self.best is None:
+            return
+        self._raise_floor_by_data(run)
+        untried = level = int(self.floor)
+        while untried < self.size and self._goes_on(run):
+            if (decision := self._probe(level, run)).plan is None:
+                untried, self.floor = level + 1, level + 1 if decision.refuted else self.floor
+            level = int(self.size - 1 if self._probes % 2 else (untried + self.size) // 2)
+
+    def _raise_floor_by_data(self, run: Run) -> None:
+        unrefuted = int(self.size)
+        while self.floor < unrefuted and not run.budget.exhausted():
+            level = (int(self.floor) + unrefuted) // 2
+            if is_refuted_by_data(self.rule.loosened(self.problem, level), run):
+                self.floor = level + 1
+            else:
+                unrefuted = level
+
+
+class SelectionSearch(Search[tuple[Any, ...]]):
+    """The size is the number of items that are freed."""
+
+    rule: Selection[Any]
+
+    def _size_of(self, loosening: tuple[Any, ...]) -> int:
+        return len(loosening)
+
+    def _narrow(self, run: Run) -> None:
+        def has_hope(freed: tuple[Any, ...]) -> bool:
+            return not (run.budget.exhausted() or is_refuted_by_data(self.rule.loosened(self.problem, freed), run))
+
+        def suffices(freed: tuple[Any, ...]) -> bool:
+            return self._goes_on(run) and self._probe(freed, run).plan is not None
+
+        suspects = self.rule.suspects(self.problem)
+        if has_hope(()):
+            suspects = ()
+        if suspects and has_hope(suspects):
+            suffices(_shrunk(suspects, has_hope))
+        if self.best is None:
+            self._drop(run)
+        if (items := self.rule.items(self.problem)) is not None and self.floor < math.inf:
+            self._count_needed(items, run)
+            self._try_all_subsets(items, run)
+        if self.best and self._goes_on(run):
+            _shrunk(self.best[0], suffices)
+
+    def _count_needed(self, items: tuple[Any, ...], run: Run) -> None:
+        """An item is in every loosening that suffices, if the data refutes the problem with all others freed."""
+        if self.best and self.floor < self.size <= _MOST_NEEDED and self.rule.relaxes(self.problem):
+            others = (tuple(other for other in items if other != item) for item in self.best[0])
+            relaxed = (self.rule.relaxed(self.problem, freed) for freed in others if not run.budget.exhausted())
+            self.floor = max(self.floor, sum(is_refuted_by_data(problem, run) for problem in relaxed))
+
+    def _try_all_subsets(self, items: tuple[Any, ...], run: Run) -> None:
+        """By rising size, for as long as each is refuted."""
+        while self.floor < self.size and math.comb(len(items), int(self.floor)) <= _MOST_SUBSETS:
+            refuted, probes = True, self._probes
+            for freed in combinations(items, int(self.floor)):
+                refuted &= self.floor < self.size and not run.budget.exhausted() and self._probe(freed, run).refuted
+            self._probes = probes
+            if not refuted:
+                return
+            self.floor = self.floor + 1 if self.floor < len(items) else math.inf
+
+
+def search_for(problem: TerritoryProblem, rule: Rule[Any], refuted: bool) -> Search[Any]:
+    return LevelSearch(problem, rule, refuted) if isinstance(rule, Level) else SelectionSearch(problem, rule, refuted)
+
+
+def _shrunk(items: tuple[Any, ...], suffices: Callable[[tuple[Any, ...]], bool]) -> tuple[Any, ...]:
+    """Items that suffice, less what can go: first in halves, and at last one by one."""
+    length = len(items)
+    while length > 1:
+        length, at = (length + 1) // 2, 0
+        while at < len(items):
+            if suffices(fewer := items[:at] + items[at + length :]):
+                items = fewer
+            else:
+                at += length
+    return items

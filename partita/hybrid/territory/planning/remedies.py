@@ -1,0 +1,99 @@
+"""Changes to the rules that give a valid plan, as they stand in a result's details."""
+
+from dataclasses import replace
+from typing import Any
+
+from partita.core.arrays import Ints
+from partita.core.budget import Run
+from partita.core.errors import count
+from partita.hybrid.territory.planning.conflict import rules_of
+from partita.hybrid.territory.planning.loosening import Search, search_for
+from partita.hybrid.territory.planning.numbers import NumberSearch, decide
+from partita.hybrid.territory.planning.rule import Level, Rule
+from partita.hybrid.territory.planning.trial import labels_of, sized_for, violations
+from partita.problems.territory import TerritoryProblem
+
+Remedy = dict[str, Any]
+Change = dict[str, Any]
+
+
+def of_one_rule(search: Search[Any]) -> Remedy | None:
+    """What a search for a loosening has found, with its proven floor."""
+    if search.best is None:
+        return None
+    problem, rule, (loosening, plan) = search.problem, search.rule, search.best
+    floor = int(search.floor)
+    proof = f"{rule.figure(problem, floor - 1)} is not" if isinstance(rule, Level) else f"it takes {floor:,} or more"
+    changes = [_change(problem, rule, loosening)]
+    return _remedy(rule.loosened(problem, loosening), plan, changes, floor >= search.size, proof)
+
+
+def of_the_number(problem: TerritoryProblem, run: Run) -> tuple[Remedy | None, bool]:
+    """The nearest number of territories, for a problem whose own is refuted; and whether all numbers are."""
+    numbers = NumberSearch(replace(problem, fewest=True))
+    numbers.open = [p for p in numbers.open if p != problem.p]
+    numbers.run(run)
+    if numbers.best is None or (plan := numbers.best.plan) is None:
+        return None, numbers.refuted
+    p = numbers.best.problem.p
+    nearer = [other for other in numbers.open if abs(other - problem.p) < abs(p - problem.p)]
+    change = {"rule": "p", "of": "", "value": p, "text": f"ask for {count(p, 'territory', 'territories')}, with -p {p}"}
+    proof = f"none nearer than {nearer[0]:,} is" if nearer else ""
+    return _remedy(numbers.best.problem, plan, [change], not nearer, proof), False
+
+
+def of_several_rules(problem: TerritoryProblem, plan: Ints | None, run: Run) -> tuple[Remedy, Ints] | None:
+    """Loosen each rule as far as a plan needs, and then tighten one after the other again. Nothing is called least.
+
+    The remedy has no changes if the plan that comes with it is valid as things are.
+    """
+    loosenings = None if plan is None else _fitted(problem, plan)
+    if loosenings is None and (plan := _unruly_plan(problem, run)) is not None:
+        loosenings = _fitted(problem, plan)
+    if plan is None or loosenings is None:
+        return None
+    broken = list(loosenings)
+    for done, rule in enumerate(broken):
+        if rule in loosenings and not run.budget.exhausted():
+            others = {other: loosening for other, loosening in loosenings.items() if other is not rule}
+            search = search_for(_loosened(problem, others), rule, refuted=False)
+            search.run(run.part(1 / (len(broken) - done)), plan)
+            if search.best and (tighter := _fitted(problem, search.best[1], broken)) is not None:
+                plan, loosenings = search.best[1], tighter
+    changes = [_change(problem, rule, loosening) for rule, loosening in loosenings.items()]
+    return _remedy(_loosened(problem, loosenings), plan, changes, False, ""), plan
+
+
+def _unruly_plan(problem: TerritoryProblem, run: Run) -> Ints | None:
+    """One that heeds no rule but p and connectivity."""
+    if run.budget.exhausted():
+        return None
+    for rule in rules_of(problem)[:-1]:
+        problem = rule.dropped(problem)
+    return decide(problem, run.part(0.2), proving=False).closest
+
+
+def _fitted(problem: TerritoryProblem, plan: Ints, rules: list[Rule[Any]] | None = None) -> dict[Rule[Any], Any] | None:
+    """The loosening of each rule that the plan breaks, or None if they do not make it valid."""
+    loosenings, loosened = {}, sized_for(problem, plan)
+    for rule in rules or rules_of(problem):
+        if loosening := rule.needed(loosened, plan):
+            loosenings[rule], loosened = loosening, rule.loosened(loosened, loosening)
+    return None if violations(loosened, plan) else loosenings
+
+
+def _loosened(problem: TerritoryProblem, loosenings: dict[Rule[Any], Any]) -> TerritoryProblem:
+    for rule, loosening in loosenings.items():
+        problem = rule.loosened(problem, loosening)
+    return problem
+
+
+def _change(problem: TerritoryProblem, rule: Rule[Any], loosening: Any) -> Change:
+    value, text = rule.advice(problem, loosening)
+    return {"rule": rule.key, "of": rule.of, "value": value, "text": text}
+
+
+def _remedy(loosened: TerritoryProblem, plan: Ints, changes: list[Change], least: bool, proof: str) -> Remedy:
+    labels = labels_of(sized_for(loosened, plan), plan)
+    by_id = dict(zip(labels.index, labels.tolist(), strict=True))
+    return {"changes": changes, "least": least, "floor": "" if least else proof, "labels": by_id}

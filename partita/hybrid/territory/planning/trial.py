@@ -1,0 +1,143 @@
+"""The decision problem: whether a valid plan exists, however compact."""
+
+import math
+import threading
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from partita.core.arrays import Ints
+from partita.core.budget import Progress, Run
+from partita.hybrid.territory.context import TerritoryContext
+from partita.hybrid.territory.exact.minmax import MinMaxProof
+from partita.hybrid.territory.exact.minsum import MinSumProof
+from partita.hybrid.territory.set_partitioning import SetPartitioningProof
+from partita.problems.territory import TerritoryProblem
+from partita.problems.territory.subproblem import Subproblem
+
+_SECONDS_PER_UNIT = 0.002  # of search, before a proof is tried: on a small map, a plan that exists shows at once
+_SEARCH_SHARE = 0.5  # of a turn, at most, if a proof may follow
+_STEPS_PER_ITERATION = 25  # of set partitioning, in a repeatable run
+_MOST_MODELLED = 150  # units: beyond, a solver seldom refutes what the data does not
+_MOST_MODELLED_UNTIMED = 20  # units: so small a model ends promptly, with no clock to stop it
+
+
+class Trial:
+    """Looks for a valid plan or a proof that there is none, in as many turns as it is given.
+
+    The proofs from the data come with making one. Unless it is `proving`, it tries no others.
+    """
+
+    def __init__(self, problem: TerritoryProblem, proving: bool = True) -> None:
+        self.problem, self._proving = problem, proving
+        self.reason = problem.infeasibility()
+        """The proof that no valid plan exists, in words."""
+        self.plan: Ints | None = None
+        """A plan that the evaluator calls valid."""
+        self.closest: Ints | None = None
+        """That plan, or the search's closest attempt."""
+        self._context: TerritoryContext | None = None
+        self._spent = 0.0
+
+    @property
+    def settled(self) -> bool:
+        return self.plan is not None or self.reason is not None
+
+    def can_prove(self, run: Run) -> bool:
+        """Whether a turn on this run would try a proof."""
+        return self._proving and (self._partitions or self._fits_a_model(run))
+
+    def work(self, run: Run) -> None:
+        """Take a turn, which ends as soon as the matter is settled."""
+        if self.settled or run.budget.exhausted():
+            return
+        if self.problem.is_trivial:
+            return self._judge_the_only_plan()
+        run = run.unwatched().part()
+        context = self._context = self._context or TerritoryContext(self._plainest, run)
+        proving = self.can_prove(run)
+        _search(context, run.part(_SEARCH_SHARE, _SECONDS_PER_UNIT * self.problem.n + self._spent) if proving else run)
+        if proving and context.incumbent.groups is None:
+            self._prove(context, run)
+        self.plan, self.closest = context.incumbent.groups, context.labels
+        self.reason = context.incumbent.reason if context.incumbent.bound == math.inf else None
+        self._spent += run.budget.elapsed
+
+    def _judge_the_only_plan(self) -> None:
+        self.closest = self.problem.bundles
+        if broken := violations(self.problem, self.closest):
+            self.reason = f"Each unit must be a territory by itself, and that breaks a rule. {broken[0]}"
+        else:
+            self.plan = self.closest
+
+    def _prove(self, context: TerritoryContext, run: Run) -> None:
+        if self._partitions:
+            steps = run.budget.iterations and _STEPS_PER_ITERATION * run.budget.iterations
+            self._partitioning.run(_until_a_plan(context, run.iterating(steps)))
+            if not (self._partitioning.finished or run.repeatable):
+                return
+        if self._fits_a_model(run) and context.incumbent.groups is None and not context.incumbent.settled.is_set():
+            proof = MinSumProof(context) if context.problem.is_sum else MinMaxProof(context)
+            proof.close(_until_a_plan(context, run))
+
+    def _fits_a_model(self, run: Run) -> bool:
+        if run.repeatable:
+            return self.problem.n <= _MOST_MODELLED_UNTIMED
+        return self.problem.n <= _MOST_MODELLED or run.budget.seconds == math.inf
+
+    @cached_property
+    def _plainest(self) -> TerritoryProblem:
+        """One with the same valid plans, and the objective and the side constraints that the proofs like best."""
+        problem, rules = self.problem, self.problem.side_constraints
+        if rules and not rules.required.any() and rules.most_moved is None:
+            problem = replace(problem, side_constraints=None)
+        if problem.objective == "diameter" and (problem.space.lacks_routes or (rules and rules.depots)):
+            return problem
+        return replace(problem, objective="median", weights=np.ones(problem.n))
+
+    @cached_property
+    def _partitions(self) -> bool:
+        return SetPartitioningProof.suits(Subproblem.in_spatial_order(self._plainest))
+
+    @cached_property
+    def _partitioning(self) -> SetPartitioningProof:
+        assert self._context
+        return SetPartitioningProof(self._context)
+
+
+def violations(problem: TerritoryProblem, plan: Ints) -> tuple[str, ...]:
+    """What the evaluator finds wrong with a method's group numbers."""
+    return problem.evaluate(labels_of(problem, plan)).violations
+
+
+def sized_for(problem: TerritoryProblem, plan: Ints) -> TerritoryProblem:
+    """A problem that asks for the fewest territories takes the plan's number."""
+    return problem.resized(len(np.unique(plan))) if problem.fewest else problem
+
+
+def labels_of(problem: TerritoryProblem, plan: Ints) -> pd.Series:
+    return pd.Series(problem.label(plan), index=problem.roster.ids)
+
+
+def _search(context: TerritoryContext, run: Run) -> None:
+    """A repeatable search is not halted in mid-task: it goes in rounds that double."""
+    if (iterations := run.budget.iterations) is None:
+        return context.explore(_until_a_plan(context, run))
+    done = 0
+    while done < iterations and context.incumbent.groups is None and not (done and run.budget.exhausted()):
+        context.explore(run.iterating(more := min(done + 1, iterations - done)))
+        done += more
+
+
+def _until_a_plan(context: TerritoryContext, run: Run) -> Run:
+    """The same run, which ends once the search or a proof reports a valid plan."""
+    found = threading.Event()
+
+    def listen(progress: Progress) -> None:
+        if progress.objective is not None:
+            found.set()
+
+    run.budget.monitor.listener = context.incumbent.monitor.listener = listen
+    return run.until(found)
