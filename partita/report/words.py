@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from partita.problems.base import Solution
+from partita.report import planning
 
 _SHARE_ENDINGS = ("deviation", "share", "gap", "imbalance", "improvement")
 _ROUNDING = 1e-7  # or a share of exactly 7% would be rounded up to 7.01%
@@ -23,9 +24,12 @@ def verdict(result: Solution) -> str:
         return _front_verdict(result.status, points)
     if result.status == "optimal":
         return "The answer is valid, and proven optimal."
+    if result.gap == 0 and "fewest" in result.details:
+        return "The answer is valid, and no plan with this number of territories is more compact."
     if result.gap is None:
         return "The answer is valid. No bound was computed, so its distance from the optimum is not known."
-    return f"The answer is valid, and the optimum is at most {rounded_up(result.gap)} better."
+    optimum = "the optimum for this number of territories" if "fewest" in result.details else "the optimum"
+    return f"The answer is valid, and {optimum} is at most {rounded_up(result.gap)} better."
 
 
 def _front_verdict(status: str, points: Any) -> str:
@@ -39,7 +43,7 @@ def _front_verdict(status: str, points: Any) -> str:
 
 def findings(result: Solution) -> list[str]:
     """What a reader must know next: the proof of infeasibility, the tolerance reached, and an interruption."""
-    lines = [result.reason] if result.reason else []
+    lines = ([result.reason] if result.reason else []) + planning.fewest(result.details)
     if not result.valid and (reached := result.details.get("tolerance_reached")):
         named = ", ".join(f"{name} ±{rounded_up(value)}" for name, value in reached.items())
         lines.append(f"Least tolerance reached: {named}.")
@@ -48,6 +52,11 @@ def findings(result: Solution) -> list[str]:
     if result.interrupted:
         lines.append("The run was interrupted, and this is the best answer up to then.")
     return lines
+
+
+def advice(result: Solution) -> list[tuple[str, list[str]]]:
+    """If no answer is valid: the rules that conflict and the changes that would help, as headings with items."""
+    return planning.advice(result.details)
 
 
 def key_figures(result: Solution) -> dict[str, str]:

@@ -1,8 +1,9 @@
 """What a run without a valid plan can still tell: which rules conflict, and the changes that would give one."""
 
 import math
-from dataclasses import replace
-from typing import Any
+from typing import Any, cast
+
+import pandas as pd
 
 from partita.core.arrays import Ints
 from partita.core.budget import Run
@@ -11,7 +12,7 @@ from partita.hybrid.territory.planning import remedies
 from partita.hybrid.territory.planning.conflict import Conflict
 from partita.hybrid.territory.planning.loosening import search_for
 from partita.hybrid.territory.planning.rule import Rule
-from partita.problems.base import Answer
+from partita.problems.base import Answer, Solution
 from partita.problems.territory import TerritoryProblem
 
 _SHARE_OF_LIMIT = 0.5
@@ -21,8 +22,8 @@ _UNIT_ITERATIONS, _MOST_ITERATIONS = 200, 7  # a repeatable trial gets so many i
 _NUMBER = {"rule": "p", "of": ""}
 
 
-def diagnosed(problem: TerritoryProblem, answer: Answer, run: Run) -> Answer:
-    """An answer that has no valid plan, with ``remedies`` in its details, and the ``conflict`` if one is proven.
+def diagnosed(problem: TerritoryProblem, solution: Solution, run: Run) -> Answer:
+    """The answer of a solution that is not valid, with ``remedies`` in its details, and the ``conflict`` if proven.
 
     This takes at most half of the run's time limit, and never more than is left of it.
     """
@@ -31,14 +32,23 @@ def diagnosed(problem: TerritoryProblem, answer: Answer, run: Run) -> Answer:
         run = run.iterating(max(1, min(_UNIT_ITERATIONS // problem.n, _MOST_ITERATIONS)))
     run.budget.monitor.report("looking for what would help")
     run = run.unwatched().part(at_most=seconds)
-    details = _of_a_conflict(problem, answer.groups, run) if answer.infeasible else {"remedies": []}
-    if not details["remedies"] and (found := remedies.of_several_rules(problem, answer.groups, run)):
+    closest = _plan_of(solution, problem)
+    details = _of_a_conflict(problem, closest, run) if solution.reason else {"remedies": []}
+    if not details["remedies"] and (found := remedies.of_several_rules(problem, closest, run)):
         remedy, plan = found
         if remedy["changes"]:
             details["remedies"].append(remedy)
-        elif not problem.fewest:  # a valid plan after all
-            return replace(answer, groups=plan)
-    return replace(answer, details={**answer.details, **details})
+        elif not (problem.fewest or solution.sweep):  # a valid plan after all
+            return Answer(plan, solution.bound, solution.reason, {"history": solution.details["history"]})
+    return Answer(closest, solution.bound, solution.reason, {**solution.details, **details})
+
+
+def _plan_of(solution: Solution, problem: TerritoryProblem) -> Ints | None:
+    if solution.objective is None:
+        return None
+    labels = solution.labels.reindex(problem.roster.ids)
+    rules = cast(TerritoryProblem, solution.problem).side_constraints
+    return rules.numbers(labels) if rules else pd.factorize(labels)[0]
 
 
 def _of_a_conflict(problem: TerritoryProblem, closest: Ints | None, run: Run) -> dict[str, Any]:

@@ -1,0 +1,49 @@
+"""In words: the fewest territories, the rules that conflict, and the changes that would give a valid plan."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from partita.core.errors import count
+
+
+def fewest(details: Mapping[str, Any]) -> list[str]:
+    """The number that was found, beside the proven least."""
+    if not (figures := details.get("fewest")) or figures["least"] is None:
+        return []
+    found, least = figures["found"], figures["least"]
+    if found is None:
+        claim = f"Fewest territories: no valid plan is known. Proven least: {least:,}."
+    elif found == least:
+        claim = f"Fewest territories: {found:,}, which is the proven least."
+    else:
+        claim = f"Fewest territories found: {found:,}. Proven least: {least:,}, so fewer may be possible."
+    return [f"{claim} {figures['reason']}".strip()]
+
+
+def advice(details: Mapping[str, Any]) -> list[tuple[str, list[str]]]:
+    """Headings, each with its items."""
+    sections = []
+    if conflict := details.get("conflict"):
+        sections.append((_conflict_heading(conflict), [_rule(rule) for rule in conflict["rules"]]))
+    if remedies := details.get("remedies"):
+        heading = "Any one of these changes gives a valid plan:" if remedies[1:] else "This gives a valid plan:"
+        sections.append((heading, [_remedy(remedy) for remedy in remedies]))
+    return sections
+
+
+def _conflict_heading(conflict: Mapping[str, Any]) -> str:
+    if len(conflict["rules"]) == 1:
+        return "This rule cannot hold, whatever the others are:"
+    rest = "Without any one of them, the rest can" if conflict["minimal"] else "Fewer of them may conflict too"
+    return f"These {count(len(conflict['rules']), 'rule')} cannot all hold. {rest}:"
+
+
+def _rule(rule: Mapping[str, Any]) -> str:
+    return rule["text"] + " (no change to this alone is enough)" * rule["hopeless"]
+
+
+def _remedy(remedy: Mapping[str, Any]) -> str:
+    changes = "; and ".join(change["text"] for change in remedy["changes"])
+    if remedy["least"]:
+        return f"{changes} (proven least)"
+    return f"{changes} (enough; {remedy['floor'] or 'less may do'})"
