@@ -13,7 +13,7 @@ from partita.core.parameters import Parameters
 if TYPE_CHECKING:
     from partita.core.budget import Run
     from partita.hybrid.sweep import Solved
-    from partita.problems.base import Answer, Problem
+    from partita.problems.base import Answer, Problem, Solution
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,15 @@ class Method:
         """A function that solves the problems of a range together, or returns None to have them solved one by one."""
         function = _RANGES.get((self.problem, self.name))
         return self._bound(function, parameters) if function else lambda *_: None
+
+    def fewest(self, problem: Problem, run: Run) -> tuple[Problem, Answer]:
+        """For a problem that asks for the fewest groups: the problem for the number found, and its answer."""
+        return resolve_name(f"partita.{_FEWEST[self.problem]}")(problem, run, self.name)
+
+    def diagnosed(self, problem: Problem, solution: Solution, run: Run) -> Answer | None:
+        """The answer of a solution that is not valid, with what would help; or None if this method does not say."""
+        function = _DIAGNOSES.get((self.problem, self.name))
+        return resolve_name(f"partita.{function}")(problem, solution, run) if function else None
 
     def _bound(self, name: str, parameters: Parameters) -> Callable[[Any, Run], Any]:
         function = resolve_name(f"partita.{name}")
@@ -125,6 +134,8 @@ _RANGES = {
     ("pmedian", name): f"hybrid.pmedian:{function}_range"
     for name, function in (("auto", "auto"), ("heuristic", "heuristic"), ("exact", "auto"))
 }
+_FEWEST = {"territory": "hybrid.territory.planning.fewest:fewest"}
+_DIAGNOSES = {("territory", name): "hybrid.territory.planning.diagnosis:diagnosed" for name in ("auto", "exact")}
 _COMPLETIONS = {"hcp": "hybrid.hcp.completion:complete", "front": "problems.front:complete"}
 
 

@@ -14,6 +14,7 @@ from partita.compiled import watching_compiler
 from partita.core.budget import Progress, Run
 from partita.core.errors import InputError
 from partita.core.knee import knee
+from partita.core.parameters import Parameters
 from partita.instances.plans import read_plan
 from partita.problems.base import Answer, Problem
 from partita.results.result import Result, as_result
@@ -21,6 +22,8 @@ from partita.results.saved_adjacency import with_adjacency_of
 from partita.results.verdict import conclude, judge
 
 _SECONDS_IF_INFEASIBLE = 3.0  # for the closest answer, once the data has shown that none is valid
+_SECONDS_PER_UNIT_IF_INFEASIBLE = 0.01  # a small case has its closest answer sooner
+_SHARE_IF_INFEASIBLE = 0.4  # of the time, at most: the rest is for what would help, or for a range's other numbers
 _UNITS_PER_SECOND_IF_INFEASIBLE = 5000  # a second more for so many, to build a first answer at all
 _DEFAULT_SECONDS = 10.0  # about as long as people wait at a prompt
 _UNITS_PER_DEFAULT_SECOND = 2500
@@ -38,6 +41,7 @@ def solve(
     threads: int | None = None,
     solver: str | None = None,
     progress: Callable[[Progress], None] | None = None,
+    explain: bool = True,
     **parameters: Any,
 ) -> Result:
     """Find the best answer that a method reaches within its limits, and say how far from optimal it can be.
@@ -64,6 +68,9 @@ def solve(
         By default whichever suits each model.
     progress : callable, optional
         Is called with a `Progress` as the run goes on, perhaps from another thread.
+    explain : bool
+        Whether ``auto`` and ``exact``, if they have no valid plan of territories, go on to find which rules conflict
+        and what change would give one. That takes at most half of the time limit, and about 5 seconds.
     **parameters
         The method's own, which ``partita methods`` lists.
 
@@ -71,7 +78,8 @@ def solve(
     -------
     Result
         If no valid answer was found, its status says so and it holds the closest attempt. For a range of numbers
-        of groups it is the result at the elbow, with all of them in `Result.sweep`.
+        of groups it is the result at the elbow, with all of them in `Result.sweep`. For the fewest territories
+        it is the result for the number found, with the proven least in ``details["fewest"]``.
 
     Raises
     ------
@@ -92,17 +100,30 @@ def solve(
     rehearsal = _REHEARSALS.get((problem.kind, method)) if run.threads > 1 else None
     compiler = watching_compiler(monitor.clock.pause, monitor.clock.resume, _announce, rehearsal)
     with monitor.catching_interrupt(), compiler:
-        once = partial(_solve_once, function=entry.bind(chosen), facts=facts)
-        if not problem.sweep:
-            return once(problem, run)
-        problems = {groups: problem.resized(groups) for groups in problem.sweep}
-        if run.repeatable or (solved := entry.bind_range(chosen)(problems, run)) is None:
-            return _at_the_elbow(_one_by_one(problems, run, once), run)
-        results = {
-            groups: replace(_result(problems[groups], answer, history, run, facts), seconds=seconds)
-            for groups, (answer, history, seconds) in solved.items()
-        }
-        return _at_the_elbow(results, run)
+        result = _solve(problem, run, entry, chosen, facts)
+        if result.valid or not explain or monitor.interrupted:
+            return result
+        if (answer := entry.diagnosed(problem if problem.fewest else result.problem, result, run)) is None:
+            return result
+        diagnosed = as_result(judge(result.problem, answer, interrupted=monitor.interrupted, **facts))
+        return replace(diagnosed, sweep=result.sweep, seconds=run.budget.elapsed)
+
+
+def _solve(problem: Problem, run: Run, entry: methods.Method, chosen: Parameters, facts: dict[str, Any]) -> Result:
+    if problem.fewest:
+        sized, answer = entry.fewest(problem, run)
+        return replace(_result(sized, answer, run.budget.monitor.history, run, facts), seconds=run.budget.elapsed)
+    once = partial(_solve_once, function=entry.bind(chosen), facts=facts)
+    if not problem.sweep:
+        return once(problem, run)
+    problems = {groups: problem.resized(groups) for groups in problem.sweep}
+    if run.repeatable or (solved := entry.bind_range(chosen)(problems, run)) is None:
+        return _at_the_elbow(_one_by_one(problems, run, once), run)
+    results = {
+        groups: replace(_result(problems[groups], answer, history, run, facts), seconds=seconds)
+        for groups, (answer, history, seconds) in solved.items()
+    }
+    return _at_the_elbow(results, run)
 
 
 def _default_time_limit(problem: Problem) -> float:
@@ -113,7 +134,8 @@ def _default_time_limit(problem: Problem) -> float:
 def _solve_once(problem: Problem, run: Run, function: Callable[[Any, Run], Answer], facts: dict[str, Any]) -> Result:
     if reason := problem.infeasibility():
         search = methods.find(problem.kind, "heuristic")
-        briefly = run.part(at_most=_SECONDS_IF_INFEASIBLE + problem.n / _UNITS_PER_SECOND_IF_INFEASIBLE)
+        seconds = min(_SECONDS_IF_INFEASIBLE, _SECONDS_PER_UNIT_IF_INFEASIBLE * problem.n)
+        briefly = run.part(_SHARE_IF_INFEASIBLE, seconds + problem.n / _UNITS_PER_SECOND_IF_INFEASIBLE)
         answer = replace(search.bind(search.parameter_class()())(problem, briefly), infeasible=reason, bound=None)
     else:
         answer = function(problem, run)
@@ -128,18 +150,23 @@ def _result(problem: Problem, answer: Answer, history: list[Progress], run: Run,
 
 
 def _one_by_one(problems: dict[int, Problem], run: Run, once: Callable[[Problem, Run], Result]) -> dict[int, Result]:
-    """Solve for each number of groups by itself, on equal shares of the time."""
+    """Solve for each number of groups by itself, on equal shares of the time.
+
+    Those that the data refutes go first, so that the others get what they leave.
+    """
     results = dict[int, Result]()
-    for done, (groups, problem) in enumerate(problems.items()):
+    for done, (groups, problem) in enumerate(sorted(problems.items(), key=lambda item: not item[1].infeasibility())):
         if results and run.budget.monitor.interrupted:
             break
         results[groups] = once(problem, run.apart().part(1 / (len(problems) - done)))
-    return results
+    return dict(sorted(results.items()))
 
 
 def _at_the_elbow(results: dict[int, Result], run: Run) -> Result:
+    """If none is valid, one that is not refuted stands for the range, which is `infeasible` only if all are."""
     monitor = run.budget.monitor
-    valid = {groups: result for groups, result in results.items() if result.valid} or results
+    unrefuted = {groups: result for groups, result in results.items() if not result.reason} or results
+    valid = {groups: result for groups, result in results.items() if result.valid} or unrefuted
     elbow = list(valid.values())[knee(list(valid), [result.objective or 0.0 for result in valid.values()])]
     return replace(elbow, sweep=results, seconds=run.budget.elapsed, interrupted=monitor.interrupted)
 
@@ -172,6 +199,8 @@ def evaluate(problem: Problem, labels: Any, **further: Any) -> Result:
     problem = with_adjacency_of(labels, problem)
     if problem.sweep:
         problem = problem.resized(min(problem.sweep, key=lambda groups: abs(groups - plan.nunique())))
+    elif problem.fewest:
+        problem = problem.resized(max(plan.nunique(), problem.settings()["p"]))
     if unknown := further.keys() - inspect.signature(problem.evaluate).parameters.keys():
         raise InputError(f'A plan for {problem.kind} has no "{unknown.pop()}". Give its labels alone.')
     groups, names = pd.factorize(plan, sort=True)

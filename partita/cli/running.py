@@ -21,18 +21,32 @@ _MOST_VIOLATIONS = 8
 
 def run_command(problem: Problem, flags: RunFlags, model_file: Path | None = None) -> NoReturn:
     introduce(problem, flags)
+    chooses_p = problem.kind == "territory" and (problem.fewest or bool(problem.sweep))
     if model_file:
-        from partita import models
-        from partita.core.files import check_targets
-        from partita.models.exported import is_exported_model
+        _check_model_file(problem, flags, model_file)
+        if not chooses_p:
+            _write_model(problem, flags, model_file)
+    result = answer(problem, flags)
+    if model_file and chooses_p:
+        _write_model(result.problem, flags, model_file)
+    finish(result, flags)
 
-        if flags.out and flags.out.absolute().is_relative_to(model_file.absolute()):
-            raise InputError(f"{model_file} cannot be both the model's file and a folder of --out. Rename one.")
-        check_targets(model_file.parent, [model_file.name], problem.roster.inputs, is_exported_model)
-        models.write(getattr(models, problem.kind)(problem), model_file)
-        if not flags.quiet:
-            tell(f"Wrote the model to {model_file}.")
-    finish(answer(problem, flags), flags)
+
+def _check_model_file(problem: Problem, flags: RunFlags, model_file: Path) -> None:
+    from partita.core.files import check_targets
+    from partita.models.exported import is_exported_model
+
+    if flags.out and flags.out.absolute().is_relative_to(model_file.absolute()):
+        raise InputError(f"{model_file} cannot be both the model's file and a folder of --out. Rename one.")
+    check_targets(model_file.parent, [model_file.name], problem.roster.inputs, is_exported_model)
+
+
+def _write_model(problem: Problem, flags: RunFlags, model_file: Path) -> None:
+    from partita import models
+
+    models.write(getattr(models, problem.kind)(problem), model_file)
+    if not flags.quiet:
+        tell(f"Wrote the model to {model_file}.")
 
 
 def introduce(problem: Problem, flags: RunFlags) -> None:
@@ -85,13 +99,17 @@ def finish(result: Result, flags: RunFlags) -> NoReturn:
     elif not flags.quiet:
         if result.sweep:
             show_table(view_of(result).sweep)
-            say("\nThe answer at the elbow:")
+            say("\nThe answer at the elbow:" if result.valid else "\nThe closest attempt:")
         show_table(result.summary().reset_index())
         say("\n" + "  ".join(f"{name} {text}" for name, text in words.key_figures(result).items()))
         if result.valid:
             say(words.verdict(result), "bold green")
     for line in [*([] if result.valid else [words.verdict(result)]), *words.findings(result), *_violations(result)]:
         tell(line, "" if result.valid else "red")
+    for heading, items in words.advice(result):
+        tell(f"\n{heading}", "bold")
+        for item in items:
+            tell(f"  - {item}")
     if not flags.quiet and not flags.json:
         say(f"Open {flags.out / 'report.html'} to see it." if flags.out else "Nothing was saved: --out DIR does that.")
     raise typer.Exit(INTERRUPTED if result.interrupted else 0 if result.valid else NO_VALID_ANSWER)

@@ -165,6 +165,8 @@ class Problem(ABC):
     """The user's rows, with their ids."""
     sweep: tuple[int, ...] = ()
     """The numbers of groups to compare, if the user gave several."""
+    fewest: bool = False
+    """Whether the user asks for as few groups as the rules allow."""
 
     @property
     def n(self) -> int:
@@ -223,7 +225,7 @@ class Problem(ABC):
         Returns
         -------
         Problem
-            With the same data, and no sweep.
+            With the same data, and neither `sweep` nor `fewest`.
 
         Raises
         ------

@@ -167,6 +167,8 @@ def restore(problem: Problem, record: Mapping[str, Any]) -> Solution:
         view = resolve_name(VIEWS[problem.kind])
         return view.restore(problem, part, settings=record["settings"]["run"], **fields, **more)
 
+    if problem.fewest:
+        problem = problem.resized(record["settings"]["problem"]["p"])
     sweep = {part["groups"]: of_part(problem.resized(part["groups"]), part) for part in record.get("sweep", ())}
     return of_part(problem, record, sweep=sweep)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
@@ -89,9 +90,11 @@ class View(ABC, Generic[Shown]):
     def sweep(self) -> pd.DataFrame:
         """A row per number of groups, with the share of the objective that it saves over the one before."""
         results = self.result.sweep
-        table = pd.DataFrame({f"{self.problem.label_column}s": list(results)})
+        table = pd.DataFrame({re.sub("y$", "ie", self.problem.label_column) + "s": list(results)})
         for name in ("status", "objective", "bound", "gap"):
             table[name] = [getattr(result, name) for result in results.values()]
+        if any(valid := [result.valid for result in results.values()]):  # an invalid answer's value compares with none
+            table["objective"] = table["objective"].where(valid)
         table.insert(3, "improvement", 1 - table["objective"] / table["objective"].shift().replace(0, None))
         return table.assign(
             elbow=[result.labels.nunique() == self.result.labels.nunique() for result in results.values()]
@@ -100,7 +103,7 @@ class View(ABC, Generic[Shown]):
     @cached_property
     def elbow(self) -> Curve | None:
         table = self.sweep.dropna(subset="objective")
-        if not table["elbow"].any():
+        if not table["elbow"].any() or not self.result.valid:
             return None
         sizes = table.iloc[:, 0].tolist()
         values = table["objective"].tolist()

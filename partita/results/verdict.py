@@ -1,5 +1,6 @@
 """From a method's answer to a Solution. The evaluator alone decides the objective, the violations and the status."""
 
+import math
 import platform
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -48,14 +49,26 @@ def conclude(
 
 def combine(results: Sequence[AnySolution]) -> AnySolution:
     """The best of several results for one problem, with the best bound or the proof of any."""
+    if any("fewest" in result.details for result in results):
+        results = _with_fewest_groups(results)
     best = results[0].problem.best_of(results)
     bound = max((result.bound for result in results if result.bound is not None), default=None)
     reason = next((result.reason for result in results if result.reason), None)
     if bound is None and reason is None:
         return best
     evaluation = None if best.objective is None else Evaluation(best.objective, best.violations)
-    status, bound = _status(evaluation, Answer(None, bound, reason))
+    status, bound = _status(evaluation, Answer(None, bound, reason, best.details))
     return replace(best, status=status, bound=bound, reason=reason)
+
+
+def _with_fewest_groups(results: Sequence[AnySolution]) -> list[AnySolution]:
+    """Those that found the least number, since a bound holds for one number only. All get the best proven least."""
+    found = min((result.details["fewest"]["found"] for result in results if result.valid), default=None)
+    proof = max((result.details["fewest"] for result in results), key=lambda figures: figures["least"] or math.inf)
+    if found and (proof["least"] or math.inf) > found:
+        raise BrokenProofError(f"A valid answer with {found} groups contradicts this: {proof['reason']}")
+    kept = [result for result in results if result.details["fewest"]["found"] == found]
+    return [replace(result, details={**result.details, "fewest": proof | {"found": found}}) for result in kept]
 
 
 @cache
@@ -74,4 +87,7 @@ def _status(evaluation: Evaluation | None, answer: Answer) -> tuple[str, float |
     if answer.infeasible or (bound is not None and bound > objective + allowed):
         claim = answer.infeasible or f"the bound {bound}"
         raise BrokenProofError(f"A valid answer of value {objective} contradicts this: {claim}")
-    return ("optimal", objective) if is_proof(objective, bound) else ("feasible", bound)
+    if not is_proof(objective, bound):
+        return "feasible", bound
+    fewest = answer.details.get("fewest")  # where the fewest groups are asked for, their number comes first
+    return "feasible" if fewest and fewest["least"] < fewest["found"] else "optimal", objective

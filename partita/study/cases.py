@@ -5,7 +5,7 @@ import inspect
 import json
 import warnings
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from glob import glob
 from pathlib import Path
 from typing import Any
@@ -79,7 +79,8 @@ def _cases(design: Design, overrides: Mapping[str, dict[str, Any]]) -> list[Case
         for name, source, factors in _sources(entry, design):
             for varied in combinations(grid):
                 full = described(entry.get("name", name), varied)
-                cases.append(_case(full, source, factors | varied, options | varied | overrides.get(full, {}), design))
+                case = _case(full, source, factors | varied, options | varied | overrides.get(full, {}), design)
+                cases += _by_number(case)
     names = [case.name for case in cases]
     if len(set(names)) < len(names):
         raise InputError(
@@ -138,11 +139,19 @@ def _case(name: str, source: Any, factors: dict[str, Any], options: dict[str, An
         )
     except InputError as error:
         raise InputError(f"Instance {name}: {error}") from error
-    if problem.kind != design.problem or problem.sweep:
-        raise InputError(
-            f"Instance {name} must be a {design.problem} problem with one number of groups. Vary it in [grid]."
-        )
+    if problem.kind != design.problem:
+        raise InputError(f"Instance {name} must be a {design.problem} problem.")
     return Case(name, problem, fingerprint(problem), file, factors, truth)
+
+
+def _by_number(case: Case) -> list[Case]:
+    """A range of numbers of groups is an instance for each, as if it were in the grid."""
+    cases = []
+    for groups in case.problem.sweep:
+        problem, varied = case.problem.resized(groups), {"groups" if case.problem.kind == "hcp" else "p": groups}
+        name, factors = described(case.name, varied), {**case.factors, **varied}
+        cases.append(replace(case, name=name, problem=problem, fingerprint=fingerprint(problem), factors=factors))
+    return cases or [case]
 
 
 def read_problem(kind: str, source: Any, options: Mapping[str, Any], folder: Path) -> Problem:

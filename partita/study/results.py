@@ -19,7 +19,7 @@ TOLERANCE = 1e-6
 
 _ROUNDING = 1e-12
 """Relative. What summing the same terms in another order may change."""
-_MEASURES = ("peak_mb", "recovery_objects", "recovery_groups")
+_MEASURES = ("fewest", "peak_mb", "recovery_objects", "recovery_groups")
 _OPTIONAL = (*_MEASURES, "error")
 
 
@@ -50,6 +50,7 @@ def with_gaps(records: pd.DataFrame, index: Mapping[str, Any]) -> pd.DataFrame:
     by_instance = {name: best_known(name, instances[name]["known"], own) for name, own in runs.groupby("instance")}
     best = pd.DataFrame([by_instance[name] for name in runs["instance"]], columns=BestKnown._fields)
     value = runs["objective"].where(runs["status"].isin(VALID) & (index["problem"] != "front"))
+    value = value.mask(runs["fewest"] > runs.groupby("instance")["fewest"].transform("min"))
     compared = {
         "gap_to_best": _excess(value, best["value"].astype(float)),
         "gap_to_bound": 1 - 1 / (1 + _excess(value, best["bound"].astype(float))),
@@ -69,8 +70,9 @@ def best_known(name: str, known: Mapping[str, Any] | None, runs: pd.DataFrame) -
     """An instance's best value, its best bound, and whether they meet. A contradiction among them is an error.
 
     Every run solves the same problem, so the greatest of their bounds holds for all. A proof of infeasibility is a
-    bound of infinity.
+    bound of infinity. Of runs that look for the fewest groups, those that found more than another do not count.
     """
+    runs = runs[~(runs["fewest"] > runs["fewest"].min())] if "fewest" in runs else runs
     valid = runs[runs["status"].isin(VALID)]
     bounds = runs["bound"].mask(runs["status"] == "infeasible", np.inf).dropna()
     found, bound = valid["objective"].min(), bounds.max()
@@ -92,6 +94,11 @@ def best_known(name: str, known: Mapping[str, Any] | None, runs: pd.DataFrame) -
     return BestKnown(found, np.nan if bound == np.inf else bound, is_proof(found, bound))
 
 
+def fewest_found(record: Record) -> float:
+    """The number of groups of a run that looks for the fewest, or NaN."""
+    return record.get("details", {}).get("fewest", {}).get("found") or np.nan
+
+
 def _who(runs: pd.DataFrame, row: Any) -> str:
     return f"{runs.at[row, 'method']} (seed {runs.at[row, 'seed']})"
 
@@ -102,7 +109,8 @@ def _row(record: Record) -> dict[str, Any]:
         steps.append([record["seconds"], record["objective"]])
     points = [[point["dispersion"], point["imbalance"]] for point in record.get("points", ())]
     return {name: record.get(name) for name in (*FIGURES, *_OPTIONAL)} | {
-        "trace": points if "points" in record else steps
+        "fewest": fewest_found(record),
+        "trace": points if "points" in record else steps,
     }
 
 

@@ -33,7 +33,7 @@ from partita.study.folder import (
 from partita.study.known import known_values
 from partita.study.recovery import recovery
 from partita.study.report import write_report
-from partita.study.results import FAILED, FIGURES, VALID, best_known
+from partita.study.results import FAILED, FIGURES, VALID, best_known, fewest_found
 from partita.study.study import Study
 
 Listener = Callable[[int, int, dict[str, Any]], None]
@@ -122,7 +122,8 @@ def carry_out(
                 f"On {case.name}, {contender.label} (seed {seed}): {record['error']}. That is a bug."
             )
         row = {"instance": case.name, "method": contender.label, "seed": seed}
-        seen[case.name].append(row := row | {name: record.get(name) for name in (*FIGURES, "error")})
+        row |= {name: record.get(name) for name in (*FIGURES, "error")}
+        seen[case.name].append(row | {"fewest": fewest_found(record)})
         if check:
             best_known(
                 case.name,

@@ -35,7 +35,7 @@ def tables(runs: pd.DataFrame, traces: pd.Series, index: Mapping[str, Any]) -> d
             "mean_proven_gap": ("gap_to_bound", "mean"),
         }
         measures |= {name: (name, "sum") for name in ("best_hit", "optima_hit", "proofs")}
-        measures |= {name: (name, "mean") for name in ("recovery_objects", "recovery_groups") if name in runs}
+        measures |= {name: (name, "mean") for name in ("fewest", "recovery_objects", "recovery_groups") if name in runs}
     measures["mean_seconds"] = ("seconds", "mean")
     keys = {"by method": ["method"], "by size and method": ["size", "method"]}
     found = {

@@ -23,7 +23,9 @@ from partita.core.errors import InputError
 def territory(
     *,
     file: Annotated[Path, Argument(help="A table, a map layer, a graph or a .dat file.")],
-    p: Annotated[int | None, Option("-p", help="The number of territories.", metavar="N")] = None,
+    p: Annotated[
+        Text, Option("-p", help="The number of territories, a range to compare, or fewest.", metavar="N|A-B|fewest")
+    ] = None,
     objective: Annotated[str, Option(help="What to minimise.", metavar="median|inertia|center|diameter")] = "median",
     on_map: MapFlags,
     rules: SideConstraintFlags,
@@ -41,7 +43,7 @@ def territory(
 def front(
     *,
     file: Annotated[Path, Argument(help="A table, a map layer, a graph or a .dat file.")],
-    p: Annotated[int | None, Option("-p", help="The number of territories.", metavar="N")] = None,
+    p: Annotated[Text, Option("-p", help="The number of territories.", metavar="N")] = None,
     equalize: Annotated[str, Option(help="The activity whose imbalance is traded against dispersion.", metavar="COL")],
     pick: Annotated[Text, Option(help="Give this one plan, as a territory result.", metavar="knee|INDEX")] = None,
     on_map: MapFlags,

@@ -15,8 +15,12 @@ def auto(problem: TerritoryProblem, run: Run) -> Answer:
     """The best plan and bound in the time. Under an iteration limit it stops at the bounds that need no solver."""
     if problem.is_trivial:
         return Answer(problem.bundles, bound=0.0)
-    context = TerritoryContext(problem, run)
-    matheuristic = first_search(context, run.part(_FIRST_SHARE, at_most=_FIRST_SECONDS_PER_UNIT * problem.n))
+    return improve(TerritoryContext(problem, run), run)
+
+
+def improve(context: TerritoryContext, run: Run) -> Answer:
+    """The same, for a context that may know a plan already."""
+    matheuristic = first_search(context, run.part(_FIRST_SHARE, at_most=_FIRST_SECONDS_PER_UNIT * context.problem.n))
     if run.repeatable:
         Proofs(context).relax(run.until(context.incumbent.settled))
     else:

@@ -8,6 +8,7 @@ from partita.instances.io.files import Reading
 from partita.instances.io.locations import PlaceOptions
 from partita.instances.territory.activities import BalanceOptions
 from partita.instances.territory.adjacency import AdjacencyOptions
+from partita.instances.territory.numbers import require_one_number
 from partita.instances.territory.places import JoinOptions
 from partita.instances.territory.reader import assemble
 from partita.instances.territory.side_constraints import SideConstraintOptions
@@ -26,7 +27,7 @@ _GROUPS: dict[Any, list[str]] = {
 OPTIONS = tuple(name for names in _GROUPS.values() for name in names)
 
 
-def read_front(source: Any, p: int | None = None, *, equalize: str, **options: Any) -> FrontProblem:
+def read_front(source: Any, p: int | str | None = None, *, equalize: str, **options: Any) -> FrontProblem:
     """Read units whose plans are to trade compactness against the balance of one activity.
 
     Parameters
@@ -56,6 +57,7 @@ def read_front(source: Any, p: int | None = None, *, equalize: str, **options: A
     InputWarning
         If the input is usable, but something was done about it, such as leaving a row unassigned.
     """
+    require_one_number(p)
     for name in options.keys() - set(OPTIONS):
         raise InputError(f'A front has no option "{name}". {suggestion(name, OPTIONS)}')
     options |= {"balance": options.get("balance") or (), "equalize": equalize}

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from partita.core.arrays import Floats
-from partita.core.errors import InputError
 from partita.instances.io.files import Reading
 from partita.instances.io.locations import PlaceOptions
 from partita.instances.io.missing import amounts
@@ -16,6 +15,7 @@ from partita.instances.territory.adjacency import UNASKED, AdjacencyOptions
 from partita.instances.territory.formats import read_layer
 from partita.instances.territory.left_out import kept_territories, warn_of_left_out
 from partita.instances.territory.limits import COUNT, amount_named, limits_asked, read_limits
+from partita.instances.territory.numbers import least_asked, read_numbers
 from partita.instances.territory.places import JoinOptions
 from partita.instances.territory.side_constraints import SideConstraintOptions, read_side_constraints, read_today
 from partita.instances.territory.together import GroupOptions, read_together
@@ -26,7 +26,7 @@ from partita.problems.territory import TerritoryProblem
 
 def read_territory(
     source: Any,
-    p: int | None = None,
+    p: int | str | Iterable[int] | None = None,
     *,
     balance: Mapping[str, float | None] | Iterable[str] | str | None = None,
     tolerance: float | None = None,
@@ -70,8 +70,9 @@ def read_territory(
     ----------
     source : path, DataFrame, GeoDataFrame or networkx graph
         A row, shape or node per unit. A file may be a table, a map layer, a graph or a ``.dat`` file.
-    p : int, optional
-        The number of territories. It is needed unless a ``.dat`` file gives it.
+    p : int, str or range, optional
+        The number of territories; several to compare, such as ``"4-8"``; or ``"fewest"``, for as few as the rules
+        allow. It is needed unless a ``.dat`` file gives it.
     balance : mapping, list or str, optional
         The activities to balance: ``{"sales": 0.05}``, ``["sales", "visits"]`` or ``"sales:0.05,visits"``.
         ``count`` is 1 for each row, unless a column has that name.
@@ -178,7 +179,7 @@ def read_territory(
 
 def assemble(
     source: Any,
-    p: int | None,
+    p: Any,
     reading: Reading,
     places: PlaceOptions,
     joining: JoinOptions,
@@ -190,8 +191,7 @@ def assemble(
 ) -> tuple[TerritoryProblem, dict[str, Floats]]:
     """The problem, and its units' amounts in each column that `balancing` names."""
     layer = read_layer(source, replace(reading, suits=balancing.suit))
-    if (p := layer.p if p is None else p) is None:
-        raise InputError("The number of territories is missing. Give it with -p.")
+    numbers = read_numbers(layer.p if p is None else p, len(layer.table))
     columns = balancing.columns(layer.table, layer.balance)
     units = locate_units(layer, places, joining, columns, grouping.group_by)
     rows = units.rows
@@ -205,7 +205,7 @@ def assemble(
     weights = read_weights(rows.active, values, balancing.weight, objective)
     warn_of_left_out(rows, columns)
     today = read_today(rows, rules.start)
-    side_constraints = read_side_constraints(units, places, p, today, rules)
+    side_constraints = read_side_constraints(units, places, numbers.p, today, rules)
     if objective == "diameter" and side_constraints and side_constraints.depots:
         rows.table.reading.warnings.append(
             "The objective diameter has no centres, so bases that are no units only give names."
@@ -222,7 +222,7 @@ def assemble(
         units.space,
         graph.edges,
         activities,
-        p,
+        least_asked(numbers.p, side_constraints),
         objective,
         weights,
         units.shapes(),
@@ -230,4 +230,4 @@ def assemble(
         limits,
         together,
     )
-    return problem, values
+    return numbers.asked_of(problem), values

@@ -40,16 +40,16 @@ class SideConstraintOptions:
 
 
 def read_side_constraints(
-    units: Units, places: PlaceOptions, p: int, today: pd.Series, options: SideConstraintOptions
+    units: Units, places: PlaceOptions, p: int | None, today: pd.Series, options: SideConstraintOptions
 ) -> SideConstraints | None:
-    """None if nothing is asked, so that such a problem costs the methods nothing."""
+    """None if nothing is asked, so that such a problem costs the methods nothing. Without p, for the least."""
     if all(option is None for option in vars(options).values()):
         return None
     if options.start is None and options.max_moved is not None:
         raise InputError("--max-moved counts the changes from today's plan. Give that with --start.")
     rows = units.rows
     ids, today = rows.active_ids, today[rows.taking_part]
-    if whole_number("p", p) > _MOST_NAMES_PER_UNIT * len(ids):
+    if p is not None and whole_number("p", p) > _MOST_NAMES_PER_UNIT * len(ids):
         raise InputError(f"-p is {p:,}, and there are only {count(len(ids), 'unit')}. Ask for fewer territories.")
     pins, centers = read_pins(rows, options.pin), read_centers(units, options.centers, places)
     shares = _shares(options.shares, rows.table.reading)
@@ -71,7 +71,7 @@ def read_side_constraints(
         start=names.get_indexer(today),
         most_moved=None if options.max_moved is None else _most_moved(options.max_moved, len(ids)),
         depots=Depots(centers.outside, outside, centers.positions, centers.distances) if centers.outside else None,
-    ).resized(p)
+    ).resized(p or max(1, len(required)))
 
 
 def read_today(rows: Rows, source: Any) -> pd.Series:

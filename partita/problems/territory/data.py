@@ -45,7 +45,7 @@ class TerritoryData(Problem):
     activities: tuple[Activity, ...]
     """The amounts to balance, with their tolerances."""
     p: int
-    """The number of territories."""
+    """The number of territories; under `sweep` or `fewest`, the least that is asked."""
     objective: str
     """``median``, ``inertia``, ``center`` or ``diameter``."""
     weights: Floats
@@ -58,6 +58,8 @@ class TerritoryData(Problem):
     """The amounts of which each territory holds at least or at most so much."""
     together: Together | None = None
     """The groups of units that must share a territory."""
+    sweep: tuple[int, ...] = ()
+    fewest: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "edges", frozen(simple_edges(self.edges), np.int64))
@@ -76,7 +78,8 @@ class TerritoryData(Problem):
 
     def __repr__(self) -> str:
         balance = {activity.name: activity.tolerance for activity in self.activities}
-        return f"TerritoryProblem(n={self.n}, p={self.p}, objective={self.objective!r}, balance={balance})"
+        p = "fewest" if self.fewest else self.sweep or self.p
+        return f"TerritoryProblem(n={self.n}, p={p!r}, objective={self.objective!r}, balance={balance})"
 
     @property
     def is_sum(self) -> bool:

@@ -33,7 +33,9 @@ def least_territories(problem: TerritoryData) -> End:
             needs = np.maximum(needs, bins)
             ends += [
                 End(min(math.ceil(sizes.sum() / room), len(sizes)), f"{total}, and a territory holds {cap}"),
-                End(bins_needed(sizes, room), f"what cannot be split does not pack into fewer of {cap} of {limit.name}"),
+                End(
+                    bins_needed(sizes, room), f"what cannot be split does not pack into fewer of {cap} of {limit.name}"
+                ),
             ]
     ends.append(End(int(needs.sum()), f"the {len(parts):,} separate parts of the map need so many between them"))
     if rules := problem.side_constraints:
@@ -64,7 +66,9 @@ def most_territories(problem: TerritoryData) -> End:
         loads = np.bincount(problem.bundles, activity.loads(1))
         number = min((1 + activity.tolerance + 2 * SLACK) / loads.max(), len(loads))
         heaviest = _name(problem, int(loads.argmax()))
-        ends.append(End(math.floor(number), f"with more, {heaviest} alone is too far above the target of {activity.name}"))
+        ends.append(
+            End(math.floor(number), f"with more, {heaviest} alone is too far above the target of {activity.name}")
+        )
     return min(ends, key=lambda end: end.number)
 
 

@@ -40,7 +40,8 @@ class TerritoryProblem(TerritoryData):
         return obstacles.infeasibility(self) or conflicts.conflict(self)
 
     def resized(self, groups: int) -> Self:
-        return replace(self, p=groups, side_constraints=self.side_constraints and self.side_constraints.resized(groups))
+        rules = self.side_constraints and self.side_constraints.resized(groups)
+        return replace(self, p=groups, side_constraints=rules, sweep=(), fewest=False)
 
     def settings(self) -> dict[str, Any]:
         balance = {activity.name: activity.tolerance for activity in self.activities}
@@ -49,6 +50,8 @@ class TerritoryProblem(TerritoryData):
             "demands": self.side_constraints and self.side_constraints.settings(),
             "limits": {limit.name: _ends(limit) for limit in self.absolute_limits},
             "together": self.together and self.together.column,
+            "sweep": list(self.sweep),
+            "fewest": self.fewest,
         }
         return own | {name: rule for name, rule in rules.items() if rule}
 
@@ -86,6 +89,8 @@ class TerritoryProblem(TerritoryData):
             side_constraints=SideConstraints.restore(settings["demands"], arrays) if "demands" in settings else None,
             absolute_limits=tuple(Limit(name, values, **ends) for (name, ends), values in limits),
             together=together,
+            sweep=tuple(settings.get("sweep", ())),
+            fewest=settings.get("fewest", False),
         )
 
 

@@ -89,7 +89,8 @@ def _unpacked(message: bytes) -> Job:
 def _result(job: Job) -> Result:
     problem, contender = job.problem, job.contender
     if isinstance(contender.method, str):
-        return solving.solve(problem, contender.method, seed=job.seed, **contender.limits, **contender.parameters)
+        settings = {"explain": False, "seed": job.seed, **contender.limits, **contender.parameters}
+        return solving.solve(problem, contender.method, **settings)
     offered = dict.fromkeys(("time_limit", "iterations")) | {"seed": job.seed, **contender.limits}
     takes = inspect.signature(contender.method).parameters
     takes_all = any(argument.kind is argument.VAR_KEYWORD for argument in takes.values())

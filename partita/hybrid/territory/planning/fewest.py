@@ -27,7 +27,7 @@ def fewest(problem: TerritoryProblem, run: Run, method: str) -> tuple[TerritoryP
     the ``reason`` for that.
     """
     if method not in (*_PROVING, *_SEARCHING):
-        raise InputError(f"{method} needs a number of territories. For -p fewest, use auto, heuristic, hybrid or exact.")
+        raise InputError(f"{method} needs a number. For -p fewest, use --method auto, heuristic, hybrid or exact.")
     numbers = NumberSearch(problem, proving=method in _PROVING)
     numbers.run(run.part(_NUMBER_SHARE))
     if numbers.best is None and not run.repeatable:  # there is nothing to polish

@@ -36,7 +36,9 @@ class Balance(Level):
         return replace(problem, activities=tuple(wider if one.name == self.of else one for one in problem.activities))
 
     def advice(self, problem: TerritoryProblem, loosening: int) -> tuple[float, str]:
-        return self._tolerance(problem, loosening), f"raise the tolerance of {self.of} to {self.figure(problem, loosening)}"
+        return self._tolerance(
+            problem, loosening
+        ), f"raise the tolerance of {self.of} to {self.figure(problem, loosening)}"
 
     def figure(self, problem: TerritoryProblem, steps: int) -> str:
         return f"{amount(100 * self._tolerance(problem, steps))}%"

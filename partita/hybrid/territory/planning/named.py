@@ -62,7 +62,9 @@ class Bases(Selection[int]):
         rules = side_constraints(problem)
         homes = tuple(int(rules.bases[at]) for at in loosening if rules.bases[at] >= 0)
         depots = rules.depots and _only(rules.depots, ~np.isin(rules.depots.territories, loosening))
-        return _released(problem, pins=_without(rules.pins, homes), bases=_without(rules.bases, loosening), depots=depots)
+        return _released(
+            problem, pins=_without(rules.pins, homes), bases=_without(rules.bases, loosening), depots=depots
+        )
 
     def advice(self, problem: TerritoryProblem, loosening: tuple[int, ...]) -> tuple[list[str], str]:
         return (names := _names(problem, loosening)), f"give up the {_some('home base', names)}"

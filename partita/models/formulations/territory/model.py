@@ -83,8 +83,10 @@ def territory(problem: TerritoryProblem, connectivity: str | None = "cuts") -> A
     Raises
     ------
     InputError
-        If `connectivity` is none of these, or the model would not fit in memory.
+        If `connectivity` is none of these, p is not one number, or the model would not fit in memory.
     """
+    if problem.sweep or problem.fewest:
+        raise InputError("A model is for one number of territories. Give a single p, or the problem of a result.")
     instance = Subproblem.in_input_order(problem)
     pairs = instance.n * int(instance.may_be_center.sum())
     require_room(instance.terms(pairs) * (_FLOW_GROWTH if connectivity == "flow" else 1))
