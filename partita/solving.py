@@ -17,6 +17,8 @@ from partita.core.knee import knee
 from partita.core.parameters import Parameters
 from partita.instances.plans import read_plan
 from partita.problems.base import Answer, Problem
+from partita.problems.territory import TerritoryProblem
+from partita.problems.territory.numbers import least_territories
 from partita.results.result import Result, as_result
 from partita.results.saved_adjacency import with_adjacency_of
 from partita.results.verdict import conclude, judge
@@ -199,14 +201,19 @@ def evaluate(problem: Problem, labels: Any, **further: Any) -> Result:
     problem = with_adjacency_of(labels, problem)
     if problem.sweep:
         problem = problem.resized(min(problem.sweep, key=lambda groups: abs(groups - plan.nunique())))
-    elif problem.fewest:
-        problem = problem.resized(max(plan.nunique(), problem.settings()["p"]))
+    least = None
+    if isinstance(problem, TerritoryProblem) and problem.fewest:
+        least, problem = least_territories(problem), problem.resized(max(plan.nunique(), problem.p))
     if unknown := further.keys() - inspect.signature(problem.evaluate).parameters.keys():
         raise InputError(f'A plan for {problem.kind} has no "{unknown.pop()}". Give its labels alone.')
     groups, names = pd.factorize(plan, sort=True)
     answer = methods.complete(problem, Answer(groups))
     further = problem.further(answer, names.tolist()) | further
-    return as_result(conclude(problem, plan, further, answer, {"method": "evaluate"}))
+    solution = conclude(problem, plan, further, answer, {"method": "evaluate"})
+    if least:
+        figures = {"found": len(names) if solution.valid else None, "least": least.number, "reason": least.no_fewer}
+        solution = replace(solution, details={**solution.details, "fewest": figures})
+    return as_result(solution)
 
 
 def _check_problem(problem: object) -> None:

@@ -12,14 +12,16 @@ def _case(rng, realigned=False):
 
 
 def _exact(rng, case):
-    result = pt.solve(case.problem(), "exact", iterations=1, seed=_seed(rng), threads=1, solver=draws.solver(rng))
+    result = pt.solve(
+        case.problem(), "exact", iterations=1, explain=False, seed=_seed(rng), threads=1, solver=draws.solver(rng)
+    )
     assert_true(result, case.optimum, proven=True)
 
 
 def _auto(rng, case):
     limit = pick(rng, {"iterations": int(rng.integers(1, 4))}, {"time_limit": 0.25}, {"time_limit": 0.25})
     options = {"seed": _seed(rng), "threads": pick(rng, 1, 2), "solver": draws.solver(rng)}
-    assert_true(pt.solve(case.problem(), "auto", **limit, **options), case.optimum)
+    assert_true(pt.solve(case.problem(), "auto", explain=False, **limit, **options), case.optimum)
 
 
 def _model(rng, case):
@@ -67,7 +69,9 @@ def allocation(rng):
 def cut_short(rng):
     case, method = _case(rng, realigned=rng.random() < 0.3), pick(rng, "auto", "exact")
     options = {"seed": _seed(rng), "threads": pick(rng, 1, 2), "solver": draws.solver(rng)}
-    assert_true(pt.solve(case.problem(), method, time_limit=draws.short_time(rng), **options), case.optimum)
+    assert_true(
+        pt.solve(case.problem(), method, explain=False, time_limit=draws.short_time(rng), **options), case.optimum
+    )
 
 
 def searches(rng):

@@ -92,6 +92,11 @@ class TerritoryData(Problem):
         return self.p > self.bundles.max() + 1 or (self.p == self.n and self.side_constraints is None)
 
     @property
+    def named(self) -> int:
+        """How many territories the home bases, pins and shares name. They are in every plan."""
+        return int(self.side_constraints.required.sum()) if self.side_constraints else 0
+
+    @property
     def power(self) -> int:
         """The power of distance in the objective."""
         return 2 if self.objective == "inertia" else 1

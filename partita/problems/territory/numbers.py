@@ -19,6 +19,11 @@ class End(NamedTuple):
     number: int
     reason: str
 
+    @property
+    def no_fewer(self) -> str:
+        """The lower end's reason as a sentence, if it needs one."""
+        return f"No fewer will do: {self.reason}." if self.number > 1 else ""
+
 
 def least_territories(problem: TerritoryData) -> End:
     """Each named territory is in every plan. No territory spans two parts of the map, so their needs add up."""

@@ -66,10 +66,8 @@ def _without_a_plan(problem: TerritoryProblem, numbers: NumberSearch, run: Run) 
 
 
 def _why_no_fewer(numbers: NumberSearch, least: int) -> str:
-    if least == 1:
-        return ""
     if least == numbers.least.number:
-        return f"No fewer will do: {numbers.least.reason}."
+        return numbers.least.no_fewer
     return f"Each smaller number is refuted. For {least - 1:,}: {numbers.trials[least - 1].reason}"
 
 

@@ -113,8 +113,8 @@ def violations(problem: TerritoryProblem, plan: Ints) -> tuple[str, ...]:
 
 
 def sized_for(problem: TerritoryProblem, plan: Ints) -> TerritoryProblem:
-    """A problem that asks for the fewest territories takes the plan's number."""
-    return problem.resized(len(np.unique(plan))) if problem.fewest else problem
+    """A problem that asks for the fewest territories takes the plan's number, unless it names more than that."""
+    return problem.resized(max(len(np.unique(plan)), problem.named)) if problem.fewest else problem
 
 
 def labels_of(problem: TerritoryProblem, plan: Ints) -> pd.Series:
