@@ -44,6 +44,5 @@ def _rule(rule: Mapping[str, Any]) -> str:
 
 def _remedy(remedy: Mapping[str, Any]) -> str:
     changes = "; and ".join(change["text"] for change in remedy["changes"])
-    if remedy["least"]:
-        return f"{changes} (proven least)"
-    return f"{changes} (enough; {remedy['floor'] or 'less may do'})"
+    claim = "proven least" if remedy["least"] else "enough, though less may do"
+    return f"{changes} ({claim}: {remedy['floor']})" if remedy["floor"] else f"{changes} ({claim})"

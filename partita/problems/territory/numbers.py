@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from partita.core.arrays import Floats, groups
+from partita.core.arrays import Floats, Ints, groups
 from partita.core.errors import count, listing
 from partita.problems.territory.balance import SLACK
 from partita.problems.territory.data import TerritoryData
@@ -32,7 +32,7 @@ def least_territories(problem: TerritoryData) -> End:
     ends = [End(len(parts), f"the map has {count(len(parts), 'separate part')}")]
     for limit in problem.absolute_limits:
         if limit.most < math.inf:
-            sizes, room = np.bincount(problem.bundles, limit.values), limit.most + _rounding(limit)
+            sizes, room = _by_bundle(problem, limit.values), limit.most + _rounding(limit)
             cap, total = f"at most {amount(limit.most)}", f"the total of {limit.name} is {amount(sizes.sum())}"
             bins = [bins_needed(sizes[part], room) for part in parts]
             needs = np.maximum(needs, bins)
@@ -58,7 +58,7 @@ def most_territories(problem: TerritoryData) -> End:
     pieces = count(int(sizes.sum()), *(("unit or group", "units or groups") if problem.together else ("unit",)))
     ends = [End(int(sizes.sum()), f"the map has only {pieces}")]
     for limit in problem.absolute_limits:
-        loads = np.bincount(problem.bundles, limit.values)
+        loads = _by_bundle(problem, limit.values)
         if loads.max() > limit.most + _rounding(limit):
             heaviest = f"{_name(problem, int(loads.argmax()))} alone holds {amount(loads.max())} of {limit.name}"
             ends.append(End(0, f"{heaviest}, and a territory at most {amount(limit.most)}"))
@@ -68,7 +68,7 @@ def most_territories(problem: TerritoryData) -> End:
             ends.append(End(int(filled.sum()), reason))
     rules = problem.side_constraints
     for activity in problem.activities if rules is None or (rules.shares == rules.usual_share).all() else ():
-        loads = np.bincount(problem.bundles, activity.loads(1))
+        loads = _by_bundle(problem, activity.loads(1))
         number = min((1 + activity.tolerance + 2 * SLACK) / loads.max(), len(loads))
         heaviest = _name(problem, int(loads.argmax()))
         ends.append(
@@ -95,7 +95,11 @@ def _rounding(limit: Limit) -> float:
     return 2 * SLACK * limit.mean(1)
 
 
-def _part_of_bundles(problem: TerritoryData) -> np.ndarray:
+def _by_bundle(problem: TerritoryData, values: Floats) -> Floats:
+    return np.bincount(problem.bundles, values).astype(float)
+
+
+def _part_of_bundles(problem: TerritoryData) -> Ints:
     return problem.components[np.unique(problem.bundles, return_index=True)[1]]
 
 

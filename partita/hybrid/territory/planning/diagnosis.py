@@ -54,7 +54,7 @@ def _plan_of(solution: Solution, problem: TerritoryProblem) -> Ints | None:
 def _of_a_conflict(problem: TerritoryProblem, closest: Ints | None, run: Run) -> dict[str, Any]:
     """A rule outside the conflict cannot help alone, so only those within are loosened."""
     conflict = Conflict(problem, run.part(_CONFLICT_SHARE))
-    found, entries, enough = [], [], list[Rule[Any] | None]()
+    found, entries, enough = [], list[dict[str, Any]](), list[Rule[Any] | None]()
     for done, rule in enumerate(conflict.rules):
         search = search_for(problem, rule, refuted=True)
         search.run(run.part(1 / (len(conflict.rules) + conflict.has_p - done)), closest)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -90,7 +91,8 @@ class Cap(Level):
         return step if (limit.values % 1).any() else max(step, 1.0)
 
     def _with_end(self, problem: TerritoryProblem, value: float) -> TerritoryProblem:
-        limits = [replace(one, **{self._end: value}) if one.name == self.of else one for one in problem.absolute_limits]
+        end: dict[str, Any] = {self._end: value}
+        limits = [replace(one, **end) if one.name == self.of else one for one in problem.absolute_limits]
         return replace(problem, absolute_limits=tuple(limits))
 
 

@@ -23,7 +23,10 @@ def of_one_rule(search: Search[Any]) -> Remedy | None:
         return None
     problem, rule, (loosening, plan) = search.problem, search.rule, search.best
     floor = int(search.floor)
-    proof = f"{rule.figure(problem, floor - 1)} is not" if isinstance(rule, Level) else f"it takes {floor:,} or more"
+    if isinstance(rule, Level):
+        proof = f"{rule.figure(problem, floor - 1)} is not enough"
+    else:
+        proof = f"it takes {floor:,} or more" if floor < search.size else ""
     changes = [_change(problem, rule, loosening)]
     return _remedy(rule.loosened(problem, loosening), plan, changes, floor >= search.size, proof)
 
@@ -38,7 +41,7 @@ def of_the_number(problem: TerritoryProblem, run: Run) -> tuple[Remedy | None, b
     p = numbers.best.problem.p
     nearer = [other for other in numbers.open if abs(other - problem.p) < abs(p - problem.p)]
     change = {"rule": "p", "of": "", "value": p, "text": f"ask for {count(p, 'territory', 'territories')}, with -p {p}"}
-    proof = f"none nearer than {nearer[0]:,} is" if nearer else ""
+    proof = f"the nearest that is not refuted is {nearer[0]:,}" if nearer else ""
     return _remedy(numbers.best.problem, plan, [change], not nearer, proof), False
 
 
@@ -96,4 +99,4 @@ def _change(problem: TerritoryProblem, rule: Rule[Any], loosening: Any) -> Chang
 def _remedy(loosened: TerritoryProblem, plan: Ints, changes: list[Change], least: bool, proof: str) -> Remedy:
     labels = labels_of(sized_for(loosened, plan), plan)
     by_id = dict(zip(labels.index, labels.tolist(), strict=True))
-    return {"changes": changes, "least": least, "floor": "" if least else proof, "labels": by_id}
+    return {"changes": changes, "least": least, "floor": proof, "labels": by_id}
