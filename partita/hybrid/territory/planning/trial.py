@@ -19,9 +19,8 @@ from partita.problems.territory.subproblem import Subproblem
 
 _SECONDS_PER_UNIT = 0.002  # of search, before a proof is tried: on a small map, a plan that exists shows at once
 _SEARCH_SHARE = 0.5  # of a turn, at most, if a proof may follow
-_STEPS_PER_ITERATION = 25  # of set partitioning, in a repeatable run
 _MOST_MODELLED = 150  # units: beyond, a solver seldom refutes what the data does not
-_MOST_MODELLED_UNTIMED = 20  # units: so small a model ends promptly, with no clock to stop it
+_MOST_PROVEN_UNTIMED = 20  # units: so small a proof ends promptly in a repeatable run, with no clock to stop it
 
 
 class Trial:
@@ -47,7 +46,7 @@ class Trial:
 
     def can_prove(self, run: Run) -> bool:
         """Whether a turn on this run would try a proof."""
-        return self._proving and (self._partitions or self._fits_a_model(run))
+        return self._proving and (self._fits_a_model(run) or (not run.repeatable and self._partitions))
 
     def work(self, run: Run) -> None:
         """Take a turn, which ends as soon as the matter is settled."""
@@ -74,9 +73,8 @@ class Trial:
 
     def _prove(self, context: TerritoryContext, run: Run) -> None:
         if self._partitions:
-            steps = run.budget.iterations and _STEPS_PER_ITERATION * run.budget.iterations
-            self._partitioning.run(_until_a_plan(context, run.iterating(steps)))
-            if not (self._partitioning.finished or run.repeatable):
+            self._partitioning.run(_until_a_plan(context, run.iterating(None)))
+            if not self._partitioning.finished:
                 return
         if self._fits_a_model(run) and context.incumbent.groups is None and not context.incumbent.settled.is_set():
             proof = MinSumProof(context) if context.problem.is_sum else MinMaxProof(context)
@@ -84,7 +82,7 @@ class Trial:
 
     def _fits_a_model(self, run: Run) -> bool:
         if run.repeatable:
-            return self.problem.n <= _MOST_MODELLED_UNTIMED
+            return self.problem.n <= _MOST_PROVEN_UNTIMED
         return self.problem.n <= _MOST_MODELLED or run.budget.seconds == math.inf
 
     @cached_property
