@@ -1,0 +1,144 @@
+"""One run of simulated annealing on the length of the borders, from a valid plan to the shortest valid one met.
+
+A cap on a sum is relaxed: its price rises while the plan costs too much, and falls while it has room. A cap on a
+largest distance is the threshold of `annealing.threshold`, with a penalty that no move can pay.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from partita.compiled import by_reference, entry, kernel
+from partita.core.arrays import Bools, Floats, Ints
+from partita.heuristics.rng import Stream, below
+from partita.heuristics.territory.annealing.compactness import settle_center
+from partita.heuristics.territory.annealing.moves import has_centers, try_centers
+from partita.heuristics.territory.annealing.multipliers import adapt, initial_lagrangian
+from partita.heuristics.territory.annealing.schedule import Schedule
+from partita.heuristics.territory.plan import Plan, empty_plan, index_plan
+from partita.heuristics.territory.tidying.borders import border_length
+from partita.heuristics.territory.tidying.chain import Energy, try_chain
+from partita.heuristics.territory.units import DIAMETER, Units, is_sum
+
+_ROUNDING = 1 + 3e-7  # of single precision: a plan that ties with the cap must count as within it
+_PRICE_STEPS, _LARGEST_PRICE_STEP = 20, 0.2  # a run may multiply the price by e^20, and one sweep by 1.2
+_PRICE_RANGE = 1e3  # either way from the first, so that it soon finds its way back
+_FIRST_PRICE = 10  # shares of the border that a share of the objective is worth
+_LEEWAY_END = 0.8  # the progress by which the objective should be back under its cap
+_CHEAP_TO_MEASURE = 200  # arcs on borders: up to here every plan met may become the shortest
+_LEAST_SCALE = 0.05  # of the mean: a territory whose units share one spot still has a temperature
+
+
+class Goal(NamedTuple):
+    cap: float  # on the objective, in the costs of the units
+    leeway: float  # the share by which a sum may pass the cap at the start of a run
+
+
+class Shortest(NamedTuple):
+    label: Ints
+    length: Floats  # one number
+
+
+def shorten(
+    units: Units, length: Floats, labels: Ints, goal: Goal, schedule: Schedule, stream: Stream, stop: Bools
+) -> Ints:
+    """The valid labels with the shortest borders met, by the `length` of each arc. `labels` must be valid.
+
+    The schedule's temperatures and penalties are in the mean length of a territory's arcs.
+    """
+    p = len(units.rate)
+    plan, lagrangian = empty_plan(units, labels, p), initial_lagrangian(units, p, schedule)
+    owners = labels[units.tail]
+    scale = np.bincount(owners, length, p) / np.maximum(np.bincount(owners, minlength=p), 1)
+    lagrangian.scale[:] = np.maximum(scale, _LEAST_SCALE * length.mean())
+    lagrangian.root_scale[:] = np.sqrt(lagrangian.scale)
+    shortest = Shortest(plan.label.copy(), np.zeros(1))
+    _shorten(units, plan, Energy(length, np.ones(1), lagrangian), shortest, goal, schedule, stream, stop)
+    return shortest.label
+
+
+@entry
+def _shorten(
+    units: Units,
+    plan: Plan,
+    energy: Energy,
+    shortest: Shortest,
+    goal: Goal,
+    schedule: Schedule,
+    stream: Stream,
+    stop: Bools,
+) -> None:
+    units = by_reference(units)
+    plan = by_reference(plan)
+    _start(units, plan, goal)
+    shortest.length[0] = border_length(plan, energy.length)
+    if is_sum(units) and goal.cap > 0:
+        energy.price[0] = _FIRST_PRICE * shortest.length[0] / goal.cap
+    first_price, step = energy.price[0], min(_PRICE_STEPS / schedule.sweeps, _LARGEST_PRICE_STEP)
+    for sweep in range(schedule.sweeps):
+        if stop[0]:
+            break
+        progress = sweep / schedule.sweeps
+        cooling = (schedule.final_temperature / schedule.initial_temperature) ** progress
+        temperature = schedule.initial_temperature * cooling
+        _follow_centers(units, plan, energy, stream, temperature)
+        _sweep(units, plan, energy, shortest, goal, stream, temperature)
+        adapt(units, plan, energy.lagrangian, schedule, progress)
+        if is_sum(units):
+            too_dear = plan.tally[0].cost > goal.cap * (_ROUNDING + goal.leeway * max(0.0, 1 - progress / _LEEWAY_END))
+            price = energy.price[0] * (1 + step) if too_dear else energy.price[0] / (1 + step)
+            energy.price[0] = min(max(price, first_price / _PRICE_RANGE), first_price * _PRICE_RANGE)
+
+
+@kernel
+def _start(units: Units, plan: Plan, goal: Goal) -> None:
+    index_plan(units, plan)
+    tally = plan.tally[0]
+    tally.snapped = is_sum(units)
+    tally.threshold = np.inf if is_sum(units) else (goal.cap * _ROUNDING) ** 2
+    if units.objective != DIAMETER:
+        for territory in range(len(plan.size)):
+            settle_center(units, plan, territory)
+
+
+@kernel
+def _follow_centers(units: Units, plan: Plan, energy: Energy, stream: Stream, temperature: float) -> None:
+    """Let the centres catch up with the moves of the last sweep."""
+    cost = 0.0
+    if has_centers(units, plan):
+        for territory in range(len(plan.size)):
+            local_temperature = temperature * energy.lagrangian.scale[territory] / energy.price[0]
+            cost += try_centers(units, plan, energy.lagrangian, stream, territory, local_temperature)
+    plan.tally[0].cost = cost
+
+
+@kernel
+def _sweep(
+    units: Units, plan: Plan, energy: Energy, shortest: Shortest, goal: Goal, stream: Stream, temperature: float
+) -> None:
+    """Propose one chain per arc on a border. Look at the plan after each that is made, if it is small, and at the end."""
+    tally, root_scale = plan.tally[0], energy.lagrangian.root_scale
+    watchful = tally.border < _CHEAP_TO_MEASURE
+    for _ in range(tally.border):
+        arc = plan.border[below(stream, tally.border)]
+        unit, target = units.tail[arc], plan.label[units.head[arc]]
+        local_temperature = temperature * root_scale[plan.label[unit]] * root_scale[target]
+        moved = try_chain(units, plan, energy, stream, unit, target, local_temperature)
+        if moved and watchful:
+            _keep_if_shortest(plan, energy, shortest, goal)
+    _keep_if_shortest(plan, energy, shortest, goal)
+
+
+@kernel
+def _keep_if_shortest(plan: Plan, energy: Energy, shortest: Shortest, goal: Goal) -> None:
+    tally = plan.tally[0]
+    if tally.unbalanced or (tally.snapped and tally.cost > goal.cap * _ROUNDING):
+        return
+    for territory in range(len(plan.size)):
+        if plan.far[territory]:
+            return
+    length = border_length(plan, energy.length)
+    if length * _ROUNDING < shortest.length[0]:
+        shortest.length[0] = length
+        for unit in range(len(plan.label)):
+            shortest.label[unit] = plan.label[unit]

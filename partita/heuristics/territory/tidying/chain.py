@@ -1,0 +1,109 @@
+"""The move of the tidying: a short chain of units across one border, which ends as soon as it pays.
+
+A chain of one is a shift. One that goes on with neighbours moves a connected chunk, such as a town, whose units would
+each lengthen the border alone. One that turns back is a swap, which a tight balance needs.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from partita.compiled import inlined, kernel
+from partita.core.arrays import Floats
+from partita.heuristics.rng import Stream, below, uniform
+from partita.heuristics.territory.annealing.moves import may_leave, shape_delta, transfer
+from partita.heuristics.territory.annealing.multipliers import Lagrangian, balance_delta
+from partita.heuristics.territory.connectivity import gather_cargo, touches
+from partita.heuristics.territory.plan import Plan
+from partita.heuristics.territory.tidying.borders import border_delta
+from partita.heuristics.territory.units import Units
+
+_LONGEST_CHAIN = 6  # steps: a longer one, drawn at random, seldom pays
+_CHAIN_PROBABILITY = 0.15  # that a shift that does not pay is tried as a chain, which is costed by making it
+_TURN_PROBABILITY = 0.3  # that a step goes the other way
+_PARTNER_DRAWS = 8  # for a unit that can go the other way: few members of a large territory are on that border
+
+
+class Energy(NamedTuple):
+    """A plan's energy is the length of its borders, plus its objective at a price, plus the cost of imbalance."""
+
+    length: Floats  # [arc]
+    price: Floats  # one number: the Lagrange multiplier of the cap on the objective
+    lagrangian: Lagrangian
+
+
+@inlined
+def try_chain(
+    units: Units, plan: Plan, energy: Energy, stream: Stream, unit: int, target: int, temperature: float
+) -> bool:
+    """Move `unit` to `target`, and perhaps more after it, if the Metropolis rule allows the whole."""
+    allowance = -temperature * np.log(uniform(stream))
+    if _delta(units, plan, energy, unit, target) > allowance and uniform(stream) > _CHAIN_PROBABILITY:
+        return False
+    return follow_chain(units, plan, energy, stream, unit, target, allowance) <= allowance
+
+
+@kernel
+def follow_chain(
+    units: Units, plan: Plan, energy: Energy, stream: Stream, unit: int, target: int, allowance: float
+) -> float:
+    """The change in energy, once that is within the `allowance`. If it never is, infinity, with the plan as it was."""
+    both, change, moved = plan.label[unit] + target, 0.0, 0
+    for _ in range(_LONGEST_CHAIN):
+        carried = gather_cargo(units, plan, unit, below(stream, len(units.head)))
+        if carried == 0 or moved + carried > len(plan.trail):
+            break
+        step, moved = _carry(units, plan, energy, carried, both - plan.label[unit], moved)
+        change += step
+        if change <= allowance:
+            return change
+        unit = _next_unit(units, plan, stream, unit, both - plan.label[unit]) if change < np.inf else -1
+        if unit < 0:
+            break
+    for at in range(moved - 1, -1, -1):
+        transfer(units, plan, plan.trail[at], both - plan.label[plan.trail[at]])
+    return np.inf
+
+
+@inlined
+def _carry(units: Units, plan: Plan, energy: Energy, carried: int, target: int, moved: int) -> tuple[float, int]:
+    """As `moves.carry`, in this energy."""
+    change = 0.0
+    for at in range(carried):
+        unit = plan.cargo[at]
+        change += _delta(units, plan, energy, unit, target)
+        if change == np.inf:
+            return change, moved + at
+        transfer(units, plan, unit, target)
+        plan.trail[moved + at] = unit
+    return change, moved + carried
+
+
+@kernel
+def _delta(units: Units, plan: Plan, energy: Energy, unit: int, target: int) -> float:
+    """Change in energy if `unit` moves to `target`: infinite if it must stay, or has no route to the centre there."""
+    if not may_leave(units, plan, unit, target):
+        return np.inf
+    shape = shape_delta(units, plan, energy.lagrangian, unit, target)
+    if plan.tally[0].snapped and shape > units.routed_cost:
+        return np.inf
+    balance = balance_delta(units, plan, energy.lagrangian, unit, target, -1)
+    return border_delta(units, plan, energy.length, unit, target) + energy.price[0] * shape + balance
+
+
+@inlined
+def _next_unit(units: Units, plan: Plan, stream: Stream, last: int, left: int) -> int:
+    """A neighbour that follows `last` out of the territory that it `left`, or a unit that goes the other way, or −1."""
+    joined, first = plan.label[last], units.first_arc[last]
+    if uniform(stream) > _TURN_PROBABILITY:
+        degree = units.first_arc[last + 1] - first
+        turn = below(stream, degree)
+        for offset in range(degree):
+            neighbour = units.head[first + (turn + offset) % degree]
+            if plan.label[neighbour] == left:
+                return neighbour
+    for _ in range(_PARTNER_DRAWS):
+        drawn = plan.member[joined, below(stream, plan.size[joined])]
+        if drawn != last and touches(units, plan, drawn, left, -1):
+            return drawn
+    return -1
