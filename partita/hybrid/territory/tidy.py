@@ -1,0 +1,64 @@
+"""`--tidy`: after any method, shorter borders for a stated share of the objective. The evaluator has the last word."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from partita.core.arrays import Floats, Ints
+from partita.core.budget import Run
+from partita.heuristics.territory.tidying.search import tidy_plan
+from partita.problems.base import Answer, Evaluation
+from partita.problems.territory import TerritoryProblem
+from partita.problems.territory.borders import border_lengths
+
+_TIME_SHARE, _SECONDS_PER_UNIT = 0.25, 0.005  # whichever is less
+_LEAST_SECONDS = 0.2  # in place of the second, on a small map
+_MOST_RUNS = 16  # under an iteration limit: later ones seldom gain
+_ROUNDING = 1e-12  # of a sum in another order
+
+
+def before_tidying(problem: TerritoryProblem, run: Run) -> Run:
+    """The run for the method, which leaves the tidying its time."""
+    seconds = run.budget.remaining
+    return run.part(at_most=seconds - min(_TIME_SHARE * seconds, _most_seconds(problem)))
+
+
+def tidy(problem: TerritoryProblem, answer: Answer, run: Run) -> Answer:
+    """A valid answer again, with no longer a border and at most `problem.tidy` more cost. Its bound stays true."""
+    assert answer.groups is not None
+    assert problem.tidy is not None
+    run = run.part(at_most=_most_seconds(problem))
+    if run.budget.iterations is not None:
+        run = run.iterating(min(run.budget.iterations, _MOST_RUNS))
+    run.budget.monitor.report("tidying")
+    has_map = problem.space.positions is not None
+    lengths = border_lengths(problem) if has_map else np.ones(len(problem.edges))
+    groups, before = answer.groups, _evaluate(problem, answer.groups).objective
+    cap = before * (1 + problem.tidy + _ROUNDING)
+
+    def admit(groups: Ints) -> bool:
+        evaluation = _evaluate(problem, groups)
+        return evaluation.valid and evaluation.objective <= cap
+
+    if (border := _border(problem, lengths, groups)) and not run.budget.monitor.interrupted:
+        groups = tidy_plan(problem, lengths, groups, cap, run, admit)
+    figures = {
+        "border_before": border,
+        "border_after": _border(problem, lengths, groups),
+        "objective_before": before,
+        "given_up": _evaluate(problem, groups).objective / before - 1 if before else 0.0,
+    }
+    return replace(answer, groups=groups, details={**answer.details, "tidy": figures})
+
+
+def _most_seconds(problem: TerritoryProblem) -> float:
+    return max(_LEAST_SECONDS, _SECONDS_PER_UNIT * problem.n)
+
+
+def _evaluate(problem: TerritoryProblem, groups: Ints) -> Evaluation:
+    return problem.evaluate(pd.Series(problem.label(groups), problem.roster.ids).convert_dtypes())
+
+
+def _border(problem: TerritoryProblem, lengths: Floats, groups: Ints) -> float:
+    return float(lengths[groups[problem.edges[:, 0]] != groups[problem.edges[:, 1]]].sum())
