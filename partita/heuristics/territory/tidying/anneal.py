@@ -23,15 +23,14 @@ from partita.heuristics.territory.units import DIAMETER, Units, is_sum
 _ROUNDING = 1 + 3e-7  # of single precision: a plan that ties with the cap must count as within it
 _PRICE_STEPS, _LARGEST_PRICE_STEP = 20, 0.2  # a run may multiply the price by e^20, and one sweep by 1.2
 _PRICE_RANGE = 1e3  # either way from the first, so that it soon finds its way back
-_FIRST_PRICE = 10  # shares of the border that a share of the objective is worth
-_LEEWAY_END = 0.8  # the progress by which the objective should be back under its cap
 _CHEAP_TO_MEASURE = 200  # arcs on borders: up to here every plan met may become the shortest
 _LEAST_SCALE = 0.05  # of the mean: a territory whose units share one spot still has a temperature
 
 
 class Goal(NamedTuple):
     cap: float  # on the objective, in the costs of the units
-    leeway: float  # the share by which a sum may pass the cap at the start of a run
+    price: float  # at the start: the shares of the border that a share of the objective is worth
+    held_share: float  # the part of the run in which the price stays so: a hot plan costs more than it will when cool
 
 
 class Shortest(NamedTuple):
@@ -73,7 +72,7 @@ def _shorten(
     _start(units, plan, goal)
     shortest.length[0] = border_length(plan, energy.length)
     if is_sum(units) and goal.cap > 0:
-        energy.price[0] = _FIRST_PRICE * shortest.length[0] / goal.cap
+        energy.price[0] = goal.price * shortest.length[0] / goal.cap
     first_price, step = energy.price[0], min(_PRICE_STEPS / schedule.sweeps, _LARGEST_PRICE_STEP)
     for sweep in range(schedule.sweeps):
         if stop[0]:
@@ -84,10 +83,17 @@ def _shorten(
         _follow_centers(units, plan, energy, stream, temperature)
         _sweep(units, plan, energy, shortest, goal, stream, temperature)
         adapt(units, plan, energy.lagrangian, schedule, progress)
-        if is_sum(units):
-            too_dear = plan.tally[0].cost > goal.cap * (_ROUNDING + goal.leeway * max(0.0, 1 - progress / _LEEWAY_END))
-            price = energy.price[0] * (1 + step) if too_dear else energy.price[0] / (1 + step)
-            energy.price[0] = min(max(price, first_price / _PRICE_RANGE), first_price * _PRICE_RANGE)
+        if is_sum(units) and progress >= goal.held_share:
+            _steer_price(energy, 1 + step if plan.tally[0].cost > goal.cap * _ROUNDING else 1 / (1 + step), first_price)
+
+
+@kernel
+def _steer_price(energy: Energy, factor: float, first: float) -> None:
+    """Imbalance gets dearer along with the price. Otherwise a plan would meet its cap by giving up its balance."""
+    energy.price[0] = min(max(energy.price[0] * factor, first / _PRICE_RANGE), first * _PRICE_RANGE)
+    lagrangian = energy.lagrangian
+    for territory in range(len(lagrangian.scale)):
+        lagrangian.scale[territory] = lagrangian.root_scale[territory] ** 2 * max(1.0, energy.price[0] / first)
 
 
 @kernel
@@ -107,7 +113,7 @@ def _follow_centers(units: Units, plan: Plan, energy: Energy, stream: Stream, te
     cost = 0.0
     if has_centers(units, plan):
         for territory in range(len(plan.size)):
-            local_temperature = temperature * energy.lagrangian.scale[territory] / energy.price[0]
+            local_temperature = temperature * energy.lagrangian.root_scale[territory] ** 2 / energy.price[0]
             cost += try_centers(units, plan, energy.lagrangian, stream, territory, local_temperature)
     plan.tally[0].cost = cost
 

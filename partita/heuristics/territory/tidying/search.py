@@ -15,17 +15,21 @@ from partita.heuristics.territory.tidying.borders import arc_lengths
 from partita.heuristics.territory.units import GIVEN_UP, NO_HOME, Units, kept_names, units_of
 from partita.problems.territory import TerritoryProblem
 
-_PROPOSALS_PER_SECOND = 3e6  # nominal: to size runs by the clock would make them unrepeatable
+_PROPOSALS_PER_SECOND = 1.5e6  # nominal: to size runs by the clock would make them unrepeatable
 _NOMINAL_SECONDS = 2.5  # the horizon that sizes runs under an iteration limit
 _RUN_SHARE = 0.4  # of the time, for one run: a long one cools better, and a second makes up for bad luck
 _FEWEST_SWEEPS, _MOST_SWEEPS = 30, 5000
 _SWEEPS_PER_ARC = 20  # on a small map, more runs are the better buy
 
-_TEMPERATURES, _FINAL_TEMPERATURE = (0.3, 1.0), 0.03
-_PENALTIES = (0.1, 0.5)
-_LEEWAYS = (0.001, 0.02)
+# The ranges that a run's settings are drawn from, as in `annealing.schedule`.
+_TEMPERATURES, _FINAL_TEMPERATURE = (0.4, 2.0), 0.07  # from borders that fray to territories that shift
+_PENALTIES, _FINAL_PENALTY = (0.8, 2.0), 200.0  # of the order of the temperature, and at last beyond any gain
+_MULTIPLIER_STEPS = (0.5, 2.0)
+_PRICES = (6.0, 14.0)  # around where it settles when a share of 1% is given up
+_HELD_SHARE = 0.4
+_AWAY_MULTIPLIER = 0.3
 _PROHIBITIVE = 1e6  # a penalty that no gain in length pays
-_CAREFUL_SHARE = 0.1  # of a run's sweeps
+_CAREFUL_EVERY, _CAREFUL_SHARE = 3, 0.2  # of the runs, starting with the first; and of another run's sweeps
 
 
 def tidy_plan(
@@ -49,8 +53,9 @@ def tidy_plan(
     sweeps = min(_RUN_SHARE * seconds * _PROPOSALS_PER_SECOND / arcs, most)
 
     def propose(number: int) -> Task[Ints]:
-        schedule, leeway = _careful(sweeps) if number % 4 == 0 else _bold(sweeps, rng)
-        goal = Goal(cap / factor if cap else 0.0, leeway)
+        bold = number % _CAREFUL_EVERY > 0
+        schedule = _bold(sweeps, rng) if bold else _careful(sweeps)
+        goal = Goal(cap / factor if cap else 0.0, log_uniform(rng, *_PRICES), _HELD_SHARE * bold)
         return partial(shorten, units, length, best, goal, schedule, new_stream(rng))
 
     def absorb(labels: Ints) -> None:
@@ -62,23 +67,29 @@ def tidy_plan(
     return names[best][problem.bundles]
 
 
-def _careful(sweeps: float) -> tuple[Schedule, float]:
+def _careful(sweeps: float) -> Schedule:
     """Short, cool and never out of balance. It gains something where a bold run would not find its way back."""
-    sweeps = max(_FEWEST_SWEEPS, int(_CAREFUL_SHARE * sweeps))
-    hard = {"penalty": _PROHIBITIVE, "distance_penalty": _PROHIBITIVE, "multiplier_step": 0.0}
-    return Schedule(sweeps, _TEMPERATURES[0], _FINAL_TEMPERATURE, **hard), 0.0
+    return Schedule(
+        max(_FEWEST_SWEEPS, int(_CAREFUL_SHARE * sweeps)),
+        _TEMPERATURES[0],
+        _FINAL_TEMPERATURE,
+        penalty=_PROHIBITIVE,
+        multiplier_step=0.0,
+        distance_penalty=_PROHIBITIVE,
+    )
 
 
-def _bold(sweeps: float, rng: np.random.Generator) -> tuple[Schedule, float]:
-    schedule = Schedule(
+def _bold(sweeps: float, rng: np.random.Generator) -> Schedule:
+    return Schedule(
         max(_FEWEST_SWEEPS, int(sweeps)),
         log_uniform(rng, *_TEMPERATURES),
         _FINAL_TEMPERATURE,
         penalty=log_uniform(rng, *_PENALTIES),
+        final_penalty=_FINAL_PENALTY,
+        multiplier_step=log_uniform(rng, *_MULTIPLIER_STEPS),
         distance_penalty=_PROHIBITIVE,
-        away_multiplier=0.1,
+        away_multiplier=_AWAY_MULTIPLIER,
     )
-    return schedule, log_uniform(rng, *_LEEWAYS)
 
 
 def _names_in(problem: TerritoryProblem, groups: Ints) -> Ints:
