@@ -1,14 +1,12 @@
 """`--tidy`: after any method, shorter borders for a stated share of the objective. The evaluator has the last word."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from partita.core.arrays import Floats, Ints
 from partita.core.budget import Run
 from partita.heuristics.territory.tidying.search import tidy_plan
-from partita.problems.base import Answer, Evaluation
+from partita.problems.base import Answer, Evaluation, Solution
 from partita.problems.territory import TerritoryProblem
 from partita.problems.territory.borders import border_lengths
 
@@ -24,32 +22,35 @@ def before_tidying(problem: TerritoryProblem, run: Run) -> Run:
     return run.part(at_most=seconds - min(_TIME_SHARE * seconds, _most_seconds(problem)))
 
 
-def tidy(problem: TerritoryProblem, answer: Answer, run: Run) -> Answer:
-    """A valid answer again, with no longer a border and at most `problem.tidy` more cost. Its bound stays true."""
-    assert answer.groups is not None
-    assert problem.tidy is not None
+def tidy(problem: TerritoryProblem, solution: Solution, run: Run) -> Answer:
+    """The answer of a valid solution, with borders no longer, and at most the share `problem.tidy` more cost.
+
+    The problem is the same, so the solution's bound still holds.
+    """
     run = run.part(at_most=_most_seconds(problem))
     if run.budget.iterations is not None:
         run = run.iterating(min(run.budget.iterations, _MOST_RUNS))
     run.budget.monitor.report("tidying")
-    has_map = problem.space.positions is not None
-    lengths = border_lengths(problem) if has_map else np.ones(len(problem.edges))
-    groups, before = answer.groups, _evaluate(problem, answer.groups).objective
-    cap = before * (1 + problem.tidy + _ROUNDING)
+    labels, rules = solution.labels.reindex(problem.roster.ids), problem.side_constraints
+    groups = rules.numbers(labels) if rules else pd.factorize(labels)[0]
+    lengths = np.ones(len(problem.edges)) if problem.space.positions is None else border_lengths(problem)
+    before, border = solution.objective or 0.0, _border(problem, lengths, groups)
+    cap = before * (1 + (problem.tidy or 0.0) + _ROUNDING)
 
     def admit(groups: Ints) -> bool:
         evaluation = _evaluate(problem, groups)
         return evaluation.valid and evaluation.objective <= cap
 
-    if (border := _border(problem, lengths, groups)) and not run.budget.monitor.interrupted:
+    if border and not run.budget.monitor.interrupted:
         groups = tidy_plan(problem, lengths, groups, cap, run, admit)
+    after = _evaluate(problem, groups)
     figures = {
         "border_before": border,
         "border_after": _border(problem, lengths, groups),
         "objective_before": before,
-        "given_up": _evaluate(problem, groups).objective / before - 1 if before else 0.0,
+        "given_up": after.objective / before - 1 if before else 0.0,
     }
-    return replace(answer, groups=groups, details={**answer.details, "tidy": figures})
+    return Answer(groups, solution.bound, details={**solution.details, **after.figures, "tidy": figures})
 
 
 def _most_seconds(problem: TerritoryProblem) -> float:
