@@ -1,0 +1,61 @@
+"""The chain's running figures against recomputation."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import partita as pt
+from partita.compiled import entry
+from partita.heuristics.rng import below, new_stream
+from partita.heuristics.territory.annealing.multipliers import initial_lagrangian
+from partita.heuristics.territory.annealing.schedule import Schedule
+from partita.heuristics.territory.plan import empty_plan
+from partita.heuristics.territory.tidying.anneal import Goal, _follow_centers, _start
+from partita.heuristics.territory.tidying.borders import arc_lengths
+from partita.heuristics.territory.tidying.chain import Energy, follow_chain
+from partita.heuristics.territory.units import units_of
+
+PRICE = 2.0
+
+
+@entry
+def _begin(units, plan, energy, goal, stream):
+    _start(units, plan, goal)
+    _follow_centers(units, plan, energy, stream, 1e-9)
+
+
+@entry
+def _any_chain(units, plan, energy, stream, allowance):
+    arc = plan.border[below(stream, plan.tally[0].border)]
+    return follow_chain(units, plan, energy, stream, units.tail[arc], plan.label[units.head[arc]], allowance)
+
+
+@pytest.mark.parametrize(("objective", "together"), [("median", None), ("inertia", "pair")])
+def test_a_chain_changes_the_energy_by_what_it_says_or_leaves_the_plan_alone(objective, together):
+    rng, (x, y) = np.random.default_rng(0), np.divmod(np.arange(48), 6)
+    table = pd.DataFrame({"x": x + rng.random(48) / 2, "y": y + rng.random(48) / 2, "pair": np.arange(48) // 2})
+    problem = pt.read_territory(table, 4, x="x", y="y", balance={"count": 1.0}, objective=objective, together=together)
+    units, factor = units_of(problem)
+    lengths, stream = rng.random(len(problem.edges)), new_stream(rng)
+    free_balance = initial_lagrangian(units, 4, Schedule(1, 1.0, 1.0))
+    energy = Energy(arc_lengths(units, problem.bundles[problem.edges], lengths), np.array([PRICE]), free_balance)
+    plan = empty_plan(units, x[units.row] // 2, 4)
+    _begin(units, plan, energy, Goal(1.0, 1.0, 0.0), stream)
+    points = table[["x", "y"]].to_numpy()
+
+    def recomputed():
+        labels = plan.label[problem.bundles]
+        distances = np.linalg.norm(points - points[units.sites.row[plan.center]][labels], axis=1)
+        cost = (distances**problem.power).sum() / factor
+        assert plan.tally[0]["cost"] == pytest.approx(cost, rel=1e-5)
+        return lengths[labels[problem.edges[:, 0]] != labels[problem.edges[:, 1]]].sum() + PRICE * cost
+
+    sizes = []
+    for allowance in rng.normal(0.5, 1, 1000):
+        labels, before = plan.label.copy(), recomputed()
+        change = _any_chain(units, plan, energy, stream, allowance)
+        sizes.append((labels != plan.label).sum())
+        assert recomputed() - before == pytest.approx(0 if change == np.inf else change, abs=1e-5)
+        assert change <= allowance or (change == np.inf and not sizes[-1])
+    assert {0, 1, 2, 3} <= set(sizes)
+    assert not [line for line in pt.evaluate(problem, plan.label[problem.bundles]).violations if "connected" in line]
