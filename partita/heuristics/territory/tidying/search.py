@@ -17,7 +17,7 @@ from partita.problems.territory import TerritoryProblem
 
 _PROPOSALS_PER_SECOND = 1.5e6  # nominal: to size runs by the clock would make them unrepeatable
 _NOMINAL_SECONDS = 2.5  # the horizon that sizes runs under an iteration limit
-_RUN_SHARE = 0.4  # of the time, for one run: a long one cools better, and a second makes up for bad luck
+_RUN_SHARE = 0.12  # of the time, for one run: several short ones, each from the best, gain more than one long one
 _FEWEST_SWEEPS, _MOST_SWEEPS = 30, 5000
 _SWEEPS_PER_ARC = 20  # on a small map, more runs are the better buy
 
