@@ -136,6 +136,7 @@ _RANGES = {
 }
 _FEWEST = {"territory": "hybrid.territory.planning.fewest:fewest"}
 _DIAGNOSES = {("territory", name): "hybrid.territory.planning.diagnosis:diagnosed" for name in ("auto", "exact")}
+_TIDYINGS = {"territory": "hybrid.territory.tidy"}
 _COMPLETIONS = {"hcp": "hybrid.hcp.completion:complete", "front": "problems.front:complete"}
 
 
@@ -144,6 +145,18 @@ def find(problem: str, name: str) -> Method:
     if name not in offered:
         raise InputError(f'There is no method "{name}" for {problem}. {suggestion(name, list(offered))}')
     return offered[name]
+
+
+def before_tidying(problem: Problem, run: Run) -> Run:
+    """The run for a method, less the time for the tidying if the problem asks for that."""
+    if problem.tidy is None:
+        return run
+    return resolve_name(f"partita.{_TIDYINGS[problem.kind]}:before_tidying")(problem, run)
+
+
+def tidy(solution: Solution, run: Run) -> Answer:
+    """The answer of a valid solution, with shorter borders."""
+    return resolve_name(f"partita.{_TIDYINGS[solution.problem.kind]}:tidy")(solution.problem, solution, run)
 
 
 def complete(problem: Problem, answer: Answer) -> Answer:

@@ -102,7 +102,9 @@ def solve(
     rehearsal = _REHEARSALS.get((problem.kind, method)) if run.threads > 1 else None
     compiler = watching_compiler(monitor.clock.pause, monitor.clock.resume, _announce, rehearsal)
     with monitor.catching_interrupt(), compiler:
-        result = _solve(problem, run, entry, chosen, facts)
+        result = _solve(problem, methods.before_tidying(problem, run), entry, chosen, facts)
+        if result.valid and problem.tidy is not None:
+            return _tidied(result, run, facts)
         if result.valid or not explain or monitor.interrupted:
             return result
         if (answer := entry.diagnosed(problem if problem.fewest else result.problem, result, run)) is None:
@@ -126,6 +128,17 @@ def _solve(problem: Problem, run: Run, entry: methods.Method, chosen: Parameters
         for groups, (answer, history, seconds) in solved.items()
     }
     return _at_the_elbow(results, run)
+
+
+def _tidied(result: Result, run: Run, facts: dict[str, Any]) -> Result:
+    """Of a range, only the result that is returned is tidied. It takes its place among the others."""
+    answer = methods.tidy(result, run)
+    tidied = as_result(judge(result.problem, answer, interrupted=run.budget.monitor.interrupted, **facts))
+    sweep = {
+        groups: replace(tidied, seconds=own.seconds) if own.problem is result.problem else own
+        for groups, own in result.sweep.items()
+    }
+    return replace(tidied, sweep=sweep, seconds=run.budget.elapsed)
 
 
 def _default_time_limit(problem: Problem) -> float:

@@ -167,6 +167,8 @@ class Problem(ABC):
     """The numbers of groups to compare, if the user gave several."""
     fewest: bool = False
     """Whether the user asks for as few groups as the rules allow."""
+    tidy: float | None = None
+    """The share of the best objective found that the user gives up for shorter borders, if any."""
 
     @property
     def n(self) -> int:

@@ -27,6 +27,9 @@ def territory(
         Text, Option("-p", help="The number of territories, a range to compare, or fewest.", metavar="N|A-B|fewest")
     ] = None,
     objective: Annotated[str, Option(help="What to minimise.", metavar="median|inertia|center|diameter")] = "median",
+    tidy: Annotated[
+        Text, Option(help="Give up at most this share of the objective for shorter borders.", metavar="1%")
+    ] = None,
     on_map: MapFlags,
     rules: SideConstraintFlags,
     where: PlaceFlags,
@@ -36,7 +39,7 @@ def territory(
 ) -> None:
     """Design connected, balanced and compact territories."""
     options = on_map.options() | vars(rules) | vars(where) | vars(files)
-    problem = partita.read_territory(file, p, objective=objective, **options)
+    problem = partita.read_territory(file, p, objective=objective, tidy=tidy, **options)
     run_command(problem, run, write_model)
 
 

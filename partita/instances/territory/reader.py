@@ -18,6 +18,7 @@ from partita.instances.territory.limits import COUNT, amount_named, limits_asked
 from partita.instances.territory.numbers import least_asked, read_numbers
 from partita.instances.territory.places import JoinOptions
 from partita.instances.territory.side_constraints import SideConstraintOptions, read_side_constraints, read_today
+from partita.instances.territory.tidying import read_tidy
 from partita.instances.territory.together import GroupOptions, read_together
 from partita.instances.territory.travel import connect
 from partita.instances.territory.units import locate_units
@@ -36,6 +37,7 @@ def read_territory(
     group_by: str | None = None,
     objective: str = "median",
     weight: str | None = None,
+    tidy: float | str | None = None,
     start: Any = None,
     max_moved: float | str | None = None,
     centers: Any = None,
@@ -92,6 +94,9 @@ def read_territory(
         the largest distance within a territory.
     weight : str, optional
         A column that multiplies each unit's distance, for ``median`` and ``inertia``.
+    tidy : float or str, optional
+        A share of the best objective found, such as ``"1%"``, that `solve` may give up for shorter borders.
+        0 takes only the gains that cost nothing.
     start : optional
         Today's plan, in any form that `evaluate` takes. Its names are kept.
     max_moved : int, float or str, optional
@@ -163,7 +168,8 @@ def read_territory(
     InputWarning
         If the input is usable, but something was done about it, such as leaving a row unassigned.
     """
-    return assemble(
+    given_up = read_tidy(tidy)
+    problem, _ = assemble(
         source,
         p,
         Reading(sheet, decimal, encoding, missing),
@@ -174,7 +180,8 @@ def read_territory(
         GroupOptions(together, group_by),
         SideConstraintOptions(start, max_moved, centers, pin, shares),
         objective,
-    )[0]
+    )
+    return problem if given_up is None else replace(problem, tidy=given_up)
 
 
 def assemble(

@@ -11,5 +11,7 @@ def read_tidy(value: Any) -> float | None:
         return None
     number = share("--tidy", value)
     if number >= 1 and "%" not in str(value):
-        raise InputError(f'--tidy is "{value}". For {number:g}% of the objective, write {number:g}% or {number / 100:g}.')
+        raise InputError(
+            f'--tidy is "{value}". For {number:g}% of the objective, write {number:g}% or {number / 100:g}.'
+        )
     return number

@@ -60,6 +60,7 @@ class TerritoryData(Problem):
     """The groups of units that must share a territory."""
     sweep: tuple[int, ...] = ()
     fewest: bool = False
+    tidy: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "edges", frozen(simple_edges(self.edges), np.int64))

@@ -46,6 +46,7 @@ class TerritoryProblem(TerritoryData):
     def settings(self) -> dict[str, Any]:
         balance = {activity.name: activity.tolerance for activity in self.activities}
         own = {"p": self.p, "objective": self.objective, "balance": balance, "geographic": self.space.geographic}
+        own |= {} if self.tidy is None else {"tidy": self.tidy}
         rules = {
             "demands": self.side_constraints and self.side_constraints.settings(),
             "limits": {limit.name: _ends(limit) for limit in self.absolute_limits},
@@ -91,6 +92,7 @@ class TerritoryProblem(TerritoryData):
             together=together,
             sweep=tuple(settings.get("sweep", ())),
             fewest=settings.get("fewest", False),
+            tidy=settings.get("tidy"),
         )
 
 
