@@ -122,7 +122,7 @@ def _follow_centers(units: Units, plan: Plan, energy: Energy, stream: Stream, te
 def _sweep(
     units: Units, plan: Plan, energy: Energy, shortest: Shortest, goal: Goal, stream: Stream, temperature: float
 ) -> None:
-    """Propose one chain per arc on a border. Look at the plan after each that is made, if it is small, and at the end."""
+    """Propose one chain per arc on a border. Measure the plan at the end, and a small one after each move."""
     tally, root_scale = plan.tally[0], energy.lagrangian.root_scale
     watchful = tally.border < _CHEAP_TO_MEASURE
     for _ in range(tally.border):

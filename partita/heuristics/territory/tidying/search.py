@@ -35,7 +35,7 @@ _CAREFUL_EVERY, _CAREFUL_SHARE = 3, 0.2  # of the runs, starting with the first;
 def tidy_plan(
     problem: TerritoryProblem, lengths: Floats, groups: Ints, cap: float, run: Run, admit: Callable[[Ints], bool]
 ) -> Ints:
-    """A plan like the valid `groups`, with shorter borders by the `lengths` of the edges, and an objective within `cap`.
+    """From the valid `groups`, a plan with shorter borders by the edges' `lengths`, and an objective within `cap`.
 
     The search reckons in single precision, so each plan that it would keep must pass `admit`.
     """
