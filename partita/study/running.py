@@ -86,7 +86,7 @@ def run(
         If a valid answer is below a proven bound or a known optimum.
     """
     design, folder = read_design(study), Path(out)
-    cases = read_cases(design)
+    cases = read_cases(design, folder)
     if len(cases) * sum(len(contender.seeds) for contender in design.contenders) > MOST_RUNS:
         raise InputError(f"The study has more than {MOST_RUNS:,} runs, the limit. Split it.")
     trials = [(case, own, seed) for case in cases for own in design.contenders for seed in own.seeds]

@@ -103,7 +103,7 @@ def tune(
     design, folder = read_design(study), Path(out)
     ranges, response = _ranges(design)
     groups: dict[str, list[Case]] = {}
-    cases = read_cases(design)
+    cases = read_cases(design, folder)
     check_folder(folder, TUNING_FILES, is_tuning_file, input_files(design, cases))
     for case in cases:
         parts = getattr(case.problem, "p", None) or getattr(case.problem, "groups", None)

@@ -10,7 +10,7 @@ from unittest.mock import patch
 import numpy as np
 
 import partita as pt
-from partita.hybrid.territory.planning import geography, loosening, numbers
+from partita.hybrid.territory.planning import diagnosis, geography, loosening, numbers
 from partita.problems.territory import numbers as ends
 from tests.soak import draws
 from tests.soak.draws import pick
@@ -126,7 +126,8 @@ def _draw(rng, wanted):
 
 def _solve(problem, rng):
     limit = pick(rng, {}, {"iterations": 2})
-    return pt.solve(problem, "exact", seed=int(rng.integers(99)), threads=1, solver=draws.solver(rng), **limit)
+    with patch.object(diagnosis, "_MOST_SECONDS", 60.0):  # so that a busy machine settles every question too
+        return pt.solve(problem, "exact", seed=int(rng.integers(99)), threads=1, solver=draws.solver(rng), **limit)
 
 
 def fewest(rng):

@@ -78,7 +78,7 @@ def most_territories(problem: TerritoryData) -> End:
 
 
 def bins_needed(sizes: Floats, room: float) -> int:
-    """The bound L2 of Martello and Toth (1990) on the bins that hold these sizes.
+    """The Martello–Toth bound L2 on the bins that hold these sizes.
 
     Take any k up to room / 2. A size above room − k shares no bin with one of k or more, so it counts as a whole bin,
     and those below k are left out. What remains needs its volume. Also, no two sizes above room / 2 share a bin.

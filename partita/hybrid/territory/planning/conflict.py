@@ -1,7 +1,7 @@
 """A minimal conflict: an irreducible infeasible subset of the rules, by the deletion filter.
 
 Each rule in turn is dropped for good if the rest is still refuted. It stays if the rest has a valid plan, which is then
-valid for any fewer rules too. See Chinneck and Dravnieks (1991).
+valid for any fewer rules too.
 """
 
 import math

@@ -34,10 +34,11 @@ def diagnosed(problem: TerritoryProblem, solution: Solution, run: Run) -> Answer
     run = run.unwatched().part(at_most=seconds)
     closest = _plan_of(solution, problem)
     details = _of_a_conflict(problem, closest, run) if solution.reason else {"remedies": []}
-    if not details["remedies"] and (found := remedies.of_several_rules(problem, closest, run)):
+    keeps_p = any(change["rule"] != "p" for remedy in details["remedies"] for change in remedy["changes"])
+    if not keeps_p and (found := remedies.of_several_rules(problem, closest, run)):
         remedy, plan = found
         if remedy["changes"]:
-            details["remedies"].append(remedy)
+            details["remedies"].insert(0, remedy)
         elif not (problem.fewest or solution.sweep):  # a valid plan after all
             return Answer(plan, solution.bound, solution.reason, {"history": solution.details["history"]})
     return Answer(closest, solution.bound, solution.reason, {**solution.details, **details})
