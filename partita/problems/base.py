@@ -106,7 +106,8 @@ class Solution:
     bound: float | None = None
     """A proven lower bound on the objective of any valid answer."""
     labels: pd.Series
-    """A label for each of the user's ids, in input order. Rows left unassigned have a missing value."""
+    """A label for each of the user's ids, in input order. Rows left unassigned have a missing value, or under
+    `start` their territory of today."""
     violations: tuple[str, ...] = ()
     """Each rule that the answer breaks, in words."""
     reason: str | None = None

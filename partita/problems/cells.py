@@ -21,6 +21,7 @@ _REACH_IN_GAPS, _WIDE_GAP = 1.5, 0.9  # the land reaches past nine in ten gaps b
 _NEAR_POINTS = 3  # a gap is the way to the third nearest, so that pairs of points do not pass for dense land
 _LEAST_MARGIN, _MOST_MARGIN = 1 / 80, 0.4  # of the extent: the least bounds the grid, and the most keeps a shape
 _MOST_REACH = 1 / 6  # of the extent: a lone point that is farther off is an island
+_MAINLAND, _MOST_ISLES = 0.75, 10  # a part with this share of the spots is a mainland, unless it has more isles
 _LAKE = 2  # a hole in the land stays open if its middle is so many margins from its rim
 
 
@@ -84,17 +85,32 @@ def _sites(points: Floats) -> Floats:
 
 def _offshore(tree: KDTree, margin: float, reach: Floats) -> Floats:
     """Points of a slightly irregular grid that line the land: all within `margin` of a spot, or within its `reach`."""
-    step, rim = margin / 2, max(margin, reach.max()) + margin
+    step, rim = margin / 2, max(margin, _MOST_MARGIN) + margin
     low, high = tree.mins - rim, tree.maxes + rim + step
     grid = np.mgrid[low[0] : high[0] : step, low[1] : high[1] : step].transpose(1, 2, 0)
     grid += np.random.default_rng(0).uniform(0, margin / 100, grid.shape)
     land = tree.query(grid, distance_upper_bound=margin)[0] <= margin
     if (sparse := reach > margin).any():
         land |= _in_any_disc(grid, tree.data[sparse], reach[sparse])
+    squares = np.rint((tree.data - low) / step).astype(np.int64)
+    if len(towns := _towns(tree.data, ndimage.label(land)[0][*squares.T])):
+        radii = _REACH_IN_GAPS * KDTree(towns).query(towns, k=_NEAR_POINTS + 1)[0][:, -1]
+        land |= _in_any_disc(grid, towns, np.minimum(radii, np.clip(np.median(radii), _MOST_REACH, _MOST_MARGIN)))
     waters = ndimage.label(~land)[0]
     deep = ndimage.distance_transform_edt(~land, sampling=step) > _LAKE * margin
     land = ~np.isin(waters, [waters[0, 0], *np.unique(waters[deep])])
     return grid[ndimage.binary_dilation(land, iterations=2) & ~land]
+
+
+def _towns(spots: Floats, parts: Ints) -> Floats:
+    """The middles of the parts of the land, if they are towns with empty country between, and not a mainland's isles.
+
+    Links between towns would form a tree, which leaves few ways to balance. So each reaches out as a lone point does.
+    """
+    by_part = pd.DataFrame(spots).groupby(parts)
+    sizes = by_part.size()
+    has_mainland = sizes.max() > _MAINLAND * len(spots) and len(sizes) <= _MOST_ISLES + 1
+    return spots[:0] if has_mainland or len(sizes) <= _NEAR_POINTS else by_part.mean().to_numpy()
 
 
 def _in_any_disc(places: Floats, centres: Floats, radii: Floats) -> Bools:

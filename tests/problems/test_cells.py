@@ -14,6 +14,7 @@ GRID = np.array(list(product(range(5), range(6))), float)
 MAPS = {
     "uniform": RNG.random((40, 2)),
     "town and country": np.vstack([RNG.normal(0.5, 0.01, (45, 2)), RNG.random((12, 2))]),
+    "towns alone": (GRID[:18:2, None] + RNG.normal(0, 0.01, (9, 5, 2))).reshape(-1, 2),
     "shared spots": RNG.random((12, 2))[RNG.integers(12, size=40)],
     "one spot": np.ones((7, 2)),
     "a line": np.arange(9)[:, None] * [3.0, 4.0] + 5e6,

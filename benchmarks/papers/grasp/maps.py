@@ -24,7 +24,7 @@ def on_gabriel_graphs(experiments: Experiments) -> Experiments:
 def gabriel_edges(units: pd.DataFrame) -> pd.DataFrame:
     """The pairs of ids for which the circle that has the two as its diameter holds no other unit."""
     places = units[["x", "y"]].to_numpy()
-    edges = pt.read_territory(units, 1, balance="customers").edges
+    edges = pt.read_territory(units, 1, balance="customers", adjacency="delaunay").edges
     nearest_to_middle = KDTree(places).query(places[edges].mean(axis=1))[1]
     kept = np.any(edges == nearest_to_middle[:, None], axis=1)
     return pd.DataFrame(units["id"].to_numpy()[edges[kept]], columns=["from", "to"])

@@ -84,5 +84,5 @@ def test_many_rows_at_one_point():
 
 
 def test_an_island_that_only_long_edges_reach():
-    (warning,) = read(x=LON * 100 + 9000 * (np.arange(30) < 8), y=LAT * 100).roster.warnings
+    (warning,) = read({"adjacency": "delaunay"}, x=LON * 100 + 9000 * (np.arange(30) < 8), y=LAT * 100).roster.warnings
     assert "2 parts that only edges far longer than usual join" in warning
