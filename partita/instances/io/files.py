@@ -63,6 +63,10 @@ class Reading:
             raise InputError(f'The decimal mark is "{self.decimal}". Give "." or ",".')
         check_choice("treatment of missing numbers", self.missing, ("error", "skip", "zero"))
 
+    def tell_distances(self, words: str) -> None:
+        """Note what the distances are, in place of the straight lines that a note on the location has announced."""
+        self.notes[:] = [*(note.partition("; distances are ")[0] for note in self.notes), f"Distances: {words}"]
+
     def beside(self, suits: Callable[[Any], bool] | None = None) -> "Reading":
         """For a file beside the main one, which `sheet` does not speak of. What there is to tell is shared."""
         return replace(self, sheet=None, suits=suits, is_beside=True)

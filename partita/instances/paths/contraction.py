@@ -61,7 +61,7 @@ def _contract_round(out: _Star, into: _Star, order: Ints, removed: Bools) -> tup
             range(out.starts[node], out.starts[node + 1]),
             range(into.starts[node], into.starts[node + 1]),
         )
-        removed[node], before = True, size
+        removed[node], before, most = True, size, size + len(leaving) + len(entering) + _ARCS_PER_NODE
         for first in entering:
             tail, search = into.others[first], search + 1
             _search_witnesses(out, tail, node, into.lengths[first], removed, distance, search_of, search)
@@ -70,7 +70,9 @@ def _contract_round(out: _Star, into: _Star, order: Ints, removed: Bools) -> tup
                 if tail != node != head and (search_of[head] != search or distance[head] > length):
                     ends[size, 0], ends[size, 1], lengths[size] = tail, head, length
                     size += 1
-        if size - before > len(leaving) + len(entering) + _ARCS_PER_NODE:
+            if size > most:
+                break
+        if size > most:
             removed[node], size = False, before
             continue
         for arc in leaving:

@@ -38,5 +38,5 @@ def with_shortest_paths(matrix: Matrix, reading: Reading) -> Matrix:
         destinations = matrix.row_ids.append(matrix.column_ids).unique().get_indexer(matrix.column_ids)
     rows, columns = np.nonzero(np.isfinite(matrix.values))
     arcs = Arcs(height + width, rows, destinations[columns], matrix.values[rows, columns])
-    reading.notes.append(f"Distances: shortest paths along the pairs that {matrix.name} gives.")
+    reading.tell_distances(f"shortest paths along the pairs that {matrix.name} gives.")
     return replace(matrix, values=shortest_paths(arcs, origins, destinations))

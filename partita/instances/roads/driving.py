@@ -82,8 +82,8 @@ def read_roads(source: Any, space: Space | None, ids: pd.Index, reading: Reading
             f"roads, such as {ids[stops.km.argmax()]} ({stops.km.max():,.0f} km). Get the extract of their region, "
             "and check that latitude and longitude are not swapped."
         )
-    reading.notes.append(
-        f"Distances: minutes by car on {path.name}, with no traffic, and at {OFF_ROAD_SPEED} km/h between a unit and "
+    reading.tell_distances(
+        f"minutes by car on {path.name}, with no traffic, and at {OFF_ROAD_SPEED} km/h between a unit and "
         f"its road. {CREDIT}"
     )
     roads = Roads(path.name, network, index, space.positions, stops, reading)

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from partita.core.arrays import Floats, Ints
 from partita.instances.roads.network import Network
-from partita.problems.space import arc_length
+from partita.problems.space import EARTH_RADIUS_KM, arc_length
 
 # Roads that are cut off from the rest are a car park or a slip in the map, unless there are as many as on an island.
 _ISLAND_KM = 10.0
@@ -54,7 +54,9 @@ class RoadIndex:
         lengths = np.linalg.norm(steps, axis=1)
         along = ((point - tails) * steps).sum(axis=1) / lengths
         shares = np.select([along < _AT_NODE_KM, along > lengths - _AT_NODE_KM], [0.0, 1.0], along / lengths)
-        gaps = np.linalg.norm(tails + shares[:, None] * steps - point, axis=1)
+        feet = tails + shares[:, None] * steps
+        feet *= EARTH_RADIUS_KM / np.linalg.norm(feet, axis=1, keepdims=True)  # a straight segment runs underground
+        gaps = np.linalg.norm(feet - point, axis=1)
         best = gaps.argmin()
         return segments[best], shares[best], gaps[best]
 

@@ -63,7 +63,7 @@ def _along_edges(
         values, words = np.ones(len(ends)), "each of length 1"
     else:
         values, words = _straight(space, ends), "each as long as the straight line" + ", in km" * space.geographic
-    rows.table.reading.notes.append(f"Distances: shortest paths along the edges, {words}.")
+    rows.table.reading.tell_distances(f"shortest paths along the edges, {words}.")
     everyone = np.arange(len(space))
     matrix = shortest_paths(Arcs(len(space), ends[:, 0], ends[:, 1], values), everyone, everyone)
     return replace(units, space=replace(space, matrix=matrix), source=units.source | {"distances": "graph"}), graph
