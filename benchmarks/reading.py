@@ -49,11 +49,40 @@ def _squares_with_gaps(n: int, folder: Path) -> Reader:
     return _territories(pd.DataFrame({"WKT": shapes, "sales": 1}), folder)
 
 
+def _orders(n: int, folder: Path) -> Reader:
+    rng = np.random.default_rng(0)
+    columns = {
+        "InvoiceNo": np.arange(n) // 4,
+        "StockCode": rng.integers(200, size=n),
+        "Quantity": rng.integers(1, 9, n),
+    }
+    pd.DataFrame(columns | {"CustomerID": np.arange(n) // 4 % (n // 20)}).to_csv(folder / "orders.csv", index=False)
+    return partial(pt.read_segment, folder / "orders.csv", 3)
+
+
+def _long_sort(n: int, folder: Path) -> Reader:
+    person, card = np.divmod(np.arange(n), 20)
+    piles = np.random.default_rng(0).choice(["Food", "Tools", "Clothes", "Toys"], n)
+    pd.DataFrame({"Tester": person, "Card": card, "Category": piles}).to_csv(folder / "sorts.csv", index=False)
+    return partial(pt.read_hcp, folder / "sorts.csv", 2)
+
+
+def _long_costs(n: int, folder: Path) -> Reader:
+    origin, destination = np.divmod(np.arange(n), 20)
+    minutes = np.random.default_rng(0).uniform(1, 90, n).round(2)
+    columns = {"origin": origin + 100, "destination": destination, "minutes": minutes}
+    pd.DataFrame(columns).to_csv(folder / "costs.csv", index=False)
+    return partial(pt.read_pmedian, folder / "costs.csv", 2)
+
+
 FORMS: dict[str, Callable[[int, Path], Reader]] = {
     "territory: latitude and longitude": _columns,
     "territory: both in one cell": _one_cell,
     "territory: joined by `--places`": _joined,
     "territory: polygons in WKT, with gaps": _squares_with_gaps,
+    "segment: orders alone": _orders,
+    "hcp: a long sort": _long_sort,
+    "pmedian: a long table of costs": _long_costs,
 }
 """Each writes an input of so many rows into a folder, and gives the call that reads it."""
 
