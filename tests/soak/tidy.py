@@ -37,7 +37,7 @@ def after_a_method(rng):
 
 
 def from_any_plan(rng):
-    """Without the evaluator's guard, the search's own view of the rules must be that of enumeration."""
+    """The search's own view of the rules is the evaluator's, so that it offers no plan that must be refused."""
     case = _case(rng)
     problem, valid = case.problem(), np.flatnonzero(case.values < np.inf)
     if not len(valid):
@@ -48,13 +48,18 @@ def from_any_plan(rng):
     cap = case.values[start] * (1 + pick(rng, 0, 0.05, 1))
     if (groups < 0).any() or not (border := tidy._border(problem, lengths, groups)):
         return
+    exact = not problem.space.geographic and case.weights.min() > 1e-3 * case.weights.mean()  # no chord, no floor
+
+    def value_of(plan):
+        result = pt.evaluate(problem, rules.labels[plan] if rules else plan)
+        assert result.valid, f"{plan} has {result.violations}"
+        assert not exact or result.objective <= cap * (1 + _SINGLE_PRECISION), f"{result} passes the cap {cap}"
+        return result.objective
+
     run = Run.checked(iterations=3, seed=int(rng.integers(100)), threads=1)
-    found = tidy_plan(problem, lengths, groups, cap, run, lambda _: True)
-    result = pt.evaluate(problem, rules.labels[found] if rules else found)
-    assert result.valid, f"{found} has {result.violations}"
+    found = tidy_plan(problem, lengths, groups, cap, run, value_of)
+    assert value_of(found) <= cap * (1 + 1e-9), f"{found} passes the cap {cap}"
     assert tidy._border(problem, lengths, found) <= border, f"{found} has longer borders than {groups}"
-    if case.weights.min() > 1e-3 * case.weights.mean():  # a group's members keep a least weight
-        assert result.objective <= cap * (1 + _SINGLE_PRECISION), f"{result} passes the cap {cap}"
 
 
 def _cap_too_high():

@@ -37,12 +37,12 @@ def tidy(problem: TerritoryProblem, solution: Solution, run: Run) -> Answer:
     before, border = solution.objective or 0.0, _border(problem, lengths, groups)
     cap = before * (1 + (problem.tidy or 0.0) + _ROUNDING)
 
-    def admit(groups: Ints) -> bool:
+    def value_of(groups: Ints) -> float:
         evaluation = _evaluate(problem, groups)
-        return evaluation.valid and evaluation.objective <= cap
+        return evaluation.objective if evaluation.valid else np.inf
 
     if border and not run.budget.monitor.interrupted:
-        groups = tidy_plan(problem, lengths, groups, cap, run, admit)
+        groups = tidy_plan(problem, lengths, groups, cap, run, value_of)
     after = _evaluate(problem, groups)
     figures = {
         "border_before": border,

@@ -65,6 +65,14 @@ def test_it_finds_the_shortest_borders_that_the_share_allows(share):
     assert (result.objective > optimum) == (share > 0)
 
 
+def test_on_the_globe_the_share_is_one_of_great_circles():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"lon": rng.uniform(-60, 60, 200), "lat": rng.uniform(-50, 50, 200)})
+    figures = solved(pt.read_territory(table, 4, balance="count", tidy="0.5%")).details["tidy"]
+    assert figures["border_after"] < figures["border_before"]
+    assert 0 < figures["given_up"] <= 0.005
+
+
 def test_a_limit_on_moves_holds():
     today = solved(scattered()).labels
     result = solved(scattered(start=today, max_moved=3, tidy="20%"))

@@ -10,6 +10,7 @@ from partita.core.budget import Run
 from partita.heuristics.parallel import Task, run_tasks
 from partita.heuristics.rng import new_stream
 from partita.heuristics.territory.annealing.schedule import Schedule, log_uniform
+from partita.heuristics.territory.annealing.score import score
 from partita.heuristics.territory.tidying.anneal import Goal, shorten
 from partita.heuristics.territory.tidying.borders import arc_lengths
 from partita.heuristics.territory.units import GIVEN_UP, NO_HOME, Units, kept_names, units_of
@@ -33,38 +34,48 @@ _CAREFUL_EVERY, _CAREFUL_SHARE = 3, 0.2  # of the runs, starting with the first;
 
 
 def tidy_plan(
-    problem: TerritoryProblem, lengths: Floats, groups: Ints, cap: float, run: Run, admit: Callable[[Ints], bool]
+    problem: TerritoryProblem, lengths: Floats, groups: Ints, cap: float, run: Run, value_of: Callable[[Ints], float]
 ) -> Ints:
     """From the valid `groups`, a plan with shorter borders by the edges' `lengths`, and an objective within `cap`.
 
-    The search reckons in single precision, so each plan that it would keep must pass `admit`.
+    `value_of` gives a plan's true objective, or infinity if it is not valid. The search's own costs are in single
+    precision, and on the globe along chords. So each plan is judged before it is kept, and corrects the search's cap.
     """
     names = _names_in(problem, groups)
-    units, factor = _units_for(problem, names)
+    units, rng = _units_for(problem, names), np.random.default_rng(run.seed)
     length = arc_lengths(units, problem.bundles[problem.edges], lengths)
-    best, rng = np.argsort(names)[np.searchsorted(np.sort(names), groups[units.row])], np.random.default_rng(run.seed)
-    seconds = _NOMINAL_SECONDS if run.repeatable else run.budget.remaining
 
     def on_border(labels: Ints) -> Floats:
         return length[labels[units.tail] != labels[units.head]]
 
-    arcs = len(on_border(best))
-    most = min(_MOST_SWEEPS, _SWEEPS_PER_ARC * arcs)
-    sweeps = min(_RUN_SHARE * seconds * _PROPOSALS_PER_SECOND / arcs, most)
+    def cap_near(labels: Ints, value: float) -> float:
+        costs = score(units, labels, problem.p).cost
+        return float(costs.sum() if problem.is_sum else costs.max()) * (cap / value if value else 1.0)
+
+    best = np.argsort(names)[np.searchsorted(np.sort(names), groups[units.row])]
+    own_cap, sweeps = cap_near(best, value_of(groups)), _sweeps(len(on_border(best)), run)
 
     def propose(number: int) -> Task[Ints]:
         bold = number % _CAREFUL_EVERY > 0
         schedule = _bold(sweeps, rng) if bold else _careful(sweeps)
-        goal = Goal(cap / factor if cap else 0.0, log_uniform(rng, *_PRICES), _HELD_SHARE * bold)
+        goal = Goal(own_cap, log_uniform(rng, *_PRICES), _HELD_SHARE * bold)
         return partial(shorten, units, length, best, goal, schedule, new_stream(rng))
 
     def absorb(labels: Ints) -> None:
-        nonlocal best
-        if on_border(labels).sum() < on_border(best).sum() and admit(names[labels][problem.bundles]):
-            best = labels
+        nonlocal best, own_cap
+        if on_border(labels).sum() < on_border(best).sum():
+            value = value_of(names[labels][problem.bundles])
+            best = labels if value <= cap else best
+            own_cap = cap_near(labels, value) if value < np.inf else own_cap
 
     run_tasks(run, propose, absorb)
     return names[best][problem.bundles]
+
+
+def _sweeps(arcs: int, run: Run) -> float:
+    """For one run, over so many arcs on borders."""
+    seconds = _NOMINAL_SECONDS if run.repeatable else run.budget.remaining
+    return min(_RUN_SHARE * seconds * _PROPOSALS_PER_SECOND / arcs, _SWEEPS_PER_ARC * arcs, _MOST_SWEEPS)
 
 
 def _careful(sweeps: float) -> Schedule:
@@ -99,9 +110,9 @@ def _names_in(problem: TerritoryProblem, groups: Ints) -> Ints:
     return names
 
 
-def _units_for(problem: TerritoryProblem, names: Ints) -> tuple[Units, float]:
+def _units_for(problem: TerritoryProblem, names: Ints) -> Units:
     """As `units_of`, with homes among these `names`, and with no pull on a unit that the objective does not count."""
-    units, factor = units_of(problem)
+    units, _ = units_of(problem)
     if sides := problem.side_constraints:
         place = np.append(np.full(len(sides.names), GIVEN_UP), NO_HOME).astype(np.int32)
         place[names] = np.arange(len(names))
@@ -110,4 +121,4 @@ def _units_for(problem: TerritoryProblem, names: Ints) -> tuple[Units, float]:
     if not (problem.is_sum and problem.sites.lacks_routes):  # there, a least weight keeps each unit on a route
         weight = np.bincount(problem.bundles, problem.weights) * problem.is_sum
         units = units._replace(weight=(weight / (weight.mean() or 1.0)).astype(np.float32))
-    return units, factor
+    return units
