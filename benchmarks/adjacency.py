@@ -23,7 +23,9 @@ def adjacency(_: Bench) -> str:
     for layout in LAYOUTS:
         cells, delaunay = ([_solved(layout, *case, graph) for case in product(_SIZES, _SEEDS)] for graph in _GRAPHS)
         pairs = zip(cells, delaunay, strict=True)
-        ratios = np.array([a.objective / b.objective for a, b in pairs if a.valid and b.valid and a.objective and b.objective])
+        ratios = np.array(
+            [a.objective / b.objective for a, b in pairs if a.valid and b.valid and a.objective and b.objective]
+        )
         rows.append(
             {
                 "layout": layout,

@@ -84,7 +84,7 @@ class Rows:
 
     def summed(self, values: Floats) -> Floats:
         """By unit, from a value for each of the `counted` rows."""
-        return np.bincount(self.unit_of[self.unit_of >= 0], values)
+        return np.bincount(self.unit_of[self.unit_of >= 0], values).astype(float)
 
     def units_of(self, pairs: Ints) -> Ints:
         """The units of pairs of rows, less the pairs with a row that has none."""
