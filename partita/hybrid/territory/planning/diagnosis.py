@@ -35,7 +35,7 @@ def diagnosed(problem: TerritoryProblem, solution: Solution, run: Run) -> Answer
     closest = _plan_of(solution, problem)
     details = _of_a_conflict(problem, closest, run) if solution.reason else {"remedies": []}
     keeps_p = any(change["rule"] != "p" for remedy in details["remedies"] for change in remedy["changes"])
-    if not keeps_p and (found := remedies.of_several_rules(problem, closest, run)):
+    if not keeps_p and (found := remedies.of_several_rules(problem, closest, run, proving=bool(solution.reason))):
         remedy, plan = found
         if remedy["changes"]:
             details["remedies"].insert(0, remedy)

@@ -22,11 +22,11 @@ _MOST_NEEDED = 20  # items that are each tested for whether they must be freed
 class Search(ABC, Generic[Loosening]):
     """Closes in on the least size of a loosening: from above with valid plans, and from below with refutations.
 
-    If the problem is not `refuted`, no loosening at all may do, and the search tries no proofs but the data's.
+    If the problem is not `refuted`, it may need no loosening at all. Unless `proving`, only the data's proofs count.
     """
 
-    def __init__(self, problem: TerritoryProblem, rule: Rule[Loosening], refuted: bool) -> None:
-        self.problem, self.rule, self._proving = problem, rule, refuted
+    def __init__(self, problem: TerritoryProblem, rule: Rule[Loosening], refuted: bool, proving: bool) -> None:
+        self.problem, self.rule, self._proving = problem, rule, proving
         self.best: tuple[Loosening, Ints] | None = None
         """The least loosening that is known to suffice, with a plan that the evaluator calls valid under it."""
         self.floor: float = int(refuted)
@@ -154,8 +154,9 @@ class SelectionSearch(Search[tuple[Any, ...]]):
             self.floor = self.floor + 1 if self.floor < len(items) else math.inf
 
 
-def search_for(problem: TerritoryProblem, rule: Rule[Any], refuted: bool) -> Search[Any]:
-    return LevelSearch(problem, rule, refuted) if isinstance(rule, Level) else SelectionSearch(problem, rule, refuted)
+def search_for(problem: TerritoryProblem, rule: Rule[Any], refuted: bool, proving: bool = True) -> Search[Any]:
+    kind: type[Search[Any]] = LevelSearch if isinstance(rule, Level) else SelectionSearch
+    return kind(problem, rule, refuted, proving)
 
 
 def _shrunk(items: tuple[Any, ...], suffices: Callable[[tuple[Any, ...]], bool]) -> tuple[Any, ...]:

@@ -15,6 +15,7 @@ from partita.problems.territory import TerritoryProblem
 
 Remedy = dict[str, Any]
 Change = dict[str, Any]
+_UNRULY_SHARE = 0.2  # of the time: without rules, the first plan will do
 
 
 def of_one_rule(search: Search[Any]) -> Remedy | None:
@@ -45,13 +46,15 @@ def of_the_number(problem: TerritoryProblem, run: Run) -> tuple[Remedy | None, b
     return _remedy(numbers.best.problem, plan, [change], not nearer, proof), False
 
 
-def of_several_rules(problem: TerritoryProblem, plan: Ints | None, run: Run) -> tuple[Remedy, Ints] | None:
+def of_several_rules(
+    problem: TerritoryProblem, plan: Ints | None, run: Run, proving: bool
+) -> tuple[Remedy, Ints] | None:
     """Loosen each rule as far as a plan needs, and then tighten one after the other again. Nothing is called least.
 
     The remedy has no changes if the plan that comes with it is valid as things are.
     """
     loosenings = None if plan is None else _fitted(problem, plan)
-    if loosenings is None and (plan := _unruly_plan(problem, run)) is not None:
+    if loosenings is None and (plan := _unruly_plan(problem, run, proving)) is not None:
         loosenings = _fitted(problem, plan)
     if plan is None or loosenings is None:
         return None
@@ -59,7 +62,7 @@ def of_several_rules(problem: TerritoryProblem, plan: Ints | None, run: Run) -> 
     for done, rule in enumerate(broken):
         if rule in loosenings and not run.budget.exhausted():
             others = {other: loosening for other, loosening in loosenings.items() if other is not rule}
-            search = search_for(_loosened(problem, others), rule, refuted=False)
+            search = search_for(_loosened(problem, others), rule, refuted=False, proving=proving)
             search.run(run.part(1 / (len(broken) - done)), plan)
             if search.best and (tighter := _fitted(problem, search.best[1], broken)) is not None:
                 plan, loosenings = search.best[1], tighter
@@ -67,13 +70,13 @@ def of_several_rules(problem: TerritoryProblem, plan: Ints | None, run: Run) -> 
     return _remedy(_loosened(problem, loosenings), plan, changes, False, ""), plan
 
 
-def _unruly_plan(problem: TerritoryProblem, run: Run) -> Ints | None:
+def _unruly_plan(problem: TerritoryProblem, run: Run, proving: bool) -> Ints | None:
     """One that heeds no rule but p and connectivity."""
     if run.budget.exhausted():
         return None
     for rule in rules_of(problem)[:-1]:
         problem = rule.dropped(problem)
-    return decide(problem, run.part(0.2), proving=False).closest
+    return decide(problem, run.part(_UNRULY_SHARE), proving).closest
 
 
 def _fitted(problem: TerritoryProblem, plan: Ints, rules: list[Rule[Any]] | None = None) -> dict[Rule[Any], Any] | None:

@@ -17,7 +17,7 @@ from partita.hybrid.territory.set_partitioning import SetPartitioningProof
 from partita.problems.territory import TerritoryProblem
 from partita.problems.territory.subproblem import Subproblem
 
-_SECONDS_PER_UNIT = 0.002  # of search, before a proof is tried: on a small map, a plan that exists shows at once
+_SECONDS_PER_UNIT = 0.002  # of search in a first turn, and later ones double: a small map's plan shows at once
 _SEARCH_SHARE = 0.5  # of a turn, at most, if a proof may follow
 _MOST_MODELLED = 150  # units: beyond, a solver seldom refutes what the data does not
 _MOST_PROVEN_UNTIMED = 20  # units: so small a proof ends promptly in a repeatable run, with no clock to stop it
@@ -57,7 +57,7 @@ class Trial:
         run = run.unwatched().part()
         context = self._context = self._context or TerritoryContext(self._plainest, run)
         proving = self.can_prove(run)
-        _search(context, run.part(_SEARCH_SHARE, _SECONDS_PER_UNIT * self.problem.n + self._spent) if proving else run)
+        _search(context, run.part(_SEARCH_SHARE if proving else 1.0, _SECONDS_PER_UNIT * self.problem.n + self._spent))
         if proving and context.incumbent.groups is None:
             self._prove(context, run)
         self.plan, self.closest = context.incumbent.groups, context.labels
