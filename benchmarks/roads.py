@@ -22,10 +22,10 @@ _SIDE = 708  # junctions, which gives 1,001,112 edges
 _BLOCK = 0.001  # degrees
 _READ = """
 import json, sys, time, partita
-started = time.perf_counter()
+started = time.process_time()
 partita.read_territory(sys.argv[1], 10, roads=sys.argv[2])
 peak = next(line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM"))
-print(json.dumps([time.perf_counter() - started, int(peak) / 1024]))
+print(json.dumps([time.process_time() - started, int(peak) / 1024]))
 """
 
 
@@ -43,25 +43,19 @@ def stops_along(extract: Path, n: int) -> pd.DataFrame:
 
 def driving(bench: Bench) -> str:
     """The straight-line plan is driven from each territory's best centre by road, which flatters it."""
-    extract, rows = bench.data / "roads" / "andorra.osm.pbf", []
+    extract = bench.data / "roads" / "andorra.osm.pbf"
     with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore", category=pt.InputWarning):
         stops_along(extract, 1000).to_csv(file := Path(folder) / "stops.csv", index=False)
-        for p in (10,):
-            run = whole_command("territory", file, "-p", p, "--balance", "sales", "--roads", extract)
-            straight = pt.solve(pt.read_territory(file, p, balance="sales"), time_limit=5, threads=THREADS)
-            driven = pt.evaluate(pt.read_territory(file, p, balance="sales", roads=extract), straight.labels)
-            assert driven.objective is not None
-            rows.append(
-                {
-                    "stops": "1,000",
-                    "p": p,
-                    **figures(run),
-                    "minutes per stop": f"{run['objective'] / 1000:.2f}",
-                    "the straight-line plan": f"{driven.objective / run['objective'] - 1:+.1%}",
-                    "its territories in pieces by road": int((~driven.summary["connected"]).sum()),
-                }
-            )
-    return markdown(rows)
+        run = whole_command("territory", file, "-p", 10, "--balance", "sales", "--roads", extract)
+        straight = pt.solve(pt.read_territory(file, 10, balance="sales"), time_limit=5, threads=THREADS)
+        driven = pt.evaluate(pt.read_territory(file, 10, balance="sales", roads=extract), straight.labels)
+    assert driven.objective is not None
+    comparison = {
+        "minutes per stop": f"{run['objective'] / 1000:.2f}",
+        "the straight-line plan": f"{driven.objective / run['objective'] - 1:+.1%}",
+        "its territories in pieces by road": int((~driven.summary["connected"]).sum()),
+    }
+    return markdown([{"input": "Andorra, 1,000 stops, p = 10"} | figures(run) | comparison])
 
 
 def write_grid(path: Path, side: int, arterials: bool = True) -> None:
@@ -82,7 +76,7 @@ def write_grid(path: Path, side: int, arterials: bool = True) -> None:
 
 
 def routing(_: Bench, arterials: bool = True) -> str:
-    """From the file to the problem, in a process of its own, which has one thread."""
+    """From the file to the problem, in a process of its own."""
     rng = np.random.default_rng(0)
     with TemporaryDirectory() as folder:
         write_grid(extract := Path(folder) / "grid.osm.pbf", _SIDE, arterials)
@@ -90,7 +84,7 @@ def routing(_: Bench, arterials: bool = True) -> str:
         stops.to_csv(file := Path(folder) / "stops.csv", index=False)
         seconds, peak = json.loads(subprocess.check_output([sys.executable, "-c", _READ, file, extract]))
     sizes = {"edges": f"{2 * _SIDE * (_SIDE - 1):,}", "stops": f"{len(stops):,}"}
-    return markdown([sizes | {"reading and routing (s)": f"{seconds:.0f}", "peak memory (MB)": f"{peak:,.0f}"}])
+    return markdown([sizes | {"reading and routing (CPU s)": f"{seconds:.0f}", "peak memory (MB)": f"{peak:,.0f}"}])
 
 
 TABLES = (driving, routing)
