@@ -58,7 +58,7 @@ def driving(bench: Bench) -> str:
     return markdown([{"input": "Andorra, 1,000 stops, p = 10"} | figures(run) | comparison])
 
 
-def write_grid(path: Path, side: int, arterials: bool = True) -> None:
+def write_grid(path: Path, side: int) -> None:
     """Crooked streets of which every third is one-way, with a secondary road every 10 and a primary one every 50.
 
     Every node is a junction, so no edge goes with a bend or a dead end, as most do in a real extract.
@@ -70,19 +70,21 @@ def write_grid(path: Path, side: int, arterials: bool = True) -> None:
         for at, position in enumerate(positions.tolist(), 1):
             writer.add_node(osmium.osm.mutable.Node(id=at, location=tuple(position)))
         for at, nodes in enumerate([*ids.tolist(), *ids.T.tolist()]):
-            kind = "residential" if at % 10 or not arterials else "secondary" if at % 50 else "primary"
-            tags = {"highway": kind, "oneway": {1: "yes", 4: "-1"}.get(at % 6, "no") if arterials else "no"}
+            kind = "residential" if at % 10 else "secondary" if at % 50 else "primary"
+            tags = {"highway": kind, "oneway": {1: "yes", 4: "-1"}.get(at % 6, "no")}
             writer.add_way(osmium.osm.mutable.Way(id=at + 1, nodes=nodes, tags=tags))
 
 
-def routing(_: Bench, arterials: bool = True) -> str:
+def routing(_: Bench) -> str:
     """From the file to the problem, in a process of its own."""
     rng = np.random.default_rng(0)
     with TemporaryDirectory() as folder:
-        write_grid(extract := Path(folder) / "grid.osm.pbf", _SIDE, arterials)
+        write_grid(extract := Path(folder) / "grid.osm.pbf", _SIDE)
         stops = _stops(_BLOCK * rng.uniform(1000, 1000 + _SIDE - 1, (2000, 2)), rng)
         stops.to_csv(file := Path(folder) / "stops.csv", index=False)
-        seconds, peak = json.loads(subprocess.check_output([sys.executable, "-c", _READ, file, extract]))
+        seconds, peak = json.loads(
+            subprocess.check_output([sys.executable, "-W", "ignore", "-c", _READ, file, extract])
+        )
     sizes = {"edges": f"{2 * _SIDE * (_SIDE - 1):,}", "stops": f"{len(stops):,}"}
     return markdown([sizes | {"reading and routing (CPU s)": f"{seconds:.0f}", "peak memory (MB)": f"{peak:,.0f}"}])
 

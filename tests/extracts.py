@@ -24,7 +24,9 @@ def write_extract(path, *roads, nodes=None, sign=1, ways_first=False, lacking=()
         return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
 
     places = "".join(
-        '<node id="{}" lon="{:.7f}" lat="{:.7f}">{}</node>'.format(at, *degrees(*point), tagged((nodes or {}).get(point, {})))
+        '<node id="{}" lon="{:.7f}" lat="{:.7f}">{}</node>'.format(
+            at, *degrees(*point), tagged((nodes or {}).get(point, {}))
+        )
         for point, at in ids.items()
         if point not in lacking
     )

@@ -16,9 +16,10 @@ class Arcs(NamedTuple):
     lengths: Floats
 
     def matrix(self) -> csr_array:
-        """[tail, head]: the shortest of parallel arcs. One of length 0 is a stored 0, which scipy takes as an arc."""
+        """[tail, head]: the shortest of parallel arcs, and no loops. scipy takes a stored 0 for an arc."""
         keys = self.tails.astype(np.int64) * self.n + self.heads
         order = np.argsort(keys, kind="stable")
+        order = order[(self.tails != self.heads)[order]]
         firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
         tails, heads = np.divmod(keys[order[firsts]], self.n)
         starts = np.append(0, np.cumsum(np.bincount(tails, minlength=self.n)))

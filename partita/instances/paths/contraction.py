@@ -5,23 +5,22 @@ that is no longer. That is the step of contraction hierarchies (Geisberger, Sand
 ends and the bends of a road are its simplest cases. It stops where the shortcuts would cost more than the node.
 """
 
-from heapq import heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
 
-from partita.compiled import entry
+from partita.compiled import entry, kernel
 from partita.core.arrays import Bools, Floats, Ints
 from partita.instances.paths.arcs import Arcs
 
 _ARCS_PER_NODE = 8  # in Dijkstra's algorithm, a node takes at least as long as so many more arcs
-_MOST_SETTLED = 60  # by one witness search. A witness that is missed costs a needless shortcut, and no error
+_MOST_SCANNED = 60  # by one witness search. A witness that is missed costs a needless shortcut, and no error
 _MOST_PATHS = 400  # through a node that is tried at all
 _LEAST_PROGRESS = 0.03  # the share of the nodes that a round must remove to be worth another
 
 
 class _Star(NamedTuple):
-    """Each node's arcs in one direction."""
+    """Each node's arcs in one direction. There are no loops."""
 
     starts: Ints
     others: Ints
@@ -40,7 +39,8 @@ def contracted(arcs: Arcs, kept: Ints) -> tuple[Arcs, Ints]:
         ends, lengths = _contract_round(out, into, order, removed)
 
         old = graph.tocoo()
-        stays, number = ~removed[old.row] & ~removed[old.col], np.cumsum(~removed) - 1
+        stays = ~removed[old.row] & ~removed[old.col] & ~_detours(out)
+        number = np.cumsum(~removed) - 1
         tails, heads = np.append(old.row[stays], ends[:, 0]), np.append(old.col[stays], ends[:, 1])
         arcs = Arcs(int(number[-1]) + 1, number[tails], number[heads], np.append(old.data[stays], lengths))
         kept, progress = number[kept], removed.mean()
@@ -53,53 +53,79 @@ def _contract_round(out: _Star, into: _Star, order: Ints, removed: Bools) -> tup
     room = 2 * len(out.others) + _MOST_PATHS
     ends, lengths, size = np.empty((room, 2), np.int32), np.empty(room), 0
     waits = np.zeros(len(removed), np.bool_)  # beside a removed node, so that its arcs are out of date
-    distance, search_of, search = np.empty(len(removed)), np.zeros(len(removed), np.int64), 0
+    distance, reached = np.full(len(removed), np.inf), np.empty(len(removed), np.int32)
     for node in order:
         if waits[node] or size + _MOST_PATHS > room:
             continue
-        leaving, entering = (
-            range(out.starts[node], out.starts[node + 1]),
-            range(into.starts[node], into.starts[node + 1]),
-        )
-        removed[node], before, most = True, size, size + len(leaving) + len(entering) + _ARCS_PER_NODE
+        leaving = range(out.starts[node], out.starts[node + 1])
+        entering = range(into.starts[node], into.starts[node + 1])
+        before, most = size, size + len(leaving) + len(entering) + _ARCS_PER_NODE
+        distance[node] = -np.inf  # no search enters it
         for first in entering:
-            tail, search = into.others[first], search + 1
-            _search_witnesses(out, tail, node, into.lengths[first], removed, distance, search_of, search)
+            tail = into.others[first]
+            count = _search_witnesses(out, tail, into.lengths[first] + _longest(out, node, tail), distance, reached)
             for second in leaving:
                 head, length = out.others[second], into.lengths[first] + out.lengths[second]
-                if tail != node != head and (search_of[head] != search or distance[head] > length):
+                if distance[head] > length:
                     ends[size, 0], ends[size, 1], lengths[size] = tail, head, length
                     size += 1
+            _fill(distance, reached, 0, count, np.inf)
             if size > most:
                 break
         if size > most:
-            removed[node], size = False, before
-            continue
-        for arc in leaving:
-            waits[out.others[arc]] = True
-        for arc in entering:
-            waits[into.others[arc]] = True
+            distance[node], size = np.inf, before
+        else:
+            removed[node] = True
+            _fill(waits, out.others, leaving.start, leaving.stop, True)
+            _fill(waits, into.others, entering.start, entering.stop, True)
     return ends[:size], lengths[:size]
 
 
 @entry
-def _search_witnesses(
-    out: _Star, tail: int, node: int, to_node: float, removed: Bools, distance: Floats, search_of: Ints, search: int
-) -> None:
-    """Dijkstra's algorithm from `tail`, as far as a path through `node` leads. It marks what it reaches by `search`."""
-    radius = -1.0
-    for arc in range(out.starts[node], out.starts[node + 1]):
-        if out.others[arc] != tail:
-            radius = max(radius, to_node + out.lengths[arc])
-    distance[tail], search_of[tail] = 0.0, search
-    heap, settled = [(0.0, np.int64(tail))], 0
-    while heap and settled < _MOST_SETTLED:
-        so_far, here = heappop(heap)
-        if so_far > distance[here]:
-            continue
-        settled += 1
+def _detours(out: _Star) -> Bools:
+    """The arcs between whose ends a shorter path is found. No shortest path uses them."""
+    n = len(out.starts) - 1
+    distance, reached, found = np.full(n, np.inf), np.empty(n, np.int32), np.empty(len(out.others), np.bool_)
+    for tail in range(n):
+        count = _search_witnesses(out, tail, _longest(out, tail, tail), distance, reached)
+        for arc in range(out.starts[tail], out.starts[tail + 1]):
+            found[arc] = distance[out.others[arc]] < out.lengths[arc]
+        _fill(distance, reached, 0, count, np.inf)
+    return found
+
+
+@kernel
+def _search_witnesses(out: _Star, tail: int, radius: float, distance: Floats, reached: Ints) -> int:
+    """Set `distance` to the lengths of some paths from `tail`, breadth first. Gives the number of nodes `reached`.
+
+    They need not be the shortest, so there is no heap.
+    """
+    distance[tail], reached[0] = 0.0, tail
+    scanned, count = 0, 1
+    while scanned < min(count, _MOST_SCANNED):
+        here = reached[scanned]
+        scanned += 1
         for arc in range(out.starts[here], out.starts[here + 1]):
-            there, length = np.int64(out.others[arc]), so_far + out.lengths[arc]
-            if length <= radius and not removed[there] and (search_of[there] != search or length < distance[there]):
-                distance[there], search_of[there] = length, search
-                heappush(heap, (length, there))
+            there, length = out.others[arc], distance[here] + out.lengths[arc]
+            if length <= radius and length < distance[there]:
+                if distance[there] == np.inf:
+                    reached[count] = there
+                    count += 1
+                distance[there] = length
+    return count
+
+
+@kernel
+def _longest(out: _Star, node: int, but: int) -> float:
+    """Of the arcs that leave `node`, other than to `but`."""
+    longest = -np.inf
+    for arc in range(out.starts[node], out.starts[node + 1]):
+        if out.others[arc] != but:
+            longest = max(longest, out.lengths[arc])
+    return longest
+
+
+@kernel
+def _fill(values: np.ndarray, places: Ints, start: int, stop: int, value: float) -> None:
+    for at in range(start, stop):
+        values[places[at]] = value

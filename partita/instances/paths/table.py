@@ -10,7 +10,7 @@ from partita.instances.paths.contraction import contracted
 
 MOST_UNITS = 10_000  # their table takes 800 MB, and a run holds several copies
 _DISTANCES_AT_ONCE = 4_000_000
-_SEARCHES_PER_CONTRACTION = 50  # they take about as long
+_SEARCHES_PER_CONTRACTION = 50  # fewer take less time than it does
 
 
 def check_size(n: int, flag: str) -> None:

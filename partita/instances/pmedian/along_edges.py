@@ -37,6 +37,6 @@ def with_shortest_paths(matrix: Matrix, reading: Reading) -> Matrix:
     if matrix.row_ids is not None and matrix.column_ids is not None:
         destinations = matrix.row_ids.append(matrix.column_ids).unique().get_indexer(matrix.column_ids)
     rows, columns = np.nonzero(np.isfinite(matrix.values))
-    arcs = Arcs(height + width, rows, destinations[columns], matrix.values[rows, columns])
+    arcs = Arcs(max(height, int(destinations.max()) + 1), rows, destinations[columns], matrix.values[rows, columns])
     reading.tell_distances(f"shortest paths along the pairs that {matrix.name} gives.")
     return replace(matrix, values=shortest_paths(arcs, origins, destinations))

@@ -26,7 +26,9 @@ def file(tmp_path):
 
 @pytest.fixture
 def read(file):
-    return lambda table, *roads, p=1, **options: pt.read_territory(table, p, roads=write_extract(file, *roads), **options)
+    return lambda table, *roads, p=1, **options: pt.read_territory(
+        table, p, roads=write_extract(file, *roads), **options
+    )
 
 
 def assert_minutes(found, expected):

@@ -55,7 +55,12 @@ def test_a_graph_agrees_with_networkx(tmp_path):
 
 def test_a_p_median_on_a_list_of_edges_or_on_points():
     problem = pt.read_pmedian(SIDES.assign(km=[3, 4, 3]), 1, distances="graph")
-    assert pd.DataFrame(problem.costs, problem.roster.ids, problem.sites).loc["d", list("abcd")].tolist() == [10, 7, 3, 0]
+    assert pd.DataFrame(problem.costs, problem.roster.ids, problem.sites).loc["d", list("abcd")].tolist() == [
+        10,
+        7,
+        3,
+        0,
+    ]
     points = pt.generate_territory(20)[["id", "x", "y"]]
     np.testing.assert_array_equal(pt.read_pmedian(points, 2, distances="graph").costs, read(points).space.matrix)
 
