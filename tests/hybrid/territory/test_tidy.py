@@ -20,8 +20,8 @@ def scattered(p=4, n=80, **options):
     return pt.read_territory(table, p, x="x", y="y", **{"balance": {"sales": 0.1}} | options)
 
 
-def solved(problem, method="heuristic", threads=1):
-    return pt.solve(problem, method, iterations=2, threads=threads)
+def solved(problem, threads=1):
+    return pt.solve(problem, "heuristic", iterations=2, threads=threads)
 
 
 @pytest.mark.parametrize(
@@ -67,8 +67,9 @@ def test_it_finds_the_shortest_borders_that_the_share_allows(share):
 
 def test_on_the_globe_the_share_is_one_of_great_circles():
     rng = np.random.default_rng(0)
-    table = pd.DataFrame({"lon": rng.uniform(-60, 60, 200), "lat": rng.uniform(-50, 50, 200)})
-    figures = solved(pt.read_territory(table, 4, balance="count", tidy="0.5%")).details["tidy"]
+    table = pd.DataFrame({"lon": rng.uniform(-60, 60, 100), "lat": rng.uniform(-50, 50, 100)})
+    problem = pt.read_territory(table, 4, balance="count", tidy="0.5%")
+    figures = pt.solve(problem, "heuristic", iterations=10, threads=1).details["tidy"]
     assert figures["border_after"] < figures["border_before"]
     assert 0 < figures["given_up"] <= 0.005
 

@@ -18,7 +18,7 @@ from partita.heuristics.territory.annealing.schedule import Schedule
 from partita.heuristics.territory.plan import Plan, empty_plan, index_plan
 from partita.heuristics.territory.tidying.borders import border_length
 from partita.heuristics.territory.tidying.chain import Energy, try_chain
-from partita.heuristics.territory.units import DIAMETER, Units, is_sum
+from partita.heuristics.territory.units import DIAMETER, INERTIA, Units, is_sum
 
 _ROUNDING = 1 + 3e-7  # of single precision: a plan that ties with the cap must count as within it
 _PRICE_STEPS, _LARGEST_PRICE_STEP = 20, 0.2  # a run may multiply the price by e^20, and one sweep by 1.2
@@ -45,6 +45,8 @@ def shorten(
 
     The schedule's temperatures and penalties are in the mean length of a territory's arcs.
     """
+    if units.objective > INERTIA:  # under the threshold, no middle pulls on a unit
+        units = units._replace(weight=np.zeros_like(units.weight))
     p = len(units.rate)
     plan, lagrangian = empty_plan(units, labels, p), initial_lagrangian(units, p, schedule)
     owners = labels[units.tail]

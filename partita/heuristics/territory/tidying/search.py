@@ -18,19 +18,17 @@ from partita.problems.territory import TerritoryProblem
 
 _PROPOSALS_PER_SECOND = 1.5e6  # nominal: to size runs by the clock would make them unrepeatable
 _NOMINAL_SECONDS = 2.5  # the horizon that sizes runs under an iteration limit
-_RUN_SHARE = 0.12  # of the time, for one run: several short ones, each from the best, gain more than one long one
-_FEWEST_SWEEPS, _MOST_SWEEPS = 30, 5000
-_SWEEPS_PER_ARC = 20  # on a small map, more runs are the better buy
+_RUN_SHARE = 0.16  # of the time, for one run: several short ones, each from the best, gain more than one long one
+_FEWEST_SWEEPS, _MOST_SWEEPS = 30, 5000  # the price needs the first to settle; beyond the second, more runs pay better
+_SWEEPS_PER_ARC = 20  # at most: a small map has few plans to see
 
 # The ranges that a run's settings are drawn from, as in `annealing.schedule`.
-_TEMPERATURES, _FINAL_TEMPERATURE = (0.4, 2.0), 0.07  # from borders that fray to territories that shift
-_PENALTIES, _FINAL_PENALTY = (0.8, 2.0), 200.0  # of the order of the temperature, and at last beyond any gain
-_MULTIPLIER_STEPS = (0.5, 2.0)
+_TEMPERATURES, _FINAL_TEMPERATURE = (0.5, 2.0), 0.07  # from borders that fray to territories that shift
+_PENALTIES, _FINAL_PENALTY = (3.0, 100.0), 200.0  # under milder ones a plan drifts too far from balance to come back
 _PRICES = (6.0, 14.0)  # around where it settles when a share of 1% is given up
-_HELD_SHARE = 0.4
-_AWAY_MULTIPLIER = 0.3
+_HELD_SHARE = 0.4  # the hot part of a run
 _PROHIBITIVE = 1e6  # a penalty that no gain in length pays
-_CAREFUL_EVERY, _CAREFUL_SHARE = 3, 0.2  # of the runs, starting with the first; and of another run's sweeps
+_CAREFUL_EVERY, _CAREFUL_SHARE = 4, 0.3  # of the runs, starting with the first; and of another run's sweeps
 
 
 def tidy_plan(
@@ -56,9 +54,12 @@ def tidy_plan(
     own_cap, sweeps = cap_near(best, value_of(groups)), _sweeps(len(on_border(best)), run)
 
     def propose(number: int) -> Task[Ints]:
-        bold = number % _CAREFUL_EVERY > 0
-        schedule = _bold(sweeps, rng) if bold else _careful(sweeps)
-        goal = Goal(own_cap, log_uniform(rng, *_PRICES), _HELD_SHARE * bold)
+        if number % _CAREFUL_EVERY:
+            schedule = _schedule(sweeps, log_uniform(rng, *_TEMPERATURES), log_uniform(rng, *_PENALTIES))
+            goal = Goal(own_cap, log_uniform(rng, *_PRICES), _HELD_SHARE)
+        else:  # short, cool and never out of balance: it gains something where the others do not find their way back
+            schedule = _schedule(_CAREFUL_SHARE * sweeps, _TEMPERATURES[0], _PROHIBITIVE)
+            goal = Goal(own_cap, _PRICES[1], 0.0)
         return partial(shorten, units, length, best, goal, schedule, new_stream(rng))
 
     def absorb(labels: Ints) -> None:
@@ -78,28 +79,16 @@ def _sweeps(arcs: int, run: Run) -> float:
     return min(_RUN_SHARE * seconds * _PROPOSALS_PER_SECOND / arcs, _SWEEPS_PER_ARC * arcs, _MOST_SWEEPS)
 
 
-def _careful(sweeps: float) -> Schedule:
-    """Short, cool and never out of balance. It gains something where a bold run would not find its way back."""
-    return Schedule(
-        max(_FEWEST_SWEEPS, int(_CAREFUL_SHARE * sweeps)),
-        _TEMPERATURES[0],
-        _FINAL_TEMPERATURE,
-        penalty=_PROHIBITIVE,
-        multiplier_step=0.0,
-        distance_penalty=_PROHIBITIVE,
-    )
-
-
-def _bold(sweeps: float, rng: np.random.Generator) -> Schedule:
+def _schedule(sweeps: float, temperature: float, penalty: float) -> Schedule:
+    """Balance has no multipliers here. The plan starts balanced, and they would only draw it away."""
     return Schedule(
         max(_FEWEST_SWEEPS, int(sweeps)),
-        log_uniform(rng, *_TEMPERATURES),
+        temperature,
         _FINAL_TEMPERATURE,
-        penalty=log_uniform(rng, *_PENALTIES),
+        penalty=penalty,
         final_penalty=_FINAL_PENALTY,
-        multiplier_step=log_uniform(rng, *_MULTIPLIER_STEPS),
+        multiplier_step=0.0,
         distance_penalty=_PROHIBITIVE,
-        away_multiplier=_AWAY_MULTIPLIER,
     )
 
 
@@ -111,14 +100,14 @@ def _names_in(problem: TerritoryProblem, groups: Ints) -> Ints:
 
 
 def _units_for(problem: TerritoryProblem, names: Ints) -> Units:
-    """As `units_of`, with homes among these `names`, and with no pull on a unit that the objective does not count."""
+    """As `units_of`, with homes among these `names`, and with no least weight, which would distort a sum's cap."""
     units, _ = units_of(problem)
     if sides := problem.side_constraints:
         place = np.append(np.full(len(sides.names), GIVEN_UP), NO_HOME).astype(np.int32)
         place[names] = np.arange(len(names))
         home = place[np.pad(sides.start, (0, len(units.sites.row) - problem.n), constant_values=-1)[units.sites.row]]
         units = units._replace(home=home[: len(units.row)], sites=units.sites._replace(home=home))
-    if not (problem.is_sum and problem.sites.lacks_routes):  # there, a least weight keeps each unit on a route
-        weight = np.bincount(problem.bundles, problem.weights) * problem.is_sum
+    if problem.is_sum and not problem.sites.lacks_routes:  # only a least weight keeps each unit on a route
+        weight = np.bincount(problem.bundles, problem.weights)
         units = units._replace(weight=(weight / (weight.mean() or 1.0)).astype(np.float32))
     return units
