@@ -11,6 +11,7 @@ from partita.core.errors import InputError, count, group_numbers
 from partita.instances.io.columns import Table
 from partita.instances.io.files import Reading
 from partita.instances.io.grid import Grid
+from partita.instances.io.id_guesses import plausible_ids
 from partita.instances.io.locations import PlaceOptions, locate, no_location
 from partita.instances.io.matrices import Layout, Matrix, distances_to_sites
 from partita.instances.io.matrices.header import headed
@@ -20,7 +21,7 @@ from partita.instances.io.matrices.or_library import is_graph, read_graph
 from partita.instances.io.matrices.pairs import named_ends
 from partita.instances.io.matrices.sources import costs_of_table, is_array, labels_in, read_costs
 from partita.instances.io.matrices.tsplib import is_tsplib, read_tsplib
-from partita.instances.io.rows import Rows, identify, plausible_ids
+from partita.instances.io.rows import Rows, identify
 from partita.instances.io.table import read_cells, table_of_grid
 from partita.instances.pmedian.along_edges import is_layer, units_of_layer, with_shortest_paths
 from partita.instances.pmedian.open_sites import read_open_sites

@@ -18,16 +18,6 @@ from partita.problems.cells import Cells
 ADJACENCIES = ("rook", "queen", "cells", "delaunay")
 
 
-class _Unasked:
-    """The default of `bridges`. Signatures show it as True, which it means unless the user gives the edges."""
-
-    def __repr__(self) -> str:
-        return "True"
-
-
-UNASKED: Any = _Unasked()
-
-
 @dataclass(frozen=True)
 class AdjacencyOptions:
     """What the user says about who borders whom."""
@@ -42,8 +32,6 @@ class AdjacencyOptions:
 
     def __post_init__(self) -> None:
         check_choice("adjacency", self.adjacency, ADJACENCIES)
-        if self.bridges is UNASKED:
-            object.__setattr__(self, "bridges", None)
 
     @property
     def bridging(self) -> bool:
@@ -64,16 +52,17 @@ class Adjacency:
     """How they were found, for the result's record."""
 
 
-def read_adjacency(units: Units, in_source: Ints | None, options: AdjacencyOptions) -> Adjacency:
+def read_adjacency(
+    units: Units, in_source: Ints | None, options: AdjacencyOptions, kind: tuple[str, str] = ("given", "as given")
+) -> Adjacency:
     """The user's edges come before those `in_source`, which are pairs of rows, and these before implied ones.
 
+    `kind` says what such edges are: in a word for the record, and for a note.
     Islands are bridged before anything is dropped, so that no bridge mends a cut.
     """
     rows = units.rows
     given = in_source if options.edges is None else read_edges(options.edges, rows, options.edge_columns)
-    edges, graph, words = (
-        _implied(units, options.adjacency) if given is None else (rows.units_of(given), "given", "as given")
-    )
+    edges, graph, words = _implied(units, options.adjacency) if given is None else (rows.units_of(given), *kind)
     rows.table.reading.notes.append(f"Adjacency: {words}.")
     edits = read_edits(units, options.link, options.unlink, options.barriers)
     bridges = _bridges(units, np.concatenate([edges, edits.links])) if options.bridging else edges[:0]

@@ -11,7 +11,7 @@ from partita.instances.io.files import Reading
 from partita.instances.io.locations import PlaceOptions
 from partita.instances.io.missing import amounts
 from partita.instances.territory.activities import BalanceOptions, read_activities, read_weights
-from partita.instances.territory.adjacency import UNASKED, AdjacencyOptions
+from partita.instances.territory.adjacency import AdjacencyOptions
 from partita.instances.territory.formats import read_layer
 from partita.instances.territory.left_out import kept_territories, warn_of_left_out
 from partita.instances.territory.limits import COUNT, amount_named, limits_asked, read_limits
@@ -57,7 +57,7 @@ def read_territory(
     layout: Any = None,
     roads: Any = None,
     adjacency: str = "rook",
-    bridges: bool = UNASKED,
+    bridges: bool | None = None,
     link: Any = None,
     unlink: Any = None,
     barriers: Any = None,
@@ -137,7 +137,7 @@ def read_territory(
     adjacency : {"rook", "queen", "cells", "delaunay"}
         Polygons must share a stretch of border, or with ``queen`` a point. Points are adjacent if their cells on the
         map share a border. ``delaunay`` takes the plain triangulation instead.
-    bridges : bool
+    bridges : bool, optional
         Whether islands are linked to the nearest land. By default they are, unless `edges` is given.
     link, unlink : path, DataFrame or list of pairs, optional
         Pairs of ids to add to the adjacency, and to drop from it. Nothing that is dropped is bridged again.
