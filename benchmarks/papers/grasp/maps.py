@@ -1,7 +1,7 @@
 """Generated maps with as few edges as the authors' own.
 
-Their public DU files have under two edges to a unit. The Delaunay triangulation, which Partita gives to points, has
-three, and long ones along the rim. Its Gabriel graph (Gabriel and Sokal, 1969) has under two, and is still connected.
+Their public DU files have under two edges to a unit. The Delaunay triangulation has three, and long ones along
+the rim. Its Gabriel graph (Gabriel and Sokal, 1969) has under two, and is still connected.
 """
 
 from dataclasses import replace

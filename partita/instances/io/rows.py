@@ -13,7 +13,6 @@ from partita.core.arrays import Bools, Floats, Ints
 from partita.core.errors import InputError, InputWarning, count, listing
 from partita.instances.io.columns import Table, as_text, warn_of_lookalikes, worded
 from partita.instances.io.id_guesses import guess_id_column
-from partita.instances.io.id_guesses import plausible_ids as plausible_ids
 from partita.problems.base import Roster
 
 TOTALS = "a totals row"
