@@ -2,16 +2,16 @@
 
 import argparse
 import shutil
+from importlib import import_module
 from pathlib import Path
 
-from benchmarks import census, compilation, front, hcp, hybrid, pmedian, proofs, reading, segment, studies, territory
 from benchmarks.bench import Bench, publish
 
-TABLES = {
-    table.__name__: table
-    for module in (territory, compilation, census, hybrid, proofs, front, pmedian, segment, hcp, reading, studies)
-    for table in module.TABLES
-}
+MODULES = (
+    "territory", "compilation", "census", "hybrid", "proofs", "adjacency", "planning", "tidy", "roads", "front",
+    "pmedian", "segment", "hcp", "reading", "studies",
+)  # fmt: skip
+TABLES = {table.__name__: table for name in MODULES for table in import_module(f"benchmarks.{name}").TABLES}
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 
 
