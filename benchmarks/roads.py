@@ -53,7 +53,7 @@ def driving(bench: Bench) -> str:
     comparison = {
         "minutes per stop": f"{run['objective'] / 1000:.2f}",
         "the straight-line plan": f"{driven.objective / run['objective'] - 1:+.1%}",
-        "its territories in pieces by road": int((~driven.summary["connected"]).sum()),
+        "its territories in pieces by road": int((~driven.summary()["connected"]).sum()),
     }
     return markdown([{"input": "Andorra, 1,000 stops, p = 10"} | figures(run) | comparison])
 

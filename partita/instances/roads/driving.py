@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partita.core.arrays import Floats, Ints
+from partita.core.arrays import Bools, Floats, Ints
 from partita.core.errors import InputError, count, listing
 from partita.instances.io.files import Reading, is_path
 from partita.instances.paths import check_size, shortest_paths
@@ -30,6 +30,7 @@ class Roads:
     name: str
     network: Network
     index: RoadIndex
+    ids: pd.Index
     positions: Floats
     stops: Snapped
     reading: Reading
@@ -38,6 +39,7 @@ class Roads:
         """[from unit, to unit]. Infinite where there is no route."""
         network, nodes = self.network.cut(self.stops.segments, self.stops.shares)
         table = shortest_paths(network.arcs(), nodes, nodes)
+        self._warn_of_islands(np.isfinite(table))
         return _door_to_door(table, self.positions, self.stops, self.positions, self.stops)
 
     def minutes_to(self, positions: Floats, ids: pd.Index) -> Floats:
@@ -59,6 +61,14 @@ class Roads:
                 f"Far from any road of {self.name}: {count(len(far), what)}, "
                 f"{listing(f'{ids[at]} ({km[at]:,.1f} km)' for at in far)}. The way to the road counts as a straight "
                 f"line at {OFF_ROAD_SPEED} km/h. Check the coordinates, and that the extract covers them."
+            )
+
+    def _warn_of_islands(self, routed: Bools) -> None:
+        routed = routed & routed.T
+        if len(apart := self.ids[~routed[routed.sum(axis=1).argmax()]]):
+            self.reading.warnings.append(
+                f"No road or ferry of {self.name} leads to {count(len(apart), 'unit')} and back: {listing(apart)}. "
+                "They need centres of their own. If the way is outside the extract, get a larger one."
             )
 
 
@@ -86,7 +96,7 @@ def read_roads(source: Any, space: Space | None, ids: pd.Index, reading: Reading
         f"minutes by car on {path.name}, with no traffic, and at {OFF_ROAD_SPEED} km/h between a unit and "
         f"its road. {CREDIT}"
     )
-    roads = Roads(path.name, network, index, space.positions, stops, reading)
+    roads = Roads(path.name, network, index, ids, space.positions, stops, reading)
     roads.warn_of_far(ids, stops.km, "unit")
     return roads
 

@@ -36,7 +36,7 @@ def read_network(path: Path, reading: Reading) -> Network:
     content = read_bytes(path, reading)
     with unreadable_as(path, "an OpenStreetMap extract"):
         ways = _read_ways(osmium, osmium.io.FileBuffer(content, _format(content, path)), path)
-    located = (np.abs(ways.position) <= (180, 90)).all(axis=1)
+    located = np.abs(ways.position[:, 1]) <= 90
     is_segment = (np.diff(ways.way) == 0) & (np.diff(ways.node) != 0) & located[:-1] & located[1:]
     if not is_segment.any():
         lack = "has roads, but not their nodes" if not located.all() else "holds no roads that a car may use"

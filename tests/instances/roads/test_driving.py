@@ -81,7 +81,8 @@ def test_an_island_has_no_route_but_by_ferry(read):
     apart = read(table, STREET, island)
     assert_minutes(apart.space.matrix[0], [0, 9, inf])
     assert pairs(apart) == {"a-b"}
-    assert pt.solve(apart).status == "infeasible"
+    assert "to 1 unit and back: c." in " ".join(apart.roster.warnings)
+    assert apart.infeasibility()
     ferry = road((10, 0), (10.5, 0), (12, 0), highway=None, route="ferry", duration="00:30")
     assert_minutes(read(table, STREET, island, ferry).space.matrix[0], [0, 9, 10 + 30 + 1])
 
