@@ -8,29 +8,53 @@ import numpy as np
 
 from partita.instances.io.files import Reading, is_path, suffix_of
 from partita.instances.io.locations import PlaceOptions
-from partita.instances.io.matrices import Matrix
+from partita.instances.io.matrices import Layout, Matrix
+from partita.instances.io.matrices.header import headed
+from partita.instances.io.matrices.pairs import named_ends
+from partita.instances.io.matrices.sources import costs_of_table, is_array, read_costs
+from partita.instances.io.table import read_cells
 from partita.instances.paths import Arcs, shortest_paths
+from partita.instances.pmedian.points import holds_points
+from partita.instances.pmedian.units import Units, checked_size, is_located, of_matrix, read_weights
 from partita.instances.territory.adjacency import AdjacencyOptions
-from partita.instances.territory.formats import FORMATS
+from partita.instances.territory.formats import FORMATS, read_layer
 from partita.instances.territory.layer import Layer
 from partita.instances.territory.places import JoinOptions
 from partita.instances.territory.travel import connect
-from partita.instances.territory.units import Units, locate_units
+from partita.instances.territory.units import locate_units
 
 
-def is_layer(source: Any) -> bool:
+def read_along_edges(source: Any, places: PlaceOptions, layout: Layout, reading: Reading) -> Units:
+    if not _is_layer(source) and layout.form != "points" and not is_located(places):
+        edges = replace(layout, gaps=layout.gaps or "symmetric")
+        if is_array(source):
+            return of_matrix(_with_shortest_paths(read_costs(source, edges, reading), reading), reading, first=0)
+        table = headed(read_cells(source, reading), edges, reading)
+        ends = named_ends(table.table, edges)
+        if ends or layout.form or not table.has_header or not holds_points(table.table, places, layout.weight):
+            return of_matrix(_with_shortest_paths(costs_of_table(table, ends, edges), reading), reading)
+    return _of_layer(read_layer(source, reading), places, layout.weight)
+
+
+def _of_layer(layer: Layer, places: PlaceOptions, weight: str | None) -> Units:
+    """With the edges and distances that they would have in territory design."""
+    checked_size(len(layer.table), layer.table.name)
+    units, _ = connect(locate_units(layer, places, JoinOptions(), []), layer, places, AdjacencyOptions())
+    rows, space = units.rows, units.space
+    assert space.matrix is not None
+    weights, named = read_weights(rows, weight)
+    shown = None if space.positions is None else replace(space, matrix=None)
+    return Units(rows, rows.active_ids, space.matrix, weights, units.source | named, shown)
+
+
+def _is_layer(source: Any) -> bool:
     """Whether the source brings edges or shapes. Parquet is more often a plain table."""
     if not is_path(source):
         return hasattr(type(source), "adj") or hasattr(type(source), "geometry")
     return suffix_of(Path(source)) in FORMATS.keys() - {".parquet", ".pq"}
 
 
-def units_of_layer(layer: Layer, places: PlaceOptions) -> Units:
-    """With the edges and distances that they would have in territory design."""
-    return connect(locate_units(layer, places, JoinOptions(), []), layer, places, AdjacencyOptions())[0]
-
-
-def with_shortest_paths(matrix: Matrix, reading: Reading) -> Matrix:
+def _with_shortest_paths(matrix: Matrix, reading: Reading) -> Matrix:
     """The finite entries are the edges. A row and a column with one id, or else with one number, are one place."""
     height, width = matrix.values.shape
     origins, destinations = np.arange(height), np.arange(width)

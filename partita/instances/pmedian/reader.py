@@ -1,13 +1,12 @@
 """`read_pmedian`: from a table of costs, a table of points, or a benchmark file."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from partita.core.arrays import Floats
-from partita.core.errors import InputError, count, group_numbers
+from partita.core.errors import InputError, group_numbers
 from partita.instances.io.columns import Table
 from partita.instances.io.files import Reading
 from partita.instances.io.grid import Grid
@@ -21,33 +20,15 @@ from partita.instances.io.matrices.or_library import is_graph, read_graph
 from partita.instances.io.matrices.pairs import named_ends
 from partita.instances.io.matrices.sources import costs_of_table, is_array, labels_in, read_costs
 from partita.instances.io.matrices.tsplib import is_tsplib, read_tsplib
-from partita.instances.io.rows import Rows, identify
+from partita.instances.io.rows import identify
 from partita.instances.io.table import read_cells, table_of_grid
-from partita.instances.pmedian.along_edges import is_layer, units_of_layer, with_shortest_paths
+from partita.instances.pmedian.along_edges import read_along_edges
 from partita.instances.pmedian.open_sites import read_open_sites
 from partita.instances.pmedian.points import holds_points
+from partita.instances.pmedian.units import MOST_UNITS, Units, checked_size, is_located, of_matrix, read_weights
 from partita.instances.roads import read_roads
-from partita.instances.territory.formats import read_layer
 from partita.problems.pmedian import PMedianProblem, weighted
 from partita.problems.space import Space
-
-MOST_UNITS = 8000  # the matrix of costs then takes 512 MB
-
-
-@dataclass(frozen=True, eq=False)
-class _Units:
-    """What every form of input comes to."""
-
-    rows: Rows
-    sites: pd.Index
-    distances: Floats
-    weights: Floats | None
-    columns: dict[str, Any]
-    """The options that name the columns which were read."""
-    space: Space | None
-    by_space: bool = False
-    """Whether the distances are those between the positions."""
-    p: int | None = None
 
 
 def read_pmedian(
@@ -141,14 +122,14 @@ def read_pmedian(
     )
 
 
-def _read_units(source: Any, places: PlaceOptions, layout: Layout, weight: str | None, reading: Reading) -> _Units:
+def _read_units(source: Any, places: PlaceOptions, layout: Layout, weight: str | None, reading: Reading) -> Units:
     own = replace(layout, weight=weight, origin=layout.origin or places.id)
     if places.along_edges:
-        return _along_edges(source, places, own, reading)
+        return read_along_edges(source, places, own, reading)
     if is_array(source):
         if places.distances is not None or places.roads is not None:
             raise InputError("An array of costs cannot be joined to distances. Give the units as a table.")
-        return _of_matrix(read_costs(source, own, reading), reading, first=0)
+        return of_matrix(read_costs(source, own, reading), reading, first=0)
     found = read_cells(source, reading)
     if isinstance(found, Grid) and places.distances is None and places.roads is None:
         if is_tsplib(found):
@@ -157,62 +138,34 @@ def _read_units(source: Any, places: PlaceOptions, layout: Layout, weight: str |
             matrix, p = read_graph(found, MOST_UNITS)
             reading.notes.append(f"{found.name} is an OR-Library graph. --layout long or wide reads it as a table.")
             return replace(_of_benchmark(matrix, weight, reading), p=p)
-    if layout.form == "points" or _is_located(places) or places.distances is not None:
+    if layout.form == "points" or is_located(places) or places.distances is not None:
         return _of_table(found if isinstance(found, Table) else table_of_grid(found, reading), places, layout, weight)
     table = headed(found, own, reading)
     ends = named_ends(table.table, own)
     if ends is None and layout.form is None and table.has_header and holds_points(table.table, places, weight):
         return _of_table(table.table, places, layout, weight)
-    return _of_matrix(costs_of_table(table, ends, own), reading)
+    return of_matrix(costs_of_table(table, ends, own), reading)
 
 
-def _is_located(places: PlaceOptions) -> bool:
-    return any((places.x, places.y, places.lat, places.lon, places.location, places.roads))
-
-
-def _along_edges(source: Any, places: PlaceOptions, layout: Layout, reading: Reading) -> _Units:
-    if not is_layer(source) and layout.form != "points" and not _is_located(places):
-        edges = replace(layout, gaps=layout.gaps or "symmetric")
-        if is_array(source):
-            return _of_matrix(with_shortest_paths(read_costs(source, edges, reading), reading), reading, first=0)
-        table = headed(read_cells(source, reading), edges, reading)
-        ends = named_ends(table.table, edges)
-        if ends or layout.form or not table.has_header or not holds_points(table.table, places, layout.weight):
-            return _of_matrix(with_shortest_paths(costs_of_table(table, ends, edges), reading), reading)
-    units = units_of_layer(read_layer(source, reading), places)
-    rows, space = units.rows, units.space
-    _checked_size(len(space), rows.table.name)
-    assert space.matrix is not None
-    weights, named = _weights(rows, layout.weight)
-    shown = None if space.positions is None else replace(space, matrix=None)
-    return _Units(rows, rows.active_ids, space.matrix, weights, units.source | named, shown)
-
-
-def _weights(rows: Rows, weight: str | None) -> tuple[Floats | None, dict[str, Any]]:
-    """The units' weights, and the option that names their column."""
-    column = None if weight is None else rows.table.column(weight)
-    return None if column is None else rows.active.numbers(column, negative=False), {"weight": column}
-
-
-def _of_table(table: Table, places: PlaceOptions, layout: Layout, weight: str | None) -> _Units:
+def _of_table(table: Table, places: PlaceOptions, layout: Layout, weight: str | None) -> Units:
     """A row per unit, with its location, or with its distances in another table."""
     axes = places.axes(table)
     if axes is None and places.distances is None:
         raise no_location(table)
     rows = identify(table, places.id or _id_in_distances(table, places.distances))
     space = Space(locate(rows, axes), axes.geographic) if axes else None
-    everyone, sites = np.arange(_checked_size(len(rows.active), table.name)), rows.active_ids
-    weights, columns = _weights(rows, weight)
+    everyone, sites = np.arange(checked_size(len(rows.active), table.name)), rows.active_ids
+    weights, columns = read_weights(rows, weight)
     columns = {**(axes.named() if axes else {}), **columns}
     if places.roads is not None:
         roads = read_roads(places.roads, space, sites, table.reading)
-        return _Units(rows, sites, roads.minutes(), weights, columns | {"roads": roads.name}, space)
+        return Units(rows, sites, roads.minutes(), weights, columns | {"roads": roads.name}, space)
     if places.distances is None and space is not None:
         distances = space.distances(everyone, everyone)
     else:
         distances, sites = distances_to_sites(places.distances, rows.ids, rows.active_ids, layout, table.reading)
     space = space if sites.equals(rows.active_ids) else None
-    return _Units(rows, sites, distances, weights, columns, space, by_space=places.distances is None)
+    return Units(rows, sites, distances, weights, columns, space, by_space=places.distances is None)
 
 
 def _id_in_distances(table: Table, distances: Any) -> str | None:
@@ -229,33 +182,11 @@ def _id_in_distances(table: Table, distances: Any) -> str | None:
     return first
 
 
-def _of_benchmark(matrix: Matrix, weight: str | None, reading: Reading) -> _Units:
+def _of_benchmark(matrix: Matrix, weight: str | None, reading: Reading) -> Units:
     if weight is not None:
         if matrix.details is None:
             raise InputError(f'{matrix.name} has no weights, so "{weight}" names nothing. Leave out --weight.')
         table = Table(matrix.name, matrix.details, reading, row_word="node")
         column = table.column(weight)
         matrix = replace(matrix, weights=pd.Series(table.numbers(column, negative=False), name=column))
-    return _of_matrix(matrix, reading)
-
-
-def _of_matrix(matrix: Matrix, reading: Reading, first: int = 1) -> _Units:
-    """Without ids, rows and columns are numbered from `first`. Ids on one side of a square hold for the other too."""
-    n, m = matrix.values.shape
-    ids, sites = (
-        known if known is not None else other if other is not None and n == m else map(str, range(first, first + size))
-        for known, other, size in ((matrix.row_ids, matrix.column_ids, n), (matrix.column_ids, matrix.row_ids, m))
-    )
-    reading.notes.append(f"Costs: a matrix of {count(n, 'unit')} by {count(m, 'possible median')}.")
-    details = pd.DataFrame(index=range(n)) if matrix.details is None else matrix.details
-    rows = Rows(Table(matrix.name, details, reading), pd.Index(list(ids), dtype=object, name="id"), None)
-    weights, weight = (None, None) if matrix.weights is None else (matrix.weights.to_numpy(), matrix.weights.name)
-    return _Units(rows, pd.Index(list(sites), dtype=object), matrix.values, weights, {"weight": weight}, matrix.space)
-
-
-def _checked_size(n: int, name: object) -> int:
-    if not 0 < n <= MOST_UNITS:
-        raise InputError(
-            f"{name} has {n:,} units, and p-median takes 1 to {MOST_UNITS:,}. For more, use territory design."
-        )
-    return n
+    return of_matrix(matrix, reading)

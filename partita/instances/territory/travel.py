@@ -36,11 +36,9 @@ def _by_road(units: Units, layer: Layer, places: PlaceOptions, borders: Adjacenc
     if is_given or borders.adjacency in ("cells", "delaunay"):
         graph = read_adjacency(units, layer.edges, borders)
     else:  # no bridge helps where no road leads
-        pairs, notes = np.flatnonzero(rows.taking_part)[roads.edges()], rows.table.reading.notes
-        told = len(notes)
-        graph = read_adjacency(units, pairs, replace(borders, bridges=False))
-        notes[told] = "Adjacency: neighbours along the roads. --adjacency cells takes those on the map."
-        graph = replace(graph, source=graph.source | {"graph": "roads"})
+        kind = "roads", "neighbours along the roads. --adjacency cells takes those on the map"
+        pairs = np.flatnonzero(rows.taking_part)[roads.edges()]
+        graph = read_adjacency(units, pairs, replace(borders, bridges=False), kind)
     space = replace(units.space, matrix=roads.minutes())
     return replace(units, space=space, roads=roads, source=units.source | {"roads": roads.name}), graph
 

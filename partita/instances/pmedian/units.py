@@ -1,0 +1,65 @@
+"""The units and sites of a p-median, and the steps that its forms of input share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from partita.core.arrays import Floats
+from partita.core.errors import InputError, count
+from partita.instances.io.columns import Table
+from partita.instances.io.files import Reading
+from partita.instances.io.locations import PlaceOptions
+from partita.instances.io.matrices import Matrix
+from partita.instances.io.rows import Rows
+from partita.problems.space import Space
+
+MOST_UNITS = 8000  # the matrix of costs then takes 512 MB
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    """What every form of input comes to."""
+
+    rows: Rows
+    sites: pd.Index
+    distances: Floats
+    weights: Floats | None
+    columns: dict[str, Any]
+    """The options that name the columns which were read."""
+    space: Space | None
+    by_space: bool = False
+    """Whether the distances are those between the positions."""
+    p: int | None = None
+
+
+def of_matrix(matrix: Matrix, reading: Reading, first: int = 1) -> Units:
+    """Without ids, rows and columns are numbered from `first`. Ids on one side of a square hold for the other too."""
+    n, m = matrix.values.shape
+    ids, sites = (
+        known if known is not None else other if other is not None and n == m else map(str, range(first, first + size))
+        for known, other, size in ((matrix.row_ids, matrix.column_ids, n), (matrix.column_ids, matrix.row_ids, m))
+    )
+    reading.notes.append(f"Costs: a matrix of {count(n, 'unit')} by {count(m, 'possible median')}.")
+    details = pd.DataFrame(index=range(n)) if matrix.details is None else matrix.details
+    rows = Rows(Table(matrix.name, details, reading), pd.Index(list(ids), dtype=object, name="id"), None)
+    weights, weight = (None, None) if matrix.weights is None else (matrix.weights.to_numpy(), matrix.weights.name)
+    return Units(rows, pd.Index(list(sites), dtype=object), matrix.values, weights, {"weight": weight}, matrix.space)
+
+
+def checked_size(n: int, name: object) -> int:
+    if not 0 < n <= MOST_UNITS:
+        raise InputError(
+            f"{name} has {n:,} units, and p-median takes 1 to {MOST_UNITS:,}. For more, use territory design."
+        )
+    return n
+
+
+def read_weights(rows: Rows, weight: str | None) -> tuple[Floats | None, dict[str, Any]]:
+    """The units' weights, and the option that names their column."""
+    column = None if weight is None else rows.table.column(weight)
+    return None if column is None else rows.active.numbers(column, negative=False), {"weight": column}
+
+
+def is_located(places: PlaceOptions) -> bool:
+    return any((places.x, places.y, places.lat, places.lon, places.location, places.roads))
