@@ -50,7 +50,7 @@ def tidy_plan(
         costs = score(units, labels, problem.p).cost
         return float(costs.sum() if problem.is_sum else costs.max()) * (cap / value if value else 1.0)
 
-    best = np.argsort(names)[np.searchsorted(np.sort(names), groups[units.row])]
+    best: Ints = np.argsort(names)[np.searchsorted(np.sort(names), groups[units.row])]
     own_cap, sweeps = cap_near(best, value_of(groups)), _sweeps(len(on_border(best)), run)
 
     def propose(number: int) -> Task[Ints]:
