@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from partita.core.errors import InputError
 from partita.instances.io.files import Reading, is_path, suffix_of
+from partita.instances.io.grid import Grid
 from partita.instances.io.locations import PlaceOptions
 from partita.instances.io.matrices import Layout, Matrix
 from partita.instances.io.matrices.header import headed
+from partita.instances.io.matrices.or_library import is_graph
 from partita.instances.io.matrices.pairs import named_ends
 from partita.instances.io.matrices.sources import costs_of_table, is_array, read_costs
 from partita.instances.io.table import read_cells
@@ -29,7 +32,10 @@ def read_along_edges(source: Any, places: PlaceOptions, layout: Layout, reading:
         edges = replace(layout, gaps=layout.gaps or "symmetric")
         if is_array(source):
             return of_matrix(_with_shortest_paths(read_costs(source, edges, reading), reading), reading, first=0)
-        table = headed(read_cells(source, reading), edges, reading)
+        found = read_cells(source, reading)
+        if isinstance(found, Grid) and (layout.form == "or-library" or (layout.form is None and is_graph(found))):
+            raise InputError(f"{found.name} is an OR-Library graph, and read as shortest paths. Leave out --distances.")
+        table = headed(found, edges, reading)
         ends = named_ends(table.table, edges)
         if ends or layout.form or not table.has_header or not holds_points(table.table, places, layout.weight):
             return of_matrix(_with_shortest_paths(costs_of_table(table, ends, edges), reading), reading)
