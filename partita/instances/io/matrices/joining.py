@@ -9,7 +9,7 @@ import pandas as pd
 from partita.core.arrays import Floats, Ints
 from partita.core.errors import InputError, count, listing
 from partita.instances.io.columns import folded
-from partita.instances.io.files import Reading
+from partita.instances.io.files import Reading, is_path
 from partita.instances.io.guesses import ambiguous
 from partita.instances.io.ids import match_ids
 from partita.instances.io.matrices.layout import Layout, reading_of
@@ -81,6 +81,7 @@ def _sites_are_units(matrix: Matrix, ids: pd.Index, wanted: pd.Index, layout: La
 def _read(source: Any, ids: pd.Index, wanted: pd.Index, layout: Layout, reading: Reading) -> Matrix:
     """With the units in its rows. Columns that are counted from 0, as pandas does, have no ids."""
     matrix = read_costs(source, replace(layout, units=ids), reading)
+    reading.tell_distances(f"from {matrix.name}." if is_path(source) else "as given.")
     rows, columns = matrix.row_ids, matrix.column_ids
     counted = [str(at) for at in range(len(ids))]
     if columns is not None and list(columns) == counted and not wanted.isin(columns).all():
