@@ -2,6 +2,8 @@ PYTHON ?= python3
 DATA ?= ../shared/data
 LOWEST ?= build/lowest
 BIN = .venv/bin
+# The tests start many processes, each of which would otherwise compile the source again.
+export PYTHONDONTWRITEBYTECODE =
 
 .PHONY: demo test lowest soak lint docs bench papers
 
@@ -14,8 +16,9 @@ test: .venv/installed-dev  ## Run the tests; those that need DATA skip without i
 lowest: $(LOWEST)/installed  ## Run the tests with each library at its lower limit; ARGS goes to pytest
 	PARTITA_DATA=$(DATA) $(LOWEST)/bin/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
 
-soak: .venv/installed-dev  ## Hold 10,000 random tiny cases against enumeration; ARGS=--help lists the options
+soak: .venv/installed-dev  ## Hold 10,000 random tiny cases against enumeration, and run the long tests; ARGS=--help lists the options
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m tests.soak $(ARGS)
+	$(if $(ARGS),,PARTITA_DATA=$(DATA) $(BIN)/python -m pytest --numprocesses 2 -m long)
 
 lint: .venv/installed-dev  ## Check style, types and the direction of imports
 	$(BIN)/ruff check .
@@ -34,7 +37,7 @@ papers: .venv/installed-bench  ## Redo the papers' experiments, into docs/papers
 
 .venv/installed-%: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[$*]'
+	$(BIN)/pip install --quiet $(PIP_ARGS) --editable '.[$*]'
 	touch $@
 
 $(LOWEST)/installed: pyproject.toml tests/lowest.py

@@ -23,8 +23,10 @@ def test_the_tiny_cases_include_the_hard_kinds():
     assert sum(connected is not None and connected > loose for connected, loose in optima) >= 3
 
 
-@pytest.mark.parametrize("solver", ["highs", "scip"])
-@pytest.mark.parametrize("connectivity", ["cuts", "flow"])
+@pytest.mark.parametrize(
+    ("connectivity", "solver"),
+    [("cuts", "highs"), ("cuts", "scip"), ("flow", "highs"), pytest.param("flow", "scip", marks=pytest.mark.long)],
+)
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_models_equal_enumeration(objective, connectivity, solver):
     for seed in SEEDS:
