@@ -10,7 +10,8 @@ from unittest.mock import patch
 import numpy as np
 
 import partita as pt
-from partita.hybrid.territory.planning import diagnosis, geography, loosening, numbers
+from partita.hybrid.territory.planning import diagnosis, loosening, numbers
+from partita.hybrid.territory.planning.conflict import Conflict
 from partita.problems.territory import numbers as ends
 from tests.soak import draws
 from tests.soak.draws import pick
@@ -131,7 +132,7 @@ def _solve(problem, rng):
 
 
 def fewest(rng):
-    """The number found and the proven least are both the true least, and the plan is the best for it."""
+    """The number found and the proven least are both the true least. If no number will do, the diagnosis holds."""
     case = _draw(rng, lambda case: "at_most" in case.options)
     case.p = "fewest"
     question = Question(problem := case.problem())
@@ -212,18 +213,11 @@ def _thirds_need_a_bin_each():
 
 
 def _a_refuted_p_refutes_the_larger():
-    attempt = numbers.NumberSearch._try
-
-    def faulty(self, p, run, seconds):
-        if (trial := attempt(self, p, run, seconds)).reason:
-            self.open = [other for other in self.open if other < p]
-        return trial
-
-    return patch.object(numbers.NumberSearch, "_try", faulty)
+    return patch.object(numbers, "most_territories", ends.least_territories)
 
 
-def _dropped_groups_link_nothing():
-    return patch.object(geography.Groups, "relaxed", geography.Groups.loosened)
+def _every_rule_is_needed():
+    return patch.object(Conflict, "_filter", lambda *_: None)
 
 
 def _any_remedy_is_least():
@@ -238,6 +232,6 @@ CHECKS = [fewest, conflict_and_remedies]
 FAULTS = {
     "thirds-need-a-bin-each": _thirds_need_a_bin_each,
     "a-refuted-p-refutes-the-larger": _a_refuted_p_refutes_the_larger,
-    "dropped-groups-link-nothing": _dropped_groups_link_nothing,
+    "every-rule-is-needed": _every_rule_is_needed,
     "any-remedy-is-least": _any_remedy_is_least,
 }

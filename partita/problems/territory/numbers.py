@@ -22,7 +22,7 @@ class End(NamedTuple):
     @property
     def no_fewer(self) -> str:
         """The lower end's reason as a sentence, if it needs one."""
-        return f"No fewer will do: {self.reason}." if self.number > 1 else ""
+        return f"It takes {self.number:,} or more: {self.reason}." if self.number > 1 else ""
 
 
 def least_territories(problem: TerritoryData) -> End:

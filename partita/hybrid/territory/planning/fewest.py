@@ -9,6 +9,7 @@ from partita.heuristics.territory import heuristic
 from partita.hybrid.territory.auto import improve
 from partita.hybrid.territory.context import TerritoryContext
 from partita.hybrid.territory.exact.method import prove
+from partita.hybrid.territory.exact.proofs import Proofs
 from partita.hybrid.territory.matheuristic import Matheuristic
 from partita.hybrid.territory.planning.numbers import NumberSearch
 from partita.problems.base import Answer
@@ -16,6 +17,7 @@ from partita.problems.territory import TerritoryProblem
 
 _NUMBER_SHARE = 0.7  # of the time, at most: one territory fewer is worth more than a little compactness
 _CLOSEST_SHARE, _CLOSEST_SECONDS = 0.3, 1.0  # for the closest attempt, where no search has made one
+_BOUND_SHARE = 0.3  # of what is then left: loading a solver alone may take the rest
 _PROVING = {"auto": improve, "exact": prove}
 _SEARCHING = ("heuristic", "hybrid")
 
@@ -36,18 +38,21 @@ def fewest(problem: TerritoryProblem, run: Run, method: str) -> tuple[TerritoryP
         return _without_a_plan(problem, numbers, run)
     assert best.plan is not None
     least = min(numbers.open, default=best.problem.p)
-    answer = _polished(best.problem, best.plan, run.part(), method)
+    answer = _polished(best.problem, best.plan, run.part(), method, hurried=bool(numbers.open))
     figures = {"found": best.problem.p, "least": least, "reason": _why_no_fewer(numbers, least)}
     return best.problem, replace(answer, details={**answer.details, "fewest": figures})
 
 
-def _polished(problem: TerritoryProblem, plan: Ints, run: Run, method: str) -> Answer:
+def _polished(problem: TerritoryProblem, plan: Ints, run: Run, method: str, hurried: bool) -> Answer:
+    """It is `hurried` if the search for the number has used all of its share. The bound then goes first."""
     if problem.is_trivial:
         return Answer(plan, bound=0.0 if method in _PROVING else None)
     context = TerritoryContext(problem, run)
     context.offer(plan, "search")
     context.search.offer(plan)
     if method in _PROVING:
+        if hurried and not run.repeatable:
+            Proofs(context).relax(run.part(_BOUND_SHARE))
         return _PROVING[method](context, run)
     (context.explore if method == "heuristic" else Matheuristic(context).run)(run)
     return replace(context.answer(), bound=None)
