@@ -19,6 +19,10 @@ from tests.soak.maps import RandomMap, labelings
 from tests.soak.ruled_maps import RuledMap
 
 MOST_UNITS = 5  # every number of territories is enumerated
+KEYS = (
+    "balance", "at_most", "at_least", "together", "distances", "pin", "centers", "shares", "max_moved", "connectivity",
+    "p",
+)  # fmt: skip
 
 
 class Question:
@@ -83,7 +87,12 @@ class Question:
             valid &= ((totals >= level("at_least", one.name, one.least, 0) - slack) | ~used).all(axis=1)
         if self.rules and self.rules.most_moved is not None:
             valid &= (labels != self.rules.start).sum(axis=1) <= level("max_moved", "", self.rules.most_moved, np.inf)
-        edges = list(map(tuple, problem.edges))
+        return valid & self._on_the_map(labels, masks, bases | depots, without, level)
+
+    def _on_the_map(self, labels, masks, centers, without, level):
+        """Groups, connectivity and routes."""
+        problem, valid, edges = self.problem, np.ones(len(labels), bool), list(map(tuple, self.problem.edges))
+        ids = [problem.site_id(site) for site in range(len(problem.sites))]
         if together := problem.together:
             split = level("together", together.column, (), ())
             for a, b in combinations(range(self.n), 2):
@@ -97,7 +106,7 @@ class Question:
             lacking = np.isinf(problem.sites.matrix[: self.n])
             for a, b in level("distances", "", (), ()):
                 lacking[ids.index(a), ids.index(b)] = False
-            valid &= self._routed(lacking, masks, bases | depots)
+            valid &= self._routed(lacking, masks, centers)
         return valid
 
     def _routed(self, lacking, masks, centers):
@@ -157,8 +166,7 @@ def _check_diagnosis(question, details):
     problem, conflict = question.problem, details["conflict"]
     named = {(rule["rule"], rule["of"]) for rule in conflict["rules"]}
     columns = {"", *(one.name for one in problem.amounts), problem.together and problem.together.column}
-    keys = "balance at_most at_least together distances pin centers shares max_moved connectivity p".split()
-    rest = {(key, of) for key in keys for of in columns} - named
+    rest = {(key, of) for key in KEYS for of in columns} - named
     assert not question.holds(rest), f"{named} can all hold"
     for rule in named if conflict["minimal"] else ():
         assert question.holds(rest | {rule}), f"{named} is called minimal, and conflicts without {rule}"
