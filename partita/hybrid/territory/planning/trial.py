@@ -20,7 +20,8 @@ from partita.problems.territory.subproblem import Subproblem
 _SECONDS_PER_UNIT = 0.002  # of search in a first turn, and later ones double: a small map's plan shows at once
 _SEARCH_SHARE = 0.5  # of a turn, at most, if a proof may follow
 _MOST_MODELLED = 150  # units: beyond, a solver seldom refutes what the data does not
-_MOST_PROVEN_UNTIMED = 20  # units: so small a proof ends promptly in a repeatable run, with no clock to stop it
+# Units in a repeatable run, which has no clock to stop a proof, and may ask for a hundred:
+_MOST_PARTITIONED_UNTIMED, _MOST_MODELLED_UNTIMED = 20, 6
 
 
 class Trial:
@@ -46,7 +47,8 @@ class Trial:
 
     def can_prove(self, run: Run) -> bool:
         """Whether a turn on this run would try a proof."""
-        return self._proving and (self._fits_a_model(run) or (not run.repeatable and self._partitions))
+        may_partition = not run.repeatable or self.problem.n <= _MOST_PARTITIONED_UNTIMED
+        return self._proving and (self._fits_a_model(run) or (may_partition and self._partitions))
 
     def work(self, run: Run) -> None:
         """Take a turn, which ends as soon as the matter is settled."""
@@ -82,7 +84,7 @@ class Trial:
 
     def _fits_a_model(self, run: Run) -> bool:
         if run.repeatable:
-            return self.problem.n <= _MOST_PROVEN_UNTIMED
+            return self.problem.n <= _MOST_MODELLED_UNTIMED
         return self.problem.n <= _MOST_MODELLED or run.budget.seconds == math.inf
 
     @cached_property
