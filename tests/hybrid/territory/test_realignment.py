@@ -61,7 +61,7 @@ def test_each_option_equals_enumeration(kind):
         case.tolerance = 0.8 if kind == "all" else max(case.tolerance, 0.3)
         demands = demands_for(case, kind, np.random.default_rng(seed))
         optimum, problem = optimum_as_named(case, kind, demands), case.problem(**demands)
-        results = [pt.solve(problem, "exact", iterations=1)]
+        results = [pt.solve(problem, "exact", iterations=1, explain=False)]
         results += [pt.models.solve(pt.models.territory(problem), solver="scip")] if seed in (0, 1, 6) else []
         for result in results:
             assert result.status == ("optimal" if optimum < np.inf else "infeasible"), seed

@@ -28,8 +28,8 @@ def diagnosed(problem: TerritoryProblem, solution: Solution, run: Run) -> Answer
     This takes at most half of the run's time limit, and never more than is left of it.
     """
     seconds = min(_SHARE_OF_LIMIT * run.budget.seconds, _MOST_SECONDS + problem.n / _UNITS_PER_FURTHER_SECOND)
-    if run.repeatable:
-        run = run.iterating(max(1, min(_UNIT_ITERATIONS // problem.n, _MOST_ITERATIONS)))
+    if iterations := run.budget.iterations:
+        run = run.iterating(max(1, min(_UNIT_ITERATIONS // problem.n, _MOST_ITERATIONS, iterations)))
     run.budget.monitor.report("looking for what would help")
     run = run.unwatched().part(at_most=seconds)
     closest = _plan_of(solution, problem)
