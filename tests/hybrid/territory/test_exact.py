@@ -31,7 +31,12 @@ def test_proofs_equal_enumeration(objective, method):
     for seed in range(10, 18):
         case = TinyMap(seed, objective)
         result = pt.solve(
-            case.problem(), method, solver=("highs", "scip")[seed // 2 % 2], threads=1 + seed % 2, time_limit=60
+            case.problem(),
+            method,
+            solver=("highs", "scip")[seed // 2 % 2],
+            threads=1 + seed % 2,
+            time_limit=60,
+            explain=False,
         )
         optimum = case.optimum()
         assert result.status == ("infeasible" if optimum is None else "optimal")
