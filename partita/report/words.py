@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from partita.problems.base import Solution
-from partita.report import planning
+from partita.report import planning, tidying
 
 _SHARE_ENDINGS = ("deviation", "share", "gap", "imbalance", "improvement")
 _ROUNDING = 1e-7  # or a share of exactly 7% would be rounded up to 7.01%
@@ -43,7 +43,7 @@ def _front_verdict(status: str, points: Any) -> str:
 
 def findings(result: Solution) -> list[str]:
     """What a reader must know next: the proof of infeasibility, the tolerance reached, and an interruption."""
-    lines = ([result.reason] if result.reason else []) + planning.fewest(result.details)
+    lines = ([result.reason] if result.reason else []) + planning.fewest(result.details) + tidying.findings(result)
     if not result.valid and (reached := result.details.get("tolerance_reached")):
         named = ", ".join(f"{name} ±{rounded_up(value)}" for name, value in reached.items())
         lines.append(f"Least tolerance reached: {named}.")

@@ -121,3 +121,12 @@ def test_the_figures_in_words():
 def test_a_share_that_is_unclear_is_refused(share, advice):
     with pytest.raises(pt.InputError, match=advice):
         scattered(tidy=share)
+
+
+def test_the_terminal_and_the_report_tell_the_figures(partita, stores, tmp_path):
+    ran = partita(
+        "territory", stores, "-p", 3, "--balance", "sales", "--tidy", "5%", "--iterations", 1, "--out", tmp_path / "out"
+    )
+    [line] = tidying.findings(pt.load(tmp_path / "out"))
+    assert line in ran.err
+    assert line in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
