@@ -1,7 +1,6 @@
 """The fewest territories for the Iowa stores, under a cap on sales and with each ZIP code whole."""
 
-import pandas as pd
-
+import partita as pt
 from benchmarks import process
 from benchmarks.bench import Bench, markdown
 
@@ -10,7 +9,8 @@ _SPARE = ((6, 0.1), (12, 0.01), (18, 0.001), (24, 0.001), (15, 0.0001))  # terri
 
 
 def fewest_territories(bench: Bench) -> str:
-    total, rows = pd.read_csv(file := bench.data / _IOWA)["sales_usd"].sum(), []
+    stores = pt.read_territory(file := bench.data / _IOWA, 1, id="store", balance="sales_usd")
+    total, rows = stores.activities[0].values.sum(), []  # less the stores that have no location
     for p, spare in _SPARE:
         cap = round(total / p * (1 + spare))
         rules = ("--id", "store", "--at-most", f"sales_usd={cap}", "--together", "zip")
