@@ -20,6 +20,7 @@ def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _GRAMMARS = (_grammar(".", ","), _grammar(",", "."))
 _PLAIN = re.compile(r"-?\d+", re.ASCII)
+_PLAIN_DECIMAL = re.compile(r"-?(?:(?P<may_be_thousands>[1-9]\d{0,2}\.\d{3})|\d+\.\d+)", re.ASCII)
 
 
 def readings(cell: Any) -> tuple[float, float]:
@@ -28,7 +29,9 @@ def readings(cell: Any) -> tuple[float, float]:
         value = _finite(cell) if isinstance(cell, Number) and not isinstance(cell, complex) else math.nan
         return value, value
     if _PLAIN.fullmatch(cell):
-        return _finite(cell), _finite(cell)
+        return (value := _finite(cell)), value
+    if plain := _PLAIN_DECIMAL.fullmatch(cell):  # most cells, for which the grammars below say the same more slowly
+        return _finite(cell), float(cell.replace(".", "")) if plain["may_be_thousands"] else math.nan
     text, factor = _bare(cell)
     point = _finite(text.replace(",", "")) if _GRAMMARS[0].fullmatch(text) else math.nan
     comma = _finite(text.replace(".", "").replace(",", ".")) if _GRAMMARS[1].fullmatch(text) else math.nan
