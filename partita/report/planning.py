@@ -34,12 +34,12 @@ def advice(details: Mapping[str, Any]) -> list[tuple[str, list[str]]]:
 def _conflict_heading(conflict: Mapping[str, Any]) -> str:
     if len(conflict["rules"]) == 1:
         return "This rule cannot hold, whatever the others are:"
-    rest = "Without any one of them, the rest can" if conflict["minimal"] else "Fewer of them may conflict too"
+    rest = "Each of them is needed for that" if conflict["minimal"] else "Fewer of them may conflict too"
     return f"These {count(len(conflict['rules']), 'rule')} cannot all hold. {rest}:"
 
 
 def _rule(rule: Mapping[str, Any]) -> str:
-    return rule["text"] + " (no change to this alone is enough)" * rule["hopeless"]
+    return rule["text"] + " (no change to this alone gives a valid plan)" * rule["hopeless"]
 
 
 def _remedy(remedy: Mapping[str, Any]) -> str:
