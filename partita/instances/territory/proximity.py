@@ -51,9 +51,8 @@ def links_between_islands(points: Floats, edges: Ints) -> Ints:
     lengths = np.hypot(*(points[edges[:, 0]] - points[edges[:, 1]]).T)
     if not lengths.any() or lengths.max() <= (least := _FAR_LONGER * np.median(lengths[lengths > 0])):
         return edges[:0]
-    tree = minimum_spanning_tree(
-        coo_array((lengths + least, edges.T), shape=(len(points),) * 2)
-    ).tocoo()  # 0 is no edge
+    graph = coo_array((lengths + least, edges.T.astype(np.int32)), shape=(len(points),) * 2)  # 0 would be no edge
+    tree = minimum_spanning_tree(graph).tocoo()
     order = np.argsort(-tree.data)
     links, lengths = np.column_stack([tree.row, tree.col]).astype(np.int64)[order], tree.data[order] - least
     for cut in range(min(_MOST_STRAITS, int((lengths > least).sum())), 0, -1):

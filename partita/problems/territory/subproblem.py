@@ -71,7 +71,9 @@ class Subproblem:
 
     @cached_property
     def sizes(self) -> tuple[int, int]:
-        return size_limits(self.loads, self.problem.limits, self.p)
+        """The fewest and the most units of a territory. The most is 1 or more, also where no plan exists."""
+        fewest, most = size_limits(self.loads, self.problem.limits, self.p)
+        return fewest, max(most, 1)
 
     @cached_property
     def costs(self) -> Floats:

@@ -31,7 +31,7 @@ def flow_block(model: Block, instance: Subproblem) -> Block:
 
     A depot sends all of it through one member, its `gate`.
     """
-    inside, most = model.units_of, max(instance.sizes[1], 1)
+    inside, most = model.units_of, instance.sizes[1]
     arcs = [(i, j, c) for i, c in model.pairs for j in model.neighbours[i] if j != c and j in inside[c]]
     members = [(i, c) for i, c in model.pairs if i != c]
     gates = [(i, c) for i, c in members if c in model.depots]
