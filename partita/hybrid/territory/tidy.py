@@ -1,11 +1,11 @@
 """`--tidy`: after any method, shorter borders for a stated share of the objective. The evaluator has the last word."""
 
 import numpy as np
-import pandas as pd
 
 from partita.core.arrays import Floats, Ints
 from partita.core.budget import Run
 from partita.heuristics.territory.tidying.search import tidy_plan
+from partita.hybrid.territory.plans import labels_of, plan_of
 from partita.problems.base import Answer, Evaluation, Solution
 from partita.problems.territory import TerritoryProblem
 from partita.problems.territory.borders import border_lengths
@@ -31,8 +31,7 @@ def tidy(problem: TerritoryProblem, solution: Solution, run: Run) -> Answer:
     if run.budget.iterations is not None:
         run = run.iterating(min(run.budget.iterations, _MOST_RUNS))
     run.budget.monitor.report("tidying")
-    labels, rules = solution.labels.reindex(problem.roster.ids), problem.side_constraints
-    groups = rules.numbers(labels) if rules else pd.factorize(labels)[0]
+    groups = plan_of(problem, solution.labels)
     lengths = np.ones(len(problem.edges)) if problem.space.positions is None else border_lengths(problem)
     before, border = solution.objective or 0.0, _border(problem, lengths, groups)
     cap = before * (1 + (problem.tidy or 0.0) + _ROUNDING)
@@ -58,7 +57,7 @@ def _most_seconds(problem: TerritoryProblem) -> float:
 
 
 def _evaluate(problem: TerritoryProblem, groups: Ints) -> Evaluation:
-    return problem.evaluate(pd.Series(problem.label(groups), problem.roster.ids).convert_dtypes())
+    return problem.evaluate(labels_of(problem, groups).convert_dtypes())
 
 
 def _border(problem: TerritoryProblem, lengths: Floats, groups: Ints) -> float:

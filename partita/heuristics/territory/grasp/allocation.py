@@ -22,8 +22,6 @@ class GreedyFunction(NamedTuple):
     radius: float = 0.0
     overload: float = 0.0  # its excess over the upper limits
     distance: float = 0.0  # from its centre to the unit; if this counts, centres are medians
-    last_load: float = 0.0  # of the last activity
-    other_loads: float = 0.0  # the largest of the others
     exponent: float = 0.0  # the sum is multiplied by the number of its neighbouring units, to this power
 
 
@@ -144,14 +142,11 @@ def _appraise(units: Units, state: _State, greedy: GreedyFunction, only: int) ->
 def _merit(units: Units, state: _State, greedy: GreedyFunction, unit: int, territory: int) -> float:
     distance = state.distance[state.center[territory], unit]
     overload = 0.0
-    load = 0.0
-    others = 0.0
     for activity in range(len(units.tolerance)):
-        others = max(others, load)
         load = state.load[territory, activity] + units.load[unit, activity]
         overload += max(0.0, load - 1 - units.tolerance[activity])
     shape = greedy.radius * max(state.radius[territory], distance) + greedy.distance * distance
-    return shape + greedy.overload * overload + greedy.last_load * load + greedy.other_loads * others
+    return shape + greedy.overload * overload
 
 
 @kernel

@@ -3,8 +3,6 @@
 import math
 from typing import Any, cast
 
-import pandas as pd
-
 from partita.core.arrays import Ints
 from partita.core.budget import Run
 from partita.core.errors import count
@@ -12,6 +10,7 @@ from partita.hybrid.territory.planning import remedies
 from partita.hybrid.territory.planning.conflict import Conflict
 from partita.hybrid.territory.planning.loosening import search_for
 from partita.hybrid.territory.planning.rule import Rule
+from partita.hybrid.territory.plans import plan_of
 from partita.problems.base import Answer, Solution
 from partita.problems.territory import TerritoryProblem
 
@@ -32,7 +31,7 @@ def diagnosed(problem: TerritoryProblem, solution: Solution, run: Run) -> Answer
         run = run.iterating(max(1, min(_UNIT_ITERATIONS // problem.n, _MOST_ITERATIONS, iterations)))
     run.budget.monitor.report("looking for what would help")
     run = run.unwatched().part(at_most=seconds)
-    closest = _plan_of(solution, problem)
+    closest = None if solution.objective is None else plan_of(cast(TerritoryProblem, solution.problem), solution.labels)
     details = _of_a_conflict(problem, closest, run) if solution.reason else {"remedies": []}
     keeps_p = any(change["rule"] != "p" for remedy in details["remedies"] for change in remedy["changes"])
     if not keeps_p and (found := remedies.of_several_rules(problem, closest, run, proving=bool(solution.reason))):
@@ -42,14 +41,6 @@ def diagnosed(problem: TerritoryProblem, solution: Solution, run: Run) -> Answer
         elif not (problem.fewest or solution.sweep):  # a valid plan after all
             return Answer(plan, solution.bound, solution.reason, {"history": solution.details["history"]})
     return Answer(closest, solution.bound, solution.reason, {**solution.details, **details})
-
-
-def _plan_of(solution: Solution, problem: TerritoryProblem) -> Ints | None:
-    if solution.objective is None:
-        return None
-    labels = solution.labels.reindex(problem.roster.ids)
-    rules = cast(TerritoryProblem, solution.problem).side_constraints
-    return rules.numbers(labels) if rules else pd.factorize(labels)[0]
 
 
 def _of_a_conflict(problem: TerritoryProblem, closest: Ints | None, run: Run) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from partita.core.arrays import Floats, Ints, groups
 from partita.core.errors import listing
 from partita.core.graph import components
 from partita.hybrid.territory.planning.rule import Selection, with_side_constraints
-from partita.hybrid.territory.planning.trial import labels_of
+from partita.hybrid.territory.plans import labels_of
 from partita.problems.territory import TerritoryProblem, Together
 from partita.problems.territory.evaluation import measure
 

@@ -10,7 +10,8 @@ from partita.hybrid.territory.planning.conflict import rules_of
 from partita.hybrid.territory.planning.loosening import Search, search_for
 from partita.hybrid.territory.planning.numbers import NumberSearch, decide
 from partita.hybrid.territory.planning.rule import Level, Rule
-from partita.hybrid.territory.planning.trial import labels_of, sized_for, violations
+from partita.hybrid.territory.planning.trial import sized_for, violations
+from partita.hybrid.territory.plans import labels_of
 from partita.problems.territory import TerritoryProblem
 
 Remedy = dict[str, Any]

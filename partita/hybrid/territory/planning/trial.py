@@ -6,13 +6,13 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from partita.core.arrays import Ints
 from partita.core.budget import Progress, Run
 from partita.hybrid.territory.context import TerritoryContext
 from partita.hybrid.territory.exact.minmax import MinMaxProof
 from partita.hybrid.territory.exact.minsum import MinSumProof
+from partita.hybrid.territory.plans import labels_of
 from partita.hybrid.territory.set_partitioning import SetPartitioningProof
 from partita.problems.territory import TerritoryProblem
 from partita.problems.territory.subproblem import Subproblem
@@ -115,10 +115,6 @@ def violations(problem: TerritoryProblem, plan: Ints) -> tuple[str, ...]:
 def sized_for(problem: TerritoryProblem, plan: Ints) -> TerritoryProblem:
     """A problem that asks for the fewest territories takes the plan's number, unless it names more than that."""
     return problem.resized(max(len(np.unique(plan)), problem.named)) if problem.fewest else problem
-
-
-def labels_of(problem: TerritoryProblem, plan: Ints) -> pd.Series:
-    return pd.Series(problem.label(plan), index=problem.roster.ids)
 
 
 def _search(context: TerritoryContext, run: Run) -> None:
