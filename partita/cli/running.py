@@ -98,8 +98,11 @@ def finish(result: Result, flags: RunFlags) -> NoReturn:
         print((flags.out / "result.json").read_text(encoding="utf-8") if flags.out else result_json(result), end="")
     elif not flags.quiet:
         if result.sweep:
-            show_table(view_of(result).sweep)
-            say("\nThe answer at the elbow:" if result.valid else "\nThe closest attempt:")
+            sweep = view_of(result).sweep
+            show_table(sweep.table)
+            say("")
+            for sentence in sweep.sentences():
+                say(sentence)
         show_table(result.summary().reset_index())
         say("\n" + "  ".join(f"{name} {text}" for name, text in words.key_figures(result).items()))
         if result.valid:

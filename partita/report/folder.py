@@ -71,10 +71,9 @@ def result_json(result: Solution, view: View[Any] | None = None, files: tuple[st
         **({"merged": roster.merged} if roster.merged else {}),
     }
     if result.sweep:
-        rows = zip(result.sweep.items(), view.sweep["improvement"], view.sweep["elbow"], strict=True)
         record["sweep"] = [
-            {"groups": groups, "improvement": saved, "elbow": elbow, **_figures(other), **view_of(other).answer()}
-            for (groups, other), saved, elbow in rows
+            {"groups": groups, **shown, **_figures(other), **view_of(other).answer()}
+            for (groups, other), shown in zip(result.sweep.items(), view.sweep.records(), strict=True)
         ]
     return json.dumps(plain(record), indent=1, allow_nan=False) + "\n"
 

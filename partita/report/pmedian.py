@@ -12,6 +12,7 @@ from partita.core.errors import count
 from partita.problems.pmedian import AssignmentProblem, PMedianProblem
 from partita.report.maps import Map, colour
 from partita.report.views import View, unused_name
+from partita.report.words import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -71,15 +72,15 @@ class PMedianView(View[PMedianProblem]):
         return self.problem.weights is not None or self.weight is None
 
     @property
-    def headline(self) -> dict[str, float]:
+    def headline(self) -> dict[str, str]:
         """What a reader decides by: the demand that is served, and how far it goes on average and at most."""
         if not self.has_distances or self.trips.empty:
             return {}
         demand = self.trips["weight"].sum()
         return {
-            f"{self.weight or 'units'} served": demand,
-            "mean distance": self.trips["cost"].sum() / demand if demand else np.nan,
-            "largest distance": self.trips["distance"].max(),
+            f"{self.weight or 'units'} served": number(demand),
+            "mean distance": number(self.trips["cost"].sum() / demand if demand else np.nan, 3),
+            "largest distance": number(self.trips["distance"].max(), 3),
         }
 
     @cached_property

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, cast
 import pandas as pd
 
 from partita.problems.base import Problem, Roster, Solution
-from partita.report.curve import Curve
+from partita.report.sweep import Sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,6 +56,16 @@ class View(ABC, Generic[Shown]):
         """What was made, such as "12 territories for 1,828 units"."""
 
     @property
+    def headline(self) -> Mapping[str, str]:
+        """What the reader decides by, in their units and column names: a few figures, each as text under its name."""
+        return {}
+
+    @property
+    def meaning(self) -> str:
+        """What the objective is, to follow "The objective is"."""
+        return "the value to be made small"
+
+    @property
     def by_road(self) -> bool:
         """Whether distances are driving minutes, from OpenStreetMap."""
         return "roads" in self.problem.roster.source
@@ -80,34 +89,15 @@ class View(ABC, Generic[Shown]):
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables to write, by the stem of their file."""
         tables = {"assignment": self.assignment(), "summary": self.summary.reset_index()}
-        return tables | ({"sweep": self.sweep} if self.result.sweep else {})
+        return tables | ({"sweep": self.sweep.table} if self.result.sweep else {})
 
     def label_texts(self) -> list[str]:
         """Each unit's label, as a map tells it."""
         return self.labels.astype("string").fillna("none").tolist()
 
     @cached_property
-    def sweep(self) -> pd.DataFrame:
-        """A row per number of groups, with the share of the objective that it saves over the one before."""
-        results = self.result.sweep
-        table = pd.DataFrame({re.sub("y$", "ie", self.problem.label_column) + "s": list(results)})
-        for name in ("status", "objective", "bound", "gap"):
-            table[name] = [getattr(result, name) for result in results.values()]
-        if any(valid := [result.valid for result in results.values()]):  # an invalid answer's value compares with none
-            table["objective"] = table["objective"].where(valid)
-        table.insert(3, "improvement", 1 - table["objective"] / table["objective"].shift().replace(0, None))
-        return table.assign(
-            elbow=[result.labels.nunique() == self.result.labels.nunique() for result in results.values()]
-        )
-
-    @cached_property
-    def elbow(self) -> Curve | None:
-        table = self.sweep.dropna(subset="objective")
-        if not table["elbow"].any() or not self.result.valid:
-            return None
-        sizes = table.iloc[:, 0].tolist()
-        values = table["objective"].tolist()
-        return Curve(table.columns[0], "objective", sizes, values, int(table["elbow"].argmax()), "elbow")
+    def sweep(self) -> Sweep:
+        return Sweep(self.result)
 
     def layer(self) -> Any:
         """The assignment as a GeoDataFrame, if the input was a map layer."""

@@ -16,7 +16,7 @@ def test_the_summary_gives_demand_and_plain_distances(tmp_path):
         "units": [2, 2], "cost": [100, 0], "largest_cost": [100, 0],
         "<pupils>": [40, 60], "mean_distance": [2.5, 0], "largest_distance": [10, 17],
     }  # fmt: skip
-    assert view_of(result).headline == {"<pupils> served": 100, "mean distance": 1, "largest distance": 17}
+    assert view_of(result).headline == {"<pupils> served": "100", "mean distance": "1", "largest distance": "17"}
     assert "&lt;pupils&gt; served" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
