@@ -52,6 +52,7 @@ class MapFlags:
     together: Annotated[Text, Option(help="Units with one value share a territory.", metavar="COL|location")] = None
     group_by: Annotated[Text, Option(help="Sum rows with one value into one unit.", metavar="COL")] = None
     weight: Annotated[Text, Option(help="A column that weighs each unit's distance.", metavar="COL")] = None
+    name_by: Annotated[Text, Option(help="Call each territory by its commonest value.", metavar="COL")] = None
     roads: Roads = None
     missing: Missing = "error"
     places: Annotated[Text, Option(help="Locations or shapes to join to the table.", metavar="FILE|us-zip")] = None

@@ -24,7 +24,7 @@ _GROUPS: dict[Any, list[str]] = {
     },
 }
 """The keywords of each of `assemble`'s option objects, in its order."""
-OPTIONS = tuple(name for names in _GROUPS.values() for name in names)
+OPTIONS = (*(name for names in _GROUPS.values() for name in names), "name_by")
 
 
 def read_front(source: Any, p: int | str | None = None, *, equalize: str, **options: Any) -> FrontProblem:
@@ -63,7 +63,9 @@ def read_front(source: Any, p: int | str | None = None, *, equalize: str, **opti
     options |= {"balance": options.get("balance") or (), "equalize": equalize}
     given = [group(**{name: options[name] for name in names if name in options}) for group, names in _GROUPS.items()]
     reading, places, joining, borders, balancing, grouping = given
-    rules = SideConstraintOptions()
-    base, amounts = assemble(source, p, reading, places, joining, borders, balancing, grouping, rules, "median")
+    rules, name_by = SideConstraintOptions(), options.get("name_by")
+    base, amounts = assemble(
+        source, p, reading, places, joining, borders, balancing, grouping, rules, "median", name_by
+    )
     column = base.roster.source["equalize"]
     return FrontProblem(base, Activity(column, amounts[column], 0.0))

@@ -43,6 +43,7 @@ def read_territory(
     centers: Any = None,
     pin: Any = None,
     shares: Any = None,
+    name_by: str | None = None,
     id: str | None = None,
     x: str | None = None,
     y: str | None = None,
@@ -108,6 +109,8 @@ def read_territory(
         Units that must be in a certain territory: ``{id: territory}``.
     shares : mapping, list, DataFrame or path, optional
         Unequal targets: ``{territory: share}``, against 1 for the territories that are not named.
+    name_by : str, optional
+        A column. The report and the outlines call each territory by its commonest value. The labels do not change.
     id : str, optional
         The column of ids. By default one with a usual name, or else the rows are numbered.
     x, y : str, optional
@@ -180,6 +183,7 @@ def read_territory(
         GroupOptions(together, group_by),
         SideConstraintOptions(start, max_moved, centers, pin, shares),
         objective,
+        name_by,
     )
     return problem if given_up is None else replace(problem, tidy=given_up)
 
@@ -195,6 +199,7 @@ def assemble(
     grouping: GroupOptions,
     rules: SideConstraintOptions,
     objective: str,
+    name_by: str | None,
 ) -> tuple[TerritoryProblem, dict[str, Floats]]:
     """The problem, and its units' amounts in each column that `balancing` names."""
     layer = read_layer(source, replace(reading, suits=balancing.suit))
@@ -220,6 +225,7 @@ def assemble(
 
     named = {
         "weight": balancing.weight,
+        "name_by": None if name_by is None else rows.table.column(name_by),
         "equalize": balancing.equalize and amount_named(layer.table, balancing.equalize),
     }
     kept = kept_territories(rows, today) or None
