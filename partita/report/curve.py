@@ -6,14 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
+from partita.report.axes import Axis
 from partita.report.words import cell
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_WIDTH, _HEIGHT = 780, 260
 
 
 @dataclass(frozen=True)
@@ -33,29 +30,9 @@ class Curve:
 
     def svg(self) -> dict[str, Any]:
         """What the report's curve macro needs."""
-        xs, x_ticks = _axis(self.xs, self.x_name, _WIDTH)
-        ys, y_ticks = _axis(self.ys, self.y_name, _HEIGHT)
-        tips = [
-            f"{self.x_name} {cell(x, self.x_name)}, {self.y_name} {cell(y, self.y_name)}"
-            for x, y in zip(self.xs, self.ys, strict=True)
+        x, y = Axis(self.x_name, min(self.xs), max(self.xs)), Axis(self.y_name, min(self.ys), max(self.ys), upward=True)
+        points = [
+            (x.place(a), y.place(b), f"{x.name} {cell(a, x.name)}, {y.name} {cell(b, y.name)}")
+            for a, b in zip(self.xs, self.ys, strict=True)
         ]
-        points = [(x, _HEIGHT - y, tip) for x, y, tip in zip(xs, ys, tips, strict=True)]
-        return vars(self) | {
-            "points": points,
-            "x_ticks": x_ticks,
-            "y_ticks": [(_HEIGHT - y, text) for y, text in y_ticks],
-        }
-
-
-def _axis(values: Sequence[float], name: str, length: int) -> tuple[list[float], list[tuple[float, str]]]:
-    """The places of the values, and of some round numbers with their texts."""
-    low, high = min(values), max(values)
-    span = (high - low) or abs(high) or 1.0
-    step = min(size for size in np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10(span / 7)) if size >= span / 7)
-    step = max(step, 1) if all(isinstance(value, int) for value in values) else step
-    ticks = step * np.arange(np.ceil((low - 0.04 * span) / step), np.floor((high + 0.04 * span) / step) + 1)
-
-    def place(value: float) -> float:
-        return round(float(length * (0.05 + 0.9 * (value - low) / span)), 1)
-
-    return [place(value) for value in values], [(place(tick), cell(tick + 0.0, name)) for tick in ticks]
+        return {"x": x, "y": y, "points": points, "marked": self.marked, "mark": self.mark}

@@ -37,6 +37,27 @@ class FrontView(View[FrontProblem]):
     def title(self) -> str:
         return f"{count(len(self.front.points), 'plan')} of {count(self.problem.p, 'territory', 'territories')}"
 
+    @property
+    def headline(self) -> dict[str, str]:
+        if not (points := self.front.points):
+            return self.plan().headline
+        named = {"most compact": points[0], "at the knee": points[self.front.knee], "most even": points[-1]}
+        return {
+            name: f"{self.mean_distance(point)}, {self.problem.equalize.name} ±{point.imbalance:.1%}"
+            for name, point in named.items()
+        }
+
+    def mean_distance(self, point: FrontPoint) -> str:
+        return f"mean distance {self.distance(point.dispersion / (self.problem.base.weights.sum() or 1))}"
+
+    @property
+    def meaning(self) -> str:
+        return f"the dispersion{' at the knee' * bool(self.front.points)}: {self.plan().meaning}"
+
+    @cached_property
+    def unit(self) -> str:
+        return self.plan().unit
+
     def summarise(self) -> pd.DataFrame:
         rows = [
             (at, point.dispersion, point.imbalance, point.bound, point.proven, at == self.front.knee)

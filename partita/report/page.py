@@ -1,6 +1,8 @@
 """report.html: one file with its styles, scripts and data inside, so that it works offline."""
 
+from base64 import b64encode
 from functools import cache
+from io import BytesIO
 from pathlib import PurePath
 from typing import Any
 
@@ -8,12 +10,22 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from partita.report import words
-from partita.report.views import View
+from partita.report.views import View, plot
 
 
 def page(view: View[Any]) -> str:
     result = view.result
     return render(view.template, view=view, result=result, problem=result.problem)
+
+
+def notebook(view: View[Any]) -> str:
+    """What a notebook shows of a result: its leading figures, its plot and its first groups, with no script."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(6.5, 5), layout="constrained")
+    plot(view.result, figure.subplots())
+    figure.savefig(picture := BytesIO(), format="png", dpi=90)
+    return render("notebook.html", view=view, result=view.result, picture=b64encode(picture.getvalue()).decode())
 
 
 def render(template: str, **values: Any) -> str:

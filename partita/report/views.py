@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
+from importlib import import_module
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, cast
 
 import pandas as pd
 
 from partita.problems.base import Problem, Roster, Solution
+from partita.report.history import history
 from partita.report.sweep import Sweep
+from partita.report.words import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -71,6 +75,18 @@ class View(ABC, Generic[Shown]):
         return "roads" in self.problem.roster.source
 
     @cached_property
+    def unit(self) -> str:
+        """What distances are measured in, if that is known."""
+        space, crs = getattr(self.problem, "space", None), self.problem.roster.source.get("crs")
+        if self.by_road or space is None or space.matrix is not None:
+            return "min" * self.by_road
+        return "km" if space.geographic else _unit_of(crs) if crs else ""
+
+    def distance(self, value: float) -> str:
+        """With its unit."""
+        return f"{number(value, 3)} {self.unit}".strip()
+
+    @cached_property
     def summary(self) -> pd.DataFrame:
         return self.summarise()
 
@@ -99,6 +115,10 @@ class View(ABC, Generic[Shown]):
     def sweep(self) -> Sweep:
         return Sweep(self.result)
 
+    @cached_property
+    def history(self) -> dict[str, Any] | None:
+        return history(self.result)
+
     def layer(self) -> Any:
         """The assignment as a GeoDataFrame, if the input was a map layer."""
         return None
@@ -112,6 +132,14 @@ class View(ABC, Generic[Shown]):
     def restore(cls, problem: Any, record: Mapping[str, Any], **fields: Any) -> Solution:
         """The Solution whose `answer` is in `record`."""
         return problem.result_class(problem=problem, labels=labels_in(problem, record), **fields)
+
+
+def _unit_of(crs: str) -> str:
+    """That of a map layer's coordinates."""
+    with suppress(ImportError, RuntimeError, IndexError):  # no pyproj, or a system that it cannot read
+        name = import_module("pyproj").CRS(crs).axis_info[0].unit_name
+        return "m" if name in ("metre", "meter") else "ft" if "foot" in name else ""
+    return ""
 
 
 def labels_in(problem: Problem, record: Mapping[str, Any]) -> pd.Series:

@@ -41,6 +41,12 @@ def _front_verdict(status: str, points: Any) -> str:
     return f"All plans are valid, and none can be more than {rounded_up(gap)} more compact at its imbalance."
 
 
+def glossed(result: Solution, meaning: str) -> str:
+    """One sentence on what the objective, the bound and the gap mean."""
+    proof = "; no valid answer can be below the bound, and the gap is the most that a better one could save"
+    return f"The objective is {meaning}{proof * (result.gap is not None)}."
+
+
 def findings(result: Solution) -> list[str]:
     """What a reader must know next: the proof of infeasibility, the tolerance reached, and an interruption."""
     lines = ([result.reason] if result.reason else []) + planning.fewest(result.details) + tidying.findings(result)

@@ -60,8 +60,8 @@ def test_the_map_zooms_and_tells_and_the_table_sorts(opened):
     assert svg.evaluate("svg => svg.viewBox.baseVal.width") < width
     table = page.locator("table").last
     for _ in range(2):
-        table.locator("th", has_text="median").click()
-    costs = [float(text.replace(",", "")) for text in table.locator("td:nth-child(4)").all_inner_texts()]
+        table.locator("th", has_text="sales").first.click()
+    costs = [float(text.replace(",", "")) for text in table.locator("td:nth-child(3)").all_inner_texts()]
     assert costs == sorted(costs, reverse=True)
 
 

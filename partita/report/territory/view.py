@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import cached_property
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
@@ -11,10 +12,12 @@ import pandas as pd
 
 from partita.core.errors import count
 from partita.problems.base import Solution
-from partita.problems.territory import SLACK, Activity, Limit, TerritoryProblem
+from partita.problems.territory import Activity, Limit, TerritoryProblem
 from partita.problems.territory.evaluation import Territory, measure
 from partita.report.layers import layer_of
 from partita.report.maps import Map
+from partita.report.territory.totals import Totals, has_shares, totals_of
+from partita.report.territory.trips import Trips, trips_of
 from partita.report.views import View, unused_name
 from partita.report.words import number
 
@@ -22,8 +25,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _TODAY = "today"
-_CHART_ROOM = 1.15  # so that the longest bar does not touch the frame
-_LEAST_REACH = 1e-6  # a chart of perfect balance still needs a width
 MEANINGS = {
     "median": "the sum of the distances from each unit to the centre of its territory",
     "inertia": "the sum of the squared distances from each unit to the centre of its territory",
@@ -42,8 +43,28 @@ class TerritoryView(View[TerritoryProblem]):
 
     @property
     def meaning(self) -> str:
-        unit = ", in minutes by car" if self.by_road else ", in km" * self.problem.space.in_km
-        return MEANINGS[self.problem.objective] + unit * (self.problem.power == 1)
+        unit = ", in minutes by car" if self.by_road else f", in {self.unit}" * bool(self.unit)
+        weighted = f", each times its “{self.weight}”" if self.weight else ""
+        return MEANINGS[self.problem.objective] + unit * (self.problem.power == 1) + weighted
+
+    @property
+    def weight(self) -> str | None:
+        """What the user calls the weights."""
+        return self.problem.roster.source.get("weight")
+
+    @property
+    def headline(self) -> dict[str, str]:
+        if not self.territories:
+            return {}
+        mean = "mean distance to the centre" + f", by {self.weight}" * bool(self.weight)
+        figures = {mean: self.distance(self.trips.mean), "longest distance": self.distance(self.trips.longest.max())}
+        figures |= {f"{name} per territory": totals.spread for name, totals in self._totals_by_name.items()}
+        if self.before:
+            moved, today = len(self.moves), self.before.trips.mean
+            figures["units that change hands"] = f"{moved:,} ({moved / self.problem.n:.1%})"
+            if today > 0:
+                figures["mean distance against today"] = f"{self.trips.mean / today - 1:+.1%}"
+        return figures
 
     @cached_property
     def territories(self) -> list[Territory]:
@@ -54,31 +75,74 @@ class TerritoryView(View[TerritoryProblem]):
         """Each column once, also if it is both balanced and limited."""
         return list({amount.name: amount for amount in self.problem.amounts}.values())
 
+    @cached_property
+    def names(self) -> list[str]:
+        """By territory: what the reader knows it as."""
+        return [str(territory.label) for territory in self.territories]
+
+    @cached_property
+    def trips(self) -> Trips:
+        return trips_of(self.problem, self.territories)
+
+    @cached_property
+    def totals(self) -> list[Totals]:
+        return totals_of(self.problem, self.territories)
+
+    @property
+    def _totals_by_name(self) -> dict[str, Totals]:
+        """Each column once: as it is balanced, if it is also limited."""
+        found: dict[str, Totals] = {}
+        for totals in self.totals:
+            found.setdefault(totals.name, totals)
+        return found
+
+    @property
+    def _centers(self) -> list[str]:
+        return [self.problem.site_id(territory.center) for territory in self.territories]
+
     def summarise(self) -> pd.DataFrame:
         problem, territories = self.problem, self.territories
         summary = pd.DataFrame(
             {
                 "territory": [territory.label for territory in territories],
                 "units": [len(territory.members) for territory in territories],
-                "center": [problem.site_id(territory.center) for territory in territories],
+                "center": self._centers,
                 problem.objective: [territory.cost for territory in territories],
                 "connected": [territory.pieces == 1 for territory in territories],
                 "balanced": [territory.balanced for territory in territories],
             }
         )
-        for at, amount in enumerate(self._amounts):
-            name = f"{amount.name}_total" if amount.name in summary else amount.name
-            summary[name] = [float(f"{amount.values[territory.members].sum():.14g}") for territory in territories]
-            if at < len(problem.activities):
-                summary[f"{amount.name}_deviation"] = [territory.deviations[at] for territory in territories]
-        return summary.set_index("territory").join(self._shares_and_today())
+        for name, totals in self._totals_by_name.items():
+            summary[f"{name}_total" if name in summary else name] = totals.totals
+            if totals.balanced:
+                summary[f"{name}_deviation"] = totals.heights
+        summary = summary.set_index("territory").join(self._shares_and_today())
+        further = {"mean_distance": self.trips.means, "longest_distance": self.trips.longest, "name": self.names}
+        further |= {"center_id": self._centers} if problem.objective == "center" else {}  # its cost has that column
+        return summary.assign(**{unused_name(name, summary): values for name, values in further.items()})
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The summary for people: by name, and in the reader's units."""
+        labels, unit = [str(territory.label) for territory in self.territories], f" ({self.unit})" * bool(self.unit)
+        columns: list[tuple[str, Any]] = [("territory", self.names), *[("label", labels)] * (labels != self.names)]
+        columns.append(("units", [len(territory.members) for territory in self.territories]))
+        for name, totals in self._totals_by_name.items():
+            columns += [(name, totals.totals), *[(f"{name} deviation", totals.heights)] * totals.balanced]
+        columns += [(f"mean distance{unit}", self.trips.means), (f"longest{unit}", self.trips.longest)]
+        columns.append(("centre", self._centers))
+        if not self.result.valid:
+            columns.append(("pieces", [territory.pieces for territory in self.territories]))
+        for name, values in self._shares_and_today().items():
+            columns.append((re.sub("_(?=deviation$|share$)", " ", re.sub("^before_", "today's ", name)), values))
+        return pd.concat([pd.Series(list(values), name=name) for name, values in columns], axis=1)
 
     def _shares_and_today(self) -> pd.DataFrame:
         """Each territory's share if they differ, and what it holds today."""
         labels = [territory.label for territory in self.territories]
         rules = self.problem.side_constraints
         columns: dict[str, Any] = {}
-        if rules and (np.ptp(rules.shares) or rules.usual_share != 1):
+        if rules and has_shares(self.problem):
             columns["target_share"] = np.append(rules.shares, rules.usual_share)[rules.numbers(labels)] / self.problem.p
         if self.before:
             before = self.before.summary.rename(index=str).reindex(list(map(str, labels)))
@@ -161,10 +225,9 @@ class TerritoryView(View[TerritoryProblem]):
 
     @cached_property
     def map(self) -> Map:
-        names = [str(territory.label) for territory in self.territories]
         centers = np.array([self._named_at(territory) for territory in self.territories], dtype=np.int64)
         numbers = pd.factorize(self.labels, sort=True)[0]
-        return Map(self.problem.space, numbers, names, centers, self.problem.edges, self.problem.shapes)
+        return Map(self.problem.space, numbers, self.names, centers, self.problem.edges, self.problem.shapes)
 
     def _named_at(self, territory: Territory) -> int:
         """The unit at which the map shows a territory's name: its centre, or the member nearest to its depot."""
@@ -184,22 +247,6 @@ class TerritoryView(View[TerritoryProblem]):
         names = [column for column in roster.table.columns if "name" in column.lower() and column != roster.ids.name]
         details |= {column: roster.table.loc[roster.ids, column].astype(str).tolist() for column in names[:1]}
         return details | {f"{a.name} ": a.values.round(4).tolist() for a in self._amounts}
-
-    def balance(self) -> list[dict[str, Any]]:
-        """For each activity, the bars of its chart: each territory's deviation against the tolerance."""
-        charts = []
-        for at, activity in enumerate(self.problem.activities):
-            deviations = [float(territory.deviations[at]) for territory in self.territories]
-            reach = _CHART_ROOM * max(activity.tolerance, *map(abs, deviations), _LEAST_REACH)
-            bars = [
-                (name, colour, deviation, abs(deviation) > activity.tolerance + SLACK)
-                for name, colour, deviation in zip(self.map.names, self.map.colours, deviations, strict=False)
-            ]
-            target = activity.values.sum() / self.problem.p
-            charts.append(
-                {"name": activity.name, "tolerance": activity.tolerance, "target": target, "reach": reach, "bars": bars}
-            )
-        return charts
 
 
 def _is_map(problem: TerritoryProblem) -> bool:

@@ -1,0 +1,5 @@
+"""How a territory plan is shown."""
+
+from partita.report.territory.view import TerritoryView
+
+__all__ = ["TerritoryView"]
