@@ -16,6 +16,7 @@ from partita.problems.territory import Activity, Limit, TerritoryProblem
 from partita.problems.territory.evaluation import Territory, measure
 from partita.report.layers import layer_of
 from partita.report.maps import Map
+from partita.report.names import Naming, naming
 from partita.report.territory.totals import Totals, has_shares, totals_of
 from partita.report.territory.trips import Trips, trips_of
 from partita.report.views import View, unused_name
@@ -76,9 +77,13 @@ class TerritoryView(View[TerritoryProblem]):
         return list({amount.name: amount for amount in self.problem.amounts}.values())
 
     @cached_property
+    def naming(self) -> Naming:
+        return naming(self.problem, self.territories)
+
+    @property
     def names(self) -> list[str]:
         """By territory: what the reader knows it as."""
-        return [str(territory.label) for territory in self.territories]
+        return self.naming.names
 
     @cached_property
     def trips(self) -> Trips:
