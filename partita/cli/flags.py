@@ -103,6 +103,18 @@ class RunFlags:
     def parameters(self) -> dict[str, str]:
         return assignments("--set", ",".join(self.settings or []))
 
+    def extra_files(self) -> dict[str, bool]:
+        """As `Result.save` takes them."""
+        return {"xlsx": self.xlsx}
+
+
+@dataclass(frozen=True)
+class MapRunFlags(RunFlags):
+    kml: Annotated[bool, Option("--kml", help="Also write the outlines for Google Earth.")] = False
+
+    def extra_files(self) -> dict[str, bool]:
+        return super().extra_files() | {"kml": self.kml}
+
 
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show typer the fields of each dataclass argument as flags, and hand the command the dataclass."""

@@ -14,6 +14,7 @@ from partita.core.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from partita.problems.base import Problem
+    from partita.report.views import View
     from partita.results.result import Result
 
 _MOST_VIOLATIONS = 8
@@ -57,11 +58,12 @@ def introduce(problem: Problem, flags: RunFlags) -> None:
         tell(note, "dim")
     for warning in problem.roster.warnings:
         tell(f"Warning: {warning}", "yellow")
-    if flags.xlsx and not flags.out:
-        raise InputError("--xlsx writes into the result's folder. Name that with --out.")
+    for flag, given in flags.extra_files().items():
+        if given and not flags.out:
+            raise InputError(f"--{flag} writes into the result's folder. Name that with --out.")
     if flags.out:
         plan: list[str | Path] = [flags.evaluate, Path(flags.evaluate, "result.json")] if flags.evaluate else []
-        check_folder(problem, flags.out, xlsx=flags.xlsx, solving=flags.evaluate is None, inputs=plan)
+        check_folder(problem, flags.out, solving=flags.evaluate is None, inputs=plan, **flags.extra_files())
 
 
 def answer(problem: Problem, flags: RunFlags) -> Result:
@@ -89,24 +91,17 @@ def answer(problem: Problem, flags: RunFlags) -> Result:
 
 def finish(result: Result, flags: RunFlags) -> NoReturn:
     from partita.report import words
-    from partita.report.folder import result_json
+    from partita.report.folder import result_json, save
     from partita.report.views import view_of
 
+    view = view_of(result)
     if flags.out:
-        result.save(flags.out, xlsx=flags.xlsx)
+        save(view, flags.out, **flags.extra_files())
     if flags.json:
-        print((flags.out / "result.json").read_text(encoding="utf-8") if flags.out else result_json(result), end="")
+        text = (flags.out / "result.json").read_text(encoding="utf-8") if flags.out else result_json(result, view)
+        print(text, end="")
     elif not flags.quiet:
-        if result.sweep:
-            sweep = view_of(result).sweep
-            show_table(sweep.table)
-            say("")
-            for sentence in sweep.sentences():
-                say(sentence)
-        show_table(result.summary().reset_index())
-        say("\n" + "  ".join(f"{name} {text}" for name, text in words.key_figures(result).items()))
-        if result.valid:
-            say(words.verdict(result), "bold green")
+        _show(view)
     for line in [*([] if result.valid else [words.verdict(result)]), *words.findings(result), *_violations(result)]:
         tell(line, "" if result.valid else "red")
     for heading, items in words.advice(result):
@@ -116,6 +111,25 @@ def finish(result: Result, flags: RunFlags) -> NoReturn:
     if not flags.quiet and not flags.json:
         say(f"Open {flags.out / 'report.html'} to see it." if flags.out else "Nothing was saved: --out DIR does that.")
     raise typer.Exit(INTERRUPTED if result.interrupted else 0 if result.valid else NO_VALID_ANSWER)
+
+
+def _show(view: View[Any]) -> None:
+    from partita.report import words
+
+    result = view.result
+    if result.sweep:
+        show_table(view.sweep.table)
+        say("")
+        for sentence in view.sweep.sentences():
+            say(sentence)
+    show_table(view.summary.reset_index())
+    say("")
+    if headline := view.headline:
+        width = max(map(len, headline))
+        say("".join(f"{name:<{width}}  {text}\n" for name, text in headline.items()))
+    say("  ".join(f"{name} {text}" for name, text in words.key_figures(result).items()))
+    if result.valid:
+        say(words.verdict(result), "bold green")
 
 
 def _violations(result: Result) -> list[str]:

@@ -36,6 +36,15 @@ class Earth:
         assert self.space.positions is not None
         return self.of_positions(self.space.positions)
 
+    @cached_property
+    def mirrors(self) -> bool:
+        """Whether anticlockwise among the positions is clockwise on the earth, as in some national grids."""
+        assert self.space.positions is not None
+        if self.space.geographic:
+            return False
+        here, *steps = self.of_positions(np.median(self.space.positions, axis=0) + np.eye(3, 2, -1))
+        return bool(np.linalg.det(steps - here) < 0)
+
     def of_positions(self, points: Floats) -> Floats:
         """For coordinates like `space.positions` and the corners of shapes."""
         return unwrapped(self.in_degrees(points), self.middle)

@@ -14,11 +14,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partita.core.errors import InputError
+from partita.core.errors import InputError, import_extra
 from partita.core.files import check_targets, remove_stale, staged
 from partita.core.npy import Header
 from partita.problems.base import Problem, Roster, Solution
+from partita.report.earth import on_earth
+from partita.report.kml import write_kml
 from partita.report.layers import write_layer
+from partita.report.outlines import has_outlines, outlines_of, write_geojson
 from partita.report.page import page
 from partita.report.spreadsheets import write_csv, write_workbook
 from partita.report.views import VIEWS, View, view_of
@@ -38,6 +41,8 @@ FILES = (
     "moves.csv",
     "comparison.csv",
     "assignment.gpkg",
+    "territories.geojson",
+    "territories.kml",
     "result.xlsx",
 )
 _PLAIN_FIELDS = (
@@ -93,23 +98,45 @@ def plain(value: Any) -> Any:
 
 
 def check_folder(
-    problem: Problem, folder: Path, *, xlsx: bool = False, solving: bool = True, inputs: Iterable[str | Path] = ()
+    problem: Problem,
+    folder: Path,
+    *,
+    xlsx: bool = False,
+    kml: bool = False,
+    solving: bool = True,
+    inputs: Iterable[str | Path] = (),
 ) -> None:
     """Refuse a folder that `save` would refuse once `problem` is solved, or else evaluated.
 
     `inputs` are further files that must be neither replaced nor removed.
     """
     earlier = _own_files(folder)
-    names = [*FILES[:3], *resolve_name(VIEWS[problem.kind]).files(problem)]
+    names = [*FILES[:3], *resolve_name(VIEWS[problem.kind]).files(problem), *_outline_files(problem, kml)]
     names += ["result.xlsx"] * xlsx + ["sweep.csv"] * bool(problem.sweep and solving)
     stale = [name for name in earlier.difference(names) if (folder / name).is_file()]
     check_targets(folder, names, [*problem.roster.inputs, *inputs], lambda file: file.name in earlier)
     check_targets(folder, [name for name in stale if not (folder / name).is_symlink()], inputs)
 
 
-def save(result: Solution, folder: str | PathLike[str], xlsx: bool = False) -> None:
-    """Write all files, and then remove those that only an earlier result in the folder had."""
-    view, folder = view_of(result), Path(folder)
+def _outline_files(problem: Problem, kml: bool) -> list[str]:
+    if not kml:
+        return ["territories.geojson"] * has_outlines(problem)
+    if problem.label_column != "territory":
+        raise InputError("KML holds the outlines of territories, and this result has none. Leave out --kml.")
+    if on_earth(problem) is None:
+        raise InputError(
+            "KML needs places on the earth: latitudes and longitudes, or a map layer with its coordinate system. "
+            "Give those, or leave out --kml."
+        )
+    if not has_outlines(problem):
+        import_extra("shapely", "geo")
+    return ["territories.geojson", "territories.kml"]
+
+
+def save(view: View[Any], folder: str | PathLike[str], *, xlsx: bool = False, kml: bool = False) -> None:
+    """Write all files of the view's result, and then remove those that only an earlier result in the folder had."""
+    result, folder = view.result, Path(folder)
+    outlines = outlines_of(view) if _outline_files(result.problem, kml) else None
     earlier, inputs = _own_files(folder), result.problem.roster.inputs
     with staged(folder, inputs, lambda file: file.name in earlier) as stage:
         for stem, table in (tables := view.tables()).items():
@@ -118,6 +145,10 @@ def save(result: Solution, folder: str | PathLike[str], xlsx: bool = False) -> N
             write_workbook(tables, result.problem.roster.ids.name, stage / "result.xlsx")
         if (layer := view.layer()) is not None:
             write_layer(layer, stage / "assignment.gpkg")
+        if outlines:
+            write_geojson(outlines, stage / "territories.geojson")
+            if kml:
+                write_kml(outlines, stage / "territories.kml")
         (stage / "report.html").write_text(page(view), encoding="utf-8", errors="replace")
         _save_problem(result.problem, stage / "problem.npz")
         files = tuple(sorted(file.name for file in stage.iterdir()))

@@ -57,7 +57,7 @@ class Result(Solution):
 
         return plot(self, ax)
 
-    def save(self, folder: str | PathLike[str], *, xlsx: bool = False) -> None:
+    def save(self, folder: str | PathLike[str], *, xlsx: bool = False, kml: bool = False) -> None:
         """Write result.json, the tables and report.html into a folder, which `load` reads back.
 
         Parameters
@@ -66,15 +66,19 @@ class Result(Solution):
             It is made if it is missing. An earlier result in it is replaced.
         xlsx : bool
             Whether the tables also go into one workbook.
+        kml : bool
+            Whether the territories' outlines also go into territories.kml, for Google Earth.
 
         Raises
         ------
         InputError
-            If the folder cannot be written, or an input or any other file is in the way. Nothing is then written.
+            If the folder cannot be written, or an input or any other file is in the way, or `kml` is asked for what
+            is not territories on the earth. Nothing is then written.
         """
         from partita.report.folder import save
+        from partita.report.views import view_of
 
-        save(self, folder, xlsx)
+        save(view_of(self), folder, xlsx=xlsx, kml=kml)
 
 
 class FrontResult(FrontSolution, Result):

@@ -9,9 +9,9 @@ import partita
 from partita.cli.flags import (
     FileFlags,
     MapFlags,
+    MapRunFlags,
     ModelFile,
     PlaceFlags,
-    RunFlags,
     SideConstraintFlags,
     Text,
 )
@@ -35,7 +35,7 @@ def territory(
     where: PlaceFlags,
     files: FileFlags,
     write_model: ModelFile = None,
-    run: RunFlags,
+    run: MapRunFlags,
 ) -> None:
     """Design connected, balanced and compact territories."""
     options = on_map.options() | vars(rules) | vars(where) | vars(files)
@@ -52,7 +52,7 @@ def front(
     on_map: MapFlags,
     where: PlaceFlags,
     files: FileFlags,
-    run: RunFlags,
+    run: MapRunFlags,
 ) -> None:
     """Find the plans that trade compactness against the balance of one activity."""
     if pick not in (None, "knee") and not str(pick).removeprefix("-").isdecimal():
@@ -64,7 +64,7 @@ def front(
         found = found.pick(pick) if pick is not None and found.points else found
     except InputError:
         if run.out:
-            found.save(run.out, xlsx=run.xlsx)
+            found.save(run.out, **run.extra_files())
             tell(f"The whole front is in {run.out}.")
         raise
     finish(found, run)
