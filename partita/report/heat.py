@@ -1,10 +1,13 @@
-"""A heat map, for matplotlib and for the report."""
+"""A heat map with its legend, for matplotlib and for the report."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import textwrap
+from base64 import b64encode
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from io import BytesIO
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,67 +16,75 @@ from partita.core.arrays import Floats
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_WARM = np.array([29, 79, 145])
-_COLD = np.array([196, 90, 40])
-_MOST_NAMES = 70
-_MOST_CELLS_WITH_TIPS = 2500
+_ABOVE = np.array([29, 79, 145])
+_BELOW = np.array([176, 72, 24])
+_DARK = 0.68  # from this shade on, white text is easier to read than black
+_MOST_NAMES = 70  # along an axis of a plot
+_LONGEST_NAME, _LINE = 24, 44  # characters
 
 
 @dataclass(frozen=True, eq=False)
 class Heat:
-    """`shades` run from −1 to 1, and `values` show on hover. `blocks` are the sizes of squares on the diagonal."""
+    """`shades` run from −1 to 1, and `legend` says what some mean. `blocks` are the sizes of squares on the diagonal."""
 
     title: str
     rows: Sequence[str]
     columns: Sequence[str]
     shades: Floats
-    values: Floats
+    legend: Mapping[str, float]
     blocks: Sequence[int] = ()
 
     @property
-    def colours(self) -> np.ndarray:
-        strength = np.clip(np.abs(self.shades), 0, 1)[..., None]
-        return np.rint(255 + strength * (np.where(self.shades[..., None] < 0, _COLD, _WARM) - 255)).astype(np.uint8)
+    def colours(self) -> list[list[str]]:
+        return [_codes(row) for row in self.shades]
+
+    @property
+    def dark(self) -> list[list[bool]]:
+        """Which cells need white text."""
+        return (np.abs(self.shades) >= _DARK).tolist()
+
+    @property
+    def key(self) -> dict[str, str]:
+        """The colour of each entry of the legend."""
+        return dict(zip(self.legend, _codes(np.array([*self.legend.values()])), strict=True))
+
+    @property
+    def picture(self) -> str:
+        """A pixel per cell, as a data URL."""
+        from PIL import Image
+
+        Image.fromarray(_rgb(self.shades)).save(buffer := BytesIO(), "png")
+        return f"data:image/png;base64,{b64encode(buffer.getvalue()).decode()}"
 
     def draw(self, ax: Axes) -> None:
         from matplotlib.patches import Rectangle
 
-        ax.imshow(self.colours)
+        ax.imshow(_rgb(self.shades), aspect="equal" if self.blocks else "auto")
         for axis, names, turn in ((ax.xaxis, self.columns, 90), (ax.yaxis, self.rows, 0)):
-            shown = [_short(name) for name in names] if len(names) <= _MOST_NAMES else []
+            shown = [textwrap.fill(name, _LINE) for name in names] if len(names) <= _MOST_NAMES else []
             axis.set_ticks(range(len(shown)), shown, rotation=turn, size=7 if len(shown) < 30 else 4)
         for size, end in zip(self.blocks, np.cumsum(self.blocks), strict=True):
             ax.add_patch(Rectangle((end - size - 0.5, end - size - 0.5), size, size, fill=False, color="#ef8636"))
         ax.set_title(self.title, size=9)
 
-    def svg(self) -> dict[str, Any]:
-        """What the report's heat macro needs. Large maps are one picture, with no details on hover."""
-        rows, columns = (
-            [_short(name) for name in names] * (len(names) <= _MOST_NAMES) for names in (self.rows, self.columns)
-        )
-        margins = [0.38 * max(map(len, names), default=0) + 0.6 for names in (rows, columns)]
-        cells = np.ndindex(self.shades.shape) if self.shades.size <= _MOST_CELLS_WITH_TIPS else ()
-        return {
-            "title": self.title,
-            "box": [-margins[0], -margins[1], len(self.columns) + margins[0] + 0.2, len(self.rows) + margins[1] + 0.2],
-            "size": self.shades.shape,
-            "picture": _picture(self.colours),
-            "rows": rows,
-            "columns": columns,
-            "tips": [(i, j, f"{self.rows[i]}, {self.columns[j]}: {self.values[i, j]:.3g}") for i, j in cells],
-            "blocks": list(zip(np.cumsum([0, *self.blocks]).tolist(), self.blocks, strict=False)),
-        }
+    def draw_legend(self, ax: Axes, title: str) -> None:
+        """To the right of the axes."""
+        from matplotlib.patches import Patch
+
+        patches = [Patch(facecolor=colour, edgecolor="#c5ced7", label=text) for text, colour in self.key.items()]
+        place = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+        ax.legend(handles=patches, title=title, fontsize=8, title_fontsize=8, frameon=False, **place)
 
 
-def _short(name: str) -> str:
-    return name if len(name) <= 22 else f"{name[:16]}…{name[-5:]}"
+def shortened(name: str) -> str:
+    """Without its middle, if it is long: names that begin alike mostly differ at their ends."""
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 9]}…{name[-8:]}"
 
 
-def _picture(colours: np.ndarray) -> str:
-    from base64 import b64encode
-    from io import BytesIO
+def _rgb(shades: Floats) -> np.ndarray:
+    strength = np.clip(np.abs(shades), 0, 1)[..., None]
+    return np.rint(255 + strength * (np.where(shades[..., None] < 0, _BELOW, _ABOVE) - 255)).astype(np.uint8)
 
-    from PIL import Image
 
-    Image.fromarray(colours).save(buffer := BytesIO(), "png")
-    return f"data:image/png;base64,{b64encode(buffer.getvalue()).decode()}"
+def _codes(shades: Floats) -> list[str]:
+    return [f"#{colour.tobytes().hex()}" for colour in _rgb(shades)]

@@ -71,17 +71,35 @@ class PMedianView(View[PMedianProblem]):
         """A result that was saved without its weights has only their products with the distances."""
         return self.problem.weights is not None or self.weight is None
 
+    @cached_property
+    def unit(self) -> str:
+        """Of the distances, if it is known. The user's own matrix may be in anything, also beside coordinates."""
+        problem, space = self.problem, self.problem.space
+        if self.by_road:
+            return "minutes"
+        if space is None or not space.in_km:
+            return ""
+        great_circles = space.distances(np.arange(problem.n), self.medians)
+        return "km" if np.allclose(problem.distances_to(self.medians), great_circles) else ""
+
     @property
     def headline(self) -> dict[str, str]:
         """What a reader decides by: the demand that is served, and how far it goes on average and at most."""
         if not self.has_distances or self.trips.empty:
             return {}
-        demand = self.trips["weight"].sum()
-        return {
-            f"{self.weight or 'units'} served": number(demand),
-            "mean distance": number(self.trips["cost"].sum() / demand if demand else np.nan, 3),
-            "largest distance": number(self.trips["distance"].max(), 3),
+        problem, trips = self.problem, self.trips
+        demand, whole = trips["weight"].sum(), problem.n if problem.weights is None else problem.weights.sum()
+        served = number(demand) if len(trips) == problem.n else f"{number(demand)} of {number(whole)}"
+        distances = {"mean": trips["cost"].sum() / demand} if demand else {}
+        distances["largest"] = trips["distance"].max()
+        return {f"{self.weight or 'units'} served": served} | {
+            f"{name} distance": f"{number(value, 3)} {self.unit}".rstrip() for name, value in distances.items()
         }
+
+    @property
+    def meaning(self) -> str:
+        distance = f"the distance{f' in {self.unit}' * bool(self.unit)} to its median"
+        return f"the sum, over all units, of {f'“{self.weight}” times ' * bool(self.weight)}{distance}"
 
     @cached_property
     def map(self) -> Map | None:
@@ -109,3 +127,7 @@ class AssignmentView(PMedianView):
     @property
     def has_distances(self) -> bool:
         return False
+
+    @property
+    def meaning(self) -> str:
+        return "the sum, over all units, of the cost of the site that each is given"

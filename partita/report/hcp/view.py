@@ -1,0 +1,162 @@
+"""The tables, the figures and the plot of a heterogeneous clustering."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+import pandas as pd
+
+from partita.core.errors import count, listing
+from partita.core.text import are_whole_numbers
+from partita.problems.base import Solution
+from partita.problems.hcp import HCPProblem, HCPSolution
+from partita.report.hcp.group import Group, Scale
+from partita.report.spans import span
+from partita.report.views import View, unused_name
+from partita.report.words import number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_GROUPS, _MOST_NAMES = 4, 5  # whose clusters the headline names
+
+
+class HCPView(View[HCPProblem]):
+    problem_class = HCPProblem
+    further_files = ("clusters.csv",)
+    template = "hcp.html"
+
+    @property
+    def title(self) -> str:
+        people = count(self.problem.n, "person", "people")
+        objects = count(len(self.problem.objects), "object")
+        return f"{count(self.problem.groups, 'group')} among {people}, on {objects}"
+
+    @property
+    def headline(self) -> dict[str, str]:
+        """The groups' sizes, how well their clusters suit people beside one clustering for all, and their names."""
+        if not self.groups:
+            return {}
+        figures = {
+            "people in a group": span(self.summary["people"]),
+            "clusters in a group": span(self.summary["clusters"]),
+        }
+        what = "mean dissimilarity to the median" if self.problem.sorts is None else "mean fit"
+        figures[what] = self._suitability(self.groups)
+        if len(self.groups) > 1:
+            figures["with everybody in one group"] = self._suitability([self.everybody])
+        if self.is_named and len(self.groups) <= _MOST_GROUPS:
+            figures |= {f"clusters of group {group.label}": listing(group.names, _MOST_NAMES) for group in self.groups}
+        return figures
+
+    def _suitability(self, groups: list[Group]) -> str:
+        if self.problem.sorts is None:
+            return number(np.concatenate([group.costs for group in groups]).mean() / len(self.problem.objects), 3)
+        return f"{np.concatenate([group.fits for group in groups]).mean():.2f}"
+
+    @property
+    def meaning(self) -> str:
+        if self.problem.dissimilarity == "binary":
+            return "the number of times that a person did not put a card in one pile with the median of its cluster"
+        return "the sum, over people and objects, of how unlike the object is to its median in that person's eyes"
+
+    @cached_property
+    def medians(self) -> dict[str, dict[str, str]]:
+        given = cast(HCPSolution, self.result).medians
+        return {str(group): {str(name): str(median) for name, median in given[group].items()} for group in given}
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        """Those that have a whole clustering."""
+        found = [
+            Group(self.problem, label, members, self.problem.numbered(self.medians.get(str(label), {})))
+            for label, members in self.labels.groupby(self.labels).indices.items()
+        ]
+        return [group for group in found if (group.median_of >= 0).all()]
+
+    @cached_property
+    def everybody(self) -> Group:
+        pooled = self.result.details["pooled"]["medians"]
+        return Group(self.problem, None, np.arange(self.problem.n), self.problem.numbered(pooled))
+
+    @cached_property
+    def shown(self) -> list[Group]:
+        """The groups, and everybody as one unless that is the same."""
+        return [*self.groups, *([self.everybody] if len(self.groups) != 1 else [])]
+
+    @cached_property
+    def scale(self) -> Scale:
+        if self.problem.sorts is not None:
+            return Scale(True, 1.0)
+        return Scale(False, max(float(group.dissimilarities.max()) for group in self.shown) or 1.0)
+
+    @property
+    def is_named(self) -> bool:
+        return any(cluster.name for group in self.groups for cluster in group.clusters)
+
+    @cached_property
+    def people(self) -> pd.DataFrame:
+        """Each person's cost, and for sorts their fit."""
+        is_sort = self.problem.sorts is not None
+        cost, fit = np.full((2, self.problem.n), np.nan)
+        for group in self.groups:
+            cost[group.members] = group.costs
+            if is_sort:
+                fit[group.members] = group.fits
+        return pd.DataFrame({"cost": cost} | ({"fit": fit} if is_sort else {}), index=self.problem.roster.ids)
+
+    def summarise(self) -> pd.DataFrame:
+        is_named = self.is_named
+        rows = [
+            {"group": group.label, "people": len(group.members), "clusters": len(group.clusters)}
+            | {"cost": group.costs.sum()}
+            | ({"mean_fit": np.mean(group.fits)} if group.fits else {})
+            | {"medians": ", ".join(self.problem.objects[np.unique(group.median_of)])}
+            | {"members": ", ".join(self.problem.roster.ids[group.members])}
+            | ({"cluster_names": ", ".join(group.names)} if is_named else {})
+            for group in self.groups
+        ]
+        return pd.DataFrame(rows, columns=None if rows else ["group"]).set_index("group")
+
+    def assignment(self) -> pd.DataFrame:
+        table = super().assignment()
+        own = self.people.reindex(self.problem.roster.table.index)
+        return table.assign(**{unused_name(str(name), table): values.to_numpy() for name, values in own.items()})
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        rows = [(group, *pair) for group, clustering in self.medians.items() for pair in clustering.items()]
+        clusters = pd.DataFrame(rows, columns=["group", "object", "median"])
+        if self.is_named:
+            names = {
+                (str(group.label), self.problem.objects[at]): cluster.name
+                for group in self.groups
+                for at, cluster in group.cluster_of.items()
+            }
+            clusters["cluster_name"] = [names.get(row[:2], "") for row in rows]
+        return super().tables() | {"clusters": clusters}
+
+    def answer(self) -> dict[str, Any]:
+        fit = {"fit": self.people["fit"].to_dict()} if "fit" in self.people else {}
+        labels = self.labels.dropna().astype(str).to_dict()  # as text, like the keys of `medians`
+        return super().answer() | {"labels": labels, "medians": self.medians} | fit
+
+    @classmethod
+    def restore(cls, problem: Any, record: Mapping[str, Any], **fields: Any) -> Solution:
+        label = int if are_whole_numbers([*record["labels"].values(), *record["medians"]]) else str
+        labels = {person: label(group) for person, group in record["labels"].items()}
+        medians = {label(group): clustering for group, clustering in record["medians"].items()}
+        return super().restore(problem, {"labels": labels}, medians=medians, **fields)
+
+    def draw(self, ax: Axes) -> None:
+        """Side by side, within the axes given."""
+        heats = [group.heat(self.scale) for group in self.shown]
+        across = int(np.ceil(len(heats) ** 0.5))
+        down = -(-len(heats) // across)
+        ax.set_axis_off()
+        for at, heat in enumerate(heats):
+            place = ((at % across + 0.3) / across, 1 - (at // across + 0.72) / down, 0.66 / across, 0.62 / down)
+            heat.draw(ax.inset_axes(place))
+        heats[0].draw_legend(ax, self.scale.name)

@@ -1,0 +1,100 @@
+"""What sets a segment apart, in words."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from partita.core.arrays import Ints
+from partita.problems.space import Space
+from partita.report.segment.contrasts import LARGE, MEDIUM, ROUNDING, SMALL, Contrast
+
+_NOTHING = "close to the average in everything"
+_MOST_TRAITS = 4
+_MOST_PRODUCTS = 2
+_LEAST_POINTS = 0.1  # h makes much of a share near 0 or 1, where in a small segment one customer decides
+_TIGHT = 0.5  # of the spread of all customers' positions
+_COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
+_SIDES = ("right", "upper right", "top", "upper left", "left", "lower left", "bottom", "lower right")
+
+
+class Trait(NamedTuple):
+    effect: float
+    text: str
+
+
+def profiles(contrasts: Sequence[Contrast], space: Space | None, members: Sequence[Ints]) -> list[str]:
+    """For each segment its strongest traits, such as "spend far above average, 500 against 255; mostly chain A"."""
+    describe = {"numeric": _number, "category": _category, "mix": _products}
+    texts = []
+    for segment, place in enumerate(_places(space, members)):
+        traits = [trait for contrast in contrasts for trait in describe[contrast.term.kind](contrast, segment)]
+        strongest = sorted([*traits, *place], key=lambda trait: -trait.effect)[:_MOST_TRAITS]
+        texts.append("; ".join(trait.text for trait in strongest) or _NOTHING)
+    return texts
+
+
+def _number(contrast: Contrast, segment: int) -> Iterator[Trait]:
+    term, effect = contrast.term, contrast.effects[segment, 0]
+    typical, overall = contrast.typical
+    if abs(effect) >= SMALL and effect * (typical[segment, 0] - overall[0]) > 0:  # a median may say otherwise
+        side = (("below", "above"), ("earlier than", "later than"))[bool(term.dates)][int(effect > 0)]
+        figures = "median " * bool(term.transform) + _against(contrast, segment, 0)
+        yield Trait(abs(effect), f"{term.name} {_degree(effect)}{side} average, {figures}")
+
+
+def _category(contrast: Contrast, segment: int) -> Iterator[Trait]:
+    """The level that is most in excess, or failing that the one that is most lacking."""
+    shares, effects = contrast.means[segment], np.abs(contrast.effects[segment])
+    excess = shares - contrast.overall
+    for level in (int(excess.argmax()), int(excess.argmin())):
+        if effects[level] >= SMALL and abs(excess[level]) >= _LEAST_POINTS:
+            name = f"{contrast.term.name} {contrast.term.levels[level]}"
+            how_often = _how_often(shares[level], excess[level])
+            yield Trait(effects[level], f"{how_often} {name}, {_against(contrast, segment, level)}")
+            return
+
+
+def _how_often(share: float, excess: float) -> str:
+    if excess < 0:
+        return "less often" if share else "never"
+    return "always" if share > 1 - ROUNDING else "mostly" if share > 0.5 + ROUNDING else "more often"
+
+
+def _products(contrast: Contrast, segment: int) -> Iterator[Trait]:
+    """Those whose shares differ by the most points: a rare product has large effects that matter to nobody."""
+    effects = contrast.effects[segment]
+    excess = contrast.means[segment] - contrast.overall
+    for level in np.argsort(-np.abs(excess), kind="stable")[:_MOST_PRODUCTS]:
+        if (effect := abs(effects[level])) >= SMALL:
+            product = f"{'more' if excess[level] > 0 else 'less'} {contrast.term.levels[level]}"
+            yield Trait(effect, f"{_degree(effect)}{product}, {_against(contrast, segment, level)} of volume")
+
+
+def _degree(effect: float) -> str:
+    return "far " if abs(effect) >= LARGE else "" if abs(effect) >= MEDIUM else "a little "
+
+
+def _against(contrast: Contrast, segment: int, level: int) -> str:
+    typical, overall = contrast.typical
+    return f"{contrast.written(typical[segment, level])} against {contrast.written(overall[level])}"
+
+
+def _places(space: Space | None, members: Sequence[Ints]) -> list[list[Trait]]:
+    """The side of the map that each segment leans to, in standard deviations along that direction."""
+    if space is None:
+        return [[] for _ in members]
+    points = space.flat - space.flat.mean(axis=0)
+    covariance = points.T @ points / len(points)
+    spread, places = np.sqrt(covariance.trace()), []
+    for own in members:
+        offset = points[own].mean(axis=0)
+        along = np.sqrt(max(offset @ covariance @ offset, 0))
+        if (effect := offset @ offset / along if along else 0) >= MEDIUM:
+            octant = round(np.arctan2(offset[1], offset[0]) / (np.pi / 4)) % 8
+            side = _COMPASS[octant] if space.geographic else f"{_SIDES[octant]} of the map"
+            places.append([Trait(effect, f"towards the {side}")])
+        else:
+            is_tight = np.sqrt(points[own].var(axis=0).sum()) < _TIGHT * spread
+            places.append([Trait(LARGE, "near the middle of the map")] * bool(is_tight))
+    return places

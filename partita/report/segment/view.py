@@ -1,0 +1,221 @@
+"""The tables, the figures and the plot of a segmentation."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from partita.core.arrays import Floats, Ints
+from partita.core.errors import count, listing
+from partita.problems.segment import LOCATION, SegmentProblem, Term
+from partita.problems.segment.terms import as_date
+from partita.report.maps import Map
+from partita.report.segment.belonging import Belonging
+from partita.report.segment.contrasts import MEDIUM, ROUNDING, Contrast
+from partita.report.segment.effect_map import EffectMap
+from partita.report.segment.profiles import profiles
+from partita.report.spans import span
+from partita.report.views import View, unused_name
+from partita.report.words import number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LEADING = 3
+_MOST_PROFILED = 300  # levels of one term, in profile.csv
+_HEADLINE_NUMBERS = 2
+_DILUTED = 0.2  # of a segment's members: any border has a few who are held by size
+
+
+class SegmentView(View[SegmentProblem]):
+    problem_class = SegmentProblem
+    further_files = ("profile.csv",)
+    template = "segment.html"
+
+    @property
+    def title(self) -> str:
+        return f"{count(self.problem.p, 'segment')} of {count(self.problem.n, 'customer')}"
+
+    @property
+    def headline(self) -> dict[str, str]:
+        """The sizes, the numbers that differ most, how alike a segment's customers are, and how many could be moved."""
+        if not self.members:
+            return {}
+        figures, belonging = {"customers in a segment": span(self.summary["size"])}, self.belonging
+        numbers = {own: np.ptp(own.effects) for own in self.contrasts if own.term.kind == "numeric"}
+        for own in sorted(numbers, key=lambda own: -numbers[own])[:_HEADLINE_NUMBERS]:
+            if numbers[own] >= MEDIUM:
+                name = f"{'median' if own.term.transform else 'mean'} {own.term.name}"
+                figures[name] = span(own.typical[0][:, 0], own.written)
+        figures |= self._mean_distance()
+        if len(self.members) > 1 and belonging.overall:
+            closer = 1 - np.nanmean(belonging.own) / belonging.overall
+            figures["difference within segments"] = (
+                f"{abs(closer):.0%} {'less' if closer >= 0 else 'more'} than overall"
+            )
+            figures["borderline customers"] = f"{len(belonging.borderline):,}"
+        return figures
+
+    def _mean_distance(self) -> dict[str, str]:
+        problem, pairs = self.problem, sum(len(own) * (len(own) - 1) / 2 for own in self.members.values())
+        if problem.space is None or not problem.distance_factor or not pairs:
+            return {}
+        mean = self.result.details["terms"][LOCATION] / problem.distance_factor / pairs
+        return {"mean distance within segments": number(mean, 3) + " km" * problem.space.in_km}
+
+    @property
+    def meaning(self) -> str:
+        names = listing(term.name for term in self.problem.terms if term.weight)
+        return f"the sum, over all pairs of customers in one segment, of how much they differ (in {names})"
+
+    @cached_property
+    def members(self) -> dict[Any, Ints]:
+        return self.labels.groupby(self.labels).indices
+
+    @cached_property
+    def _costs(self) -> list[Floats]:
+        """For each segment, each member's cost with the others."""
+        problem = self.problem
+        return [
+            np.sum([term.sums(problem.space, own, own) for term in problem.terms], axis=0)
+            for own in self.members.values()
+        ]
+
+    @cached_property
+    def medoids(self) -> Ints:
+        return np.array(
+            [own[costs.argmin()] for own, costs in zip(self.members.values(), self._costs, strict=True)], int
+        )
+
+    @cached_property
+    def contrasts(self) -> list[Contrast]:
+        members = list(self.members.values())
+        return [Contrast(term, members) for term in self.problem.terms if term.kind != LOCATION and term.levels]
+
+    @cached_property
+    def belonging(self) -> Belonging:
+        return Belonging.measure(self.problem, list(self.members.values()), self._costs)
+
+    @cached_property
+    def distances(self) -> pd.DataFrame:
+        """Each customer's distance to its own segment, the nearest other one, and the distance to that."""
+        belonging = self.belonging
+        labels = pd.array(list(self.members), self.labels.dtype).take(belonging.next_segment, allow_fill=True)
+        columns = {"distance_to_own": belonging.own, "next_segment": labels, "distance_to_next": belonging.next}
+        return pd.DataFrame(columns, self.problem.roster.ids)
+
+    @cached_property
+    def borderline(self) -> pd.DataFrame:
+        """The least firm first."""
+        table = self.distances.assign(segment=self.labels).iloc[self.belonging.borderline]
+        return table[["segment", *self.distances]].reset_index(names="customer")
+
+    @cached_property
+    def diluted(self) -> dict[Any, list[str]]:
+        """The segments that were filled up with customers who are more like a larger one, with those customers."""
+        if not self.members:
+            return {}
+        ids, is_held = self.problem.roster.ids, self.belonging.held_by_size
+        held = {label: own[is_held[own]] for label, own in self.members.items() if is_held[own].mean() >= _DILUTED}
+        return {label: ids[own].tolist() for label, own in held.items()}
+
+    def assignment(self) -> pd.DataFrame:
+        table = super().assignment()
+        own = self.distances.reindex(self.problem.roster.table.index)
+        return table.assign(**{unused_name(str(name), table): values.array for name, values in own.items()})
+
+    def summarise(self) -> pd.DataFrame:
+        problem = self.problem
+        summary = pd.DataFrame({"segment": list(self.members), "size": [len(own) for own in self.members.values()]})
+        summary["medoid"], summary["cost"] = (
+            problem.roster.ids[self.medoids],
+            [costs.sum() / 2 for costs in self._costs],
+        )
+        if problem.space is not None and problem.space.positions is not None:
+            names = ["center_lon", "center_lat"] if problem.space.geographic else ["center_x", "center_y"]
+            summary[names] = np.reshape([problem.space.center(own) for own in self.members.values()], (-1, 2))
+        for contrast in self.contrasts:
+            term, means = contrast.term, contrast.means
+            if term.kind == "mix":
+                summary["leading_products"] = [_leading(term, own, contrast.overall) for own in means]
+            elif term.kind == "category":
+                summary[f"{term.name}_shares"] = [_commonest(term, own) for own in means]
+            else:
+                summary[f"{term.name}_mean"] = [_shown(term, mean) for mean in means[:, 0]]
+        summary["profile"] = profiles(self.contrasts, problem.space, list(self.members.values()))
+        return summary.set_index("segment")
+
+    @cached_property
+    def terms(self) -> pd.DataFrame:
+        """Each term's part of the objective."""
+        parts, total = self.result.details["terms"], self.result.objective
+        rows = [
+            (
+                f"{term.name} ({term.transform})" if term.transform else term.name,
+                term.weight,
+                term.scale,
+                parts[term.name],
+            )
+            for term in self.problem.terms
+        ]
+        table = pd.DataFrame(rows, columns=["term", "weight", "scale", "cost"])
+        return table.assign(share=table["cost"] / (total or np.nan))
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        rows = [
+            (label, term.name, term.levels[level], _shown(term, own[level]), _shown(term, contrast.overall[level]))
+            for contrast in self.contrasts
+            for term in [contrast.term]
+            for label, own in zip(self.members, contrast.means, strict=True)
+            for level in np.argsort(-own, kind="stable")[:_MOST_PROFILED]
+        ]
+        profile = pd.DataFrame(rows, columns=["segment", "term", "level", "mean", "overall_mean"])
+        return super().tables() | {"profile": profile}
+
+    @cached_property
+    def effect_map(self) -> EffectMap | None:
+        return EffectMap.of(self.contrasts, self.members) if self.contrasts and self.members else None
+
+    @cached_property
+    def map(self) -> Map | None:
+        if self.problem.space is None:
+            return None
+        return Map(
+            self.problem.space, pd.factorize(self.labels, sort=True)[0], list(map(str, self.members)), self.medoids
+        )
+
+    def hover(self) -> dict[str, Any]:
+        details = {
+            "id": self.problem.roster.ids.tolist(),
+            "segment": self.label_texts(),
+        }
+        categories = (term for term in self.problem.terms if term.kind == "category")
+        return details | {f"{term.name} ": [term.levels[at] for at in term.values.indices] for term in categories}
+
+    def draw(self, ax: Axes) -> None:
+        if self.map:
+            self.map.draw(ax)
+        elif self.effect_map:
+            heat = self.effect_map.heat
+            heat.draw(ax)
+            heat.draw_legend(ax, "effect size")
+
+
+def _shown(term: Term, mean: float) -> float | str:
+    return as_date(mean) if term.dates else mean
+
+
+def _leading(term: Term, own: Floats, overall: Floats) -> str:
+    """The products whose share is farthest above the average."""
+    levels = [
+        level for level in np.argsort(overall - own, kind="stable")[:_LEADING] if own[level] > overall[level] + ROUNDING
+    ]
+    return "; ".join(f"{term.levels[level]} {own[level]:.0%} (all: {overall[level]:.0%})" for level in levels)
+
+
+def _commonest(term: Term, own: Floats) -> str:
+    levels = np.argsort(-own, kind="stable")[:_LEADING]
+    return "; ".join(f"{term.levels[level]} {own[level]:.0%}" for level in levels if own[level])
