@@ -25,7 +25,7 @@ _LONGEST_NAME, _LINE = 24, 44  # characters
 
 @dataclass(frozen=True, eq=False)
 class Heat:
-    """`shades` run from −1 to 1, and `legend` says what some mean. `blocks` are the sizes of squares on the diagonal."""
+    """`shades` run from −1 to 1, and `legend` names some. `blocks` are the sizes of squares on the diagonal."""
 
     title: str
     rows: Sequence[str]

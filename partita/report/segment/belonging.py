@@ -56,10 +56,18 @@ class Belonging:
 
     @property
     def held_by_size(self) -> Bools:
-        """Who is clearly nearer to the next segment, but would cost more there, since it has more members."""
-        sizes = np.bincount(self.segment[self.segment >= 0])
-        is_cheaper = self.own * (sizes[self.segment] - 1) <= self.next * sizes[self.next_segment]
-        return (self.next < _BORDERLINE * self.own) & is_cheaper
+        """Who is clearly nearer to the next segment's centre, but would cost more there, since it has more members.
+
+        Most members of a wide segment are nearer on average to a tight one beside it. Taking off half of a segment's
+        mean pair removes its width: for the squared terms, that leaves the squared distance to its mean.
+        """
+        placed = self.segment >= 0
+        sizes = np.bincount(self.segment[placed])
+        cost = self.own * (sizes[self.segment] - 1)
+        widths = np.bincount(self.segment[placed], cost[placed]) / sizes**2 / 2
+        to_own, to_next = cost / sizes[self.segment] - widths[self.segment], self.next - widths[self.next_segment]
+        is_nearer = (self.next < _BORDERLINE * self.own) & (to_next < _BORDERLINE * to_own)
+        return is_nearer & (cost <= self.next * sizes[self.next_segment])
 
 
 def _feature_means(problem: SegmentProblem, squares: Floats, members: Ints) -> Floats:
