@@ -62,7 +62,7 @@ class Heat:
         ax.imshow(_rgb(self.shades), aspect="equal" if self.blocks else "auto")
         for axis, names, turn in ((ax.xaxis, self.columns, 90), (ax.yaxis, self.rows, 0)):
             shown = [textwrap.fill(name, _LINE) for name in names] if len(names) <= _MOST_NAMES else []
-            axis.set_ticks(range(len(shown)), shown, rotation=turn, size=7 if len(shown) < 30 else 4)
+            axis.set_ticks(range(len(shown)), shown, rotation=turn, size=7 if len(shown) < 30 else 4, parse_math=False)
         for size, end in zip(self.blocks, np.cumsum(self.blocks), strict=True):
             ax.add_patch(Rectangle((end - size - 0.5, end - size - 0.5), size, size, fill=False, color="#ef8636"))
         ax.set_title(self.title, size=9)
@@ -72,8 +72,7 @@ class Heat:
         from matplotlib.patches import Patch
 
         patches = [Patch(facecolor=colour, edgecolor="#c5ced7", label=text) for text, colour in self.key.items()]
-        place = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
-        ax.legend(handles=patches, title=title, fontsize=8, title_fontsize=8, frameon=False, **place)
+        ax.legend(handles=patches, title=title, fontsize=8, title_fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def shortened(name: str) -> str:

@@ -116,9 +116,11 @@ class PMedianView(View[PMedianProblem]):
         if self.map:
             self.map.draw(ax)
             return
-        ax.bar(self.summary.index, self.summary["cost"], color=colour(0))
+        names = self.summary.index
+        ax.bar(range(len(names)), self.summary["cost"], color=colour(0))
         ax.set(xlabel=self.problem.label_column, ylabel="cost of the units served")
-        ax.tick_params(axis="x", labelrotation=90 * (len(self.summary) > 15), labelbottom=len(self.summary) <= 60)
+        ax.set_xticks(range(len(names)), names, rotation=90 * (len(names) > 15), parse_math=False)
+        ax.tick_params(axis="x", labelbottom=len(names) <= 60)
 
 
 class AssignmentView(PMedianView):

@@ -31,3 +31,25 @@ def test_no_routes_and_open_sites_are_saved_and_loaded(tmp_path, p, status):
     assert loaded.summary().equals(result.summary())
     assert loaded.summary().loc["E", ["units", "must_open"]].tolist() == [0, True]
     assert pt.evaluate(loaded.problem.resized(loaded.problem.p), loaded.labels).violations == result.violations
+
+
+def test_distances_are_in_kilometres_unless_the_user_gave_their_own(tmp_path):
+    towns = pd.DataFrame({"id": ["a", "b"], "lat": [0, 1], "lon": 0, "people": [3, 1]})
+    for distances, largest in ((None, "111 km"), (np.array([[0, 70], [70, 0]]), "70")):
+        pt.evaluate(pt.read_pmedian(towns, 1, weight="people", distances=distances), ["a", "a"]).save(tmp_path)
+        view = view_of(pt.load(tmp_path))
+        assert view.headline["largest distance"] == largest
+        assert ("“people” times the distance in km" in view.meaning) == (distances is None)
+
+
+def test_demand_without_a_route_is_not_served():
+    costs = pd.DataFrame({"N": [2, np.inf], "S": [1, 1], "people": [30, 10]}, ["a", "b"])
+    result = pt.evaluate(pt.read_pmedian(costs, 1, weight="people"), ["N", "N"])
+    assert view_of(result).headline == {"people served": "30 of 40", "mean distance": "2", "largest distance": "2"}
+
+
+def test_the_plot_of_a_matrix_takes_no_name_for_a_formula():
+    costs = pd.DataFrame({r"$\frac$": [1, 2], "S": [3, 4]}, ["a", "b"])
+    ax = pt.evaluate(pt.read_pmedian(costs, 1), [r"$\frac$"] * 2).plot()
+    ax.figure.canvas.draw()
+    assert [label.get_text() for label in ax.get_xticklabels()] == [r"$\frac$"]

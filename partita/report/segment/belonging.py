@@ -88,5 +88,6 @@ def _location_means(problem: SegmentProblem, members: Ints, most: int) -> Floats
 def _stand_ins(space: Space, members: Ints, most: int) -> Ints:
     """A stratified sample: the most central member of each of the equally full cells on one level of a k-d tree."""
     points = space.points[members]
-    cells = np.array_split(KDTree(points, leafsize=1).indices, 2 ** int(np.log2(most)))
+    ends = np.linspace(0, len(members), 2 ** int(np.log2(most)) + 1).astype(int)
+    cells = np.split(KDTree(points, leafsize=1).indices, ends[1:-1])
     return members[[cell[((points[cell] - points[cell].mean(axis=0)) ** 2).sum(axis=1).argmin()] for cell in cells]]

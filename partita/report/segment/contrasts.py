@@ -40,7 +40,7 @@ class Contrast:
         if not self.term.transform:
             return self.means, self.overall
         numbers = self.term.numbers
-        return np.array([[np.median(numbers[own])] for own in self.members]), np.median(numbers)[None]
+        return np.array([[np.median(numbers[own])] for own in self.members]), np.array([np.median(numbers)])
 
     @cached_property
     def effects(self) -> Floats:

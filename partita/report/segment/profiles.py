@@ -1,6 +1,6 @@
 """What sets a segment apart, in words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,14 +23,14 @@ class Trait(NamedTuple):
     text: str
 
 
-def profiles(contrasts: Sequence[Contrast], space: Space | None, members: Sequence[Ints]) -> list[str]:
-    """For each segment its strongest traits, such as "spend far above average, 500 against 255; mostly chain A"."""
+def profiles(contrasts: Collection[Contrast], space: Space | None, members: Sequence[Ints]) -> list[list[str]]:
+    """For each segment its strongest traits, such as "spend far above average, 500 against 255"."""
     describe = {"numeric": _number, "category": _category, "mix": _products}
     texts = []
     for segment, place in enumerate(_places(space, members)):
         traits = [trait for contrast in contrasts for trait in describe[contrast.term.kind](contrast, segment)]
         strongest = sorted([*traits, *place], key=lambda trait: -trait.effect)[:_MOST_TRAITS]
-        texts.append("; ".join(trait.text for trait in strongest) or _NOTHING)
+        texts.append([trait.text for trait in strongest] or [_NOTHING])
     return texts
 
 
@@ -81,20 +81,18 @@ def _against(contrast: Contrast, segment: int, level: int) -> str:
 
 
 def _places(space: Space | None, members: Sequence[Ints]) -> list[list[Trait]]:
-    """The side of the map that each segment leans to, in standard deviations along that direction."""
-    if space is None:
+    """The side of the map that each segment leans to, in standard deviations of a coordinate."""
+    if space is None or not np.ptp(space.flat, axis=0).any():
         return [[] for _ in members]
     points = space.flat - space.flat.mean(axis=0)
-    covariance = points.T @ points / len(points)
-    spread, places = np.sqrt(covariance.trace()), []
+    spread, places = points.std(), []
     for own in members:
         offset = points[own].mean(axis=0)
-        along = np.sqrt(max(offset @ covariance @ offset, 0))
-        if (effect := offset @ offset / along if along else 0) >= MEDIUM:
+        if (effect := np.hypot(*offset) / spread) >= MEDIUM:
             octant = round(np.arctan2(offset[1], offset[0]) / (np.pi / 4)) % 8
             side = _COMPASS[octant] if space.geographic else f"{_SIDES[octant]} of the map"
             places.append([Trait(effect, f"towards the {side}")])
         else:
-            is_tight = np.sqrt(points[own].var(axis=0).sum()) < _TIGHT * spread
+            is_tight = (points[own] - offset).std() < _TIGHT * spread
             places.append([Trait(LARGE, "near the middle of the map")] * bool(is_tight))
     return places

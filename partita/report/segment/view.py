@@ -45,7 +45,7 @@ class SegmentView(View[SegmentProblem]):
         if not self.members:
             return {}
         figures, belonging = {"customers in a segment": span(self.summary["size"])}, self.belonging
-        numbers = {own: np.ptp(own.effects) for own in self.contrasts if own.term.kind == "numeric"}
+        numbers = {own: np.ptp(own.effects) for own in self.contrasts.values() if own.term.kind == "numeric"}
         for own in sorted(numbers, key=lambda own: -numbers[own])[:_HEADLINE_NUMBERS]:
             if numbers[own] >= MEDIUM:
                 name = f"{'median' if own.term.transform else 'mean'} {own.term.name}"
@@ -91,9 +91,13 @@ class SegmentView(View[SegmentProblem]):
         )
 
     @cached_property
-    def contrasts(self) -> list[Contrast]:
-        members = list(self.members.values())
-        return [Contrast(term, members) for term in self.problem.terms if term.kind != LOCATION and term.levels]
+    def contrasts(self) -> dict[Term, Contrast]:
+        terms = (term for term in self.problem.terms if term.kind != LOCATION and term.levels)
+        return {term: Contrast(term, list(self.members.values())) for term in terms}
+
+    @cached_property
+    def profiles(self) -> list[list[str]]:
+        return profiles(self.contrasts.values(), self.problem.space, list(self.members.values()))
 
     @cached_property
     def belonging(self) -> Belonging:
@@ -137,15 +141,15 @@ class SegmentView(View[SegmentProblem]):
         if problem.space is not None and problem.space.positions is not None:
             names = ["center_lon", "center_lat"] if problem.space.geographic else ["center_x", "center_y"]
             summary[names] = np.reshape([problem.space.center(own) for own in self.members.values()], (-1, 2))
-        for contrast in self.contrasts:
-            term, means = contrast.term, contrast.means
+        for term, contrast in self.contrasts.items():
+            means = contrast.means
             if term.kind == "mix":
                 summary["leading_products"] = [_leading(term, own, contrast.overall) for own in means]
             elif term.kind == "category":
                 summary[f"{term.name}_shares"] = [_commonest(term, own) for own in means]
             else:
                 summary[f"{term.name}_mean"] = [_shown(term, mean) for mean in means[:, 0]]
-        summary["profile"] = profiles(self.contrasts, problem.space, list(self.members.values()))
+        summary["profile"] = ["; ".join(traits) for traits in self.profiles]
         return summary.set_index("segment")
 
     @cached_property
@@ -167,8 +171,7 @@ class SegmentView(View[SegmentProblem]):
     def tables(self) -> dict[str, pd.DataFrame]:
         rows = [
             (label, term.name, term.levels[level], _shown(term, own[level]), _shown(term, contrast.overall[level]))
-            for contrast in self.contrasts
-            for term in [contrast.term]
+            for term, contrast in self.contrasts.items()
             for label, own in zip(self.members, contrast.means, strict=True)
             for level in np.argsort(-own, kind="stable")[:_MOST_PROFILED]
         ]
@@ -177,7 +180,7 @@ class SegmentView(View[SegmentProblem]):
 
     @cached_property
     def effect_map(self) -> EffectMap | None:
-        return EffectMap.of(self.contrasts, self.members) if self.contrasts and self.members else None
+        return EffectMap.of(self.contrasts.values(), self.members) if self.contrasts and self.members else None
 
     @cached_property
     def map(self) -> Map | None:
