@@ -60,7 +60,8 @@ class Heat:
         from matplotlib.patches import Rectangle
 
         ax.imshow(_rgb(self.shades), aspect="equal" if self.blocks else "auto")
-        for axis, names, turn in ((ax.xaxis, self.columns, 90), (ax.yaxis, self.rows, 0)):
+        is_crowded = sum(map(len, self.columns)) > _LINE or bool(self.blocks)
+        for axis, names, turn in ((ax.xaxis, self.columns, 90 * is_crowded), (ax.yaxis, self.rows, 0)):
             shown = [textwrap.fill(name, _LINE) for name in names] if len(names) <= _MOST_NAMES else []
             axis.set_ticks(range(len(shown)), shown, rotation=turn, size=7 if len(shown) < 30 else 4, parse_math=False)
         for size, end in zip(self.blocks, np.cumsum(self.blocks), strict=True):

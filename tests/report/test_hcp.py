@@ -80,7 +80,7 @@ def test_the_dendrogram_joins_by_average_linkage():
 def test_dissimilarities_are_shown_in_their_own_units():
     one = np.array([[0, 2, 8], [2, 0, 6], [8, 6, 0]])
     view = view_of(pt.evaluate(pt.read_hcp(np.array([one, 2 * one]), 1, clusters=2), [1, 1]))
-    assert view.headline["mean dissimilarity to the median"] == "1"
+    assert view.headline["dissimilarity to the median"] == "1"
     assert list(view.scale.ticks.values()) == ["0", "3", "6", "9", "12"]
     assert [join.height for join in view.groups[0].dendrogram.joins] == [3, 10.5]
     assert "mean dissimilarity 10.5" in page(view)

@@ -44,10 +44,10 @@ class HCPView(View[HCPProblem]):
             "people in a group": span(self.summary["people"]),
             "clusters in a group": span(self.summary["clusters"]),
         }
-        what = "mean dissimilarity to the median" if self.problem.sorts is None else "mean fit"
+        what = "dissimilarity to the median" if self.problem.sorts is None else "mean fit"
         figures[what] = self._suitability(self.groups)
         if len(self.groups) > 1:
-            figures["with everybody in one group"] = self._suitability([self.everybody])
+            figures[f"{what}, ungrouped"] = self._suitability([self.everybody])
         if self.is_named and len(self.groups) <= _MOST_GROUPS:
             figures |= {f"clusters of group {group.label}": listing(group.names, _MOST_NAMES) for group in self.groups}
         return figures

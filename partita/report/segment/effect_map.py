@@ -42,7 +42,8 @@ class EffectMap:
     @classmethod
     def of(cls, contrasts: Iterable[Contrast], members: Mapping[Any, Ints]) -> "EffectMap":
         sizes = {label: len(own) for label, own in list(members.items())[:_MOST_SEGMENTS]}
-        return cls(sizes, [row for contrast in contrasts for row in _rows(contrast, len(sizes))])
+        strongest_first = sorted(contrasts, key=lambda contrast: -np.abs(contrast.effects).max())
+        return cls(sizes, [row for contrast in strongest_first for row in _rows(contrast, len(sizes))])
 
     @property
     def heat(self) -> Heat:
