@@ -16,9 +16,9 @@ def test_names_stay_text_and_the_pages_fit_a_phone(browser, tmp_path):  # noqa: 
         pt.evaluate(segments, [TRAP] * 4 + ["z"] * 2): {".profiles": TRAP, "table.heat": TRAP, ".brief": TRAP},
         pt.evaluate(pt.read_hcp(sorts, 1), [1, 1]): {".profiles": TRAP, "svg.heat": cards[0], ".dendrogram": cards[0]},
     }
+    next(iter(pages)).plot().figure.canvas.draw()
     page = browser.new_page(viewport={"width": 390, "height": 800})
     for result, texts in pages.items():
-        result.plot().figure.canvas.draw()
         result.save(tmp_path)
         page.goto((tmp_path / "report.html").as_uri())
         assert page.locator("img[src=x], #x").count() == 0

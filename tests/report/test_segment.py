@@ -102,6 +102,8 @@ def test_distances_are_the_means_of_the_pairs(own_matrix):
             pytest.approx(min(means.values())),
         )
     assert view.belonging.overall == pytest.approx(pairs.sum() / (30 * 29))
+    closer = 1 - view.distances["distance_to_own"].mean() / (pairs.sum() / (30 * 29))
+    assert view.headline["difference within segments"].startswith(f"{abs(closer):.0%} ")
 
 
 def test_the_estimate_for_many_customers_is_close_and_is_told(monkeypatch):
@@ -141,6 +143,7 @@ def test_a_niche_that_was_filled_up_is_told_with_its_strangers():
     filled = shown(table, [1] * 92 + [2] * 8, numeric="spend")
     assert filled.diluted == {2: ["c92", "c93", "c94"]}
     assert filled.borderline["customer"].tolist() == ["c92", "c93", "c94"]
+    assert filled.headline["borderline customers"] == "3"
     assert "Segment 2 may be a niche" in page(filled)
     assert shown(table, [1] * 95 + [2] * 5, numeric="spend").diluted == {}
 

@@ -14,19 +14,18 @@ from partita.problems.segment import LOCATION, SegmentProblem, Term
 from partita.problems.segment.terms import as_date
 from partita.report.maps import Map
 from partita.report.segment.belonging import Belonging
-from partita.report.segment.contrasts import MEDIUM, ROUNDING, Contrast
+from partita.report.segment.contrasts import ROUNDING, Contrast
 from partita.report.segment.effect_map import EffectMap
+from partita.report.segment.headline import leading_numbers, mean_distance, separation
 from partita.report.segment.profiles import profiles
 from partita.report.spans import span
 from partita.report.views import View, unused_name
-from partita.report.words import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _LEADING = 3
 _MOST_PROFILED = 300  # levels of one term, in profile.csv
-_HEADLINE_NUMBERS = 2
 _DILUTED = 0.2  # of a segment's members: any border has a few who are held by size
 
 
@@ -41,30 +40,15 @@ class SegmentView(View[SegmentProblem]):
 
     @property
     def headline(self) -> dict[str, str]:
-        """The sizes, the numbers that differ most, how alike a segment's customers are, and how many could be moved."""
         if not self.members:
             return {}
-        figures, belonging = {"customers in a segment": span(self.summary["size"])}, self.belonging
-        numbers = {own: np.ptp(own.effects) for own in self.contrasts.values() if own.term.kind == "numeric"}
-        for own in sorted(numbers, key=lambda own: -numbers[own])[:_HEADLINE_NUMBERS]:
-            if numbers[own] >= MEDIUM:
-                name = f"{'median' if own.term.transform else 'mean'} {own.term.name}"
-                figures[name] = span(own.typical[0][:, 0], own.written)
-        figures |= self._mean_distance()
-        if len(self.members) > 1 and belonging.overall:
-            closer = 1 - np.nanmean(belonging.own) / belonging.overall
-            figures["difference within segments"] = (
-                f"{abs(closer):.0%} {'less' if closer >= 0 else 'more'} than overall"
-            )
-            figures["borderline customers"] = f"{len(belonging.borderline):,}"
-        return figures
-
-    def _mean_distance(self) -> dict[str, str]:
-        problem, pairs = self.problem, sum(len(own) * (len(own) - 1) / 2 for own in self.members.values())
-        if problem.space is None or not problem.distance_factor or not pairs:
-            return {}
-        mean = self.result.details["terms"][LOCATION] / problem.distance_factor / pairs
-        return {"mean distance within segments": number(mean, 3) + " km" * problem.space.in_km}
+        sizes = [len(own) for own in self.members.values()]
+        return {
+            "customers in a segment": span(sizes),
+            **leading_numbers(self.contrasts.values()),
+            **mean_distance(self.problem, sizes, self.result.details["terms"].get(LOCATION, 0.0)),
+            **separation(self.belonging),
+        }
 
     @property
     def meaning(self) -> str:
