@@ -17,8 +17,7 @@ from partita.core.knee import knee
 from partita.core.parameters import Parameters
 from partita.instances.plans import read_plan
 from partita.problems.base import Answer, Problem
-from partita.problems.territory import TerritoryProblem
-from partita.problems.territory.numbers import least_territories
+from partita.results.number import choose
 from partita.results.result import Result, as_result
 from partita.results.saved_adjacency import with_adjacency_of
 from partita.results.verdict import conclude, judge
@@ -80,8 +79,9 @@ def solve(
     -------
     Result
         If no valid answer was found, its status says so and it holds the closest attempt. For a range of numbers
-        of groups it is the result at the elbow, with all of them in `Result.sweep`. For the fewest territories
-        it is the result for the number found, with the proven least in ``details["fewest"]``.
+        of groups it is the result for one of them, with all in `Result.sweep`, and in ``details["number"]`` why that
+        one and whether it is clear. For the fewest territories it is the result for the number found, with the
+        proven least in ``details["fewest"]``.
 
     Raises
     ------
@@ -122,20 +122,21 @@ def _solve(problem: Problem, run: Run, entry: methods.Method, chosen: Parameters
         return once(problem, run)
     problems = {groups: problem.resized(groups) for groups in problem.sweep}
     if run.repeatable or (solved := entry.bind_range(chosen)(problems, run)) is None:
-        return _at_the_elbow(_one_by_one(problems, run, once), run)
+        return _for_the_range(problem, _one_by_one(problems, run, once), run)
     results = {
         groups: replace(_result(problems[groups], answer, history, run, facts), seconds=seconds)
         for groups, (answer, history, seconds) in solved.items()
     }
-    return _at_the_elbow(results, run)
+    return _for_the_range(problem, results, run)
 
 
 def _tidied(result: Result, run: Run, facts: dict[str, Any]) -> Result:
     """Of a range, only the result that is returned is tidied. It takes its place among the others."""
     answer = methods.tidy(result, run)
     tidied = as_result(judge(result.problem, answer, interrupted=run.budget.monitor.interrupted, **facts))
+    details = {name: value for name, value in tidied.details.items() if name != "number"}
     sweep = {
-        groups: replace(tidied, seconds=own.seconds) if own.problem is result.problem else own
+        groups: replace(tidied, seconds=own.seconds, details=details) if own.problem is result.problem else own
         for groups, own in result.sweep.items()
     }
     return replace(tidied, sweep=sweep, seconds=run.budget.elapsed)
@@ -177,13 +178,15 @@ def _one_by_one(problems: dict[int, Problem], run: Run, once: Callable[[Problem,
     return dict(sorted(results.items()))
 
 
-def _at_the_elbow(results: dict[int, Result], run: Run) -> Result:
+def _for_the_range(problem: Problem, results: dict[int, Result], run: Run) -> Result:
     """If none is valid, one that is not refuted stands for the range, which is `infeasible` only if all are."""
-    monitor = run.budget.monitor
-    unrefuted = {groups: result for groups, result in results.items() if not result.reason} or results
-    valid = {groups: result for groups, result in results.items() if result.valid} or unrefuted
-    elbow = list(valid.values())[knee(list(valid), [result.objective or 0.0 for result in valid.values()])]
-    return replace(elbow, sweep=results, seconds=run.budget.elapsed, interrupted=monitor.interrupted)
+    if valid := {groups: result for groups, result in results.items() if result.valid}:
+        number = choose(problem, valid)
+        one = replace(own := valid[number["chosen"]], details={**own.details, "number": number})
+    else:
+        attempts = {groups: result for groups, result in results.items() if not result.reason} or results
+        one = list(attempts.values())[knee(list(attempts), [result.objective or 0.0 for result in attempts.values()])]
+    return replace(one, sweep=results, seconds=run.budget.elapsed, interrupted=run.budget.monitor.interrupted)
 
 
 def evaluate(problem: Problem, labels: Any, **further: Any) -> Result:
@@ -211,22 +214,15 @@ def evaluate(problem: Problem, labels: Any, **further: Any) -> Result:
     """
     _check_problem(problem)
     plan = read_plan(problem, labels)
-    problem = with_adjacency_of(labels, problem)
-    if problem.sweep:
-        problem = problem.resized(min(problem.sweep, key=lambda groups: abs(groups - plan.nunique())))
-    least = None
-    if isinstance(problem, TerritoryProblem) and problem.fewest:
-        least, problem = least_territories(problem), problem.resized(max(plan.nunique(), problem.p))
+    asked = with_adjacency_of(labels, problem)
+    problem = asked.for_plan(plan.nunique())
     if unknown := further.keys() - inspect.signature(problem.evaluate).parameters.keys():
         raise InputError(f'A plan for {problem.kind} has no "{unknown.pop()}". Give its labels alone.')
     groups, names = pd.factorize(plan, sort=True)
     answer = methods.complete(problem, Answer(groups))
     further = problem.further(answer, names.tolist()) | further
     solution = conclude(problem, plan, further, answer, {"method": "evaluate"})
-    if least:
-        figures = {"found": len(names) if solution.valid else None, "least": least.number, "reason": least.no_fewer}
-        solution = replace(solution, details={**solution.details, "fewest": figures})
-    return as_result(solution)
+    return as_result(replace(solution, details={**solution.details, **asked.plan_details(solution)}))
 
 
 def _check_problem(problem: object) -> None:

@@ -125,7 +125,7 @@ class Solution:
     details: Mapping[str, Any] = field(default_factory=dict)
     """Further figures from the evaluator and the method."""
     sweep: Mapping[int, Self] = field(default_factory=dict)
-    """If several numbers of groups were compared, the result for each. This result is the one at the elbow."""
+    """If several numbers of groups were compared, the result for each. ``details["number"]`` says why this one."""
 
     def __repr__(self) -> str:
         figures = {"objective": self.objective, "bound": self.bound, "gap": self.gap}
@@ -236,6 +236,14 @@ class Problem(ABC):
             For a problem that takes no range of numbers.
         """
         raise NotImplementedError(f"{self.kind} has no sweep")
+
+    def for_plan(self, groups: int) -> Self:
+        """The question by which a plan with so many groups is judged: of a range, that for the nearest number."""
+        return self.resized(min(self.sweep, key=lambda number: abs(number - groups))) if self.sweep else self
+
+    def plan_details(self, solution: Solution) -> dict[str, Any]:
+        """What this question adds to the details of a plan that `for_plan` has judged."""
+        return {}
 
     def infeasibility(self) -> str | None:
         """A quick proof in words that no valid answer exists, or None if the data gives none."""

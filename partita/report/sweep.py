@@ -1,6 +1,5 @@
 """How a range of numbers of groups is shown."""
 
-import re
 from functools import cached_property
 from typing import Any
 
@@ -8,6 +7,10 @@ import pandas as pd
 
 from partita.problems.base import Solution
 from partita.report.curve import Curve
+from partita.report.number import Choice, plural
+
+_CRITERIA = ("separation", "silhouette")
+_BRIEF_SIZES = 6  # as many as fit into a terminal of 80 columns
 
 
 class Sweep:
@@ -15,34 +18,73 @@ class Sweep:
 
     def __init__(self, result: Solution) -> None:
         self.result = result
+        self._record = result.details.get("number", {})
+        self.choice = Choice(result) if self._record else None
+        """None if no answer is valid, or if the result was saved when the elbow alone chose."""
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row per number of groups, with the share of the objective that it saves over the one before."""
         results = self.result.sweep
-        table = pd.DataFrame({re.sub("y$", "ie", self.result.problem.label_column) + "s": list(results)})
+        table = pd.DataFrame({plural(self.result.problem.label_column): list(results)})
         for name in ("status", "objective", "bound", "gap"):
             table[name] = [getattr(result, name) for result in results.values()]
         if any(valid := [result.valid for result in results.values()]):  # an invalid answer's value compares with none
             table["objective"] = table["objective"].where(valid)
         table.insert(3, "improvement", 1 - table["objective"] / table["objective"].shift().replace(0, None))
-        return table.assign(
-            elbow=[result.labels.nunique() == self.result.labels.nunique() for result in results.values()]
-        )
+        table["elbow"] = [self._is_shown(groups) for groups in results]
+        rows = {row["groups"]: row for row in self._record.get("by_number", ())}
+        for name in _CRITERIA:
+            if any(name in row for row in rows.values()):
+                table[name] = pd.Series([rows.get(groups, {}).get(name) for groups in results], dtype=float).round(3)
+        return table.assign(sizes=[_listed(sizes) for sizes in self._sizes])
+
+    @property
+    def brief(self) -> pd.DataFrame:
+        """The table for a terminal, with room for the sizes. Of many, it has the largest and the smallest."""
+        table = self.table.drop(columns=["improvement", "bound"] if "separation" in self.table else "bound")
+        table["sizes"] = [
+            _listed(sizes if len(sizes) <= _BRIEF_SIZES else [*sizes[:2], "...", *sizes[-2:]]) for sizes in self._sizes
+        ]
+        return table.dropna(axis="columns", how="all")
 
     def records(self) -> list[dict[str, Any]]:
         """What result.json says of each number, beside its figures and its answer."""
-        return self.table[["improvement", "elbow"]].to_dict("records")
+        names = [name for name in ("improvement", "elbow", *_CRITERIA) if name in self.table]
+        return self.table[names].assign(sizes=self._sizes).to_dict("records")
 
     def sentences(self) -> list[str]:
         """What the terminal says between this table and that of the answer."""
-        return ["The answer at the elbow:" if self.result.valid else "The closest attempt:"]
+        if (choice := self.choice) is None:
+            return ["The answer at the elbow:" if self.result.valid else "The closest attempt:"]
+        warnings = [f"Warning: {warning}" for warning in choice.warnings()]
+        verdict = " ".join([choice.verdict(), *choice.reasons()])
+        return [verdict, *warnings, *choice.others(), f"The answer with {choice.named}:"]
 
     @cached_property
-    def curve(self) -> Curve | None:
-        table = self.table.dropna(subset="objective")
-        if not table["elbow"].any() or not self.result.valid:
-            return None
-        sizes = table.iloc[:, 0].tolist()
-        values = table["objective"].tolist()
-        return Curve(table.columns[0], "objective", sizes, values, int(table["elbow"].argmax()), "elbow")
+    def curves(self) -> list[Curve]:
+        """Of the objective, and of each criterion that had a say."""
+        rule = self._record.get("rule", "elbow")
+        names = ["objective", "separation", *(["silhouette"] if rule == "silhouette" else [])]
+        curves = []
+        for name in names if self.result.valid else ():
+            if name in self.table and len(table := self.table.dropna(subset=name)) > 1:
+                marked = int(table["elbow"].argmax()) if table["elbow"].any() else -1
+                numbers, mark = table.iloc[:, 0].tolist(), "elbow" if rule == "elbow" else "shown"
+                curves.append(Curve(table.columns[0], name, numbers, table[name].tolist(), marked, mark))
+        return curves
+
+    def _is_shown(self, groups: int) -> bool:
+        if self._record:
+            return bool(groups == self._record["chosen"])
+        return bool(self.result.sweep[groups].labels.nunique() == self.result.labels.nunique())
+
+    @cached_property
+    def _sizes(self) -> list[list[int]]:
+        """The units in each group of each valid answer, the largest first."""
+        ids = self.result.problem.roster.ids
+        return [result.labels[ids].value_counts().tolist() if result.valid else [] for result in self.result.sweep.values()]
+
+
+def _listed(sizes: list[Any]) -> str:
+    return ", ".join(map(str, sizes))

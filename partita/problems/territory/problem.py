@@ -8,12 +8,13 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from partita.problems.base import Evaluation, Roster
+from partita.problems.base import Evaluation, Roster, Solution
 from partita.problems.space import Space
 from partita.problems.territory import conflicts, evaluation, obstacles
 from partita.problems.territory.balance import Activity
 from partita.problems.territory.data import Shapes, TerritoryData
 from partita.problems.territory.limits import Limit
+from partita.problems.territory.numbers import least_territories
 from partita.problems.territory.side_constraints import SideConstraints
 from partita.problems.territory.together import Together
 
@@ -42,6 +43,15 @@ class TerritoryProblem(TerritoryData):
     def resized(self, groups: int) -> Self:
         rules = self.side_constraints and self.side_constraints.resized(groups)
         return replace(self, p=groups, side_constraints=rules, sweep=(), fewest=False)
+
+    def for_plan(self, groups: int) -> Self:
+        return self.resized(max(groups, self.p)) if self.fewest else super().for_plan(groups)
+
+    def plan_details(self, solution: Solution) -> dict[str, Any]:
+        if not self.fewest:
+            return {}
+        least, found = least_territories(self), solution.labels[self.roster.ids].nunique() if solution.valid else None
+        return {"fewest": {"found": found, "least": least.number, "reason": least.no_fewer}}
 
     def settings(self) -> dict[str, Any]:
         balance = {activity.name: activity.tolerance for activity in self.activities}

@@ -1,0 +1,106 @@
+"""The choice of a number of groups in words: why this one, and what speaks against it."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from partita.core.errors import count, listing
+from partita.problems.base import Solution
+
+_MEMBERS = {"segment": "customers", "hcp": "people"}
+_WHY_NOT_THE_CLUSTERS = {
+    "segment": "The objective favours segments of equal size, so it may split a large cluster and join small ones.",
+    "hcp": "The objective counts only each object's distance to its median, which may not tell the views apart.",
+    "pmedian": "The medians go where they save most, which may be twice into one cluster and not into another.",
+}
+_FLAGS = {"tiny group": "a {group} has only one or two {members}", "same clusters": "some groups have the same clusters"}
+
+
+def plural(group: str) -> str:
+    return "territories" if group == "territory" else f"{group}s"
+
+
+class Choice:
+    """The sentences for a result's ``details["number"]``."""
+
+    def __init__(self, result: Solution) -> None:
+        self._problem = result.problem
+        self._record: Mapping[str, Any] = result.details["number"]
+        self._names = {"group": result.problem.label_column, "members": _MEMBERS.get(result.problem.kind, "units")}
+        self._is_end = self._record["chosen"] in (min(result.sweep), max(result.sweep))
+        self.clear: bool = self._record["clear"]
+        self.named = self._counted(self._record["chosen"])
+
+    def verdict(self) -> str:
+        """Whether the number is clear."""
+        clusters = self._record["clusters"]
+        if clusters is None:
+            known = "no clear number" in self._record["caveats"]
+            return f"There is no clear number of {self._groups}." if known else f"The number of {self._groups} is a trade-off."
+        if self.clear:
+            return f"The number is clear: {self.named}."
+        return f"There is no clear number among those compared: the data points to {clusters['number']:,}."
+
+    def reasons(self) -> list[str]:
+        """What the data shows, and why this answer stands for the range."""
+        if self.clear:
+            end = "That is an end of the range, but the search for clusters was not limited to it."
+            return self._evidence() + [end] * (self._is_end and self._record["chosen"] > 1)
+        why = {
+            "separation": "the nearest to that",
+            "silhouette": "the best by silhouette" + ", of those with no flag" * self._passed_over(),
+            "elbow": "at the elbow, where the objective's curve bends most. Another range may move it",
+        }[self._record["rule"]]
+        advice = [] if self._record["clusters"] else ["Choose by what you can use."]
+        return [*self._evidence(), f"The answer shown has {self.named}, {why}.", *advice]
+
+    def warnings(self) -> list[str]:
+        """What speaks against the answer shown, beyond `verdict`."""
+        texts = {flag: f"With {self.named}, {text.format(**self._names)}." for flag, text in _FLAGS.items()}
+        texts["end of the range"] = f"{self._record['chosen']:,} is at an end of the range. Try a wider one."
+        if "not the clusters" in self._record["caveats"]:
+            shares = listing((f"{share:.0%}" for share in self._record["clusters"]["shares"]), 12)
+            texts["not the clusters"] = (
+                f"The {self._groups} differ from these clusters, which hold {shares} of the {self._names['members']}. "
+                + _WHY_NOT_THE_CLUSTERS[self._problem.kind]
+            )
+        return [texts[caveat] for caveat in self._record["caveats"] if caveat in texts]
+
+    def others(self) -> list[str]:
+        """The flags of the numbers that were not chosen."""
+        rows = [row for row in self._record["by_number"] if row["groups"] != self._record["chosen"]]
+        return [
+            f"With {_either(numbers)}, {text.format(**self._names)}."
+            for flag, text in _FLAGS.items()
+            if (numbers := [row["groups"] for row in rows if flag in row["flags"]])
+        ]
+
+    def _evidence(self) -> list[str]:
+        clusters, members = self._record["clusters"], self._names["members"]
+        if clusters is None:
+            if "no clear number" not in self._record["caveats"]:
+                return []
+            return [f"The {members} do not fall into clusters with gaps between them."]
+        if "correlation" in clusters:
+            return [f"The people share one view: two of them correlate by {clusters['correlation']:.2f} on average."]
+        outliers = f" {clusters['outliers']:.1%} lie outside them all." if clusters["outliers"] else ""
+        return [
+            f"The {members} fall into {clusters['number']:,} clusters with gaps between them "
+            f"(separation index {clusters['separation']:.2f}).{outliers}"
+        ]
+
+    def _passed_over(self) -> bool:
+        """Whether a number with a better silhouette was left for its flags."""
+        widths = {row["groups"]: row.get("silhouette") or 0.0 for row in self._record["by_number"]}
+        return any(row["flags"] and widths[row["groups"]] > widths[self._record["chosen"]] for row in self._record["by_number"])
+
+    @property
+    def _groups(self) -> str:
+        return plural(self._names["group"])
+
+    def _counted(self, number: int) -> str:
+        return count(number, self._names["group"], self._groups)
+
+
+def _either(numbers: Iterable[int]) -> str:
+    *first, last = numbers
+    return f"{', '.join(map(str, first))} or {last}" if first else str(last)

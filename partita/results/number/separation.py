@@ -1,0 +1,142 @@
+"""The clusters that lie clearly apart in a cloud of points, by the separation index of Qiu and Joe (2006).
+
+On a line through two clusters, let their means be Δ apart, and let each reach 1.96 standard deviations from its mean,
+which covers 95% of a normal one. With R the sum of the two reaches, the index is (Δ − R) / (Δ + R). It is positive if
+there is a gap between them. One cloud that is cut in two has none: −0.06 if it is uniform, and −0.19 if it is normal.
+
+That is for known distributions. Clusters that were sought in a sample look better than they are, so the index here is a
+cautious estimate: Δ is lowered by what chance adds to it, and R is raised for its own error and for long tails.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.cluster.hierarchy import fcluster, ward
+from scipy.spatial.distance import squareform
+
+from partita.core.arrays import Floats, Ints, groups
+
+_REACH = 1.96
+_PIECES = 40  # to start from, and so the most clusters that can be found
+_LEAST_SIZE, _LEAST_SHARE = 3, 0.015  # of a cluster. The members of a smaller group are outliers.
+# These are set on generated clusters and noise, so that noise seldom has a positive index.
+_CHANCE = 1.5  # times what chance adds to Δ² for given groups: these were chosen for being apart
+_ERRORS = 1.5  # standard errors that are added to R
+_BORROWED = 2.0  # members' worth of all groups' variance in each one's, since a few points may be close by luck
+_TAIL = 0.1  # a reach leaves out at most this share of the smaller group's size, or a clump in a tail would pass
+_RIDGE = 0.05  # of the mean variance, added to each column's
+_POINTS_PER_COLUMN = 10  # with fewer, the covariances are mostly chance, and the ridge takes over
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    """Units as points."""
+
+    points: Floats
+    """By [unit, column]."""
+    steps: Floats
+    """By column, the step to which its values are rounded. Two neighbouring steps have no gap between them."""
+    traits: NDArray[np.bool_]
+    """By [trait, column]. A trait, such as a category, splits any data cleanly, so no gap may rest on one alone."""
+
+    @cached_property
+    def distances(self) -> Floats:
+        points = self.points - self.points.mean(axis=0)
+        products = points @ points.T
+        return np.sqrt(np.maximum(products.diagonal()[:, None] + products.diagonal() - 2 * products, 0))
+
+
+class Clustering(NamedTuple):
+    """One way to divide a cloud."""
+
+    labels: Ints
+    """By point: its cluster, the largest being 0, or −1 for an outlier."""
+    separation: float
+    """The index of the two groups that are least apart, from −1 to 1."""
+
+    @property
+    def number(self) -> int:
+        return int(self.labels.max()) + 1
+
+
+def clusterings(cloud: Cloud) -> list[Clustering]:
+    """From fine to coarse: Ward's method cuts the cloud into pieces, and the two least apart are joined, in turn."""
+    n = len(cloud.points)
+    if n < 2 or not cloud.distances.any():
+        return []
+    tree = ward(squareform(cloud.distances, checks=False))
+    labels, found = fcluster(tree, min(_PIECES, n // 2), "maxclust") - 1, []
+    while labels.max():
+        pairs = np.array(np.triu_indices(labels.max() + 1, 1))
+        indices = _indices(cloud, labels, pairs)
+        found.append(Clustering(_without_outliers(labels), float(indices.min())))
+        kept, joined = pairs[:, indices.argmin()]
+        labels = pd.factorize(np.where(labels == joined, kept, labels))[0]
+    return found
+
+
+def _without_outliers(labels: Ints) -> Ints:
+    sizes = np.bincount(labels)
+    ranks = np.argsort(np.argsort(-sizes, kind="stable"))
+    return np.where(sizes >= max(_LEAST_SIZE, _LEAST_SHARE * len(labels)), ranks, -1)[labels]
+
+
+def _indices(cloud: Cloud, labels: Ints, pairs: Ints) -> Floats:
+    """For each of `pairs`, which are by [side, pair], along Fisher's discriminant of its two groups."""
+    members, sizes = groups(labels), np.bincount(labels)
+    means = np.array([cloud.points[own].mean(axis=0) for own in members])
+    residuals = cloud.points - means[labels]
+    freedom = len(labels) - len(members)
+    covariance = residuals.T @ residuals / freedom
+    precision = _precision(covariance, freedom)
+    between = means[pairs[1]] - means[pairs[0]]
+    if len(cloud.traits):
+        counted = ~cloud.traits[(between**2 @ cloud.traits.T).argmax(axis=1)]
+        axes = (between * counted) @ precision * counted
+    else:
+        axes = between @ precision
+
+    known = sizes - 1 + _BORROWED
+    scatter = np.bincount(labels, (residuals @ precision * residuals).sum(axis=1))
+    errors = (scatter + _BORROWED * scatter.sum() / freedom) / known / sizes  # of the means, squared
+    apart = (axes * between).sum(axis=1) - _CHANCE * errors[pairs].sum(axis=0)
+
+    squares, tails = np.zeros((2, *pairs.shape))
+    left_out = (_TAIL * sizes[pairs].min(axis=0)).astype(int)
+    for group, own in enumerate(members):
+        side, pair = np.nonzero(pairs == group)
+        away = np.sort(residuals[own] @ axes[pair].T * (2 * side - 1), axis=0)  # from the other group
+        squares[side, pair], tails[side, pair] = (away**2).sum(axis=0), -away[left_out[pair], np.arange(len(pair))]
+    pooled = np.maximum((axes @ covariance * axes).sum(axis=1), 0)
+    variances = (squares + _BORROWED * pooled) / known[pairs] + axes**2 @ cloud.steps**2 / 12
+    error = np.sqrt((variances / (2 * known[pairs])).sum(axis=0))
+    reach = np.maximum(_REACH * np.sqrt(variances), tails).sum(axis=0) + _REACH * _ERRORS * error
+    return np.divide(apart - reach, apart + reach, out=np.full(len(apart), -1.0), where=apart > 0)
+
+
+def _precision(covariance: Floats, freedom: int) -> Floats:
+    """The inverse, with a ridge, up to a factor."""
+    width = len(covariance)
+    ridge = _RIDGE + (_POINTS_PER_COLUMN * width / freedom) ** 2
+    return np.linalg.inv(covariance / (covariance.trace() / width or 1.0) + ridge * np.eye(width))
+
+
+def silhouette(cloud: Cloud, labels: Ints) -> float | None:
+    """The mean silhouette width (Rousseeuw, 1987) for labels from 0, or None for a single group.
+
+    With a point's mean distance a to its own group and b to the nearest other, that is (b − a) / max(a, b), or 0 for a
+    point that is alone.
+    """
+    sizes, points = np.bincount(labels), np.arange(len(labels))
+    if len(sizes) < 2:
+        return None
+    sums = np.array([cloud.distances[own].sum(axis=0) for own in groups(labels)])
+    own = sums[labels, points] / np.maximum(sizes[labels] - 1, 1)
+    sums[labels, points] = np.inf
+    other = (sums / sizes[:, None]).min(axis=0)
+    larger = np.maximum(own, other)
+    return float(np.divide(other - own, larger, out=np.zeros(len(own)), where=(sizes[labels] > 1) & (larger > 0)).mean())
