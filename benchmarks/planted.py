@@ -106,7 +106,9 @@ def noisy_ratings(rng: Generator) -> Drawn:
 
 def noisy_categories(rng: Generator) -> Drawn:
     n = _size(rng)
-    table = pd.DataFrame({f"c{at}": rng.choice(list("abcdef")[: rng.integers(2, 7)], n) for at in range(rng.integers(1, 6))})
+    table = pd.DataFrame(
+        {f"c{at}": rng.choice(list("abcdef")[: rng.integers(2, 7)], n) for at in range(rng.integers(1, 6))}
+    )
     return pt.read_segment(table, SEGMENTS, category=list(table)), None
 
 

@@ -12,7 +12,10 @@ _WHY_NOT_THE_CLUSTERS = {
     "hcp": "The objective counts only each object's distance to its median, which may not tell the views apart.",
     "pmedian": "The medians go where they save most, which may be twice into one cluster and not into another.",
 }
-_FLAGS = {"tiny group": "a {group} has only one or two {members}", "same clusters": "some groups have the same clusters"}
+_FLAGS = {
+    "tiny group": "a {group} has only one or two {members}",
+    "same clusters": "some groups have the same clusters",
+}
 
 
 def plural(group: str) -> str:
@@ -35,7 +38,11 @@ class Choice:
         clusters = self._record["clusters"]
         if clusters is None:
             known = "no clear number" in self._record["caveats"]
-            return f"There is no clear number of {self._groups}." if known else f"The number of {self._groups} is a trade-off."
+            return (
+                f"There is no clear number of {self._groups}."
+                if known
+                else f"The number of {self._groups} is a trade-off."
+            )
         if self.clear:
             return f"The number is clear: {self.named}."
         return f"There is no clear number among those compared: the data points to {clusters['number']:,}."
@@ -91,7 +98,9 @@ class Choice:
     def _passed_over(self) -> bool:
         """Whether a number with a better silhouette was left for its flags."""
         widths = {row["groups"]: row.get("silhouette") or 0.0 for row in self._record["by_number"]}
-        return any(row["flags"] and widths[row["groups"]] > widths[self._record["chosen"]] for row in self._record["by_number"])
+        return any(
+            row["flags"] and widths[row["groups"]] > widths[self._record["chosen"]] for row in self._record["by_number"]
+        )
 
     @property
     def _groups(self) -> str:

@@ -1,5 +1,6 @@
 """How a range of numbers of groups is shown."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +11,7 @@ from partita.report.curve import Curve
 from partita.report.number import Choice, plural
 
 _CRITERIA = ("separation", "silhouette")
-_BRIEF_SIZES = 6  # as many as fit into a terminal of 80 columns
+_WIDEST_SIZES = 40  # characters, in a terminal
 
 
 class Sweep:
@@ -39,14 +40,11 @@ class Sweep:
                 table[name] = pd.Series([rows.get(groups, {}).get(name) for groups in results], dtype=float).round(3)
         return table.assign(sizes=[_listed(sizes) for sizes in self._sizes])
 
-    @property
-    def brief(self) -> pd.DataFrame:
-        """The table for a terminal, with room for the sizes. Of many, it has the largest and the smallest."""
-        table = self.table.drop(columns=["improvement", "bound"] if "separation" in self.table else "bound")
-        table["sizes"] = [
-            _listed(sizes if len(sizes) <= _BRIEF_SIZES else [*sizes[:2], "...", *sizes[-2:]]) for sizes in self._sizes
-        ]
-        return table.dropna(axis="columns", how="all")
+    def narrow_tables(self) -> list[pd.DataFrame]:
+        """The table in two parts, for a terminal. A long list of sizes keeps its largest and its smallest."""
+        further = [name for name in (*_CRITERIA, "sizes") if name in self.table]
+        second = self.table[[self.table.columns[0], *further]].assign(sizes=[_shortened(own) for own in self._sizes])
+        return [self.table.drop(columns=further), *([second] if self.result.valid else [])]
 
     def records(self) -> list[dict[str, Any]]:
         """What result.json says of each number, beside its figures and its answer."""
@@ -83,8 +81,15 @@ class Sweep:
     def _sizes(self) -> list[list[int]]:
         """The units in each group of each valid answer, the largest first."""
         ids = self.result.problem.roster.ids
-        return [result.labels[ids].value_counts().tolist() if result.valid else [] for result in self.result.sweep.values()]
+        return [
+            result.labels[ids].value_counts().tolist() if result.valid else [] for result in self.result.sweep.values()
+        ]
 
 
-def _listed(sizes: list[Any]) -> str:
+def _shortened(sizes: list[int]) -> str:
+    whole = _listed(sizes)
+    return whole if len(whole) <= _WIDEST_SIZES else _listed([*sizes[:2], "...", *sizes[-3:]])
+
+
+def _listed(sizes: Sequence[int | str]) -> str:
     return ", ".join(map(str, sizes))

@@ -11,16 +11,12 @@ from partita.core.agreement import adjusted_rand
 from partita.core.arrays import Ints
 from partita.core.knee import knee
 from partita.problems.base import Problem, Solution
-from partita.problems.hcp import HCPProblem
-from partita.results.number.clouds import cloud_of, mean_correlation
-from partita.results.number.separation import Clustering, clusterings, silhouette
+from partita.results.number.clusters import find_clusters
+from partita.results.number.separation import silhouette
 
 _SEEK_CLUSTERS = ("segment", "hcp")  # elsewhere the number is a trade-off, and a small group is no fault
-_MOST_OUTLIERS = 0.1  # of the units, or the clusters do not describe the data
 _TINY = 2  # members
 _FOLLOWS = 0.8  # the adjusted Rand index from which an answer's groups are the clusters, but for a few units
-_AGREE = 0.3  # the mean correlation of people with one view who each misplace a quarter of the cards. By chance it is 0.
-_NO_SPLIT = -0.5  # people with one view seldom come above −1, and views that are blurred by slips come close to 0
 
 
 def choose(problem: Problem, results: Mapping[int, Solution]) -> dict[str, Any]:
@@ -59,30 +55,22 @@ def choose(problem: Problem, results: Mapping[int, Solution]) -> dict[str, Any]:
 def _measure(problem: Problem, results: Mapping[int, Solution]) -> tuple[dict[str, Any] | None, list[dict[str, Any]]]:
     """The clear clusters, if there are any, and the figures of each number."""
     rows: list[dict[str, Any]] = [{"groups": groups, "flags": _flags(result)} for groups, result in results.items()]
-    if (sampled := cloud_of(problem)) is None:
+    if (found := find_clusters(problem)) is None:
         return None, rows
-    units, cloud = sampled
-    found = clusterings(cloud)
-    usable = [one for one in found if (one.labels < 0).sum() <= max(1, _MOST_OUTLIERS * len(units))]
-    best = {one.number: one for one in sorted(usable, key=lambda one: one.separation) if one.number > 1}
-    clear = max((one for one in best.values() if one.separation > 0), key=lambda one: one.number, default=None)
-    figures = {"separation": clear.separation} if clear else {}
-    splits = any(one.separation > _NO_SPLIT and one.number != 1 for one in found)
-    if isinstance(problem, HCPProblem) and not splits and (agreement := mean_correlation(problem, units)) >= _AGREE:
-        clear, figures = Clustering(np.zeros(len(units), np.int64), -1.0), {"correlation": agreement}
+    clear = found.labels
     for row, (groups, result) in zip(rows, results.items(), strict=True):
-        labels = pd.factorize(result.labels[problem.roster.ids[units]])[0]
-        row["separation"] = best[groups].separation if groups in best else None
+        labels = pd.factorize(result.labels[problem.roster.ids[found.units]])[0]
+        row["separation"] = found.separations.get(groups)
         if problem.kind in _SEEK_CLUSTERS:
-            row["silhouette"] = silhouette(cloud, labels)
-        if clear and clear.number == groups:
-            row["adjusted_rand"] = adjusted_rand(clear.labels[inside := clear.labels >= 0], labels[inside])
-    return clear and {"number": clear.number, **figures, **_shares(clear.labels)}, rows
+            row["silhouette"] = silhouette(found.cloud, labels)
+        if clear is not None and clear.max() + 1 == groups:
+            row["adjusted_rand"] = adjusted_rand(clear[clear >= 0], labels[clear >= 0])
+    return None if clear is None else _described(clear) | found.evidence, rows
 
 
-def _shares(labels: Ints) -> dict[str, Any]:
+def _described(labels: Ints) -> dict[str, Any]:
     outliers, *shares = (np.bincount(labels + 1) / len(labels)).tolist()
-    return {"shares": shares, "outliers": outliers}
+    return {"number": len(shares), "shares": shares, "outliers": outliers}
 
 
 def _flags(result: Solution) -> list[str]:

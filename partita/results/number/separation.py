@@ -22,7 +22,10 @@ from partita.core.arrays import Floats, Ints, groups
 
 _REACH = 1.96
 _PIECES = 40  # to start from, and so the most clusters that can be found
+_MOST_COLUMNS = 300  # the work grows with the square of this
+_FINEST_STEP = 1e-7  # of the cloud's width: among heaps of equal points, the nearest are then the least apart
 _LEAST_SIZE, _LEAST_SHARE = 3, 0.015  # of a cluster. The members of a smaller group are outliers.
+_MOST_OUTLIERS = 0.1  # of the points
 # These are set on generated clusters and noise, so that noise seldom has a positive index.
 _CHANCE = 1.5  # times what chance adds to Δ² for given groups: these were chosen for being apart
 _ERRORS = 1.5  # standard errors that are added to R
@@ -53,14 +56,22 @@ class Cloud:
 class Clustering(NamedTuple):
     """One way to divide a cloud."""
 
-    labels: Ints
-    """By point: its cluster, the largest being 0, or −1 for an outlier."""
+    groups: Ints
+    """By point: its group, the largest being 0."""
     separation: float
     """The index of the two groups that are least apart, from −1 to 1."""
 
     @property
     def number(self) -> int:
-        return int(self.labels.max()) + 1
+        """Of the groups that are large enough to be clusters, or 0 if the others hold too many points."""
+        sizes, n = np.bincount(self.groups), len(self.groups)
+        small = sizes < max(_LEAST_SIZE, _LEAST_SHARE * n)
+        return int((~small).sum()) if sizes[small].sum() <= max(1, _MOST_OUTLIERS * n) else 0
+
+
+def most_varied(variances: Floats) -> Ints:
+    """The columns that a cloud keeps."""
+    return np.sort(np.argsort(-variances, kind="stable")[:_MOST_COLUMNS])
 
 
 def clusterings(cloud: Cloud) -> list[Clustering]:
@@ -73,16 +84,11 @@ def clusterings(cloud: Cloud) -> list[Clustering]:
     while labels.max():
         pairs = np.array(np.triu_indices(labels.max() + 1, 1))
         indices = _indices(cloud, labels, pairs)
-        found.append(Clustering(_without_outliers(labels), float(indices.min())))
+        ranks = np.argsort(np.argsort(-np.bincount(labels), kind="stable"))
+        found.append(Clustering(ranks[labels], float(indices.min())))
         kept, joined = pairs[:, indices.argmin()]
         labels = pd.factorize(np.where(labels == joined, kept, labels))[0]
     return found
-
-
-def _without_outliers(labels: Ints) -> Ints:
-    sizes = np.bincount(labels)
-    ranks = np.argsort(np.argsort(-sizes, kind="stable"))
-    return np.where(sizes >= max(_LEAST_SIZE, _LEAST_SHARE * len(labels)), ranks, -1)[labels]
 
 
 def _indices(cloud: Cloud, labels: Ints, pairs: Ints) -> Floats:
@@ -112,7 +118,8 @@ def _indices(cloud: Cloud, labels: Ints, pairs: Ints) -> Floats:
         away = np.sort(residuals[own] @ axes[pair].T * (2 * side - 1), axis=0)  # from the other group
         squares[side, pair], tails[side, pair] = (away**2).sum(axis=0), -away[left_out[pair], np.arange(len(pair))]
     pooled = np.maximum((axes @ covariance * axes).sum(axis=1), 0)
-    variances = (squares + _BORROWED * pooled) / known[pairs] + axes**2 @ cloud.steps**2 / 12
+    steps = np.maximum(cloud.steps, _FINEST_STEP * np.abs(between).max())
+    variances = (squares + _BORROWED * pooled) / known[pairs] + axes**2 @ steps**2 / 12
     error = np.sqrt((variances / (2 * known[pairs])).sum(axis=0))
     reach = np.maximum(_REACH * np.sqrt(variances), tails).sum(axis=0) + _REACH * _ERRORS * error
     return np.divide(apart - reach, apart + reach, out=np.full(len(apart), -1.0), where=apart > 0)
@@ -139,4 +146,6 @@ def silhouette(cloud: Cloud, labels: Ints) -> float | None:
     sums[labels, points] = np.inf
     other = (sums / sizes[:, None]).min(axis=0)
     larger = np.maximum(own, other)
-    return float(np.divide(other - own, larger, out=np.zeros(len(own)), where=(sizes[labels] > 1) & (larger > 0)).mean())
+    return float(
+        np.divide(other - own, larger, out=np.zeros(len(own)), where=(sizes[labels] > 1) & (larger > 0)).mean()
+    )
