@@ -127,7 +127,7 @@ def _sorts(piles: Ints) -> Problem:
 
 def views(rng: Generator) -> Drawn:
     number, cards, piles = int(rng.integers(1, 6)), rng.integers(12, 41), rng.integers(3, 7)
-    view = _members(rng, number, rng.integers(6, 21) * max(number, 2), 3)
+    view = _members(rng, number, int(rng.integers(6, 21)) * max(number, 2), 3)
     sorts = np.array([rng.permutation(cards) % piles for _ in range(number)])[view]
     slips = rng.random(sorts.shape) < rng.uniform(0.02, 0.2)
     return _sorts(np.where(slips, rng.integers(piles, size=sorts.shape), sorts)), number
