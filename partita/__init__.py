@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from partita.instances.segment.reader import read_segment as read_segment
     from partita.instances.territory import read_territory as read_territory
     from partita.instances.territory.front import read_front as read_front
+    from partita.results.comparison import compare as compare
     from partita.results.result import Result as Result
     from partita.results.result import load as load
     from partita.solving import evaluate as evaluate
@@ -30,6 +31,7 @@ _HOMES = {
     "InputError": "core.errors",
     "InputWarning": "core.errors",
     "Result": "results.result",
+    "compare": "results.comparison",
     "evaluate": "solving",
     "generate_hcp": "instances.generators.hcp",
     "generate_segment": "instances.generators.segment",

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from partita import __version__
-from partita.cli import generate, studies, tour
+from partita.cli import compare, generate, studies, tour
 from partita.cli.encodings import leave_ascii_locale, tolerate_any_text
 from partita.cli.flags import with_flag_groups
 from partita.cli.problems import hcp, pmedian, segment, territory
@@ -26,6 +26,7 @@ for command in (
     segment.assign,
     hcp.hcp,
     pmedian.pmedian,
+    compare.compare,
     studies.study,
     studies.tune,
     tour.methods,

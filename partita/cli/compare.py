@@ -1,0 +1,57 @@
+"""`partita compare`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from partita.cli.terminal import say, show_table
+
+if TYPE_CHECKING:
+    from partita.report.comparison.view import ComparisonView
+
+_MOST_ROWS = 10  # of the flows and of the moves: the figures above them should stay on the screen
+
+
+def compare(
+    *,
+    folders: Annotated[list[Path], Argument(help="Two or more folders that --out wrote.", metavar="A B ...")],
+    name: Annotated[list[str] | None, Option(help="Once for each. [default: the folders']", metavar="TEXT")] = None,
+    match: Annotated[str, Option(help="How to tell which group is which.", metavar="auto|label|overlap")] = "auto",
+    out: Annotated[Path | None, Option(help="Write the tables and a page here.", metavar="DIR")] = None,
+    json: Annotated[bool, Option("--json", help="Print only comparison.json.")] = False,
+    quiet: Annotated[bool, Option("--quiet", "-q", help="Print only errors.")] = False,
+) -> None:
+    """Put saved results side by side, with what changes hands against the first."""
+    from partita.report.comparison.folder import comparison_json, save
+    from partita.results.comparison import view_of_all
+
+    view = view_of_all(folders, name or None, match)
+    if out:
+        save(view, out)
+    if json:
+        print((out / "comparison.json").read_text(encoding="utf-8") if out else comparison_json(view), end="")
+    elif not quiet:
+        _show(view)
+        say(f"\nOpen {out / 'report.html'} to see it." if out else "\nNothing was saved: --out DIR does that.")
+
+
+def _show(view: ComparisonView) -> None:
+    show_table(view.side_by_side)
+    say("")
+    for note in view.notes:
+        say(note)
+    say("\nNo setting differs." if view.settings.empty else "")
+    if not view.settings.empty:
+        show_table(view.settings.reset_index(allow_duplicates=True))
+    for change in view.changes:
+        say(f"\nFrom {view.first} to {change.name}", "bold")
+        for sentence in change.sentences(view.first):
+            say(sentence)
+        for table in (change.shown(change.flows), change.shown(change.moves)) if len(change.moves) else ():
+            say("")
+            show_table(table.head(_MOST_ROWS))
+            if len(table) > _MOST_ROWS:
+                say(f"… and {len(table) - _MOST_ROWS:,} more: --out writes the whole table.", "dim")

@@ -1,0 +1,169 @@
+"""The tables and the sentences of a comparison."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from partita.core.errors import InputError, check_choice, count, listing
+from partita.problems.base import Solution
+from partita.problems.front import FrontSolution
+from partita.report import words
+from partita.report.comparison.change import FLOWS, MOVES, TOTALS, Change
+from partita.report.comparison.data import objective_data, same, versions
+from partita.report.comparison.matching import MATCHES
+from partita.report.comparison.settings import differing_settings
+from partita.report.views import view_of
+
+
+class ComparisonView:
+    """Results by their names. The first is the one that the others are held against."""
+
+    def __init__(self, results: Mapping[str, Solution], match: str) -> None:
+        check_choice("way to match groups", match, MATCHES)
+        self.results = results
+        (self.first, base), *others = results.items()
+        for name, other in others:
+            _check_pair(self.first, base, name, other)
+        self._views = {name: view_of(result) for name, result in results.items()}
+        self.changes = [Change(base, other, name, match) for name, other in others if _has_answers(base, other)]
+        self._scales, self._differences = _scales(list(results.values()))
+
+    @property
+    def title(self) -> str:
+        return f"{listing(list(self.results)[1:], 4)} against {self.first}"
+
+    @cached_property
+    def figures(self) -> pd.DataFrame:
+        """A row per result. Objectives that are in different terms have different columns, as have their bounds."""
+        return self._by_result([_figures(result) for result in self.results.values()])
+
+    @cached_property
+    def side_by_side(self) -> pd.DataFrame:
+        """The figures as text, with a column per result."""
+        texts = self._by_result([_texts(result) for result in self.results.values()]).astype(object).fillna("").T
+        return texts[texts.ne("").any(axis=1)].reset_index(names="figure", allow_duplicates=True)
+
+    def _by_result(self, figures: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+        index, several = pd.Index(list(self.results), name="result"), max(self._scales) > 1
+        rows = [
+            {f"{name} {scale}" if several and name in ("objective", "bound") else name: own[name] for name in own}
+            for own, scale in zip(figures, self._scales, strict=True)
+        ]
+        kinds = list(figures[0])
+        table = pd.DataFrame(rows, index)
+        table = table[sorted(table, key=lambda name: kinds.index(name.split()[0]))]
+        headlines = pd.DataFrame(self._headlines, index)
+        return pd.concat([headlines.drop(columns=list(table), errors="ignore"), table], axis=1)
+
+    @cached_property
+    def _headlines(self) -> list[dict[str, str]]:
+        return [dict(view.headline) if _has_answers(view.result) else {} for view in self._views.values()]
+
+    @cached_property
+    def settings(self) -> pd.DataFrame:
+        return differing_settings(list(self.results.values()), list(self.results))
+
+    @cached_property
+    def totals(self) -> pd.DataFrame:
+        return _stacked([change.totals for change in self.changes], TOTALS)
+
+    @cached_property
+    def flows(self) -> pd.DataFrame:
+        return _stacked([change.flows for change in self.changes], FLOWS)
+
+    @cached_property
+    def moves(self) -> pd.DataFrame:
+        return _stacked([change.moves for change in self.changes], MOVES)
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What a reader must know before holding one figure against another."""
+        lines = list(self._on_objectives())
+        if self.figures["groups"].nunique() > 1:
+            lines.append("The numbers of groups differ, and more groups tend to lower the objective by themselves.")
+        if self._matched_by_position():
+            lines.append("The inputs differ and have no ids, so rows are matched by their position. Give --id.")
+        return lines + [line for name, result in self.results.items() for line in _caveats(name, result)]
+
+    def sentences(self) -> list[str]:
+        """The notes, and those of each change."""
+        changes = [f"{change.name}: {' '.join(change.sentences(self.first))}" for change in self.changes]
+        return [*self.notes, *changes]
+
+    def _on_objectives(self) -> Iterator[str]:
+        if not self._differences:
+            yield f"The objective is {self._views[self.first].meaning}."
+            return
+        yield f"The objectives cannot be compared, since they differ in their {listing(self._differences)}."
+        for scale in sorted(set(self._scales)):
+            names = [name for name, own in zip(self.results, self._scales, strict=True) if own == scale]
+            yield f"Objective {scale}, of {listing(names)}, is {self._views[names[0]].meaning}."
+
+    def _matched_by_position(self) -> bool:
+        rosters = [result.problem.roster for result in self.results.values()]
+        inputs = {(tuple(roster.source.get("files", ())[:1]), len(roster.table)) for roster in rosters}
+        return len(inputs) > 1 and any(roster.source.get("files") and not roster.source.get("id") for roster in rosters)
+
+
+def _check_pair(first: str, base: Solution, name: str, other: Solution) -> None:
+    """A front is made of plans of territories, so those two go together."""
+    if base.problem.label_column != other.problem.label_column:
+        raise InputError(
+            f"{first} is a result for {base.problem.kind}, and {name} one for {other.problem.kind}. "
+            "Compare results of one problem."
+        )
+    ours, theirs = base.labels.index, other.labels.index
+    if not ours.isin(theirs).any():
+        raise InputError(
+            f"{first} and {name} have no id in common: one has {listing(ours, 3)}, and the other {listing(theirs, 3)}. "
+            "Compare results for the same units, read with the same --id."
+        )
+
+
+def _has_answers(*results: Solution) -> bool:
+    return all(result.labels.notna().any() for result in results)
+
+
+def _scales(results: Sequence[Solution]) -> tuple[list[int], list[str]]:
+    """A number for each result, shared by those whose objectives are in the same terms; and what sets them apart."""
+    data = [objective_data(result.problem) for result in results]
+    parts = {name: versions([own[name] for own in data]) for name in data[0]}
+    differing = [name for name, numbers in parts.items() if max(numbers) > 1]
+    if parts["units"][1:] == list(range(2, len(results) + 1)):  # with other units, all data by unit differs too
+        differing = [name for name in differing if name in ("units", "definition", "terms")]
+    return versions(list(zip(*parts.values(), strict=True)), same), differing
+
+
+def _figures(result: Solution) -> dict[str, Any]:
+    figures = {"groups": result.labels.nunique() or None, "status": result.status}
+    numbers = {name: getattr(result, name) for name in ("objective", "bound", "gap")}
+    numbers["seconds"] = None if result.method == "evaluate" else result.seconds
+    return figures | {name: float("nan") if value is None else value for name, value in numbers.items()}
+
+
+def _texts(result: Solution) -> dict[str, str]:
+    texts = words.key_figures(result) | {"groups": words.number(result.labels.nunique() or None)}
+    if not result.valid and "objective" in texts:
+        texts["objective"] += " (not valid)"
+    return {name: texts.get(name, "") for name in _figures(result)}
+
+
+def _caveats(name: str, result: Solution) -> Iterator[str]:
+    if not _has_answers(result):
+        yield f"{name} has no answer, so nothing can be said to change hands."
+    elif not result.valid:
+        more = len(result.violations) - 1
+        broken = " ".join(result.violations[:1]) + f" It breaks {count(more, 'more rule')}." * (more > 0)
+        yield f"{name} is not valid, so its objective is no match for that of a valid plan. {broken}"
+    if isinstance(result, FrontSolution) and result.points:
+        yield f"{name} is a front of {count(len(result.points), 'plan')}, of which the knee is compared."
+    if result.sweep:
+        yield f"{name} is a range, of which the result with {count(result.labels.nunique(), 'group')} is compared."
+    if result.interrupted:
+        yield f"The run of {name} was interrupted."
+
+
+def _stacked(tables: Sequence[pd.DataFrame], columns: Sequence[str]) -> pd.DataFrame:
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=columns)
