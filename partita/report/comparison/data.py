@@ -1,7 +1,7 @@
 """A problem's data by name, in an order that does not depend on its rows, to tell whether two were given the same."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, TypeVar
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,9 @@ from partita.problems.segment import SegmentProblem
 from partita.problems.space import Space
 from partita.problems.territory import TerritoryProblem
 
-Item = TypeVar("Item")
+FOUNDATIONS = ("units", "terms", "objects", "sites")
+"""The parts of `objective_data` that the others are laid out by: if one differs, those do too."""
+VALUES = "values of "
 _ROUNDING = 1e-9  # sums over the rows in another order differ by far less
 _SAMPLE = 1000  # units, whose distances to a home base show whether it is in the same place
 
@@ -40,7 +42,8 @@ def objective_data(problem: Problem) -> dict[str, Any]:
     data: dict[str, Any] = {"units": problem.roster.ids.to_numpy()[order]}
     if isinstance(problem, TerritoryProblem):
         data |= {"definition": problem.objective, "distances": _distances(problem.space, order)}
-        data |= {"weights": problem.weights[order] if problem.is_sum else None, "home bases": _bases(problem, order)}
+        data["weights"] = problem.weights[order] if problem.is_sum else np.ones(problem.n)
+        data["home bases"] = _bases(problem, order)
     elif isinstance(problem, SegmentProblem):
         terms = sorted((term for term in problem.terms if term.weight), key=lambda term: term.name)
         data["terms"] = [(term.name, term.kind, term.transform) for term in terms]
@@ -60,7 +63,7 @@ def objective_data(problem: Problem) -> dict[str, Any]:
 def rule_data(problem: Problem) -> dict[str, Any]:
     """The data that decides which plans are valid, and that no setting shows."""
     ids, order = problem.roster.ids, _order(problem.roster.ids)
-    data: dict[str, Any] = {f"values of {name}": own.to_numpy()[order] for name, own in activities(problem).items()}
+    data: dict[str, Any] = {VALUES + name: own.to_numpy()[order] for name, own in activities(problem).items()}
     if isinstance(plain := _plain(problem), TerritoryProblem):
         data["adjacent pairs"] = simple_edges(np.argsort(order)[plain.edges])
         if rules := plain.side_constraints:
@@ -77,10 +80,10 @@ def rule_data(problem: Problem) -> dict[str, Any]:
     return data
 
 
-def same(one: Any, other: Any) -> bool:
+def _same(one: Any, other: Any) -> bool:
     """Equal but for rounding, in whatever `objective_data` and `rule_data` hold."""
     if isinstance(one, list | tuple) and isinstance(other, list | tuple):
-        return len(one) == len(other) and all(map(same, one, other))
+        return len(one) == len(other) and all(map(_same, one, other))
     if issparse(one) and issparse(other):
         return one.shape == other.shape and abs(one - other).max() <= _ROUNDING * abs(one).max()
     one, other = np.asarray(one), np.asarray(other)
@@ -90,12 +93,12 @@ def same(one: Any, other: Any) -> bool:
     return numbers and np.allclose(one, other, rtol=_ROUNDING, atol=0)
 
 
-def versions(items: Sequence[Item], alike: Callable[[Item, Item], bool] = same) -> list[int]:
-    """A number from 1 for each item, which it shares with those that are like it."""
-    distinct: list[Item] = []
+def versions(items: Sequence[Any]) -> list[int]:
+    """A number from 1 for each item, which it shares with those that are the same."""
+    distinct: list[Any] = []
     numbers = []
     for item in items:
-        number = next((at for at, seen in enumerate(distinct) if alike(seen, item)), len(distinct))
+        number = next((at for at, seen in enumerate(distinct) if _same(seen, item)), len(distinct))
         distinct += [item] * (number == len(distinct))
         numbers.append(number + 1)
     return numbers

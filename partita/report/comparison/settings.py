@@ -9,7 +9,7 @@ from partita.core.errors import listing
 from partita.problems.base import Solution
 from partita.problems.pmedian import PMedianProblem
 from partita.problems.segment import SegmentProblem
-from partita.report.comparison.data import rule_data, versions
+from partita.report.comparison.data import VALUES, rule_data, versions
 from partita.report.words import number
 
 _FINDINGS = ("bridges", "links", "kept", "crs", "default_graph")  # what a reader recorded, and was not told
@@ -18,21 +18,32 @@ _DIGITS = 10  # enough to tell apart any two numbers that somebody typed
 
 def differing_settings(results: Sequence[Solution], names: Sequence[str]) -> pd.DataFrame:
     """A row for each setting that is not the same in all, as text. It is empty where a result has no such setting."""
-    columns = [dict(_flat(_settings(result))) for result in results]
-    units = [set(result.problem.roster.ids) for result in results]
-    if all(own == units[0] for own in units):  # or else all data differs, which says nothing more
-        data = [rule_data(result.problem) for result in results]
-        for name in dict.fromkeys(name for own in data for name in own):
-            having = [at for at, own in enumerate(data) if name in own]
-            numbers = versions([data[at][name] for at in having])
-            if max(numbers) > 1 or not name.startswith("values of"):  # other settings say who uses a column
-                for at, version in zip(having, numbers, strict=True):
-                    columns[at][name] = f"version {version}" if max(numbers) > 1 else "given"
-    table = pd.DataFrame(columns, index=names, dtype=object).fillna("").T.rename_axis("setting")
+    parts = ([_asked(result) for result in results], _data(results), [_run(result) for result in results])
+    tables = [pd.DataFrame([dict(_flat(own)) for own in part], names, dtype=object).T for part in parts]
+    table = pd.concat(tables).fillna("").rename_axis("setting")
     return table[table.nunique(axis=1) > 1]
 
 
-def _settings(result: Solution) -> dict[str, Any]:
+def _data(results: Sequence[Solution]) -> list[dict[str, str]]:
+    """By result, which version of each piece of data it has. With other units all would differ, which says nothing."""
+    found: list[dict[str, str]] = [{} for _ in results]
+    if len({frozenset(result.problem.roster.ids) for result in results}) > 1:
+        return found
+    data = [rule_data(result.problem) for result in results]
+    for name in dict.fromkeys(name for own in data for name in own):
+        having = [at for at, own in enumerate(data) if name in own]
+        numbers = versions([data[at][name] for at in having])
+        if max(numbers) > 1 or not name.startswith(VALUES):  # other settings say who uses a column
+            for at, version in zip(having, numbers, strict=True):
+                found[at][name] = f"version {version}" if max(numbers) > 1 else "given"
+    return found
+
+
+def _run(result: Solution) -> dict[str, Any]:
+    return {"method": result.method, "seed": result.seed, **result.settings, "Partita": result.versions.get("partita")}
+
+
+def _asked(result: Solution) -> dict[str, Any]:
     problem = result.problem
     asked = problem.settings()
     if rules := asked.pop("demands", None):
@@ -43,10 +54,9 @@ def _settings(result: Solution) -> dict[str, Any]:
         asked["transform"] = {term.name: term.transform for term in problem.terms}
     if isinstance(problem, PMedianProblem):
         asked["must_open"] = sorted(problem.sites[list(problem.must_open)])
-    asked["sweep"] = list(result.sweep)
+    asked["sweep"] = list(result.sweep)  # only some problems keep it
     source = {name: value for name, value in problem.roster.source.items() if name not in _FINDINGS}
-    run = {"method": result.method, "seed": result.seed, **result.settings, "version": result.versions.get("partita")}
-    return {"problem": problem.kind, "units": problem.n} | source | asked | run
+    return {"problem": problem.kind, "units": problem.n} | asked | source
 
 
 def _flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:

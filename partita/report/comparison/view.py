@@ -11,7 +11,7 @@ from partita.problems.base import Solution
 from partita.problems.front import FrontSolution
 from partita.report import words
 from partita.report.comparison.change import FLOWS, MOVES, TOTALS, Change
-from partita.report.comparison.data import objective_data, same, versions
+from partita.report.comparison.data import FOUNDATIONS, objective_data, versions
 from partita.report.comparison.matching import MATCHES
 from partita.report.comparison.settings import differing_settings
 from partita.report.views import view_of
@@ -93,13 +93,15 @@ class ComparisonView:
         return [*self.notes, *changes]
 
     def _on_objectives(self) -> Iterator[str]:
-        if not self._differences:
+        if max(self._scales) == 1:
             yield f"The objective is {self._views[self.first].meaning}."
             return
-        yield f"The objectives cannot be compared, since they differ in their {listing(self._differences)}."
+        yield "The objectives are in different terms, and cannot be compared. Nor can figures that rest on what differs."
         for scale in sorted(set(self._scales)):
             names = [name for name, own in zip(self.results, self._scales, strict=True) if own == scale]
-            yield f"Objective {scale}, of {listing(names)}, is {self._views[names[0]].meaning}."
+            differences = self._differences[self._scales.index(scale)]
+            unlike = f" It differs from objective 1 in its {listing(differences)}." * bool(differences)
+            yield f"Objective {scale} ({listing(names)}) is {self._views[names[0]].meaning}.{unlike}"
 
     def _matched_by_position(self) -> bool:
         rosters = [result.problem.roster for result in self.results.values()]
@@ -126,14 +128,13 @@ def _has_answers(*results: Solution) -> bool:
     return all(result.labels.notna().any() for result in results)
 
 
-def _scales(results: Sequence[Solution]) -> tuple[list[int], list[str]]:
-    """A number for each result, shared by those whose objectives are in the same terms; and what sets them apart."""
+def _scales(results: Sequence[Solution]) -> tuple[list[int], list[list[str]]]:
+    """By result: a number that it shares with those whose objectives are in its terms, and how the first's differ."""
     data = [objective_data(result.problem) for result in results]
     parts = {name: versions([own[name] for own in data]) for name in data[0]}
-    differing = [name for name, numbers in parts.items() if max(numbers) > 1]
-    if parts["units"][1:] == list(range(2, len(results) + 1)):  # with other units, all data by unit differs too
-        differing = [name for name in differing if name in ("units", "definition", "terms")]
-    return versions(list(zip(*parts.values(), strict=True)), same), differing
+    differences = [[name for name in parts if parts[name][at] > 1] for at in range(len(results))]
+    causes = [[name for name in names if name in FOUNDATIONS] or names for names in differences]
+    return versions(list(zip(*parts.values(), strict=True))), causes
 
 
 def _figures(result: Solution) -> dict[str, Any]:
