@@ -5,13 +5,20 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+from rich.console import Console
+from rich.text import Text
 from typer import Argument, Option
 
+from partita.cli.encodings import showable
 from partita.cli.terminal import say, show_table
+from partita.core.text import printable
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from partita.report.comparison.view import ComparisonView
 
+_PIPED_COLUMN = 50  # characters, where no terminal sets the width
 _MOST_ROWS = 10  # of the flows and of the moves: the figures above them should stay on the screen
 
 
@@ -39,13 +46,15 @@ def compare(
 
 
 def _show(view: ComparisonView) -> None:
-    show_table(view.side_by_side)
+    _show_whole(view.side_by_side)
     say("")
     for note in view.notes:
         say(note)
-    say("\nNo setting differs." if view.settings.empty else "")
-    if not view.settings.empty:
-        show_table(view.settings.reset_index(allow_duplicates=True))
+    say("")
+    if view.settings.empty:
+        say("No setting differs.")
+    else:
+        _show_whole(view.settings.reset_index(allow_duplicates=True))
     for change in view.changes:
         say(f"\nFrom {view.first} to {change.name}", "bold")
         for sentence in change.sentences(view.first):
@@ -55,3 +64,21 @@ def _show(view: ComparisonView) -> None:
             show_table(table.head(_MOST_ROWS))
             if len(table) > _MOST_ROWS:
                 say(f"… and {len(table) - _MOST_ROWS:,} more: --out writes the whole table.", "dim")
+
+
+def _show_whole(texts: pd.DataFrame) -> None:
+    """A column per result. Cells wrap, since a table that is cut off at the right would lose whole results."""
+    from rich.table import Table
+
+    console, table = Console(), Table(box=None, pad_edge=False)
+    if not console.is_terminal:
+        console.width = _PIPED_COLUMN * texts.shape[1]
+    header, *rows = (
+        [Text(showable(printable(text), console.encoding)) for text in row]
+        for row in (texts.columns, *texts.to_numpy())
+    )
+    for at, name in enumerate(header):
+        table.add_column(name, justify="right" if at else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    console.print(table)

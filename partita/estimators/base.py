@@ -62,5 +62,6 @@ class Clusterer(ClusterMixin, BaseEstimator):  # type: ignore[misc]
 def row_ids(data: Any, n_samples: int) -> pd.Index:
     """For the result and its report: a DataFrame's own index if that tells its rows apart, and else their places."""
     own = list(map(as_text, data.index)) if isinstance(data, pd.DataFrame) else []
-    ids = own if len(set(own) - {""}) == n_samples else list(map(str, range(n_samples)))
-    return pd.Index(ids, dtype=object, name="id")
+    if len(set(own) - {""}) == n_samples:
+        return pd.Index(own, dtype=object, name=str(data.index.name or "row"))
+    return pd.Index(list(map(str, range(n_samples))), dtype=object, name="row")

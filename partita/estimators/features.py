@@ -19,7 +19,7 @@ from partita.problems.segment import Term
 def as_frame(data: Any, has_categories: bool) -> pd.DataFrame:
     """A DataFrame keeps the type of each column. An array holds numbers, unless some columns are categories."""
     if isinstance(data, pd.DataFrame) and data.size:
-        return data.infer_objects()
+        return data
     cells = check_array(data, dtype=object if has_categories else np.float64, ensure_all_finite=not has_categories)
     return pd.DataFrame(cells)
 
@@ -33,10 +33,11 @@ def name_of(column: Any, names: Sequence[str]) -> str:
 
 
 def is_category(column: pd.Series) -> bool:
-    """Text, pandas' categories, and yes or no."""
-    if column.dtype.kind in "mM":
+    """By the type of its cells: text, pandas' categories, and yes or no."""
+    kind = pd.api.types.infer_dtype(column)
+    if kind.startswith(("date", "time", "period")):
         raise InputError(f'Column "{column.name}" holds dates or times. Turn them into numbers, such as days.')
-    return column.dtype.kind in "ObSU"
+    return kind in ("string", "bytes", "categorical", "boolean")
 
 
 def numbers(column: pd.Series) -> Floats:
@@ -45,7 +46,7 @@ def numbers(column: pd.Series) -> Floats:
     if len(bad := np.flatnonzero(~np.isfinite(values))):
         raise InputError(
             f'Column "{column.name}", row {bad[0]}: {column.iloc[bad[0]]} is not a finite number. '
-            "Fill in each NaN and inf, or name the column in category."
+            "Replace each NaN, inf or text, or name the column in category."
         )
     return values
 

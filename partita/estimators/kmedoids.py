@@ -165,14 +165,15 @@ class KMedoids(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clusterer):  #
 
     def _validated(self, X: Any, reset: bool) -> Any:
         """A sparse matrix of distances is refused, since its missing entries would count as 0."""
-        X = validate_data(self, X, reset=reset, dtype=np.float64, accept_sparse=False if self._precomputed else "csr")
+        sparse = False if self._precomputed else "csr"
+        data = validate_data(self, X, reset=reset, dtype=np.float64, accept_sparse=sparse)
         if self._precomputed:
-            check_non_negative(X, "KMedoids")
-        return X
+            check_non_negative(data, "KMedoids")
+        return data
 
     def _to_medoids(self, X: Any) -> Floats:
         """`transform`, which `set_output` may turn into a DataFrame, as an array."""
-        check_is_fitted(self)
+        check_is_fitted(self, "labels_")
         return self._distances(self._validated(X, reset=False), self.medoid_indices_, self.cluster_centers_)
 
     def _distances(self, X: Any, places: Ints, rows: Any) -> Floats:

@@ -23,6 +23,8 @@ from partita.problems.segment import SegmentProblem
 from partita.results.result import Result
 from partita.results.verdict import combine
 
+_KINDS = ("mix", "category", "numeric")  # as `read_segment` orders and records them, which `Result.assign` relies on
+
 
 class Segmenter(Clusterer):
     """Min-sum clustering of numbers and categories: the sum over all pairs that share a cluster is least.
@@ -157,12 +159,13 @@ class Segmenter(Clusterer):
         clusters = self._checked_clusters(len(table))
         self._check_sizes(clusters, len(table))
         listed = [] if self.category is None else np.array(self.category, object, ndmin=1)
-        categories = {features.name_of(column, names) for column in listed}
-        terms = [features.term_of(table[name], name in categories or features.is_category(table[name])) for name in names]
+        named = {features.name_of(column, names) for column in listed}
+        terms = [features.term_of(table[name], name in named or features.is_category(table[name])) for name in names]
+        terms.sort(key=lambda term: _KINDS.index(term.kind))
         given = given_weights(features.named_weights(self.weights, names))
         terms = [scaled(term, None, self.scale, reading) for term in weighted(terms, given, reading)]
         warn_of_duplicates(terms, None, clusters, reading)
-        source = {kind: [term.name for term in terms if term.kind == kind] for kind in ("mix", "category", "numeric")}
+        source = {kind: [term.name for term in terms if term.kind == kind] for kind in _KINDS}
         rows = table.set_axis(row_ids(table, len(table))).copy()
         roster = Roster(rows, source=source, warnings=tuple(reading.warnings))
         return SegmentProblem(roster, clusters, tuple(terms), None, self.scale, self.min_size, self.max_size)

@@ -96,7 +96,7 @@ class ComparisonView:
         if max(self._scales) == 1:
             yield f"The objective is {self._views[self.first].meaning}."
             return
-        yield "The objectives are in different terms, and cannot be compared. Nor can figures that rest on what differs."
+        yield "Objectives with different numbers cannot be compared. Nor can other figures, if their data differs."
         for scale in sorted(set(self._scales)):
             names = [name for name, own in zip(self.results, self._scales, strict=True) if own == scale]
             differences = self._differences[self._scales.index(scale)]
