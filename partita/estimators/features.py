@@ -1,7 +1,6 @@
 """The columns of an array or a DataFrame as the terms of a segmentation. Nothing is guessed from a column's name."""
 
 from collections.abc import Mapping, Sequence
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -26,7 +25,7 @@ def as_frame(data: Any, has_categories: bool) -> pd.DataFrame:
 
 def name_of(column: Any, names: Sequence[str]) -> str:
     """A column that is given by its name or by its place."""
-    if isinstance(column, Integral) and not isinstance(column, bool) and -len(names) <= column < len(names):
+    if pd.api.types.is_integer(column) and -len(names) <= column < len(names):
         return names[column]
     check_choice("column", column, names)
     return column

@@ -52,8 +52,14 @@ class KMedoids(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clusterer):  #
         By cluster, the row of its medoid in X.
     cluster_centers_ : array
         Those rows. None for ``"precomputed"``.
-    objective_, bound_, gap_, status_
-        The weighted sum of distances, and what is proven of it, as in a `Result`.
+    objective_ : float
+        The weighted sum of the distances.
+    bound_ : float or None
+        A proven lower bound on it.
+    gap_ : float or None
+        (objective − bound) / objective.
+    status_ : str
+        ``optimal`` if that is proven, and else ``feasible``.
     result_ : Result
         With the report. It holds the distances of all pairs.
     """

@@ -59,8 +59,14 @@ class Segmenter(Clusterer):
     ----------
     labels_ : array
         Each sample's segment, from 0, the largest first.
-    objective_, bound_, gap_, status_
-        The sum over the pairs, and what is proven of it, as in a `Result`.
+    objective_ : float
+        The sum over the pairs.
+    bound_ : float or None
+        A proven lower bound on it.
+    gap_ : float or None
+        (objective − bound) / objective.
+    status_ : str
+        ``optimal`` if that is proven, and else ``feasible``.
     result_ : Result
         With the report. Its labels count from 1.
     """
@@ -158,7 +164,7 @@ class Segmenter(Clusterer):
             raise InputError(f'Two columns are named "{max(names, key=names.count)}". Rename one.')
         clusters = self._checked_clusters(len(table))
         self._check_sizes(clusters, len(table))
-        listed = [] if self.category is None else np.array(self.category, object, ndmin=1)
+        listed = np.array([] if self.category is None else self.category, object, ndmin=1)
         named = {features.name_of(column, names) for column in listed}
         terms = [features.term_of(table[name], name in named or features.is_category(table[name])) for name in names]
         terms.sort(key=lambda term: _KINDS.index(term.kind))

@@ -5,7 +5,6 @@ import os
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from partita.core.errors import InputError
@@ -36,8 +35,8 @@ def comparison_json(view: ComparisonView, files: tuple[str, ...] = ()) -> str:
 
 
 def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
-    cells = table.astype(object).mask(table.isna() | table.isin([np.inf]), None)
-    return [dict(zip(table.columns, row, strict=True)) for row in cells.to_numpy().tolist()]
+    names, cells = list(table), table.astype(object).mask(table.isna(), None)
+    return [dict(zip(names, row, strict=True)) for row in cells.to_numpy().tolist()]
 
 
 def save(view: ComparisonView, folder: Path) -> None:

@@ -96,8 +96,9 @@ class ComparisonView:
         if max(self._scales) == 1:
             yield f"The objective is {self._views[self.first].meaning}."
             return
-        yield "Objectives with different numbers cannot be compared. Nor can other figures, if their data differs."
-        for scale in sorted(set(self._scales)):
+        *earlier, last = scales = sorted(set(self._scales))
+        yield f"Objectives {listing(earlier)} and {last} cannot be compared, nor can other figures whose data differs."
+        for scale in scales:
             names = [name for name, own in zip(self.results, self._scales, strict=True) if own == scale]
             differences = self._differences[self._scales.index(scale)]
             unlike = f" It differs from objective 1 in its {listing(differences)}." * bool(differences)
