@@ -16,11 +16,17 @@ from partita.problems.segment import Term
 
 
 def as_frame(data: Any, has_categories: bool) -> pd.DataFrame:
-    """A DataFrame keeps the type of each column. An array holds numbers, unless some columns are categories."""
+    """Cells keep their types if there are categories. Otherwise scikit-learn checks that all are numbers."""
     if isinstance(data, pd.DataFrame) and data.size:
         return data
-    cells = check_array(data, dtype=object if has_categories else np.float64, ensure_all_finite=not has_categories)
-    return pd.DataFrame(cells)
+    if isinstance(data, np.ndarray) and data.dtype.kind in "SU":
+        raise InputError(
+            "An array of strings does not tell numbers from categories. Give a DataFrame, or dtype=object."
+        )
+    cells = np.asarray(data)
+    if has_categories or (cells.dtype.kind in "OU" and any(isinstance(cell, str) for cell in cells.flat)):
+        return pd.DataFrame(check_array(data, dtype=object, ensure_all_finite=False))
+    return pd.DataFrame(check_array(data, dtype=np.float64))
 
 
 def name_of(column: Any, names: Sequence[str]) -> str:

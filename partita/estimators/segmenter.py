@@ -36,7 +36,7 @@ class Segmenter(Clusterer):
     n_clusters : int
         The number of segments.
     category : sequence of str or int, optional
-        Columns that are categories, by name or place. A DataFrame's text, categorical and boolean columns always are.
+        Columns that are categories, by name or place. Those of text, categorical or boolean cells always are.
     weights : mapping or sequence, optional
         By column, with 1 for any that is left out; or one for each column in turn. ``"numeric"`` and ``"category"``
         are shared by the columns of that kind that are not named.

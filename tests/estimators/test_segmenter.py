@@ -74,9 +74,11 @@ def test_predict_ignores_the_size_limits():
 def test_an_array_takes_its_categories_by_place(tmp_path):
     table, options = customers(2, 12), {"iterations": 1, "random_state": 0}
     by_name = Segmenter(3, category=["id"], weights={"x": 2}, **options).fit(table)
-    by_place = Segmenter(3, category=[0, -1], weights={1: 2}, **options).fit(table.to_numpy())
+    by_place = Segmenter(3, category=[0], weights={1: 2}, **options).fit(table.to_numpy())
     assert by_place.objective_ == pytest.approx(by_name.objective_)
     assert by_place.predict(table.to_numpy()).tolist() == by_name.predict(table).tolist()
+    with pytest.raises(pt.InputError, match="An array of strings"):
+        by_place.predict(table.to_numpy(str))
     by_place.result_.save(tmp_path)
     assert (pt.load(tmp_path).labels - 1).tolist() == by_place.labels_.tolist()
 
