@@ -45,6 +45,11 @@ class Earth:
         here, *steps = self.of_positions(np.median(self.space.positions, axis=0) + np.eye(3, 2, -1))
         return bool(np.linalg.det(steps - here) < 0)
 
+    @cached_property
+    def _tangent_point(self) -> Floats:
+        """Where the plane of `space.flat` touches the globe, in radians."""
+        return np.radians(self.space.center(np.arange(len(self.space))))
+
     def of_positions(self, points: Floats) -> Floats:
         """For coordinates like `space.positions` and the corners of shapes."""
         return unwrapped(self.in_degrees(points), self.middle)
@@ -53,7 +58,7 @@ class Earth:
         """For coordinates on the plane of `space.flat`. This undoes `Space.project`."""
         if not self.space.geographic:
             return self.of_positions(points)
-        longitude, latitude = np.radians(self.space.center(np.arange(len(self.space))))
+        longitude, latitude = self._tangent_point
         east, north = points.T / EARTH_RADIUS_KM
         up = 1 - (east**2 + north**2) / 4  # (east, north, up) points from the earth's centre to the place
         outward = up * np.cos(latitude) - north * np.sin(latitude)
@@ -97,4 +102,5 @@ def _conversion(crs: str) -> Conversion | None:
         return None
     if not (system.is_geographic or system.is_projected):
         return None
+    # One point goes as lists: pyproj takes an array of one for a number, with a warning.
     return lambda points: np.column_stack(transformer.transform(*points.T.tolist() if len(points) == 1 else points.T))

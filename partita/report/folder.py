@@ -19,9 +19,10 @@ from partita.core.files import check_targets, remove_stale, staged
 from partita.core.npy import Header
 from partita.problems.base import Problem, Roster, Solution
 from partita.report.earth import on_earth
+from partita.report.geojson import write_geojson
 from partita.report.kml import write_kml
 from partita.report.layers import write_layer
-from partita.report.outlines import has_outlines, outlines_of, write_geojson
+from partita.report.outlines import has_outlines, outlines_of
 from partita.report.page import page
 from partita.report.spreadsheets import write_csv, write_workbook
 from partita.report.views import VIEWS, View, view_of

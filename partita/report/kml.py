@@ -22,7 +22,7 @@ def write_kml(outlines: Outlines, path: Path) -> None:
     _add(document, "name", outlines.title)
     if outlines.credit:
         _add(document, "description", outlines.credit)
-    for colour in dict.fromkeys(outline.properties["colour"] for outline in outlines.territories):
+    for colour in dict.fromkeys(outline.colour for outline in outlines.territories):
         _add_style(document, colour)
     for outline in outlines.territories:
         _add_placemark(document, outline)
@@ -52,11 +52,10 @@ def _add_style(document: Element, colour: str) -> None:
 
 def _add_placemark(document: Element, outline: Outline) -> None:
     placemark = SubElement(document, "Placemark")
-    data = dict(outline.properties)
-    name, colour = data.pop("name"), data.pop("colour")
-    _add(placemark, "name", name)
-    _add(placemark, "description", _balloon(name, data))
-    _add(placemark, "styleUrl", f"#colour-{colour[1:]}")
+    data = {column: value for column, value in outline.properties.items() if column not in ("name", "colour")}
+    _add(placemark, "name", outline.name)
+    _add(placemark, "description", _balloon(outline.name, data))
+    _add(placemark, "styleUrl", f"#colour-{outline.colour[1:]}")
     extended = SubElement(placemark, "ExtendedData")
     for column, value in data.items():
         _add(SubElement(extended, "Data", name=_legible(column)), "value", "" if value is None else str(value))

@@ -28,11 +28,6 @@ class Naming(NamedTuple):
     """What must be shown with them, if anything."""
 
 
-def territory_names(problem: TerritoryProblem, territories: Sequence[Territory]) -> list[str]:
-    """A distinct name for each."""
-    return naming(problem, territories).names
-
-
 def naming(problem: TerritoryProblem, territories: Sequence[Territory]) -> Naming:
     """Each territory takes its name from the first source that has one for it, or else from its label."""
     labels, earth = [str(territory.label) for territory in territories], on_earth(problem)

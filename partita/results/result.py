@@ -80,6 +80,12 @@ class Result(Solution):
 
         save(view_of(self), folder, xlsx=xlsx, kml=kml)
 
+    def _repr_html_(self) -> str:
+        from partita.report.page import notebook
+        from partita.report.views import view_of
+
+        return notebook(view_of(self))
+
 
 class FrontResult(FrontSolution, Result):
     """A front of plans, in `points`. `labels` and `objective` are those of the knee, and `pick` gives any other."""

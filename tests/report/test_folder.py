@@ -74,3 +74,9 @@ def test_the_plot_names_each_territory(result):
     ax = result.plot()
     ax.figure.canvas.draw()
     assert [text.get_text() for text in ax.texts] == ["1", "2", "3"]
+
+
+def test_a_result_shows_itself_in_a_notebook(result):
+    shown = result._repr_html_()
+    assert "3 territories" in shown
+    assert "<script" not in shown
