@@ -124,13 +124,13 @@ def _outline_files(problem: Problem, kml: bool) -> list[str]:
         return ["territories.geojson"] * has_outlines(problem)
     if problem.label_column != "territory":
         raise InputError("KML holds the outlines of territories, and this result has none. Leave out --kml.")
-    if on_earth(problem) is None:
+    if problem.roster.source.get("crs"):
+        import_extra("geopandas", "geo")  # for the layer's shapes and its coordinate system
+    if on_earth(problem) is None or not has_outlines(problem):
         raise InputError(
             "KML needs places on the earth: latitudes and longitudes, or a map layer with its coordinate system. "
             "Give those, or leave out --kml."
         )
-    if not has_outlines(problem):
-        import_extra("shapely", "geo")
     return ["territories.geojson", "territories.kml"]
 
 
