@@ -14,15 +14,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partita.core.errors import InputError, import_extra
+from partita.core.errors import InputError
 from partita.core.files import check_targets, remove_stale, staged
 from partita.core.npy import Header
 from partita.problems.base import Problem, Roster, Solution
-from partita.report.earth import on_earth
 from partita.report.geojson import write_geojson
 from partita.report.kml import write_kml
 from partita.report.layers import write_layer
-from partita.report.outlines import has_outlines, outlines_of
+from partita.report.outlines import outline_files, outlines_of
 from partita.report.page import page
 from partita.report.spreadsheets import write_csv, write_workbook
 from partita.report.views import VIEWS, View, view_of
@@ -112,32 +111,17 @@ def check_folder(
     `inputs` are further files that must be neither replaced nor removed.
     """
     earlier = _own_files(folder)
-    names = [*FILES[:3], *resolve_name(VIEWS[problem.kind]).files(problem), *_outline_files(problem, kml)]
+    names = [*FILES[:3], *resolve_name(VIEWS[problem.kind]).files(problem), *outline_files(problem, kml)]
     names += ["result.xlsx"] * xlsx + ["sweep.csv"] * bool(problem.sweep and solving)
     stale = [name for name in earlier.difference(names) if (folder / name).is_file()]
     check_targets(folder, names, [*problem.roster.inputs, *inputs], lambda file: file.name in earlier)
     check_targets(folder, [name for name in stale if not (folder / name).is_symlink()], inputs)
 
 
-def _outline_files(problem: Problem, kml: bool) -> list[str]:
-    if not kml:
-        return ["territories.geojson"] * has_outlines(problem)
-    if problem.label_column != "territory":
-        raise InputError("KML holds the outlines of territories, and this result has none. Leave out --kml.")
-    if problem.roster.source.get("crs"):
-        import_extra("geopandas", "geo")  # for the layer's shapes and its coordinate system
-    if on_earth(problem) is None or not has_outlines(problem):
-        raise InputError(
-            "KML needs places on the earth: latitudes and longitudes, or a map layer with its coordinate system. "
-            "Give those, or leave out --kml."
-        )
-    return ["territories.geojson", "territories.kml"]
-
-
 def save(view: View[Any], folder: str | PathLike[str], *, xlsx: bool = False, kml: bool = False) -> None:
     """Write all files of the view's result, and then remove those that only an earlier result in the folder had."""
     result, folder = view.result, Path(folder)
-    outlines = outlines_of(view) if _outline_files(result.problem, kml) else None
+    outlines = outlines_of(view) if outline_files(result.problem, kml) else None
     earlier, inputs = _own_files(folder), result.problem.roster.inputs
     with staged(folder, inputs, lambda file: file.name in earlier) as stage:
         for stem, table in (tables := view.tables()).items():

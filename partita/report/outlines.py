@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from partita.core.arrays import Floats, Ints
+from partita.core.errors import InputError, import_extra
 from partita.problems.base import Problem
 from partita.problems.front import FrontProblem
 from partita.problems.territory import TerritoryProblem
@@ -41,7 +42,23 @@ class Outlines(NamedTuple):
     """If not, the coordinates are those of the user's layer."""
 
 
-def has_outlines(problem: Problem) -> bool:
+def outline_files(problem: Problem, kml: bool) -> list[str]:
+    """Those that a result of this problem will have. `kml` is refused where there can be none."""
+    if not kml:
+        return ["territories.geojson"] * _has_outlines(problem)
+    if problem.label_column != "territory":
+        raise InputError("KML holds the outlines of territories, and this result has none. Leave out --kml.")
+    if problem.roster.source.get("crs"):
+        import_extra("geopandas", "geo")  # for the layer's shapes and its coordinate system
+    if on_earth(problem) is None or not _has_outlines(problem):
+        raise InputError(
+            "KML needs places on the earth: latitudes and longitudes, or a map layer with its coordinate system. "
+            "Give those, or leave out --kml."
+        )
+    return ["territories.geojson", "territories.kml"]
+
+
+def _has_outlines(problem: Problem) -> bool:
     """Whether it asks for territories, on the earth or on a map layer."""
     problem = problem.base if isinstance(problem, FrontProblem) else problem
     if not isinstance(problem, TerritoryProblem) or (problem.shapes and find_spec("shapely") is None):
@@ -50,7 +67,7 @@ def has_outlines(problem: Problem) -> bool:
 
 
 def outlines_of(view: View[Any]) -> Outlines:
-    """For a problem that `has_outlines`. Of a front, those of its knee."""
+    """For a problem that has `outline_files`. Of a front, those of its knee."""
     plan = view.plan() if isinstance(view, FrontView) else view
     assert isinstance(plan, TerritoryView)
     problem, earth = plan.problem, on_earth(plan.problem)
