@@ -113,8 +113,8 @@ def test_a_mixed_layer_with_a_unit_that_has_no_label(tmp_path):
 
 
 def test_a_front_gives_its_knee_and_a_loaded_result_the_same_file(tmp_path):
-    units = ring_around_a_square(5e5, 46e5, 1000, 32615).assign(sales=[8] + [1] * 8)
-    front = pt.solve(pt.read_front(units, 2, equalize="sales", name_by="plan"), "heuristic", iterations=1, threads=1)
+    units = ring_around_a_square(5e5, 46e5, 1000, 32615).assign(sales=[1, 8] + [1] * 7)
+    front = pt.solve(pt.read_front(units, 2, equalize="sales", name_by="plan"), "heuristic", iterations=9, threads=1)
     assert len(front.points) > 1
     front.save(tmp_path / "one")
     pt.load(tmp_path / "one").save(tmp_path / "two")
