@@ -10,7 +10,7 @@ from benchmarks.planted import FAMILIES
 from partita.core.errors import InputWarning
 from partita.core.knee import knee
 
-SETS, SECONDS = 10, 0.4
+SETS = 8
 
 
 def number_of_groups(_: Bench) -> str:
@@ -18,7 +18,7 @@ def number_of_groups(_: Bench) -> str:
     for family, (name, draw) in enumerate(FAMILIES.items()):
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             problems, planted = zip(*(draw(np.random.default_rng([family, seed])) for seed in range(SETS)), strict=True)
-        results = [pt.solve(problem, "heuristic", time_limit=SECONDS, threads=1) for problem in problems]
+        results = [pt.solve(problem, "heuristic", iterations=1, threads=1) for problem in problems]
         records = [result.details["number"] for result in results]
         row = {
             "data": name,

@@ -26,7 +26,7 @@ class Choice:
     """The sentences for a result's ``details["number"]``."""
 
     def __init__(self, result: Solution) -> None:
-        self._problem = result.problem
+        self._result = result
         self._record: Mapping[str, Any] = result.details["number"]
         self._names = {"group": result.problem.label_column, "members": _MEMBERS.get(result.problem.kind, "units")}
         self._is_end = self._record["chosen"] in (min(result.sweep), max(result.sweep))
@@ -68,7 +68,8 @@ class Choice:
             shares = listing((f"{share:.0%}" for share in self._record["clusters"]["shares"]), 12)
             texts["not the clusters"] = (
                 f"The {self._groups} differ from these clusters, which hold {shares} of the {self._names['members']}. "
-                + _WHY_NOT_THE_CLUSTERS[self._problem.kind]
+                + _WHY_NOT_THE_CLUSTERS[self._result.problem.kind]
+                + " A longer search may also help." * (self._result.status != "optimal")
             )
         return [texts[caveat] for caveat in self._record["caveats"] if caveat in texts]
 
