@@ -1,6 +1,6 @@
 """The choice of a number of groups in words: why this one, and what speaks against it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from partita.core.errors import count, listing
@@ -14,7 +14,7 @@ _WHY_NOT_THE_CLUSTERS = {
 }
 _FLAGS = {
     "tiny group": "a {group} has only one or two {members}",
-    "same clusters": "some groups have the same clusters",
+    "same clusters": "two groups have the same clusters",
 }
 
 
@@ -30,17 +30,18 @@ class Choice:
         self._record: Mapping[str, Any] = result.details["number"]
         self._names = {"group": result.problem.label_column, "members": _MEMBERS.get(result.problem.kind, "units")}
         self._is_end = self._record["chosen"] in (min(result.sweep), max(result.sweep))
+        self._sought = "separation" in self._record["by_number"][0]
         self.clear: bool = self._record["clear"]
-        self.named = self._counted(self._record["chosen"])
+        self._groups = plural(result.problem.label_column)
+        self.named = count(self._record["chosen"], result.problem.label_column, self._groups)
 
     def verdict(self) -> str:
         """Whether the number is clear."""
         clusters = self._record["clusters"]
         if clusters is None:
-            known = "no clear number" in self._record["caveats"]
             return (
                 f"There is no clear number of {self._groups}."
-                if known
+                if self._sought
                 else f"The number of {self._groups} is a trade-off."
             )
         if self.clear:
@@ -54,7 +55,7 @@ class Choice:
             return self._evidence() + [end] * (self._is_end and self._record["chosen"] > 1)
         why = {
             "separation": "the nearest to that",
-            "silhouette": "the best by silhouette" + ", of those with no flag" * self._passed_over(),
+            "silhouette": "the best by silhouette" + " of those that draw no warning" * self._passed_over(),
             "elbow": "at the elbow, where the objective's curve bends most. Another range may move it",
         }[self._record["rule"]]
         advice = [] if self._record["clusters"] else ["Choose by what you can use."]
@@ -62,13 +63,15 @@ class Choice:
 
     def warnings(self) -> list[str]:
         """What speaks against the answer shown, beyond `verdict`."""
-        texts = {flag: f"With {self.named}, {text.format(**self._names)}." for flag, text in _FLAGS.items()}
+        texts = {flag: self._flagged(flag, [self._record["chosen"]]) for flag in _FLAGS}
         texts["end of the range"] = f"{self._record['chosen']:,} is at an end of the range. Try a wider one."
         if "not the clusters" in self._record["caveats"]:
             shares = listing((f"{share:.0%}" for share in self._record["clusters"]["shares"]), 12)
             texts["not the clusters"] = (
                 f"The {self._groups} differ from these clusters, which hold {shares} of the {self._names['members']}. "
                 + _WHY_NOT_THE_CLUSTERS[self._result.problem.kind]
+                + f" Outliers may take a {self._names['group']} of their own."
+                * bool(self._record["clusters"]["outliers"])
                 + " A longer search may also help." * (self._result.status != "optimal")
             )
         return [texts[caveat] for caveat in self._record["caveats"] if caveat in texts]
@@ -77,17 +80,15 @@ class Choice:
         """The flags of the numbers that were not chosen."""
         rows = [row for row in self._record["by_number"] if row["groups"] != self._record["chosen"]]
         return [
-            f"With {_either(numbers)}, {text.format(**self._names)}."
-            for flag, text in _FLAGS.items()
+            self._flagged(flag, numbers)
+            for flag in _FLAGS
             if (numbers := [row["groups"] for row in rows if flag in row["flags"]])
         ]
 
     def _evidence(self) -> list[str]:
         clusters, members = self._record["clusters"], self._names["members"]
         if clusters is None:
-            if "no clear number" not in self._record["caveats"]:
-                return []
-            return [f"The {members} do not fall into clusters with gaps between them."]
+            return [f"No clusters with gaps between them were found among the {members}."] * self._sought
         if "correlation" in clusters:
             return [f"The people share one view: two of them correlate by {clusters['correlation']:.2f} on average."]
         outliers = f" {clusters['outliers']:.1%} lie outside them all." if clusters["outliers"] else ""
@@ -103,14 +104,7 @@ class Choice:
             row["flags"] and widths[row["groups"]] > widths[self._record["chosen"]] for row in self._record["by_number"]
         )
 
-    @property
-    def _groups(self) -> str:
-        return plural(self._names["group"])
-
-    def _counted(self, number: int) -> str:
-        return count(number, self._names["group"], self._groups)
-
-
-def _either(numbers: Iterable[int]) -> str:
-    *first, last = numbers
-    return f"{', '.join(map(str, first))} or {last}" if first else str(last)
+    def _flagged(self, flag: str, numbers: list[int]) -> str:
+        *first, last = numbers
+        either = f"{', '.join(map(str, first))} or {last}" if first else last
+        return f"With {either} {self._groups}, {_FLAGS[flag].format(**self._names)}."

@@ -69,7 +69,8 @@ class Sweep:
             if name in self.table and len(table := self.table.dropna(subset=name)) > 1:
                 marked = int(table["elbow"].argmax()) if table["elbow"].any() else -1
                 numbers, mark = table.iloc[:, 0].tolist(), "elbow" if rule == "elbow" else "shown"
-                curves.append(Curve(table.columns[0], name, numbers, table[name].tolist(), marked, mark))
+                title = "separation (clear above 0)" if name == "separation" else name
+                curves.append(Curve(table.columns[0], title, numbers, table[name].tolist(), marked, mark))
         return curves
 
     def _is_shown(self, groups: int) -> bool:

@@ -30,7 +30,7 @@ def test_a_clear_number_is_told_with_the_sizes_in_every_output(partita, tmp_path
     assert [part["sizes"] for part in record["sweep"] if part["elbow"]] == [[12, 10, 8]]
     sweep = view_of(pt.load(out)).sweep
     assert sweep.sentences()[0] in said
-    assert [curve.y_name for curve in sweep.curves] == ["objective", "separation"]
+    assert [curve.y_name for curve in sweep.curves] == ["objective", "separation (clear above 0)"]
 
 
 def test_noise_gets_a_caveat(partita, tmp_path):
