@@ -12,6 +12,9 @@ import pandas as pd
 from partita.core.arrays import Ints
 from partita.core.errors import InputError, listing
 
+PIN_COLUMN = "pinned_to"
+"""In a whole plan, the column that is filled for its pinned units alone. The map's editor writes it; --pin reads it."""
+
 
 @dataclass(frozen=True, eq=False)
 class Roster:

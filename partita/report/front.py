@@ -14,11 +14,14 @@ from partita.problems.front import FrontPoint, FrontProblem, FrontSolution
 from partita.report.curve import Curve
 from partita.report.territory import TerritoryView
 from partita.report.views import View, labels_in
+from partita.report.webmap import web_map
+from partita.report.words import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_MAPPED = 400_000  # units times points
+_MOST_MAPS = 60
 
 
 class FrontView(View[FrontProblem]):
@@ -42,13 +45,11 @@ class FrontView(View[FrontProblem]):
         if not (points := self.front.points):
             return self.plan().headline
         named = {"most compact": points[0], "at the knee": points[self.front.knee], "most even": points[-1]}
-        return {
-            name: f"{self.mean_distance(point)}, {self.problem.equalize.name} ±{point.imbalance:.1%}"
-            for name, point in named.items()
-        }
+        return {name: self._figures(point) for name, point in named.items()}
 
-    def mean_distance(self, point: FrontPoint) -> str:
-        return f"mean distance {self.distance(point.dispersion / (self.problem.base.weights.sum() or 1))}"
+    def _figures(self, point: FrontPoint) -> str:
+        mean = self.distance(point.dispersion / (self.problem.base.weights.sum() or 1))
+        return f"mean distance {mean}, {self.problem.equalize.name} ±{number(100 * point.imbalance, 2)}%"
 
     @property
     def meaning(self) -> str:
@@ -103,13 +104,20 @@ class FrontView(View[FrontProblem]):
             "knee",
         )
 
-    def maps(self) -> dict[int, dict[str, Any]]:
-        """By point. If all would make the page too heavy, evenly spaced ones and the knee."""
-        shapes = self.problem.base.shapes
+    @cached_property
+    def mapped(self) -> list[int]:
+        """The points that have a map. If all would make the page too heavy, evenly spaced ones and the knee."""
         points = range(len(self.front.points))
-        stride = -(-len(points) * (self.problem.n + (len(shapes.corners) // 4 if shapes else 0)) // _MOST_MAPPED)
-        views = {at: self.plan(at) for at in sorted({*points[::stride], self.front.knee})}
-        return {at: view.map.svg(view.hover()) for at, view in views.items()}
+        most = max(1, min(_MOST_MAPS, _MOST_MAPPED // self.problem.n))
+        return sorted({*points[:: -(-len(points) // most)], self.front.knee})
+
+    @cached_property
+    def web_map(self) -> dict[str, Any]:
+        plans = [self.plan(at).plan(self._caption(at)) for at in self.mapped] if self.front.points else []
+        return web_map(self.problem.base, plans or [self.plan().plan("")], self.plan().details())
+
+    def _caption(self, at: int) -> str:
+        return f"Point {at}{' (knee)' * (at == self.front.knee)}: {self._figures(self.front.points[at])}"
 
     def draw(self, ax: Axes) -> None:
         if not self.front.points:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import colorsys
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -27,7 +28,7 @@ _PALETTE = (
 _NO_GROUP = "#b8b8b8"
 _GOLDEN_TURN = 0.382  # of the colour wheel: no number of such steps comes back near the start
 _MOST_NAMES = 250
-_SVG_SIDE = 100_000
+_CELLS = WeakKeyDictionary[Space, Cells]()  # a report may map many plans of the same units
 
 
 def colour(number: int) -> str:
@@ -64,6 +65,17 @@ class Map:
     centers: Ints
     edges: Ints | None = None
     shapes: Shapes | None = None
+    depots: Mapping[int, Floats] = field(default_factory=dict)
+    """By group: the position of its home base, if that is no unit."""
+
+    @property
+    def cells(self) -> Cells | None:
+        """The land around the units, if they are points that are drawn as areas."""
+        if self.edges is None or self.shapes:
+            return None
+        if self.space not in _CELLS:
+            _CELLS[self.space] = Cells(self.space.flat)
+        return _CELLS[self.space]
 
     @cached_property
     def unit_rings(self) -> dict[int, list[Floats]]:
@@ -77,9 +89,7 @@ class Map:
 
     @cached_property
     def _land(self) -> tuple[dict[int, list[Floats]], Ints]:
-        if self.edges is None or self.shapes:
-            return {}, np.empty((0, 2), dtype=np.int64)
-        return Cells(self.space.flat).outlines(self.numbers)
+        return self.cells.outlines(self.numbers) if self.cells else ({}, np.empty((0, 2), dtype=np.int64))
 
     @cached_property
     def colours(self) -> list[str]:
@@ -119,6 +129,8 @@ class Map:
             ax.scatter(
                 points[:, 0], points[:, 1], s=(0.7 * self.dot_size) ** 2, color=self.colours[group], linewidths=0
             )
+        for group, position in self.depots.items():
+            ax.scatter(*self.space.project(position[None]).T, marker="s", color=self.colours[group], edgecolors="black")
         for group, center in self._legible_names():
             box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": self.colours[group], "alpha": 0.9}
             ax.annotate(self.names[group], tuple(self.space.flat[center]), ha="center", va="center", size=8, bbox=box)
@@ -136,35 +148,3 @@ class Map:
             if all((abs(places[center] - places[at]) >= gap).any() for (_, at), gap in zip(shown, room, strict=True)):
                 shown.append((group, center))
         return shown
-
-    def svg(self, hover: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
-        """What the report's map macro needs. `hover` gives each unit's details, by their names."""
-        areas = self.areas()
-        everything = np.concatenate([self.space.flat, *(ring for *_, rings in areas for ring in rings)])
-        low, high = everything.min(axis=0), everything.max(axis=0)
-        scale = _SVG_SIDE / (float((high - low).max()) or 1.0)
-
-        def pixels(points: Floats) -> Ints:
-            return np.rint((points - [low[0], high[1]]) * [scale, -scale]).astype(np.int64)
-
-        places, margin = pixels(self.space.flat), _SVG_SIDE // 40
-        named = self.centers if len(self.centers) <= _MOST_NAMES else self.centers[:0]
-        return {
-            "box": [-margin, -margin, *(np.rint((high - low) * scale).astype(int) + 2 * margin).tolist()],
-            "areas": [
-                (group, unit, "".join(_ring_path(pixels(ring)) for ring in rings)) for group, unit, rings in areas
-            ],
-            "dots": [
-                (group, "".join(f"M{x} {y}h0" for x, y in pixels(points).tolist())) for group, points in self.dots()
-            ],
-            "names": list(zip(self.names, places[named].tolist(), strict=False)),
-            "colours": self.colours,
-            "dot_size": round(self.dot_size, 1),
-            "units": {"x": places[:, 0].tolist(), "y": places[:, 1].tolist(), "details": list(hover.items())},
-        }
-
-
-def _ring_path(ring: Ints) -> str:
-    steps = np.diff(ring, axis=0)
-    moves = " ".join(map(str, steps[steps.any(axis=1)].ravel().tolist()))
-    return f"M{ring[0, 0]} {ring[0, 1]}l{moves}z" if moves else ""

@@ -2,12 +2,14 @@
 
 from base64 import b64encode
 from functools import cache
+from importlib.resources import files
 from io import BytesIO
 from pathlib import PurePath
 from typing import Any
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
 from partita.report import words
 from partita.report.views import View, plot
@@ -48,6 +50,12 @@ def _rows(table: pd.DataFrame) -> list[list[tuple[str, Any]]]:
     ]
 
 
+def _leaflet(suffix: str) -> Markup:
+    """Leaflet's script or styles, to stand in the page."""
+    text = (files("xstatic.pkg.leaflet") / "data" / f"leaflet.{suffix}").read_text(encoding="utf-8")
+    return Markup(text.partition("//# sourceMappingURL")[0])
+
+
 @cache
 def _templates() -> Environment:
     loader = PackageLoader("partita.report")
@@ -56,5 +64,5 @@ def _templates() -> Environment:
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     templates.filters |= {"number": words.number, "rows": _rows, "file_name": lambda path: PurePath(path).name}
-    templates.globals |= {"words": words}
+    templates.globals |= {"words": words, "leaflet": _leaflet}
     return templates

@@ -17,6 +17,7 @@ from partita.instances.io.locations import PlaceOptions
 from partita.instances.io.rows import Rows
 from partita.instances.territory import depots
 from partita.instances.territory.units import Units
+from partita.problems.base import PIN_COLUMN
 
 NAME_COLUMNS = ("territory", "label", "district", "rep", "name")
 Pairs = list[tuple[str, str]]
@@ -34,7 +35,12 @@ class Centers(NamedTuple):
 
 def read_pins(rows: Rows, source: Any) -> Pairs:
     table = _table(rows, source, "--pin")
-    pairs = _pairs(rows, source, "--pin") if table is None else _in_table(table, _id_column(table, rows))
+    if table is None:
+        pairs = _pairs(rows, source, "--pin")
+    elif PIN_COLUMN in table.columns:
+        pairs = [pair for pair in _in_table(table, _id_column(table, rows), PIN_COLUMN) if pair[1]]
+    else:
+        pairs = _in_table(table, _id_column(table, rows))
     pairs = _of_units(rows, pairs, "--pin")
     if bare := [unit for unit, name in pairs if not name]:
         raise InputError(
@@ -103,9 +109,9 @@ def _id_column(table: Table, rows: Rows, coordinates: tuple[str, ...] = ()) -> s
     return column_of_ids(without, rows.ids, "id", "unit", "center", "centre", "base")
 
 
-def _in_table(table: Table, unit: str) -> Pairs:
+def _in_table(table: Table, unit: str, *usual: str) -> Pairs:
     others = [column for column in table.columns if column != unit]
-    name = table.find(name for name in NAME_COLUMNS if name != folded(unit)) or (
+    name = table.find(name for name in (*usual, *NAME_COLUMNS) if name != folded(unit)) or (
         others[0] if len(others) == 1 else None
     )
     return list(zip(table.texts(unit), map(unguarded, table.texts(name)) if name else [""] * len(table), strict=True))

@@ -17,9 +17,11 @@ from partita.problems.territory.evaluation import Territory, measure
 from partita.report.layers import layer_of
 from partita.report.maps import Map
 from partita.report.names import Naming, naming
+from partita.report.territory.editing import editing_rules
 from partita.report.territory.totals import Totals, has_shares, totals_of
 from partita.report.territory.trips import Trips, trips_of
 from partita.report.views import View, unused_name
+from partita.report.webmap import Plan, web_map
 from partita.report.words import number
 
 if TYPE_CHECKING:
@@ -232,7 +234,10 @@ class TerritoryView(View[TerritoryProblem]):
     def map(self) -> Map:
         centers = np.array([self._named_at(territory) for territory in self.territories], dtype=np.int64)
         numbers = pd.factorize(self.labels, sort=True)[0]
-        return Map(self.problem.space, numbers, self.names, centers, self.problem.edges, self.problem.shapes)
+        problem, places = self.problem, self.problem.sites.positions
+        sites = {at: territory.center for at, territory in enumerate(self.territories) if territory.center >= problem.n}
+        depots = {} if places is None else {at: places[site] for at, site in sites.items()}
+        return Map(problem.space, numbers, self.names, centers, problem.edges, problem.shapes, depots)
 
     def _named_at(self, territory: Territory) -> int:
         """The unit at which the map shows a territory's name: its centre, or the member nearest to its depot."""
@@ -244,14 +249,18 @@ class TerritoryView(View[TerritoryProblem]):
     def draw(self, ax: Axes) -> None:
         self.map.draw(ax)
 
-    def hover(self) -> dict[str, Any]:
-        """What the map tells about each unit."""
-        roster = self.problem.roster
-        details = {"id": roster.ids.tolist(), "territory": self.label_texts()}
-        details |= {"today": self.before.label_texts()} if self.before else {}
-        names = [column for column in roster.table.columns if "name" in column.lower() and column != roster.ids.name]
-        details |= {column: roster.table.loc[roster.ids, column].astype(str).tolist() for column in names[:1]}
-        return details | {f"{a.name} ": a.values.round(4).tolist() for a in self._amounts}
+    def plan(self, title: str) -> Plan:
+        return Plan(title, self.map, self.table)
+
+    @cached_property
+    def web_map(self) -> dict[str, Any]:
+        plans = [self.plan("new plan"), *([self.before.plan("today")] if self.before else [])]
+        rules = editing_rules(self.result, [territory.label for territory in self.territories])
+        return web_map(self.problem, plans, {} if rules else self.details(), rules)
+
+    def details(self) -> dict[str, list[float]]:
+        """What the map tells about each unit, where the editor's rules do not hold it already."""
+        return {amount.name: amount.values.round(4).tolist() for amount in self._amounts}
 
 
 def _is_map(problem: TerritoryProblem) -> bool:

@@ -1,0 +1,48 @@
+// The units that the reader has picked, by clicks or with a lasso. Those that must stay together are picked together.
+
+class Picking {
+  constructor(drawing, leaders, onChange) {
+    Object.assign(this, { drawing, leaders, onChange, units: new Set(), lassoing: false });
+    const container = drawing.map.getContainer();
+    let ring = null;
+    container.addEventListener("pointerdown", (event) => {
+      if (!this.lassoing || event.target.closest(".leaflet-control")) return;
+      ring = [];
+      container.setPointerCapture(event.pointerId);
+    });
+    container.addEventListener("pointermove", (event) => {
+      if (!ring) return;
+      ring.push(drawing.point(drawing.map.mouseEventToLatLng(event)));
+      drawing.lasso.setAttribute("d", `M${ring.map(({ x, y }) => `${x} ${y}`).join(" ")}z`);
+    });
+    container.addEventListener("lostpointercapture", () => {
+      if (ring?.length > 2) this.set(drawing.land.unitsWithin(ring), true);
+      ring = null;
+      drawing.lasso.removeAttribute("d");
+    });
+  }
+
+  useLasso(lassoing) {
+    this.lassoing = lassoing;
+    this.drawing.map.dragging[lassoing ? "disable" : "enable"]();
+    this.drawing.map.getContainer().classList.toggle("lassoing", lassoing);
+  }
+
+  toggle(unit) {
+    if (unit >= 0) this.set([unit], !this.units.has(unit));
+  }
+
+  set(units, picked) {
+    if (this.leaders) {
+      const groups = new Set(units.map((unit) => this.leaders[unit]));
+      units = [...this.leaders.keys()].filter((unit) => groups.has(this.leaders[unit]));
+    }
+    for (const unit of units) picked ? this.units.add(unit) : this.units.delete(unit);
+    this.drawing.mark([...this.units], true);
+    this.onChange();
+  }
+
+  clear() {
+    this.set([...this.units], false);
+  }
+}

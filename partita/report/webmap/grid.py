@@ -1,0 +1,56 @@
+"""The grid of whole numbers on which the web map's places are stored."""
+
+from typing import Any
+
+import numpy as np
+
+from partita.core.arrays import Floats, Ints
+from partita.problems.space import Space
+from partita.report.earth import Earth
+
+_STEPS = 400_000  # along the longer side: a house apart, across a continent
+_WORLD = 256  # pixels around the earth at Leaflet's zoom 0
+_MOST_LATITUDE = 85.0511  # where Web Mercator's square ends
+
+
+class Grid:
+    """Over the units: in Web Mercator on the earth, as background tiles are, and else on their own plane. y runs down."""
+
+    def __init__(self, space: Space, earth: Earth | None, corners: Floats | None) -> None:
+        """`corners` are further positions that the grid must span."""
+        self.space, self.earth = space, earth
+        units = self._of_flat(space.flat) if earth is None else _mercator(earth.units)
+        spanned = units if corners is None else np.concatenate([units, self._of_positions(corners)])
+        self.origin = spanned.min(axis=0)
+        self.step = (float(np.ptp(spanned, axis=0).max()) or (_WORLD / 1e4 if earth else 1.0)) / _STEPS
+        self.units = self._rounded(units)
+
+    def of_positions(self, points: Floats) -> Ints:
+        return self._rounded(self._of_positions(points))
+
+    def of_flat(self, points: Floats) -> Ints:
+        return self._rounded(self._of_flat(points))
+
+    def of_degrees(self, lon_lat: Floats) -> Ints:
+        return self._rounded(_mercator(lon_lat))
+
+    def frame(self) -> dict[str, Any]:
+        """How the grid lies in Leaflet's pixels at zoom 0; and off the earth, the length of a step if it has one."""
+        if self.earth:
+            return {"earth": True, "origin": self.origin.tolist(), "step": self.step}
+        length = None if self.space.positions is None else self.step
+        return {"earth": False, "origin": [0, 0], "step": _WORLD / _STEPS, "length": length}
+
+    def _of_positions(self, points: Floats) -> Floats:
+        return _mercator(self.earth.of_positions(points)) if self.earth else self._of_flat(self.space.project(points))
+
+    def _of_flat(self, points: Floats) -> Floats:
+        return _mercator(self.earth.of_flat(points)) if self.earth else points * (1, -1)
+
+    def _rounded(self, points: Floats) -> Ints:
+        return np.rint((points - self.origin) / self.step).astype(np.int64)
+
+
+def _mercator(lon_lat: Floats) -> Floats:
+    latitude = np.radians(lon_lat[:, 1].clip(-_MOST_LATITUDE, _MOST_LATITUDE))
+    return _WORLD * (0.5 + np.column_stack([lon_lat[:, 0] / 360, -np.arcsinh(np.tan(latitude)) / (2 * np.pi)]))
