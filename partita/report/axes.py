@@ -1,5 +1,6 @@
 """The axes of the page's charts. Places are in per cent, so that a chart fits any width and its text keeps its size."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,4 +35,4 @@ class Axis:
         step = max(step, 1) if isinstance(self.low, int) and isinstance(self.high, int) else step
         room = _MARGIN * self._span
         values = step * np.arange(np.ceil((self.low - room) / step), np.floor((self.high + room) / step) + 1)
-        return [(self.place(value), cell(value + 0.0, self.name)) for value in values]
+        return [(self.place(value), re.sub(r"\.?0*%$", "%", cell(value + 0.0, self.name))) for value in values]

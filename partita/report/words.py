@@ -1,6 +1,7 @@
 """A result in plain words, and numbers as people read them."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
@@ -90,6 +91,11 @@ def number(value: Any, digits: int = 5) -> str:
         return f"{value:.{digits}g}"
     text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def significant(values: Iterable[float], digits: int) -> list[float]:
+    """Rounded as `number` writes them, for a table in which more digits would be noise."""
+    return [float(number(value, digits).replace(",", "") or "nan") for value in values]
 
 
 def cell(value: Any, column: str) -> str:

@@ -14,6 +14,7 @@ from partita.report.axes import Axis
 from partita.report.words import cell, number
 
 _LEAST_REACH = 1e-4  # a chart of perfect balance still needs a height
+_ROOM = 1.2  # so that what is allowed has a visible edge
 _THINNEST_BAR = 0.6  # in per cent of the chart's height
 
 
@@ -39,7 +40,7 @@ class Totals:
     def chart(self, names: Sequence[str], colours: Sequence[str]) -> dict[str, Any]:
         """What the report's totals macro needs."""
         shown = [0.0, _LEAST_REACH, *self.heights.tolist(), *filter(math.isfinite, self.allowed)]
-        y = Axis("deviation" if self.balanced else "total", min(shown), max(shown), upward=True)
+        y = Axis("deviation" if self.balanced else "total", _ROOM * min(shown), _ROOM * max(shown), upward=True)
         bars = []
         for at, (total, height) in enumerate(zip(self.totals, self.heights, strict=True)):
             top, bottom = sorted((y.place(0), y.place(height)))
@@ -61,7 +62,8 @@ def totals_of(problem: TerritoryProblem, territories: Sequence[Territory]) -> li
     found = []
     for activity, off in zip(problem.activities, deviations, strict=True):
         most = activity.tolerance
-        rule = f"target {number(activity.values.sum() / problem.p)}{_by_share(problem)}, within ±{number(100 * most)}%"
+        target = number(activity.values.sum() / problem.p) + " on average" * has_shares(problem)
+        rule = f"target {target}, within ±{number(100 * most)}%"
         found.append(Totals(activity.name, summed(activity), off, abs(off) > most + SLACK, (-most, most), rule, True))
     for limit, excess in zip(problem.absolute_limits, excesses, strict=True):
         ends = {"at least": limit.least, "at most": limit.most}
@@ -75,7 +77,3 @@ def has_shares(problem: TerritoryProblem) -> bool:
     """Whether the territories' targets differ."""
     rules = problem.side_constraints
     return rules is not None and bool(np.ptp(rules.shares) or rules.usual_share != 1)
-
-
-def _by_share(problem: TerritoryProblem) -> str:
-    return " on average" * has_shares(problem)

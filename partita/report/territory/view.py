@@ -22,7 +22,7 @@ from partita.report.territory.totals import Totals, has_shares, totals_of
 from partita.report.territory.trips import Trips, trips_of
 from partita.report.views import View, unused_name
 from partita.report.webmap import Plan, web_map
-from partita.report.words import number
+from partita.report.words import number, significant
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -136,7 +136,8 @@ class TerritoryView(View[TerritoryProblem]):
         columns.append(("units", [len(territory.members) for territory in self.territories]))
         for name, totals in self._totals_by_name.items():
             columns += [(name, totals.totals), *[(f"{name} deviation", totals.heights)] * totals.balanced]
-        columns += [(f"mean distance{unit}", self.trips.means), (f"longest{unit}", self.trips.longest)]
+        distances = {f"mean distance{unit}": self.trips.means, f"longest{unit}": self.trips.longest}
+        columns += [(name, significant(values, 3)) for name, values in distances.items()]
         columns.append(("centre", self._centers))
         if not self.result.valid:
             columns.append(("pieces", [territory.pieces for territory in self.territories]))

@@ -30,7 +30,7 @@ class Plan(NamedTuple):
 def web_map(
     problem: Problem, plans: Sequence[Plan], details: Mapping[str, Sequence[Any]], rules: Any = None
 ) -> dict[str, Any]:
-    """What the report's map macro needs. `details` are each unit's, by name; with `rules` the first plan is editable."""
+    """What the map macro needs. `details` are each unit's, by name. With `rules` the first plan can be edited."""
     first, earth = plans[0].map, on_earth(problem)
     grid = Grid(first.space, earth, first.shapes.corners if first.shapes else None)
     sides = _sides(first, grid, None if rules else [plan.map.numbers for plan in plans])

@@ -14,7 +14,7 @@ _MOST_LATITUDE = 85.0511  # where Web Mercator's square ends
 
 
 class Grid:
-    """Over the units: in Web Mercator on the earth, as background tiles are, and else on their own plane. y runs down."""
+    """On the earth in Web Mercator, as background tiles are, and else on the plane of the units. y runs down."""
 
     def __init__(self, space: Space, earth: Earth | None, corners: Floats | None) -> None:
         """`corners` are further positions that the grid must span."""

@@ -31,7 +31,7 @@ class Labels {
       const [at, width] = [map.latLngToContainerPoint(latLng), LETTER * Math.min(name.length, 28) + 8];
       const left = className === "town" ? at.x - 4 : at.x - width / 2;
       const box = L.bounds([left, at.y - LINE / 2], [left + width, at.y + LINE / 2]);
-      if (!view.contains(at) || taken.some((other) => other.overlaps(box))) return false;
+      if (!view.contains(className === "town" ? box : at) || taken.some((other) => other.overlaps(box))) return false;
       const icon = L.divIcon({ className, iconSize: null, html: element("span", {}, name) });
       L.marker(latLng, { icon, interactive: false, keyboard: false }).addTo(this.layer);
       return taken.push(box);

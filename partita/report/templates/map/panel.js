@@ -26,7 +26,8 @@ class Panel {
     });
     if (members.at(-1).length) entries.push(element("p", {}, swatch(plan.colours.at(-1)), `no ${this.data.group}`));
     if (plan.depots.length) entries.push(element("p", {}, element("i", { className: "depot" }), "home base"));
-    this.legend.replaceChildren(...entries.map((entry) => element("li", {}, entry)));
+    const heading = element("li", {}, this.data.group, element("small", {}, plan.notes ? "state" : "size"));
+    this.legend.replaceChildren(heading, ...entries.map((entry) => element("li", {}, entry)));
     this.choose(-1);
   }
 

@@ -4,22 +4,26 @@ class Picking {
   constructor(drawing, leaders, onChange) {
     Object.assign(this, { drawing, leaders, onChange, units: new Set(), lassoing: false });
     const container = drawing.map.getContainer();
-    let ring = null;
+    const pointOf = (event) => drawing.point(drawing.map.mouseEventToLatLng(event));
+    let [ring, drawn] = [null, false];
     container.addEventListener("pointerdown", (event) => {
+      drawn = false;
       if (!this.lassoing || event.target.closest(".leaflet-control")) return;
-      ring = [];
+      ring = [pointOf(event)];
       container.setPointerCapture(event.pointerId);
     });
     container.addEventListener("pointermove", (event) => {
       if (!ring) return;
-      ring.push(drawing.point(drawing.map.mouseEventToLatLng(event)));
+      ring.push(pointOf(event));
       drawing.lasso.setAttribute("d", `M${ring.map(({ x, y }) => `${x} ${y}`).join(" ")}z`);
     });
     container.addEventListener("lostpointercapture", () => {
-      if (ring?.length > 2) this.set(drawing.land.unitsWithin(ring), true);
+      drawn = ring?.length > 2;
+      if (drawn) this.set(drawing.land.unitsWithin(ring), true);
       ring = null;
       drawing.lasso.removeAttribute("d");
     });
+    container.addEventListener("click", (event) => drawn && event.stopImmediatePropagation(), true); // a lasso ends in one
   }
 
   useLasso(lassoing) {
