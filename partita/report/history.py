@@ -6,6 +6,7 @@ from partita.problems.base import Solution
 from partita.report.axes import Axis
 
 _GAPS_SHOWN, _LEAST_SHARE_SHOWN = 3, 0.1  # a poor first answer or bound would flatten all that follows
+_LEAST_SPAN = 0.005  # of the value: a narrower axis would show rounding as progress
 
 
 def history(result: Solution) -> dict[str, Any] | None:
@@ -22,7 +23,8 @@ def history(result: Solution) -> dict[str, Any] | None:
     floor = result.objective if result.bound is None else result.bound
     reach = max(_GAPS_SHOWN * (result.objective - floor), _LEAST_SHARE_SHOWN * result.objective)
     x = Axis("seconds", 0.0, float(steps[-1][0]))
-    y = Axis("objective", max(min(values), floor - reach), min(max(values), result.objective + reach), upward=True)
+    low, high = max(min(values), floor - reach), min(max(values), result.objective + reach)
+    y = Axis("objective", low, max(high, low * (1 + _LEAST_SPAN)), upward=True)
     lines = {
         name: [(x.place(seconds), y.place(value)) for seconds, value in points]
         for name, points in series.items()

@@ -67,6 +67,8 @@ class Map:
     shapes: Shapes | None = None
     depots: Mapping[int, Floats] = field(default_factory=dict)
     """By group: the position of its home base, if that is no unit."""
+    like: Map | None = None
+    """Another map, whose colours the groups of the same name keep."""
 
     @property
     def cells(self) -> Cells | None:
@@ -97,7 +99,8 @@ class Map:
         if self.edges is None:
             return [*map(colour, range(len(self.names))), _NO_GROUP]
         touching = np.concatenate([self.numbers[self.edges], self._land[1]])
-        return [*distinct_colours(len(self.names), touching), _NO_GROUP]
+        kept = dict(zip(self.like.names, self.like.colours, strict=False)) if self.like else {}
+        return [*map(kept.get, self.names, distinct_colours(len(self.names), touching)), _NO_GROUP]
 
     def areas(self) -> list[tuple[int, int, list[Floats]]]:
         """(group, unit or −1, rings) for all that is filled."""

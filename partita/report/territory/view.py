@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from functools import cached_property
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
@@ -104,6 +105,10 @@ class TerritoryView(View[TerritoryProblem]):
         return found
 
     @property
+    def _label_texts(self) -> list[str]:
+        return [str(territory.label) for territory in self.territories]
+
+    @property
     def _centers(self) -> list[str]:
         return [self.problem.site_id(territory.center) for territory in self.territories]
 
@@ -131,7 +136,7 @@ class TerritoryView(View[TerritoryProblem]):
     @cached_property
     def table(self) -> pd.DataFrame:
         """The summary for people: by name, and in the reader's units."""
-        labels, unit = [str(territory.label) for territory in self.territories], f" ({self.unit})" * bool(self.unit)
+        labels, unit = self._label_texts, f" ({self.unit})" * bool(self.unit)
         columns: list[tuple[str, Any]] = [("territory", self.names), *[("label", labels)] * (labels != self.names)]
         columns.append(("units", [len(territory.members) for territory in self.territories]))
         for name, totals in self._totals_by_name.items():
@@ -255,9 +260,15 @@ class TerritoryView(View[TerritoryProblem]):
 
     @cached_property
     def web_map(self) -> dict[str, Any]:
-        plans = [self.plan("new plan"), *([self.before.plan("today")] if self.before else [])]
+        plans = [self.plan("new plan"), *([self._today(self.before)] if self.before else [])]
         rules = editing_rules(self.result, [territory.label for territory in self.territories])
         return web_map(self.problem, plans, {} if rules else self.details(), rules)
+
+    def _today(self, before: TerritoryView) -> Plan:
+        """A territory that remains has the name and the colour that it has in the new plan."""
+        names = dict(zip(self._label_texts, self.names, strict=True))
+        drawn = replace(before.map, names=[names.get(label, label) for label in before._label_texts], like=self.map)
+        return Plan("today", drawn, before.table)
 
     def details(self) -> dict[str, list[float]]:
         """What the map tells about each unit, where the editor's rules do not hold it already."""
