@@ -35,4 +35,9 @@ class Axis:
         step = max(step, 1) if isinstance(self.low, int) and isinstance(self.high, int) else step
         room = _MARGIN * self._span
         values = step * np.arange(np.ceil((self.low - room) / step), np.floor((self.high + room) / step) + 1)
-        return [(self.place(value), re.sub(r"\.?0*%$", "%", cell(value + 0.0, self.name))) for value in values]
+        return [(self.place(value), _tick(value + 0.0, self.name)) for value in values]
+
+
+def _tick(value: float, name: str) -> str:
+    """As in a table, less a share's last zeros."""
+    return re.sub(r"\.?0*%$", "%", cell(value, name)) if value else "0"

@@ -56,7 +56,8 @@ def test_the_search_finds_ids_and_names_and_the_table_sorts(page, opened):
     opened(pt.read_territory(table, 3, balance="sales"), iterations=1)
     width = np.ptp(pixels(page), axis=0)[0]
     for query, unit in (("cafe zoe", 399), ("shop 1", 1), (table["id"][5], 5)):
-        page.fill(".search input", query)
+        page.fill(".search input", query[:-1])
+        page.press(".search input", query[-1])
         page.press(".search input", "Enter")
         assert facts(page, ".inspector .unit")["id"] == table["id"][unit]
         box = page.locator(".canvas").bounding_box()

@@ -23,7 +23,7 @@ function sortBy(header) {
 document.onpointermove = (event) => showTip(event, event.target.dataset?.tip);
 for (const header of document.querySelectorAll(".sortable th")) {
   header.onclick = () => sortBy(header);
-  header.onkeydown = (event) => event.key === "Enter" && sortBy(header);
+  header.addEventListener("keydown", (event) => event.key === "Enter" && sortBy(header));
 }
 
 // The points of a front choose among the plans of its map: the nearest, where not all have one.

@@ -23,7 +23,7 @@ class Drawing {
     for (const [name, tag] of Object.entries(parts)) this[name] = this.svg.appendChild(svgElement(tag, { class: name }));
     if (data.shapes) this.seams.setAttribute("d", this.land.lines(() => true));
     this.overlay = L.svgOverlay(this.svg, this.map.getBounds(), { interactive: true }).addTo(this.map);
-    if (earth) L.control.scale().addTo(this.map);
+    if (earth) L.control.scale({ position: "topright" }).addTo(this.map);
     else if (length) this.addScale(length);
     this.map.on("moveend resize", () => this.cover());
     this.cover();
@@ -78,7 +78,7 @@ class Drawing {
       line.textContent = figure(length);
       line.style.width = `${(100 * length) / most}px`;
     };
-    Object.assign(L.control({ position: "bottomleft" }), { onAdd: () => line }).addTo(this.map);
+    Object.assign(L.control({ position: "topright" }), { onAdd: () => line }).addTo(this.map);
     this.map.on("moveend", update);
     update();
   }

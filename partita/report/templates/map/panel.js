@@ -101,10 +101,11 @@ class Panel {
 
   listenToSearch(input, list) {
     input.oninput = () => {
-      const buttons = this.find(input.value).map(([text, go]) => element("button", { onclick: () => ((list.hidden = true), go()) }, text));
+      const buttons = this.find(input.value).map(([text, go]) => element("button", { onclick: go }, text));
       list.replaceChildren(...(buttons.length ? buttons : ["Nothing found"]).map((entry) => element("li", {}, entry)));
       list.hidden = !input.value.trim();
     };
-    input.onkeydown = (event) => event.key === "Enter" && list.querySelector("button")?.click();
+    input.addEventListener("keydown", (event) => event.key === "Enter" && list.querySelector("button")?.click());
+    document.addEventListener("click", (event) => (list.hidden = event.target !== input || !input.value.trim()));
   }
 }
