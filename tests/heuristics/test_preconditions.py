@@ -13,7 +13,7 @@ from partita.heuristics.territory.annealing.recolor import recolor
 from partita.heuristics.territory.annealing.schedule import SKETCH
 from partita.heuristics.territory.annealing.score import score
 from partita.heuristics.territory.construction import lay_out, reconnect
-from partita.heuristics.territory.grasp.allocation import GreedyFunction, PartialPlan
+from partita.heuristics.territory.grasp.allocation import PartialPlan
 from partita.heuristics.territory.grasp.data import dense_units_of
 from partita.heuristics.territory.grasp.local_search import Merit, descend
 from partita.heuristics.territory.grasp.location import Locator
@@ -66,7 +66,7 @@ def test_regions_off_the_map(dense, members):
 )
 def test_seeds_that_clash(dense, seeds, territories):
     with pytest.raises(ValueError, match=r"[Ss]eed"):
-        PartialPlan(dense, 2, RNG).seed(np.array(seeds), np.array(territories), GreedyFunction(0))
+        PartialPlan(dense, 2, RNG).seed(np.array(seeds), np.array(territories))
 
 
 def test_no_seeds_to_locate(dense):

@@ -21,7 +21,6 @@ class GreedyFunction(NamedTuple):
     alpha: float  # the width of the candidate list
     radius: float = 0.0
     overload: float = 0.0  # its excess over the upper limits
-    distance: float = 0.0  # from its centre to the unit; if this counts, centres are medians
     exponent: float = 0.0  # the sum is multiplied by the number of its neighbouring units, to this power
 
 
@@ -30,7 +29,7 @@ class _State(NamedTuple):
     label: Ints  # [unit], or −1
     load: Floats  # [territory, activity]
     center: Ints  # [territory]
-    as_center: Floats  # [unit]: the radius of its territory around it, or the sum of distances
+    as_center: Floats  # [unit]: the radius of its territory around it
     radius: Floats  # [territory]
     unit: Ints  # [candidate]
     territory: Ints  # [candidate]
@@ -64,13 +63,13 @@ class PartialPlan:
         )
         self.label = self._state.label
 
-    def seed(self, units: Ints, territories: Ints, greedy: GreedyFunction) -> None:
+    def seed(self, units: Ints, territories: Ints) -> None:
         """Give each of `units`, which must be free, to the territory listed for it."""
         if units.shape != territories.shape or not ((territories >= 0) & (territories < len(self._state.load))).all():
             raise ValueError(f"Each seed needs a territory from 0 to {len(self._state.load) - 1}.")
         if (units < 0).any() or len(np.unique(units)) < len(units) or (self.label[units] >= 0).any():
             raise ValueError("Seeds must be distinct units that no territory holds yet.")
-        _seed(self.units, self._state, units.astype(np.int64), territories.astype(np.int64), greedy.distance > 0)
+        _seed(self.units, self._state, units.astype(np.int64), territories.astype(np.int64))
 
     def grow(self, greedy: GreedyFunction, only: int = ALL, closing: float = np.inf) -> None:
         """Until nothing is left to take. One territory alone closes once a load exceeds 1 + `closing` tolerances."""
@@ -87,16 +86,16 @@ class PartialPlan:
 def allocate(dense: DenseUnits, seeds: Ints, greedy: GreedyFunction, rng: np.random.Generator) -> Ints:
     """Figure 5: a territory for each seed, all grown together."""
     partial = PartialPlan(dense, len(seeds), rng)
-    partial.seed(seeds, np.arange(len(seeds)), greedy)
+    partial.seed(seeds, np.arange(len(seeds)))
     partial.grow(greedy)
     return partial.finished()
 
 
 @entry
-def _seed(units: Units, state: _State, chosen: Ints, territories: Ints, by_sum: bool) -> None:
+def _seed(units: Units, state: _State, chosen: Ints, territories: Ints) -> None:
     units, state = by_reference(units), by_reference(state)
     for at in range(len(chosen)):
-        _take(units, state, chosen[at], territories[at], by_sum)
+        _take(units, state, chosen[at], territories[at])
 
 
 @entry
@@ -108,7 +107,7 @@ def _grow(units: Units, state: _State, greedy: GreedyFunction, only: int, closin
             return
         chosen = draw_least(state.merit, state.candidates[0], cutoff_for_least(least, largest, greedy.alpha), stream)
         territory = state.territory[chosen]
-        _take(units, state, state.unit[chosen], territory, greedy.distance > 0)
+        _take(units, state, state.unit[chosen], territory)
         if only != ALL:
             for activity in range(len(units.tolerance)):
                 if state.load[territory, activity] > 1 + closing * units.tolerance[activity]:
@@ -145,12 +144,11 @@ def _merit(units: Units, state: _State, greedy: GreedyFunction, unit: int, terri
     for activity in range(len(units.tolerance)):
         load = state.load[territory, activity] + units.load[unit, activity]
         overload += max(0.0, load - 1 - units.tolerance[activity])
-    shape = greedy.radius * max(state.radius[territory], distance) + greedy.distance * distance
-    return shape + greedy.overload * overload
+    return greedy.radius * max(state.radius[territory], distance) + greedy.overload * overload
 
 
 @kernel
-def _take(units: Units, state: _State, unit: int, territory: int, by_sum: bool) -> None:
+def _take(units: Units, state: _State, unit: int, territory: int) -> None:
     """Also updates the centre, and lists the unit's neighbours that are new to the territory."""
     label, as_center, distance = state.label, state.as_center, state.distance
     for arc in range(units.first_arc[unit], units.first_arc[unit + 1]):
@@ -169,8 +167,8 @@ def _take(units: Units, state: _State, unit: int, territory: int, by_sum: bool) 
     for member in range(len(label)):
         if label[member] == territory:
             there, back = distance[member, unit], distance[unit, member]
-            as_center[member] = as_center[member] + there if by_sum else max(as_center[member], there)
-            as_center[unit] = as_center[unit] + back if by_sum else max(as_center[unit], back)
+            as_center[member] = max(as_center[member], there)
+            as_center[unit] = max(as_center[unit], back)
             center, least = (member, as_center[member]) if as_center[member] < least else (center, least)
     label[unit], state.factor[territory] = territory, 0.0
     state.center[territory] = unit if as_center[unit] < least else center

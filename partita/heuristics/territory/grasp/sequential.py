@@ -19,7 +19,7 @@ def sla(
     gap = np.full(len(dense.distance), np.inf)
     seed = _first_seed(dense.units)
     for territory in range(p):
-        partial.seed(np.array([seed]), np.array([territory]), greedy)
+        partial.seed(np.array([seed]), np.array([territory]))
         partial.grow(greedy, territory, closing)
         if (partial.label >= 0).all():
             return _split(dense.units, partial.finished(), p, rng)
@@ -34,7 +34,7 @@ def rf(dense: DenseUnits, p: int, greedy: GreedyFunction, rng: np.random.Generat
     units, n = dense.units, len(dense.distance)
     partial, territory = PartialPlan(dense, n, rng), 0
     while (free := partial.label < 0).any():
-        partial.seed(np.array([_enclosed_seed(units, free, rng)]), np.array([territory]), greedy)
+        partial.seed(np.array([_enclosed_seed(units, free, rng)]), np.array([territory]))
         partial.grow(greedy, territory, closing=1.0)
         territory += 1
     return _split(units, _merged(units, partial.finished(), p), p, rng)
