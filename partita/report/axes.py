@@ -1,5 +1,6 @@
 """The axes of the page's charts. Places are in per cent, so that a chart fits any width and its text keeps its size."""
 
+import math
 import re
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ import numpy as np
 from partita.report.words import cell
 
 _MOST_TICKS = 6  # as many as a phone has room for
+_ROUNDING = 1e-15
 _MARGIN = 0.05  # of the length, at each end
 
 
@@ -21,8 +23,12 @@ class Axis:
     upward: bool = False
 
     @property
+    def _is_point(self) -> bool:
+        return math.isclose(self.low, self.high, abs_tol=_ROUNDING)
+
+    @property
     def _span(self) -> float:
-        return (self.high - self.low) or abs(self.high) or 1.0
+        return 1.0 + abs(self.high) if self._is_point else self.high - self.low
 
     def place(self, value: float) -> float:
         share = _MARGIN + (1 - 2 * _MARGIN) * (value - self.low) / self._span
@@ -30,6 +36,8 @@ class Axis:
 
     def ticks(self) -> list[tuple[float, str]]:
         """The places of some round numbers, with their texts. Between whole ends they are whole."""
+        if self._is_point:
+            return [(self.place(self.low), _tick(self.low, self.name))]
         least = self._span / _MOST_TICKS
         step = min(size for size in np.array([1, 2, 5, 10]) * 10 ** np.floor(np.log10(least)) if size >= least)
         step = max(step, 1) if isinstance(self.low, int) and isinstance(self.high, int) else step

@@ -43,7 +43,7 @@ class FrontView(View[FrontProblem]):
     @property
     def headline(self) -> dict[str, str]:
         if not (points := self.front.points):
-            return self.plan().headline
+            return self.plan.headline
         named = {"most compact": points[0], "at the knee": points[self.front.knee], "most even": points[-1]}
         return {name: self._figures(point) for name, point in named.items()}
 
@@ -53,11 +53,11 @@ class FrontView(View[FrontProblem]):
 
     @property
     def meaning(self) -> str:
-        return f"the dispersion{' at the knee' * bool(self.front.points)}: {self.plan().meaning}"
+        return f"the dispersion{' at the knee' * bool(self.front.points)}: {self.plan.meaning}"
 
     @cached_property
     def unit(self) -> str:
-        return self.plan().unit
+        return self.plan.unit
 
     def summarise(self) -> pd.DataFrame:
         rows = [
@@ -69,19 +69,25 @@ class FrontView(View[FrontProblem]):
         )
         return table if table["bound"].notna().any() else table.drop(columns=["bound", "proven"])
 
-    def plan(self, index: int | None = None) -> TerritoryView:
-        """The view of one point, or of the result's own labels."""
-        labels = self.result.labels if index is None else self.front.points[index].labels
-        return TerritoryView(Solution(problem=self.problem.base, method="", status="", objective=None, labels=labels))
+    @cached_property
+    def plan(self) -> TerritoryView:
+        """The view of the result's own labels, which are the knee's."""
+        return self._plan_of(self.result.labels)
+
+    def _plan_of(self, labels: pd.Series) -> TerritoryView:
+        status = self.result.status
+        return TerritoryView(
+            Solution(problem=self.problem.base, method="", status=status, objective=None, labels=labels)
+        )
 
     def tables(self) -> dict[str, pd.DataFrame]:
         plans = pd.DataFrame(
             {f"point_{at}": point.labels for at, point in enumerate(self.front.points)}, self.result.labels.index
         )
-        return super().tables() | {"edges": self.plan().tables()["edges"], "plans": plans.reset_index()}
+        return super().tables() | {"edges": self.plan.tables()["edges"], "plans": plans.reset_index()}
 
     def layer(self) -> Any:
-        return self.plan().layer()
+        return self.plan.layer()
 
     def answer(self) -> dict[str, Any]:
         points = [vars(point) | {"labels": point.labels.dropna().to_dict()} for point in self.front.points]
@@ -109,18 +115,19 @@ class FrontView(View[FrontProblem]):
         """The points that have a map. If all would make the page too heavy, evenly spaced ones and the knee."""
         points = range(len(self.front.points))
         most = max(1, min(_MOST_MAPS, _MOST_MAPPED // self.problem.n))
-        return sorted({*points[:: -(-len(points) // most)], self.front.knee})
+        return sorted({*points[:: -(-len(points) // most)], self.front.knee}) if points else []
 
     @cached_property
     def web_map(self) -> dict[str, Any]:
-        plans = [self.plan(at).plan(self._caption(at)) for at in self.mapped] if self.front.points else []
-        return web_map(self.problem.base, plans or [self.plan().plan("")], self.plan().details())
+        points = self.front.points
+        plans = [self._plan_of(points[at].labels).on_map(self._caption(at)) for at in self.mapped]
+        return web_map(self.problem.base, plans or [self.plan.on_map("")], self.plan.details())
 
     def _caption(self, at: int) -> str:
         return f"Point {at}{' (knee)' * (at == self.front.knee)}: {self._figures(self.front.points[at])}"
 
     def draw(self, ax: Axes) -> None:
         if not self.front.points:
-            return self.plan().draw(ax)
+            return self.plan.draw(ax)
         self.curve.draw(ax)
         ax.yaxis.set_major_formatter(lambda value, _: f"{100 * value:g}%")

@@ -11,7 +11,7 @@ _LEAST_SPAN = 0.005  # of the value: a narrower axis would show rounding as prog
 
 def history(result: Solution) -> dict[str, Any] | None:
     """What the report's history macro needs. None unless a run recorded its way to a valid answer."""
-    steps = result.details.get("history") or ()
+    steps: list[Any] = result.details.get("history") or []
     if not result.valid or result.objective is None or all(objective is None for _, objective, _ in steps):
         return None
     steps = [*steps, (max(result.seconds, steps[-1][0]), result.objective, result.bound)]

@@ -68,7 +68,7 @@ def _has_outlines(problem: Problem) -> bool:
 
 def outlines_of(view: View[Any]) -> Outlines:
     """For a problem that has `outline_files`. Of a front, those of its knee."""
-    plan = view.plan() if isinstance(view, FrontView) else view
+    plan = view.plan if isinstance(view, FrontView) else view
     assert isinstance(plan, TerritoryView)
     problem, earth = plan.problem, on_earth(plan.problem)
     assert problem.space.positions is not None

@@ -12,6 +12,7 @@ from partita.instances.io.locations import PlaceOptions
 from partita.instances.io.missing import amounts
 from partita.instances.territory.activities import BalanceOptions, read_activities, read_weights
 from partita.instances.territory.adjacency import AdjacencyOptions
+from partita.instances.territory.arguments import given_arguments
 from partita.instances.territory.formats import read_layer
 from partita.instances.territory.left_out import kept_territories, warn_of_left_out
 from partita.instances.territory.limits import COUNT, amount_named, limits_asked, read_limits
@@ -202,6 +203,7 @@ def assemble(
     name_by: str | None,
 ) -> tuple[TerritoryProblem, dict[str, Floats]]:
     """The problem, and its units' amounts in each column that `balancing` names."""
+    arguments = given_arguments(source, name_by, reading, places, joining, borders, balancing, grouping, rules)
     layer = read_layer(source, replace(reading, suits=balancing.suit))
     numbers = read_numbers(layer.p if p is None else p, len(layer.table))
     columns = balancing.columns(layer.table, layer.balance)
@@ -229,7 +231,7 @@ def assemble(
         "equalize": balancing.equalize and amount_named(layer.table, balancing.equalize),
     }
     kept = kept_territories(rows, today) or None
-    roster = rows.roster({**units.source, **named, **graph.source, "kept": kept}, depth=2)
+    roster = rows.roster({**units.source, **named, **graph.source, "kept": kept, "arguments": arguments}, depth=2)
     problem = TerritoryProblem(
         roster,
         units.space,

@@ -12,7 +12,7 @@ from partita.problems.segment import SegmentProblem
 from partita.report.comparison.data import VALUES, rule_data, versions
 from partita.report.words import number
 
-_FINDINGS = ("bridges", "links", "kept", "crs", "default_graph")  # what a reader recorded, and was not told
+_FINDINGS = ("bridges", "links", "kept", "crs", "default_graph", "arguments")  # records, and no further settings
 _DIGITS = 10  # enough to tell apart any two numbers that somebody typed
 
 

@@ -1,5 +1,6 @@
 """The commands that take up a plan that was edited on the map."""
 
+import math
 import shlex
 from typing import Any
 
@@ -7,27 +8,38 @@ from partita.problems.territory import TerritoryProblem
 
 EDITED_PLAN = "edited-plan.csv"
 _UNKNOWN = "FILE"  # stands for what came from Python and not from a file
-_OWN = ("source", "p", "balance", "tolerance", "equalize", "objective")  # these are told by the problem itself
+_IN_THE_RULES = ("balance", "tolerance", "equalize", "at_least", "at_most")
 
 
 def commands(problem: TerritoryProblem) -> dict[str, Any]:
     """`evaluate` scores the file, and `resolve` solves again with the edits as pins.
 
-    They are `whole` unless the problem was read from objects in Python, or by a release that kept no arguments.
+    They are `whole` unless the problem was read from objects in Python, or saved without its arguments.
     """
     source = problem.roster.source
-    given = source.get("arguments", {"source": next(iter(source.get("files", ())), None)})
-    balance = ",".join(f"{activity.name}:{activity.tolerance!r}" for activity in problem.activities)
-    options = {"balance": balance} if balance else {}
-    options |= {"objective": problem.objective} if problem.objective != "median" else {}
-    options |= {name: value for name, value in given.items() if name not in _OWN}
-    command = ["partita", "territory", given["source"] or _UNKNOWN, "-p", str(problem.p)]
-    around = {"start": EDITED_PLAN} | options | {"pin": EDITED_PLAN, "out": "replanned"}
+    given = source.get("arguments") or {"source": next(iter(source.get("files", ())), None)}
+    options = _rules(problem) | {name: value for name, value in given.items() if name not in _IN_THE_RULES}
+    whole = "arguments" in source and None not in options.values()
+    command = ["partita", "territory", options.pop("source") or _UNKNOWN, "-p", str(problem.p)]
+    around = {"start": options.get("start", EDITED_PLAN), "pin": EDITED_PLAN, "out": "replanned"}
     return {
         "evaluate": shlex.join(command + _flags(options | {"evaluate": EDITED_PLAN})),
-        "resolve": shlex.join(command + _flags(around)),
-        "whole": "arguments" in source and None not in given.values(),
+        "resolve": shlex.join(command + _flags(options | around)),
+        "whole": whole,
     }
+
+
+def _rules(problem: TerritoryProblem) -> dict[str, Any]:
+    """From the problem and not from the arguments, since a point of a front has other rules than were read."""
+    limits = problem.absolute_limits
+    rules = {
+        "balance": ",".join(f"{activity.name}:{activity.tolerance}" for activity in problem.activities),
+        "at_least": ",".join(f"{limit.name}={limit.least:.15g}" for limit in limits if limit.least),
+        "at_most": ",".join(f"{limit.name}={limit.most:.15g}" for limit in limits if limit.most < math.inf),
+        "objective": problem.objective != "median" and problem.objective,
+        "tidy": problem.tidy is not None and f"{100 * problem.tidy:g}%",
+    }
+    return {name: text for name, text in rules.items() if text}
 
 
 def _flags(options: dict[str, Any]) -> list[str]:
@@ -37,5 +49,5 @@ def _flags(options: dict[str, Any]) -> list[str]:
         if isinstance(value, bool):
             words.append(f"--{flag}" if value else f"--no-{flag}")
         else:
-            words += [f"--{flag}", _UNKNOWN if value is None else str(value)]
+            words += [f"--{flag}", _UNKNOWN if value is None else value]
     return words

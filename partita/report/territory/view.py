@@ -255,12 +255,12 @@ class TerritoryView(View[TerritoryProblem]):
     def draw(self, ax: Axes) -> None:
         self.map.draw(ax)
 
-    def plan(self, title: str) -> Plan:
+    def on_map(self, title: str) -> Plan:
         return Plan(title, self.map, self.table)
 
     @cached_property
     def web_map(self) -> dict[str, Any]:
-        plans = [self.plan("new plan"), *([self._today(self.before)] if self.before else [])]
+        plans = [self.on_map("new plan"), *([self._today(self.before)] if self.before else [])]
         rules = editing_rules(self.result, [territory.label for territory in self.territories])
         return web_map(self.problem, plans, {} if rules else self.details(), rules)
 
