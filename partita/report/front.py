@@ -13,8 +13,10 @@ from partita.problems.base import Solution
 from partita.problems.front import FrontPoint, FrontProblem, FrontSolution
 from partita.report.curve import Curve
 from partita.report.territory import TerritoryView
+from partita.report.territory.measured import MeasuredPlan
+from partita.report.territory.tables import table_of
 from partita.report.views import View, labels_in
-from partita.report.webmap import web_map
+from partita.report.webmap import Colouring, web_map
 from partita.report.words import number
 
 if TYPE_CHECKING:
@@ -43,7 +45,7 @@ class FrontView(View[FrontProblem]):
     @property
     def headline(self) -> dict[str, str]:
         if not (points := self.front.points):
-            return self.plan.headline
+            return self.knee.headline
         named = {"most compact": points[0], "at the knee": points[self.front.knee], "most even": points[-1]}
         return {name: self._figures(point) for name, point in named.items()}
 
@@ -53,11 +55,11 @@ class FrontView(View[FrontProblem]):
 
     @property
     def meaning(self) -> str:
-        return f"the dispersion{' at the knee' * bool(self.front.points)}: {self.plan.meaning}"
+        return f"the dispersion{' at the knee' * bool(self.front.points)}: {self.knee.meaning}"
 
     @cached_property
     def unit(self) -> str:
-        return self.plan.unit
+        return self.knee.unit
 
     def summarise(self) -> pd.DataFrame:
         rows = [
@@ -70,12 +72,9 @@ class FrontView(View[FrontProblem]):
         return table if table["bound"].notna().any() else table.drop(columns=["bound", "proven"])
 
     @cached_property
-    def plan(self) -> TerritoryView:
-        """The view of the result's own labels, which are the knee's."""
-        return self._plan_of(self.result.labels)
-
-    def _plan_of(self, labels: pd.Series) -> TerritoryView:
-        status = self.result.status
+    def knee(self) -> TerritoryView:
+        """The result's own labels as a plan: those of the knee, or of the closest attempt."""
+        labels, status = self.result.labels, self.result.status
         return TerritoryView(
             Solution(problem=self.problem.base, method="", status=status, objective=None, labels=labels)
         )
@@ -84,10 +83,10 @@ class FrontView(View[FrontProblem]):
         plans = pd.DataFrame(
             {f"point_{at}": point.labels for at, point in enumerate(self.front.points)}, self.result.labels.index
         )
-        return super().tables() | {"edges": self.plan.tables()["edges"], "plans": plans.reset_index()}
+        return super().tables() | {"edges": self.knee.edges(), "plans": plans.reset_index()}
 
     def layer(self) -> Any:
-        return self.plan.layer()
+        return self.knee.layer()
 
     def answer(self) -> dict[str, Any]:
         points = [vars(point) | {"labels": point.labels.dropna().to_dict()} for point in self.front.points]
@@ -119,15 +118,19 @@ class FrontView(View[FrontProblem]):
 
     @cached_property
     def web_map(self) -> dict[str, Any]:
-        points = self.front.points
-        plans = [self._plan_of(points[at].labels).on_map(self._caption(at)) for at in self.mapped]
-        return web_map(self.problem.base, plans or [self.plan.on_map("")], self.plan.details())
+        base, points = self.problem.base, self.front.points
+        plans = {self._caption(at): MeasuredPlan(base, points[at].labels[base.roster.ids]) for at in self.mapped}
+        plans = plans or {"": self.knee.plan}
+        shown = [Colouring(caption, plan.map, table_of(plan, self.unit)) for caption, plan in plans.items()]
+        return web_map(
+            base, shown, {self.problem.equalize.name: self.problem.equalize.values.tolist()} | self.knee.amounts()
+        )
 
     def _caption(self, at: int) -> str:
         return f"Point {at}{' (knee)' * (at == self.front.knee)}: {self._figures(self.front.points[at])}"
 
     def draw(self, ax: Axes) -> None:
         if not self.front.points:
-            return self.plan.draw(ax)
+            return self.knee.draw(ax)
         self.curve.draw(ax)
         ax.yaxis.set_major_formatter(lambda value, _: f"{100 * value:g}%")

@@ -68,9 +68,9 @@ def _has_outlines(problem: Problem) -> bool:
 
 def outlines_of(view: View[Any]) -> Outlines:
     """For a problem that has `outline_files`. Of a front, those of its knee."""
-    plan = view.plan if isinstance(view, FrontView) else view
-    assert isinstance(plan, TerritoryView)
-    problem, earth = plan.problem, on_earth(plan.problem)
+    view = view.knee if isinstance(view, FrontView) else view
+    assert isinstance(view, TerritoryView)
+    plan, problem, earth = view.plan, view.problem, on_earth(view.problem)
     assert problem.space.positions is not None
     members = [territory.members for territory in plan.territories]
     if problem.shapes:
@@ -79,14 +79,14 @@ def outlines_of(view: View[Any]) -> Outlines:
         rings = {at: land for at, _, land in plan.map.areas()}
     places = problem.space.positions if earth is None else unwrapped(earth.units, 0).round(_DECIMALS)
     colours = plan.map.colours[: len(members)]
-    rows = _rows(plan.summary.assign(**{unused_name("colour", plan.summary): colours}))
+    rows = _rows(view.summary.assign(**{unused_name("colour", view.summary): colours}))
     outlines = []
     for at, units in enumerate(members):
         polygons = mended(_polygons(sides_of(rings[at]), problem, earth)) if rings.get(at) else []
         outlines.append(
             Outline(plan.names[at], colours[at], rows[at], polygons, places[:0] if polygons else places[units])
         )
-    title = plan.title + " (not valid)" * (not view.result.valid)
+    title = view.title + " (not valid)" * (not view.result.valid)
     return Outlines(outlines, title, plan.naming.credit, earth is not None)
 
 

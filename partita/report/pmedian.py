@@ -12,6 +12,7 @@ from partita.core.errors import count
 from partita.problems.pmedian import AssignmentProblem, PMedianProblem
 from partita.report.maps import Map, colour
 from partita.report.views import View, unused_name
+from partita.report.webmap import Colouring, web_map
 from partita.report.words import number
 
 if TYPE_CHECKING:
@@ -35,11 +36,6 @@ class PMedianView(View[PMedianProblem]):
     def medians(self) -> np.ndarray:
         """The sites that serve a unit or must be open, in the order of the summary."""
         return np.union1d(self.sites[self.sites >= 0], self.problem.must_open).astype(int)
-
-    @property
-    def weight(self) -> str | None:
-        """What the user calls the weights."""
-        return self.problem.roster.source.get("weight")
 
     @cached_property
     def trips(self) -> pd.DataFrame:
@@ -93,7 +89,7 @@ class PMedianView(View[PMedianProblem]):
         distances = {"mean": trips["cost"].sum() / demand} if demand else {}
         distances["largest"] = trips["distance"].max()
         return {f"{self.weight or 'units'} served": served} | {
-            f"{name} distance": f"{number(value, 3)} {self.unit}".rstrip() for name, value in distances.items()
+            f"{name} distance": self.distance(value) for name, value in distances.items()
         }
 
     @property
@@ -109,8 +105,17 @@ class PMedianView(View[PMedianProblem]):
         numbers = np.where(self.sites >= 0, np.searchsorted(medians, self.sites), -1)
         return Map(self.problem.space, numbers, list(self.problem.sites[medians]), medians, np.empty((0, 2), int))
 
-    def hover(self) -> dict[str, Any]:
-        return {"id": self.problem.roster.ids.tolist(), "median": self.label_texts()}
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The summary, with the costs last."""
+        costs = ["cost", "largest_cost"]
+        return self.summary.drop(columns=costs).join(self.summary[costs]).reset_index()
+
+    def web_map(self) -> dict[str, Any]:
+        assert self.map
+        weights = self.problem.weights
+        details = {} if weights is None else {self.weight or "weight": weights.tolist()}
+        return web_map(self.problem, [Colouring("", self.map, self.table)], details)
 
     def draw(self, ax: Axes) -> None:
         if self.map:

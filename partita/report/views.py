@@ -74,12 +74,17 @@ class View(ABC, Generic[Shown]):
         """Whether distances are driving minutes, from OpenStreetMap."""
         return "roads" in self.problem.roster.source
 
+    @property
+    def weight(self) -> str | None:
+        """What the user calls the weights."""
+        return self.problem.roster.source.get("weight")
+
     @cached_property
     def unit(self) -> str:
         """What distances are measured in, if that is known."""
         space, crs = getattr(self.problem, "space", None), self.problem.roster.source.get("crs")
         if self.by_road or space is None or space.matrix is not None:
-            return "min" * self.by_road
+            return "minutes" * self.by_road
         return "km" if space.geographic else _unit_of(crs) if crs else ""
 
     def distance(self, value: float) -> str:
@@ -106,10 +111,6 @@ class View(ABC, Generic[Shown]):
         """The tables to write, by the stem of their file."""
         tables = {"assignment": self.assignment(), "summary": self.summary.reset_index()}
         return tables | ({"sweep": self.sweep.table} if self.result.sweep else {})
-
-    def label_texts(self) -> list[str]:
-        """Each unit's label, as a map tells it."""
-        return self.labels.astype("string").fillna("none").tolist()
 
     @cached_property
     def sweep(self) -> Sweep:

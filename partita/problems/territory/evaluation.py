@@ -40,7 +40,6 @@ class Territory:
 def evaluate(problem: TerritoryData, labels: pd.Series) -> Evaluation:
     """The value of a plan and the rules that it breaks."""
     territories = measure(problem, labels)
-    costs = [territory.cost for territory in territories]
     violations = []
     if len(missing := labels.index[labels.isna()]):
         violations.append(f"No territory is given for {count(len(missing), 'unit')}: {listing(missing)}.")
@@ -61,8 +60,12 @@ def evaluate(problem: TerritoryData, labels: pd.Series) -> Evaluation:
         numbers = rules.numbers(labels)
         violations += rules.violations(numbers, problem.roster.ids)
         figures |= {"moved": int(rules.moved(numbers).sum())} if rules.has_start else {}
-    objective = sum(costs) if problem.is_sum else max(costs, default=0.0)
-    return Evaluation(float(objective), tuple(violations), figures)
+    return Evaluation(objective_of(problem, territories), tuple(violations), figures)
+
+
+def objective_of(problem: TerritoryData, territories: list[Territory]) -> float:
+    costs = [territory.cost for territory in territories]
+    return float(sum(costs) if problem.is_sum else max(costs, default=0.0))
 
 
 def measure(problem: TerritoryData, labels: pd.Series) -> list[Territory]:

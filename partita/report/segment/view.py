@@ -20,6 +20,7 @@ from partita.report.segment.headline import leading_numbers, mean_distance, sepa
 from partita.report.segment.profiles import profiles
 from partita.report.spans import span
 from partita.report.views import View, unused_name
+from partita.report.webmap import Colouring, web_map
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -174,13 +175,12 @@ class SegmentView(View[SegmentProblem]):
             self.problem.space, pd.factorize(self.labels, sort=True)[0], list(map(str, self.members)), self.medoids
         )
 
-    def hover(self) -> dict[str, Any]:
-        details = {
-            "id": self.problem.roster.ids.tolist(),
-            "segment": self.label_texts(),
-        }
+    def web_map(self) -> dict[str, Any]:
+        assert self.map
         categories = (term for term in self.problem.terms if term.kind == "category")
-        return details | {f"{term.name} ": [term.levels[at] for at in term.values.indices] for term in categories}
+        details = {term.name: [term.levels[at] for at in term.values.indices] for term in categories}
+        facts = self.summary[["size", "medoid", "profile"]].reset_index()
+        return web_map(self.problem, [Colouring("", self.map, facts)], details)
 
     def draw(self, ax: Axes) -> None:
         if self.map:

@@ -19,7 +19,7 @@ _MOST_UNITS = 200_000  # beyond, every unit's cell and neighbours would make the
 _ELSEWHERE = -2  # a territory that the rules name, and the plan lacks
 
 
-def editing_rules(result: Solution, labels: Sequence[Any]) -> dict[str, Any] | None:
+def editing_rules(result: Solution, labels: Sequence[str]) -> dict[str, Any] | None:
     """Territories are known by their place among the `labels`. None if there is nothing that can be edited."""
     problem = result.problem
     assert isinstance(problem, TerritoryProblem)
@@ -52,7 +52,7 @@ def _amounts(problem: TerritoryProblem) -> list[dict[str, Any]]:
     ]
 
 
-def _side_constraints(problem: TerritoryProblem, labels: Sequence[Any]) -> dict[str, Any]:
+def _side_constraints(problem: TerritoryProblem, labels: Sequence[str]) -> dict[str, Any]:
     if (rules := problem.side_constraints) is None:
         return {"shares": [1] * len(labels), "required": [], "lacking": []}
     known = rules.numbers(labels)
@@ -68,7 +68,7 @@ def _side_constraints(problem: TerritoryProblem, labels: Sequence[Any]) -> dict[
     }
 
 
-def _file(result: Solution, labels: Sequence[Any]) -> dict[str, Any]:
+def _file(result: Solution, labels: Sequence[str]) -> dict[str, Any]:
     """The texts of the saved plan, as a spreadsheet may have them. Rows that are no units come after the units."""
     roster = result.problem.roster
     units = roster.by_row(pd.Series(range(len(roster.ids)), roster.ids)).drop(roster.ids).fillna(-1).astype(int)
@@ -76,7 +76,7 @@ def _file(result: Solution, labels: Sequence[Any]) -> dict[str, Any]:
     return {
         "name": EDITED_PLAN,
         "header": ["id", "territory", PIN_COLUMN],
-        "labels": [guarded(str(label)) for label in labels],
+        "labels": [guarded(label) for label in labels],
         "ids": {unit: safe for unit, name in enumerate(roster.ids) if (safe := guarded(name)) != name},
         "others": [
             (guarded(row), unit, guarded(label)) for (row, unit), label in zip(units.items(), kept, strict=True)

@@ -1,34 +1,26 @@
-"""How a territory plan is shown: a map, each territory's balance, and the adjacency that was used."""
+"""The figures, the files and the map of a result with territories."""
 
 from __future__ import annotations
 
-import re
-from dataclasses import replace
 from functools import cached_property
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from partita.core.errors import count
-from partita.problems.base import Solution
-from partita.problems.territory import Activity, Limit, TerritoryProblem
-from partita.problems.territory.evaluation import Territory, measure
+from partita.problems.territory import TerritoryProblem
 from partita.report.layers import layer_of
-from partita.report.maps import Map
-from partita.report.names import Naming, naming
 from partita.report.territory.editing import editing_rules
-from partita.report.territory.totals import Totals, has_shares, totals_of
-from partita.report.territory.trips import Trips, trips_of
-from partita.report.views import View, unused_name
-from partita.report.webmap import Plan, web_map
-from partita.report.words import number, significant
+from partita.report.territory.measured import MeasuredPlan
+from partita.report.territory.realignment import before_and_after, moves_between, todays_plan
+from partita.report.territory.tables import summary_of, table_of
+from partita.report.views import View
+from partita.report.webmap import Colouring, web_map
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_TODAY = "today"
 MEANINGS = {
     "median": "the sum of the distances from each unit to the centre of its territory",
     "inertia": "the sum of the squared distances from each unit to the centre of its territory",
@@ -41,6 +33,14 @@ class TerritoryView(View[TerritoryProblem]):
     problem_class = TerritoryProblem
     template = "territory.html"
 
+    @cached_property
+    def plan(self) -> MeasuredPlan:
+        return MeasuredPlan(self.problem, self.labels)
+
+    @cached_property
+    def today(self) -> MeasuredPlan | None:
+        return todays_plan(self.plan)
+
     @property
     def title(self) -> str:
         return f"{count(self.problem.p, 'territory', 'territories')} for {count(self.problem.n, 'unit')}"
@@ -52,167 +52,34 @@ class TerritoryView(View[TerritoryProblem]):
         return MEANINGS[self.problem.objective] + unit * (self.problem.power == 1) + weighted
 
     @property
-    def weight(self) -> str | None:
-        """What the user calls the weights."""
-        return self.problem.roster.source.get("weight")
-
-    @property
     def headline(self) -> dict[str, str]:
-        if not self.territories:
+        if not self.plan.territories:
             return {}
-        mean = "mean distance to the centre" + f", by {self.weight}" * bool(self.weight)
-        figures = {mean: self.distance(self.trips.mean), "longest distance": self.distance(self.trips.longest.max())}
-        figures |= {f"{name} per territory": totals.spread for name, totals in self._totals_by_name.items()}
-        if self.before:
-            moved, today = len(self.moves), self.before.trips.mean
-            figures["units that change hands"] = f"{moved:,} ({moved / self.problem.n:.1%})"
-            if today > 0:
-                figures["mean distance against today"] = f"{self.trips.mean / today - 1:+.1%}"
+        trips, mean = self.plan.trips, "mean distance to the centre" + f", by {self.weight}" * bool(self.weight)
+        figures = {mean: self.distance(trips.mean), "longest distance": self.distance(trips.longest.max())}
+        figures |= {f"{totals.name} per territory": totals.spread for totals in self.plan.columns}
+        if self.today:
+            figures["units that change hands"] = f"{len(self.moves):,} ({len(self.moves) / self.problem.n:.1%})"
+            if self.today.trips.mean > 0:
+                figures["mean distance against today"] = f"{trips.mean / self.today.trips.mean - 1:+.1%}"
         return figures
 
-    @cached_property
-    def territories(self) -> list[Territory]:
-        return measure(self.problem, self.labels)
-
-    @property
-    def _amounts(self) -> list[Activity | Limit]:
-        """Each column once, also if it is both balanced and limited."""
-        return list({amount.name: amount for amount in self.problem.amounts}.values())
-
-    @cached_property
-    def naming(self) -> Naming:
-        return naming(self.problem, self.territories)
-
-    @property
-    def names(self) -> list[str]:
-        """By territory: what the reader knows it as."""
-        return self.naming.names
-
-    @cached_property
-    def trips(self) -> Trips:
-        return trips_of(self.problem, self.territories)
-
-    @cached_property
-    def totals(self) -> list[Totals]:
-        return totals_of(self.problem, self.territories)
-
-    @property
-    def _totals_by_name(self) -> dict[str, Totals]:
-        """Each column once: as it is balanced, if it is also limited."""
-        found: dict[str, Totals] = {}
-        for totals in self.totals:
-            found.setdefault(totals.name, totals)
-        return found
-
-    @property
-    def _label_texts(self) -> list[str]:
-        return [str(territory.label) for territory in self.territories]
-
-    @property
-    def _centers(self) -> list[str]:
-        return [self.problem.site_id(territory.center) for territory in self.territories]
-
     def summarise(self) -> pd.DataFrame:
-        problem, territories = self.problem, self.territories
-        summary = pd.DataFrame(
-            {
-                "territory": [territory.label for territory in territories],
-                "units": [len(territory.members) for territory in territories],
-                "center": self._centers,
-                problem.objective: [territory.cost for territory in territories],
-                "connected": [territory.pieces == 1 for territory in territories],
-                "balanced": [territory.balanced for territory in territories],
-            }
-        )
-        for name, totals in self._totals_by_name.items():
-            summary[f"{name}_total" if name in summary else name] = totals.totals
-            if totals.balanced:
-                summary[f"{name}_deviation"] = totals.heights
-        summary = summary.set_index("territory").join(self._shares_and_today())
-        further = {"mean_distance": self.trips.means, "longest_distance": self.trips.longest, "name": self.names}
-        further |= {"center_id": self._centers} if problem.objective == "center" else {}  # its cost has that column
-        return summary.assign(**{unused_name(name, summary): values for name, values in further.items()})
+        return summary_of(self.plan, self.today)
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """The summary for people: by name, and in the reader's units."""
-        labels, unit = self._label_texts, f" ({self.unit})" * bool(self.unit)
-        columns: list[tuple[str, Any]] = [("territory", self.names), *[("label", labels)] * (labels != self.names)]
-        columns.append(("units", [len(territory.members) for territory in self.territories]))
-        for name, totals in self._totals_by_name.items():
-            columns += [(name, totals.totals), *[(f"{name} deviation", totals.heights)] * totals.balanced]
-        distances = {f"mean distance{unit}": self.trips.means, f"longest{unit}": self.trips.longest}
-        columns += [(name, significant(values, 3)) for name, values in distances.items()]
-        columns.append(("centre", self._centers))
-        if not self.result.valid:
-            columns.append(("pieces", [territory.pieces for territory in self.territories]))
-        for name, values in self._shares_and_today().items():
-            columns.append((re.sub("_(?=deviation$|share$)", " ", re.sub("^before_", "today's ", name)), values))
-        return pd.concat([pd.Series(list(values), name=name) for name, values in columns], axis=1)
-
-    def _shares_and_today(self) -> pd.DataFrame:
-        """Each territory's share if they differ, and what it holds today."""
-        labels = [territory.label for territory in self.territories]
-        rules = self.problem.side_constraints
-        columns: dict[str, Any] = {}
-        if rules and has_shares(self.problem):
-            columns["target_share"] = np.append(rules.shares, rules.usual_share)[rules.numbers(labels)] / self.problem.p
-        if self.before:
-            before = self.before.summary.rename(index=str).reindex(list(map(str, labels)))
-            kept = ["units", *(column for column in before if column.endswith("_deviation"))]
-            columns = columns | {f"before_{column}": before[column].to_numpy() for column in kept}
-        return pd.DataFrame(columns, index=labels)
-
-    @cached_property
-    def before(self) -> TerritoryView | None:
-        """Today's plan, judged by the same targets."""
-        rules, problem = self.problem.side_constraints, self.problem
-        if rules is None or not rules.has_start or self.result.method == _TODAY:
-            return None
-        labels = pd.Series(rules.labels[rules.start], problem.roster.ids).convert_dtypes().mask(rules.start < 0)
-        verdict = problem.evaluate(labels)
-        today = Solution(
-            problem=problem,
-            method=_TODAY,
-            status="feasible" if verdict.valid else "unknown",
-            objective=verdict.objective,
-            labels=labels.rename(problem.label_column),
-            violations=verdict.violations,
-            details=verdict.figures,
-        )
-        return TerritoryView(today)
+        return table_of(self.plan, self.unit, self.today)
 
     @cached_property
     def moves(self) -> pd.DataFrame:
-        """The units that change hands, with their activities."""
-        assert self.before
-        assert self.problem.side_constraints
-        moved = self.problem.side_constraints.moved(self.problem.side_constraints.numbers(self.labels))
-        ids = self.problem.roster.ids
-        moves = (
-            pd.DataFrame({"from": self.before.labels, "to": self.labels})
-            .rename_axis(ids.name)
-            .reset_index(allow_duplicates=True)
-        )
-        return moves.assign(**{unused_name(a.name, moves): a.values for a in self._amounts})[moved]
+        assert self.today
+        return moves_between(self.today, self.plan)
 
     @cached_property
     def comparison(self) -> pd.DataFrame:
-        assert self.before
-        return pd.DataFrame({"before": self.before._key_figures(), "after": self._key_figures()}).reset_index(
-            names="figure"
-        )
-
-    def _key_figures(self) -> dict[str, str]:
-        reached = self.result.details["tolerance_reached"]
-        territories = self.territories
-        return {
-            "territories": number(len(territories)),
-            "not connected": number(sum(territory.pieces > 1 for territory in territories)),
-            "out of balance": number(sum(not territory.balanced for territory in territories)),
-            **{f"largest deviation of {name}": f"{value:.2%}" for name, value in reached.items()},
-            self.problem.objective: number(self.result.objective, 6),
-        }
+        assert self.today
+        return before_and_after(self.today, self.plan)
 
     @classmethod
     def files(cls, problem: TerritoryProblem) -> list[str]:
@@ -222,12 +89,14 @@ class TerritoryView(View[TerritoryProblem]):
         return [*super().files(problem), "edges.csv", *changes, *(["assignment.gpkg"] if _is_map(problem) else [])]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        ends = self.problem.roster.ids.to_numpy()[self.problem.edges]
-        changes = {"moves": self.moves, "comparison": self.comparison} if self.before else {}
-        return super().tables() | changes | {"edges": pd.DataFrame(ends, columns=["from", "to"])}
+        changes = {"moves": self.moves, "comparison": self.comparison} if self.today else {}
+        return super().tables() | changes | {"edges": self.edges()}
+
+    def edges(self) -> pd.DataFrame:
+        return pd.DataFrame(self.problem.roster.ids.to_numpy()[self.problem.edges], columns=["from", "to"])
 
     def answer(self) -> dict[str, Any]:
-        if not self.before:
+        if not self.today:
             return super().answer()
         return super().answer() | {
             "moves": {unit: {"from": old, "to": new} for unit, old, new, *_ in self.moves.to_numpy(object, na_value="")}
@@ -236,43 +105,19 @@ class TerritoryView(View[TerritoryProblem]):
     def layer(self) -> Any:
         return layer_of(self.problem, self.assignment()) if _is_map(self.problem) else None
 
-    @cached_property
-    def map(self) -> Map:
-        centers = np.array([self._named_at(territory) for territory in self.territories], dtype=np.int64)
-        numbers = pd.factorize(self.labels, sort=True)[0]
-        problem, places = self.problem, self.problem.sites.positions
-        sites = {at: territory.center for at, territory in enumerate(self.territories) if territory.center >= problem.n}
-        depots = {} if places is None else {at: places[site] for at, site in sites.items()}
-        return Map(problem.space, numbers, self.names, centers, problem.edges, problem.shapes, depots)
-
-    def _named_at(self, territory: Territory) -> int:
-        """The unit at which the map shows a territory's name: its centre, or the member nearest to its depot."""
-        if territory.center < self.problem.n:
-            return territory.center
-        distances = self.problem.sites.distances(territory.members, np.array([territory.center]))
-        return int(territory.members[distances.argmin()])
-
     def draw(self, ax: Axes) -> None:
-        self.map.draw(ax)
-
-    def on_map(self, title: str) -> Plan:
-        return Plan(title, self.map, self.table)
+        self.plan.map.draw(ax)
 
     @cached_property
     def web_map(self) -> dict[str, Any]:
-        plans = [self.on_map("new plan"), *([self._today(self.before)] if self.before else [])]
-        rules = editing_rules(self.result, [territory.label for territory in self.territories])
-        return web_map(self.problem, plans, {} if rules else self.details(), rules)
+        plans = [Colouring("new plan", self.plan.map, self.table)]
+        plans += [Colouring("today", self.today.map, table_of(self.today, self.unit))] if self.today else []
+        rules = editing_rules(self.result, self.plan.label_texts)
+        return web_map(self.problem, plans, {} if rules else self.amounts(), rules)  # the rules hold the amounts
 
-    def _today(self, before: TerritoryView) -> Plan:
-        """A territory that remains has the name and the colour that it has in the new plan."""
-        names = dict(zip(self._label_texts, self.names, strict=True))
-        drawn = replace(before.map, names=[names.get(label, label) for label in before._label_texts], like=self.map)
-        return Plan("today", drawn, before.table)
-
-    def details(self) -> dict[str, list[float]]:
-        """What the map tells about each unit, where the editor's rules do not hold it already."""
-        return {amount.name: amount.values.round(4).tolist() for amount in self._amounts}
+    def amounts(self) -> dict[str, list[float]]:
+        """What the map tells about each unit."""
+        return {amount.name: amount.values.round(4).tolist() for amount in self.problem.amounts}
 
 
 def _is_map(problem: TerritoryProblem) -> bool:

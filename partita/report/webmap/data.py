@@ -18,8 +18,8 @@ from partita.report.webmap.sides import Sides, sides_of_cells, sides_of_shapes
 _MOST_FACTS = 16  # columns of a group's row: a segment's may have one for each product
 
 
-class Plan(NamedTuple):
-    """One way to colour the map."""
+class Colouring(NamedTuple):
+    """One plan, as the map shows it."""
 
     title: str
     map: Map
@@ -28,7 +28,7 @@ class Plan(NamedTuple):
 
 
 def web_map(
-    problem: Problem, plans: Sequence[Plan], details: Mapping[str, Sequence[Any]], rules: Any = None
+    problem: Problem, plans: Sequence[Colouring], details: Mapping[str, Sequence[Any]], rules: Any = None
 ) -> dict[str, Any]:
     """What the map macro needs. `details` are each unit's, by name. With `rules` the first plan can be edited."""
     first, earth = plans[0].map, on_earth(problem)
@@ -82,7 +82,7 @@ def _deltas(values: Ints) -> list[int]:
     return np.diff(values, prepend=0).tolist()
 
 
-def _shown(plan: Plan, grid: Grid) -> dict[str, Any]:
+def _shown(plan: Colouring, grid: Grid) -> dict[str, Any]:
     drawn, facts = plan.map, plan.table.iloc[:, 1 : _MOST_FACTS + 1]
     return {
         "title": plan.title,
