@@ -9,7 +9,7 @@ from benchmarks.bench import Bench, publish
 
 MODULES = (
     "territory", "compilation", "census", "hybrid", "proofs", "adjacency", "planning", "tidy", "roads", "front",
-    "pmedian", "segment", "hcp", "numbers", "reading", "studies",
+    "pmedian", "segment", "hcp", "numbers", "reading", "report", "studies",
 )  # fmt: skip
 TABLES = {table.__name__: table for name in MODULES for table in import_module(f"benchmarks.{name}").TABLES}
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"

@@ -118,8 +118,9 @@ def _show(view: View[Any]) -> None:
 
     result = view.result
     if result.sweep:
-        show_table(view.sweep.table)
-        say("")
+        for table in view.sweep.narrow_tables():
+            show_table(table)
+            say("")
         for sentence in view.sweep.sentences():
             say(sentence)
     show_table(view.summary.reset_index())
@@ -130,6 +131,8 @@ def _show(view: View[Any]) -> None:
     say("  ".join(f"{name} {text}" for name, text in words.key_figures(result).items()))
     if result.valid:
         say(words.verdict(result), "bold green")
+    for caution in view.cautions():
+        say(caution, "yellow")
 
 
 def _violations(result: Result) -> list[str]:

@@ -69,6 +69,10 @@ class View(ABC, Generic[Shown]):
         """What the objective is, to follow "The objective is"."""
         return "the value to be made small"
 
+    def cautions(self) -> list[str]:
+        """Where an answer that is right by the objective may still mislead."""
+        return []
+
     @property
     def by_road(self) -> bool:
         """Whether distances are driving minutes, from OpenStreetMap."""

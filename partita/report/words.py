@@ -1,7 +1,7 @@
 """A result in plain words, and numbers as people read them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 import pandas as pd
@@ -91,6 +91,11 @@ def number(value: Any, digits: int = 5) -> str:
         return f"{value:.{digits}g}"
     text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def span(values: Collection[float], written: Callable[[float], str] = number) -> str:
+    """'9 to 91', or '20' if the least and the greatest read the same."""
+    return " to ".join(dict.fromkeys([written(min(values)), written(max(values))]))
 
 
 def significant(values: Iterable[float], digits: int) -> list[float]:

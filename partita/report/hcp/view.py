@@ -14,9 +14,8 @@ from partita.core.text import are_whole_numbers
 from partita.problems.base import Solution
 from partita.problems.hcp import HCPProblem, HCPSolution
 from partita.report.hcp.group import Group, Scale
-from partita.report.spans import span
 from partita.report.views import View, unused_name
-from partita.report.words import number
+from partita.report.words import number, span
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,8 +7,7 @@ import numpy as np
 from partita.problems.segment import SegmentProblem
 from partita.report.segment.belonging import Belonging
 from partita.report.segment.contrasts import MEDIUM, Contrast
-from partita.report.spans import span
-from partita.report.words import number
+from partita.report.words import number, span
 
 _MOST_NUMBERS = 2
 

@@ -18,15 +18,16 @@ from partita.report.segment.contrasts import ROUNDING, Contrast
 from partita.report.segment.effect_map import EffectMap
 from partita.report.segment.headline import leading_numbers, mean_distance, separation
 from partita.report.segment.profiles import profiles
-from partita.report.spans import span
 from partita.report.views import View, unused_name
 from partita.report.webmap import Colouring, web_map
+from partita.report.words import span
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _LEADING = 3
 _MOST_PROFILED = 300  # levels of one term, in profile.csv
+_MOST_CAUTIONS = 3
 _DILUTED = 0.2  # of a segment's members: any border has a few who are held by size
 
 
@@ -110,6 +111,16 @@ class SegmentView(View[SegmentProblem]):
         ids, is_held = self.problem.roster.ids, self.belonging.held_by_size
         held = {label: own[is_held[own]] for label, own in self.members.items() if is_held[own].mean() >= _DILUTED}
         return {label: ids[own].tolist() for label, own in held.items()}
+
+    def cautions(self) -> list[str]:
+        lines = [
+            f"Segment {label} may be a niche that was filled up: {len(ids):,} of its {len(self.members[label]):,} "
+            f"customers {'is' if len(ids) == 1 else 'are'} more like a larger segment ({listing(ids)})."
+            for label, ids in list(self.diluted.items())[:_MOST_CAUTIONS]
+        ]
+        more = len(self.diluted) - len(lines)
+        advice = "The objective favours equal sizes: try more segments, or move those customers."
+        return lines and [*lines, f"The same holds for {more:,} more. " * bool(more) + advice]
 
     def assignment(self) -> pd.DataFrame:
         table = super().assignment()

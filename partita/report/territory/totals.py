@@ -11,7 +11,7 @@ from partita.core.arrays import Bools, Floats
 from partita.problems.territory import SLACK, Activity, Limit, TerritoryProblem
 from partita.problems.territory.evaluation import Territory
 from partita.report.axes import Axis
-from partita.report.words import cell, number
+from partita.report.words import cell, number, span
 
 _LEAST_REACH = 1e-4  # a chart of perfect balance still needs a height
 _ROOM = 1.2  # so that what is allowed has a visible edge
@@ -33,9 +33,8 @@ class Totals:
 
     @property
     def spread(self) -> str:
-        ends = [number(total, 4) for total in (self.totals.min(), self.totals.max())]
-        off = f" ({self.heights.min():+.1%} to {self.heights.max():+.1%})" * self.balanced
-        return " to ".join(dict.fromkeys(ends)) + off
+        off = f" ({span(self.heights, '{:+.1%}'.format)})" * self.balanced
+        return span(self.totals, lambda total: number(total, 4)) + off
 
     def chart(self, names: Sequence[str], colours: Sequence[str]) -> dict[str, Any]:
         """What the report's totals macro needs."""
