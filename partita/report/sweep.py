@@ -49,7 +49,8 @@ class Sweep:
     def records(self) -> list[dict[str, Any]]:
         """What result.json says of each number, beside its figures and its answer."""
         names = [name for name in ("improvement", "elbow", *_CRITERIA) if name in self.table]
-        return self.table[names].assign(sizes=self._sizes).to_dict("records")
+        sizes = {"sizes": self._sizes} if self._record else {}  # one that was saved without is saved again as it was
+        return self.table[names].assign(**sizes).to_dict("records")
 
     def sentences(self) -> list[str]:
         """What the terminal says between this table and that of the answer."""

@@ -30,6 +30,7 @@ from partita.study.folder import (
     store,
     stored,
 )
+from partita.study.interrupts import remembering_interrupt
 from partita.study.known import known_values
 from partita.study.recovery import recovery
 from partita.study.report import write_report
@@ -141,7 +142,8 @@ def carry_out(
     if not missing:
         return
     check_runs(folder, missing)
-    with open_pool(scheduler, workers, max(keyed[key][1].limits["threads"] for key in missing)) as pool:
+    threads = max(keyed[key][1].limits["threads"] for key in missing)
+    with open_pool(scheduler, workers, threads) as pool, remembering_interrupt() as raise_if_interrupted:
         jobs = ((key, Job(keyed[key][0].problem, *keyed[key][1:])) for key in missing)
         for done, (key, record) in enumerate(pool.records(jobs), len(keyed) - len(missing) + 1):
             if (truth := keyed[key][0].truth) is not None and record["status"] in VALID:
@@ -150,6 +152,7 @@ def carry_out(
             row = take_in(key, record)
             if progress:
                 progress(done, len(keyed), row)
+            raise_if_interrupted()
 
 
 def key_of(case: Case, contender: Contender, seed: int) -> str:

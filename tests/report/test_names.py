@@ -9,7 +9,7 @@ from partita.report.views import view_of
 
 def naming(table, **options):
     problem = pt.read_territory(table, table["plan"].nunique(), balance="count", **options)
-    return view_of(pt.evaluate(problem, "plan")).naming
+    return view_of(pt.evaluate(problem, "plan")).plan.naming
 
 
 def row_of(plan, **columns):

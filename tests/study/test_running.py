@@ -1,3 +1,4 @@
+import contextlib
 import json
 import signal
 import subprocess
@@ -49,6 +50,20 @@ def test_an_answer_below_a_bound_stops_the_study(file):
     record.write_text(json.dumps(json.loads(record.read_text()) | {"objective": 1.0}))
     with pytest.raises(BrokenProofError, match="below the bound"):
         pt.study.run(file, out)
+
+
+def test_a_ctrl_c_that_is_swallowed_still_stops_the_study(tmp_path):
+    def swallow(*_):
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            pt.study.run(LONGER, tmp_path, workers=1, progress=swallow)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert len(list(tmp_path.glob("runs/*.json"))) == 1
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
