@@ -37,7 +37,12 @@ class Term:
     @cached_property
     def numbers(self) -> Floats:
         """Of a numeric term, in the user's units."""
-        return self.values.toarray()[:, 0] if self.untransformed is None else self.untransformed
+        return self._column if self.untransformed is None else self.untransformed
+
+    @cached_property
+    def _column(self) -> Floats:
+        """The `values` of a numeric term. Sparse arithmetic on them would cost a millisecond for each segment."""
+        return self.values.toarray()[:, 0]
 
     @property
     def factor(self) -> float:
@@ -51,12 +56,14 @@ class Term:
         if self.kind == LOCATION:
             assert space is not None
             return self.factor * _distance_sums(space, rows, members)
-        own, theirs = self.values[rows], self.values[members]
-        if self.kind == "numeric" or not (theirs[1:] != theirs[:-1]).nnz:  # measured from a member, nothing cancels
-            origin = theirs[:1]
-            own, theirs = (block - csr_array(np.ones((block.shape[0], 1))) @ origin for block in (own, theirs))
-        squares = len(members) * own.power(2).sum(axis=1) + theirs.power(2).sum() - 2 * (own @ theirs.sum(axis=0))
-        return self.factor * np.maximum(squares, 0)
+        if self.kind == "category":
+            codes = self.values.indices
+            alike = np.bincount(codes[members], minlength=len(self.levels))[codes[rows]]
+            return self.factor * 2.0 * (len(members) - alike)
+        if self.kind == "numeric":  # measured from a member, nothing cancels
+            own, theirs = (self._column[some] - self._column[members[0]] for some in (rows, members))
+            return self.factor * np.maximum(len(members) * own**2 + theirs @ theirs - 2 * own * theirs.sum(), 0)
+        return self.factor * _squared_distance_sums(self.values[rows], self.values[members])
 
     def mean(self, space: Space | None) -> float:
         """Of this term's part of the objective, over all unordered pairs."""
@@ -71,6 +78,14 @@ class Term:
 def as_date(days: float) -> str:
     """The date so many days after the start of 1970, such as 2024-03-01."""
     return str(np.datetime64(int(np.floor(days)), "D"))
+
+
+def _squared_distance_sums(own: csr_array, theirs: csr_array) -> Floats:
+    if not (theirs[1:] != theirs[:-1]).nnz:  # measured from a member, equal rows come to exactly 0
+        origin = theirs[:1]
+        own, theirs = (block - csr_array(np.ones((block.shape[0], 1))) @ origin for block in (own, theirs))
+    squares = theirs.shape[0] * own.power(2).sum(axis=1) + theirs.power(2).sum() - 2 * (own @ theirs.sum(axis=0))
+    return np.maximum(squares, 0)
 
 
 def _distance_sums(space: Space, rows: Ints, members: Ints) -> Floats:
