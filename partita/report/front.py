@@ -99,15 +99,11 @@ class FrontView(View[FrontProblem]):
 
     @cached_property
     def curve(self) -> Curve:
-        table = self.summary
-        return Curve(
-            "dispersion",
-            "imbalance",
-            table["dispersion"].tolist(),
-            table["imbalance"].tolist(),
-            self.front.knee,
-            "knee",
-        )
+        points = self.front.points
+        bounds = [point.bound for point in points if point.bound is not None]
+        dispersions, imbalances = [point.dispersion for point in points], [point.imbalance for point in points]
+        floors = bounds if len(bounds) == len(points) else []
+        return Curve("dispersion", "imbalance", dispersions, imbalances, self.front.knee, "knee", floors)
 
     @cached_property
     def mapped(self) -> list[int]:

@@ -44,6 +44,8 @@ class Choice:
                 if self._sought
                 else f"The number of {self._groups} is a trade-off."
             )
+        if self.clear and "correlation" in clusters:
+            return "There is no sign of more than one group."
         if self.clear:
             return f"The number is clear: {self.named}."
         return f"There is no clear number among those compared: the data points to {clusters['number']:,}."
@@ -90,7 +92,9 @@ class Choice:
         if clusters is None:
             return [f"No clusters with gaps between them were found among the {members}."] * self._sought
         if "correlation" in clusters:
-            return [f"The people share one view: two of them correlate by {clusters['correlation']:.2f} on average."]
+            return [
+                f"No gap divides the people, and two of them correlate by {clusters['correlation']:.2f} on average."
+            ]
         outliers = f" {clusters['outliers']:.1%} lie outside them all." if clusters["outliers"] else ""
         return [
             f"The {members} fall into {clusters['number']:,} clusters with gaps between them "

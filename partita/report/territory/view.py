@@ -76,6 +76,13 @@ class TerritoryView(View[TerritoryProblem]):
         assert self.today
         return moves_between(self.today, self.plan)
 
+    def named_moves(self, most: int) -> pd.DataFrame:
+        """The first of the `moves`, with the territories' names for their labels."""
+        names = dict(zip(self.plan.label_texts, self.plan.names, strict=True))
+        moves = self.moves.head(most).astype(object)
+        moves.iloc[:, 1:3] = moves.iloc[:, 1:3].map(lambda label: names.get(str(label), label))
+        return moves.infer_objects()
+
     @cached_property
     def comparison(self) -> pd.DataFrame:
         assert self.today

@@ -12,13 +12,13 @@ class Labels {
     drawing.map.on("moveend", () => this.place());
   }
 
-  // A group's name stands at its centre, or at the nearest unit that it still has.
+  // A group's name stands at its centre, or at the nearest unit that it still has. It goes below a home base's mark.
   name(plan) {
     const { land, members } = this.drawing;
     this.groups = plan.names.flatMap((name, group) => {
       const center = plan.centers[group];
       const unit = plan.numbers[center] === group ? center : land.nearest({ x: land.x[center], y: land.y[center] }, members[group]);
-      return unit < 0 ? [] : [[name, land.x[unit], land.y[unit]]];
+      return unit < 0 ? [] : [[name, land.x[unit], land.y[unit], plan.depots.length ? LINE : 0]];
     });
     this.place();
   }
@@ -26,8 +26,8 @@ class Labels {
   place() {
     const { map, data } = this.drawing;
     const [view, taken] = [L.bounds([0, 0], map.getSize()), []];
-    const put = ([name, x, y], className) => {
-      const latLng = this.drawing.latLng(x, y);
+    const put = ([name, x, y, lowered = 0], className) => {
+      const latLng = this.drawing.latLng(x, y + lowered * this.drawing.stepsPerPixel);
       const [at, width] = [map.latLngToContainerPoint(latLng), LETTER * Math.min(name.length, 28) + 8];
       const left = className === "town" ? at.x - 4 : at.x - width / 2;
       const box = L.bounds([left, at.y - LINE / 2], [left + width, at.y + LINE / 2]);
