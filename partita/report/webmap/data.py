@@ -60,12 +60,17 @@ def _identities(problem: Problem) -> list[tuple[str, list[str]]]:
 
 
 def _sides(drawn: Map, grid: Grid, plans: list[Ints] | None) -> Sides | None:
-    """Of cells, only those on a border of some of the `plans`, if no other plan is to be drawn."""
+    """Of cells, only those on a border of some of the `plans`, if no other plan is to be drawn.
+
+    Cells that go around the earth, or a pole, cannot be laid flat. The units are then dots alone.
+    """
     if drawn.shapes:
         return sides_of_shapes(drawn.shapes, grid)
     if drawn.cells is None:
         return None
     sides = sides_of_cells(drawn.cells, grid)
+    if grid.tears(sides.corners[sides.start], sides.corners[sides.end]):
+        return None
     kept = (sides.right < 0) | (plans is None)
     for numbers in plans or ():
         kept |= numbers[sides.left] != numbers[sides.right]

@@ -34,6 +34,10 @@ class Grid:
     def of_degrees(self, lon_lat: Floats) -> Ints:
         return self._rounded(_mercator(lon_lat))
 
+    def tears(self, starts: Ints, ends: Ints) -> bool:
+        """Whether a line between two of these places leaves the map on one side, and comes back on the other."""
+        return self.earth is not None and bool((abs(starts[:, 0] - ends[:, 0]) * self.step > _WORLD / 2).any())
+
     def frame(self) -> dict[str, Any]:
         """How the grid lies in Leaflet's pixels at zoom 0; and off the earth, the length of a step if it has one."""
         if self.earth:
