@@ -13,10 +13,10 @@ from partita.problems.territory import TerritoryProblem
 from partita.problems.territory.evaluation import Territory
 from partita.report.earth import Earth, on_earth
 from partita.report.towns import CREDIT, towns_of_units
+from partita.report.words import COMPASS
 
 _TOWN_COLUMN = re.compile(r"((billing|shipping|mailing|store|customer)[ _.]?)?(city|town|municipality)([ _]?name)?")
 _MAIN_TOWN = "their largest town"
-_COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
 
 
 class Naming(NamedTuple):
@@ -109,7 +109,7 @@ def _compass_points(places: Floats) -> list[str] | None:
     """Where each lies from the middle of all, in four or else eight points. None if two lie the same way."""
     east, north = (places - places.mean(axis=0)).T
     turns = np.arctan2(north, east * np.cos(np.radians(places[:, 1].mean()))) / (2 * np.pi)
-    for compass in (_COMPASS[::2], _COMPASS):
+    for compass in (COMPASS[::2], COMPASS):
         points = [compass[round(turn * len(compass)) % len(compass)] for turn in turns]
         if len(set(points)) == len(points):
             return points

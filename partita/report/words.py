@@ -9,6 +9,8 @@ import pandas as pd
 from partita.problems.base import Solution
 from partita.report import planning, tidying
 
+COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
+"""Anticlockwise, as angles run."""
 _SHARE_ENDINGS = ("deviation", "share", "gap", "imbalance", "improvement")
 _ROUNDING = 1e-7  # or a share of exactly 7% would be rounded up to 7.01%
 

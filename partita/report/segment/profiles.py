@@ -8,13 +8,13 @@ import numpy as np
 from partita.core.arrays import Ints
 from partita.problems.space import Space
 from partita.report.segment.contrasts import LARGE, MEDIUM, ROUNDING, SMALL, Contrast
+from partita.report.words import COMPASS
 
 _NOTHING = "close to the average in everything"
 _MOST_TRAITS = 4
 _MOST_PRODUCTS = 2
 _LEAST_POINTS = 0.1  # h makes much of a share near 0 or 1, where in a small segment one customer decides
 _TIGHT = 0.5  # of the spread of all customers' positions
-_COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
 _SIDES = ("right", "upper right", "top", "upper left", "left", "lower left", "bottom", "lower right")
 
 
@@ -90,7 +90,7 @@ def _places(space: Space | None, members: Sequence[Ints]) -> list[list[Trait]]:
         offset = points[own].mean(axis=0)
         if (effect := np.hypot(*offset) / spread) >= MEDIUM:
             octant = round(np.arctan2(offset[1], offset[0]) / (np.pi / 4)) % 8
-            side = _COMPASS[octant] if space.geographic else f"{_SIDES[octant]} of the map"
+            side = COMPASS[octant] if space.geographic else f"{_SIDES[octant]} of the map"
             places.append([Trait(effect, f"towards the {side}")])
         else:
             is_tight = (points[own] - offset).std() < _TIGHT * spread
