@@ -15,13 +15,16 @@ def has_header(grid: Grid) -> bool:
     top, *rows = grid.filled_rows(grid.start)
     first = list(map(as_text, top))
     rows = [row for row in rows if row != top]
-    again = [cell != "" and any(len(row) > at and row[at] == cell for row in rows) for at, cell in enumerate(top)]
-    if again[0] and sum(again) >= 2:
+
+    def comes_again(at: int) -> bool:
+        return top[at] != "" and any(len(row) > at and row[at] == top[at] for row in rows)
+
+    if comes_again(0) and any(map(comes_again, range(1, len(top)))):
         return False
     if first[0] == "" or called(first[:1], KEY) or any(called(first, pattern) for pattern in (PERSON, OBJECT, PILE)):
         return True
     rest = [cell for cell in first[1:] if cell]
-    like_piles = 2 * sum(again) >= len(rest) > 0
+    like_piles = 2 * sum(map(comes_again, range(len(top)))) >= len(rest) > 0
     if len(set(rest)) < len(rest) and (like_piles or all(map(is_number, rest))):
         return False
     numbered = len(rest) >= _FEWEST_NUMBERED and rest == [str(at + 1) for at in range(len(rest))]

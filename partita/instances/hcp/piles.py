@@ -1,6 +1,7 @@
 """A sort with a pile per line, and an empty line between people."""
 
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -16,18 +17,21 @@ _PILES_SHARED = 0.75  # all blocks together have at most this share of the names
 
 def blocks(grid: Grid) -> list[list[list[str]]]:
     """The filled cells of each line, in the blocks that empty lines separate."""
-    lines = ([plain(as_text(cell)) for cell in row if cell != ""] for row in grid.rows)
-    return [list(block) for filled, block in groupby(lines, bool) if filled]
+    return [[[plain(as_text(cell)) for cell in row if cell != ""] for row in rows] for rows in _runs_of_rows(grid)]
+
+
+def _runs_of_rows(grid: Grid) -> list[list[Any]]:
+    return [list(rows) for filled, rows in groupby(grid.rows, lambda row: any(cell != "" for cell in row)) if filled]
 
 
 def looks_like_piles(grid: Grid) -> bool:
     """Several blocks, which hardly repeat a name within themselves but share most of their names."""
+    if len(_runs_of_rows(grid)) < 2:  # so that a large table is not gone through cell by cell
+        return False
     cards = [[card for line in block for card in line] for block in blocks(grid)]
     distinct = sum(len(set(own)) for own in cards)
     listed = sum(map(len, cards))
-    return (
-        len(cards) > 1 and distinct >= _PILES_DISTINCT * listed and len(set().union(*cards)) <= _PILES_SHARED * distinct
-    )
+    return distinct >= _PILES_DISTINCT * listed and len(set().union(*cards)) <= _PILES_SHARED * distinct
 
 
 def pile_lines(grid: Grid, reading: Reading) -> Views:
