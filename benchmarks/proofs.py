@@ -55,7 +55,7 @@ def larger_proofs(bench: Bench) -> str:
     cases = [bench.du(n, number) for n in (200, 150, 120) for number in (1, 2)]
     runs = bench.study("territory", cases, "exact", time_limit=600, threads=1)
     runs["text"] = [
-        f"proven in {run.seconds:.0f} s" if run.proven else f"gap {run.gap_to_bound:.2%}" for run in runs.itertuples()
+        f"proven in {run.seconds:.1f} s" if run.proven else f"gap {run.gap_to_bound:.2%}" for run in runs.itertuples()
     ]
     return markdown(
         {"units": n, "first file": own.iloc[0], "second file": own.iloc[1]} for n, own in runs.groupby("size")["text"]
