@@ -1,7 +1,5 @@
 """`partita compare`."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -45,7 +43,7 @@ def compare(
         say(f"\nOpen {out / 'report.html'} to see it." if out else "\nNothing was saved: --out DIR does that.")
 
 
-def _show(view: ComparisonView) -> None:
+def _show(view: "ComparisonView") -> None:
     _show_whole(view.side_by_side)
     say("")
     for note in view.notes:
@@ -66,7 +64,7 @@ def _show(view: ComparisonView) -> None:
                 say(f"… and {len(table) - _MOST_ROWS:,} more: --out writes the whole table.", "dim")
 
 
-def _show_whole(texts: pd.DataFrame) -> None:
+def _show_whole(texts: "pd.DataFrame") -> None:
     """A column per result. Cells wrap, since a table that is cut off at the right would lose whole results."""
     from rich.table import Table
 

@@ -80,7 +80,8 @@ def clusterings(cloud: Cloud) -> list[Clustering]:
     if n < 2 or not cloud.distances.any():
         return []
     tree = ward(squareform(cloud.distances, checks=False))
-    labels, found = fcluster(tree, min(_PIECES, n // 2), "maxclust") - 1, []
+    height = tree[-min(_PIECES, n // 2), 2]  # of the join that leaves so many pieces
+    labels, found = fcluster(tree, height, "distance") - 1, []
     while labels.max():
         pairs = np.array(np.triu_indices(labels.max() + 1, 1))
         indices = _indices(cloud, labels, pairs)
