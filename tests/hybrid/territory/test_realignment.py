@@ -54,6 +54,7 @@ def optimum_as_named(case, kind, demands):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.long
 def test_each_option_equals_enumeration(kind):
     outcomes = []
     for seed in range(8):
