@@ -13,6 +13,7 @@ from partita.core.errors import InputError, check_choice
 from partita.instances.io.columns import as_text
 from partita.instances.segment.mix import EMPTY
 from partita.problems.segment import Term
+from partita.problems.segment.terms import category_term
 
 
 def as_frame(data: Any, has_categories: bool) -> pd.DataFrame:
@@ -67,7 +68,7 @@ def term_of(column: pd.Series, category: bool) -> Term:
     if not category:
         return Term(name, "numeric", csr_array(numbers(column)[:, None]), (name,))
     codes, levels = pd.factorize(texts(column), sort=True)
-    return Term(name, "category", csr_array((np.ones(len(codes)), (np.arange(len(codes)), codes))), tuple(levels))
+    return category_term(name, codes, levels)
 
 
 def named_weights(weights: Any, names: Sequence[str]) -> Mapping[str, Any] | str | None:

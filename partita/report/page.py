@@ -25,7 +25,7 @@ def notebook(view: View[Any]) -> str:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(6.5, 5), layout="constrained")
-    plot(view.result, figure.subplots())
+    plot(view, figure.subplots())
     figure.savefig(picture := BytesIO(), format="png", dpi=90)
     return render("notebook.html", view=view, result=view.result, picture=b64encode(picture.getvalue()).decode())
 

@@ -157,15 +157,14 @@ def view_of(result: Solution) -> View[Any]:
     return resolve_name(VIEWS[result.problem.kind])(result)
 
 
-def plot(result: Solution, ax: Axes | None) -> Axes:
+def plot(view: View[Any], ax: Axes | None) -> Axes:
     """The view's main plot, with its title."""
     import matplotlib.pyplot as plt
 
     if ax is None:
         _, ax = plt.subplots(figsize=(8, 6.5), layout="constrained")
-    view = view_of(result)
     with plt.rc_context({"text.parse_math": False}):  # a $ in a name is a dollar sign
-        ax.set_title(view.title if result.valid else f"{view.title} (not valid)")
+        ax.set_title(view.title if view.result.valid else f"{view.title} (not valid)")
         view.draw(ax)
     return ax
 

@@ -53,9 +53,9 @@ class Result(Solution):
         matplotlib.axes.Axes
             The axes that were drawn on.
         """
-        from partita.report.views import plot
+        from partita.report.views import plot, view_of
 
-        return plot(self, ax)
+        return plot(view_of(self), ax)
 
     def save(self, folder: str | PathLike[str], *, xlsx: bool = False, kml: bool = False) -> None:
         """Write result.json, the tables and report.html into a folder, which `load` reads back.

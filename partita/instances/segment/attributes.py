@@ -16,6 +16,7 @@ from partita.instances.segment.mix import EMPTY, long_mix, skip_missing_volumes,
 from partita.instances.segment.numbers import NumberOptions, numeric_terms, skip_missing_numbers
 from partita.instances.segment.orders import Orders
 from partita.problems.segment import LOCATION, Term
+from partita.problems.segment.terms import category_term
 
 Columns = str | Iterable[str] | None
 
@@ -96,4 +97,4 @@ def _category(rows: Rows, column: str) -> Term:
         rows.table.reading.warnings.append(warning)
     warn_of_lookalikes(texts, f'values of "{column}"', rows.table.reading)
     codes, levels = pd.factorize(np.where(texts == "", EMPTY, texts), sort=True)
-    return Term(column, "category", csr_array((np.ones(len(codes)), (np.arange(len(codes)), codes))), tuple(levels))
+    return category_term(column, codes, levels)

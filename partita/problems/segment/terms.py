@@ -1,5 +1,6 @@
 """The ways in which two customers differ, and their sums over many pairs, straight from the definitions."""
 
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
@@ -73,6 +74,11 @@ class Term:
         if self.kind == LOCATION and space is not None and space.matrix is None:  # half the work of `sums`
             return self.factor * _sum_over_pairs(space) / (n * (n - 1) / 2)
         return float(self.sums(space, np.arange(n), np.arange(n)).sum()) / (n * (n - 1))
+
+
+def category_term(name: str, codes: Ints, levels: Iterable[str]) -> Term:
+    """`codes` are each customer's place among the `levels`."""
+    return Term(name, "category", csr_array((np.ones(len(codes)), (np.arange(len(codes)), codes))), tuple(levels))
 
 
 def as_date(days: float) -> str:

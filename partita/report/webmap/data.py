@@ -15,7 +15,7 @@ from partita.report.towns import CREDIT, towns_around
 from partita.report.webmap.grid import Grid
 from partita.report.webmap.sides import Sides, sides_of_cells, sides_of_shapes
 
-_MOST_FACTS = 16  # columns of a group's row: a segment's may have one for each product
+_MOST_FACTS = 16  # columns of a group's row, beside the map. The page's table has all.
 
 
 class Colouring(NamedTuple):

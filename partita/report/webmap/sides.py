@@ -33,7 +33,8 @@ class Sides(NamedTuple):
 def sides_of_cells(cells: Cells, grid: Grid) -> Sides:
     inland = np.flatnonzero((cells.left < cells.right) & (cells.left < cells.n))
     inland = inland[np.argsort(cells.left[inland], kind="stable")]
-    corners = grid.of_flat(cells.middle + cells.scale * cells.corners[[*cells.origin[inland], *cells.end[inland]]])
+    ends = np.concatenate([cells.origin[inland], cells.end[inland]])
+    corners = grid.of_flat(cells.middle + cells.scale * cells.corners[ends])
     start, end = np.arange(len(corners)).reshape(2, -1)
     return Sides(
         corners, start, end, cells.left[inland], np.where(cells.right[inland] < cells.n, cells.right[inland], -1)
